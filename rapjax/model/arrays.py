@@ -1,0 +1,40 @@
+"""What the model's functions share: the choice of array library, and a pair of chances."""
+
+import importlib
+import sys
+from types import ModuleType
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+#: A NumPy array, a JAX array or a plain number.
+Numbers: TypeAlias = Any
+
+
+class Chance(NamedTuple):
+    """The chances of working and of having failed.
+
+    They sum to 1, but each is computed on its own, so the small one keeps its relative accuracy.
+    """
+
+    up: Numbers
+    down: Numbers
+
+
+def namespace(*values: Numbers) -> ModuleType:
+    """`jax.numpy` if any value is a JAX array or tracer, else `numpy`."""
+    # Nothing can be a JAX array before JAX is imported, and importing it takes half a second.
+    traced = getattr(sys.modules.get("jax"), "Array", ())
+    if any(isinstance(value, traced) for value in values):
+        return sys.modules["jax.numpy"]
+    return np
+
+
+def special(xp: ModuleType) -> ModuleType:
+    """The special functions that go with the array library `xp`."""
+    return importlib.import_module("scipy.special" if xp is np else "jax.scipy.special")
+
+
+def floats(xp: ModuleType, value: Numbers) -> Numbers:
+    """`value` as an array of the library's default float type."""
+    return xp.asarray(value, dtype=float)

@@ -1,0 +1,81 @@
+"""Life and repair distributions."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.model.arrays import Chance, Numbers, floats, namespace, special
+
+#: Each distribution's parameters, in the order that `Law` holds them.
+PARAMETERS = {
+    "exponential": ("mean",),
+    "weibull": ("shape", "scale"),
+    "gamma": ("shape", "scale"),
+    "lognormal": ("mu", "sigma"),
+    "fixed": ("value",),
+}
+
+
+class Law(NamedTuple):
+    """A distribution of times in hours. An exponential of infinite mean never ends."""
+
+    distribution: str
+    parameters: tuple[Numbers, ...]
+
+
+def survival(law: Law, t: Numbers) -> Chance:
+    """The chance that a time drawn from `law` exceeds `t`, and that it does not."""
+    xp = namespace(t, *law.parameters)
+    t = floats(xp, t)
+    with np.errstate(divide="ignore", over="ignore"):
+        match law:
+            case ("exponential", (average,)):
+                return from_hazard(t / average)
+            case ("weibull", (shape, scale)):
+                return from_hazard((t / scale) ** shape)
+            case ("gamma", (shape, scale)):
+                functions = special(xp)
+                return Chance(
+                    functions.gammaincc(shape, t / scale), functions.gammainc(shape, t / scale)
+                )
+            case ("lognormal", (mu, sigma)):
+                z = (xp.log(t) - mu) / sigma
+                return Chance(special(xp).ndtr(-z), special(xp).ndtr(z))
+            case ("fixed", (value,)):
+                return Chance(floats(xp, t < value), floats(xp, t >= value))
+    raise ValueError(f"not a distribution: {law}")
+
+
+def mean(law: Law) -> float:
+    """The expected time."""
+    try:
+        match law:
+            case ("weibull", (shape, scale)):
+                return scale * math.gamma(1 + 1 / shape)
+            case ("gamma", (shape, scale)):
+                return shape * scale
+            case ("lognormal", (mu, sigma)):
+                return math.exp(mu + sigma**2 / 2)
+    except OverflowError:
+        return math.inf
+    return law.parameters[0]
+
+
+def from_hazard(hazard: Numbers) -> Chance:
+    """A unit's chances, from its cumulative hazard (rate x time, for a constant rate)."""
+    xp = namespace(hazard)
+    return Chance(xp.exp(-hazard), -xp.expm1(-hazard))
+
+
+def to_hazard(unit: Chance) -> Numbers:
+    """The cumulative hazard, from whichever of the two chances holds it more accurately."""
+    xp = namespace(*unit)
+    early = unit.down < 0.5
+    # Both branches get harmless arguments, so that neither spoils a gradient.
+    with np.errstate(divide="ignore"):
+        return xp.where(
+            early,
+            -xp.log1p(-xp.where(early, unit.down, 0.0)),
+            -xp.log(xp.where(early, 1.0, unit.up)),
+        )

@@ -1,0 +1,143 @@
+"""The chances of a k-of-n subsystem, from those of its units.
+
+With P(j) the chance of exactly j unit failures, and `handled[j]` the chance that all j are
+covered and switched, R = sum of P(j) x handled[j] over j = 0..n - k. The unreliability is summed
+from its own positive terms, never taken as 1 - R.
+
+Counts may be arrays, even traced ones; `Rules.most` bounds them and fixes every shape.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.model.arrays import Chance, Numbers, floats, namespace, special
+
+STRATEGIES = ("active", "cold", "warm")
+#: exp(-hazard) is zero well before this; an infinite hazard would give 0 x inf.
+_CERTAIN = 1e200
+
+
+class Rules(NamedTuple):
+    """How a subsystem stands up to failures of its units."""
+
+    required: int
+    most: int
+    #: The chance that the 1st, 2nd... failure is survived; the last entry repeats.
+    coverage: tuple[Numbers, ...] = ()
+    switch: Numbers = 1.0
+    dormancy: Numbers = 0.0
+
+
+def active(rules: Rules, counts: Sequence[Numbers], units: Sequence[Chance]) -> Chance:
+    """All units run from the start: `counts[p]` of part p, each with the chances `units[p]`."""
+    failures = binomial(counts[0], units[0], rules.most)
+    for count, unit in zip(counts[1:], units[1:], strict=True):
+        failures = convolve(failures, binomial(count, unit, rules.most))
+    xp = namespace(failures)
+    spares = xp.asarray(sum(counts)) - rules.required
+    beyond = xp.where(_steps(failures) > spares[..., None], failures, 0.0).sum(-1)
+    return survive(rules._replace(switch=1.0), spares, failures, beyond)
+
+
+def cold(rules: Rules, count: Numbers, hazard: Numbers) -> Chance:
+    """Spares do not age and lives are exponential, so failures are Poisson."""
+    xp = namespace(count, hazard)
+    spares, hazard = xp.broadcast_arrays(count - rules.required, floats(xp, hazard))
+    expected = rules.required * xp.minimum(hazard, _CERTAIN)
+    j = np.arange(1.0, rules.most - rules.required + 1)
+    failures = _from_ratios(-expected, _log(expected)[..., None] - _along(np.log(j), expected))
+    return survive(rules, spares, failures, special(xp).gammainc(floats(xp, spares + 1), expected))
+
+
+def warm(rules: Rules, count: Numbers, hazard: Numbers) -> Chance:
+    """A spare fails at the share `dormancy` (above zero) of a working unit's rate.
+
+    The death process has rates k + (spares - j) x dormancy, an arithmetic sequence. So the
+    failures are binomial in spares + k / dormancy trials, a number that need not be whole.
+    """
+    xp = namespace(count, hazard, rules.dormancy)
+    spares, hazard = xp.broadcast_arrays(count - rules.required, floats(xp, hazard))
+    k, share, m = rules.required, rules.dormancy, floats(xp, spares)
+    hazard = xp.minimum(hazard, 1e4)
+    lost = -xp.expm1(-share * hazard)
+    j = _along(np.arange(1.0, rules.most - k + 1), hazard)
+    rates = k + xp.maximum(m[..., None] - j + 1, 0) * share
+    ratios = xp.log(rates / j) + (_log(lost / share) + share * hazard)[..., None]
+    ratios = xp.where(j <= m[..., None], ratios, 0.0)
+    failures = _from_ratios(-hazard * (k + m * share), ratios)
+    return survive(rules, spares, failures, special(xp).betainc(m + 1, k / share, lost))
+
+
+def survive(rules: Rules, spares: Numbers, failures: Numbers, beyond: Numbers) -> Chance:
+    """Weigh `failures[..., j]` by coverage and switch; `beyond` is P(more than `spares` fail)."""
+    xp = namespace(spares, failures, rules.switch, *rules.coverage)
+    size = failures.shape[-1]
+    stated = list(rules.coverage[: size - 1]) or [1.0]
+    each = floats(xp, [1.0, *stated])[np.minimum(np.arange(size), len(stated))]
+    switch = xp.where(np.arange(size) == 1, rules.switch, 1.0)
+    handled = xp.cumprod(each * switch)
+    before = xp.concatenate([xp.ones(1), handled[:-1]])
+    mishandled = xp.cumsum(before * ((1 - switch) + switch * (1 - each)))
+    within = _steps(failures) <= xp.asarray(spares)[..., None]
+    failures = xp.where(within, failures, 0.0)
+    lead = tuple(range(failures.ndim - 1))
+    up = (failures * xp.expand_dims(handled, lead)).sum(-1)
+    down = (failures * xp.expand_dims(mishandled, lead)).sum(-1) + beyond
+    # The larger chance follows from the smaller without loss, and the two then sum to 1.
+    sound = down < up
+    return Chance(xp.where(sound, 1 - down, up), xp.where(sound, down, 1 - up))
+
+
+def binomial(count: Numbers, unit: Chance, most: int) -> Numbers:
+    """P(j of `count` units fail), for j = 0..most along a new last axis."""
+    xp = namespace(count, *unit)
+    count, up, down = xp.broadcast_arrays(count, floats(xp, unit.up), floats(xp, unit.down))
+    terms = floats(xp, _pascal(most))[count]
+    failed = xp.minimum(_steps(terms), count[..., None])
+    working = count[..., None] - failed
+    # A whole power could underflow where its product with the coefficient would not.
+    for extra in (0, 1):
+        terms = terms * down[..., None] ** ((failed + extra) // 2)
+        terms = terms * up[..., None] ** ((working + extra) // 2)
+    return terms
+
+
+def convolve(first: Numbers, second: Numbers) -> Numbers:
+    """The distribution of a sum of two counts, cut to the length of their last axis."""
+    xp = namespace(first, second)
+    first, second = xp.broadcast_arrays(first, second)
+    size = first.shape[-1]
+    padded = xp.concatenate([xp.zeros_like(second), second], axis=-1)
+    return sum(first[..., j, None] * padded[..., size - j : 2 * size - j] for j in range(size))
+
+
+@cache
+def _pascal(most: int) -> Numbers:
+    table = np.zeros((most + 1, most + 1))
+    row = [1]
+    for n in range(most + 1):
+        table[n, : n + 1] = row
+        row = [a + b for a, b in zip([0, *row], [*row, 0], strict=True)]
+    return table
+
+
+def _from_ratios(log_first: Numbers, log_ratios: Numbers) -> Numbers:
+    xp = namespace(log_first, log_ratios)
+    return xp.exp(xp.cumsum(xp.concatenate([log_first[..., None], log_ratios], axis=-1), axis=-1))
+
+
+def _log(value: Numbers) -> Numbers:
+    xp = namespace(value)
+    return xp.where(value > 0, xp.log(xp.where(value > 0, value, 1.0)), -math.inf)
+
+
+def _steps(failures: Numbers) -> Numbers:
+    return np.arange(failures.shape[-1]).reshape((1,) * (failures.ndim - 1) + (-1,))
+
+
+def _along(vector: Numbers, batch: Numbers) -> Numbers:
+    return vector.reshape((1,) * batch.ndim + (-1,))
