@@ -1,0 +1,1 @@
+"""Problems: their schema, their readers, and their compiled form."""

@@ -1,0 +1,70 @@
+"""What a report is made of. Sections build these; the renderers alone escape and format them.
+
+So every string here is plain text, and may hold a user's names as they were typed.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number with a format of its own; CSV files get the whole value."""
+
+    value: float | None
+    text: str
+
+
+Cell: TypeAlias = str | int | float | Number | None
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    #: Whether the terminal shows it too.
+    brief: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  #: the stem of its CSV and LaTeX files
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    brief: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str  #: the stem of its files
+    caption: str
+    #: Draws on a matplotlib `Figure`, in which `$` has no special meaning.
+    draw: Callable[[Any], None]
+    size: tuple[float, float] = (6.8, 3.4)  #: inches
+
+
+Block: TypeAlias = Text | Table | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    answer: str  #: one or two sentences, shown first
+    sections: Sequence[Section]
+
+
+def chance(value: float | None) -> Number:
+    """A probability, with as many digits as it takes to tell it from 1."""
+    if value is None:
+        return Number(None, "-")
+    digits = 7
+    while digits < 16 and 0 < 1 - value < 10.0 ** (3 - digits):
+        digits += 1
+    return Number(value, f"{value:.{digits}g}")

@@ -1,0 +1,1 @@
+"""How batched kernels run: devices, chunks, random numbers, progress, atomic files."""

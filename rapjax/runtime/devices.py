@@ -1,0 +1,89 @@
+"""Choose devices, and keep all of them busy with chunks of work."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
+from queue import SimpleQueue
+from typing import Any, TypeAlias, TypeVar
+
+import jax
+
+from rapjax.errors import InputError, nearest
+
+Device: TypeAlias = Any
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+KINDS = ("auto", "cpu", "gpu")
+
+
+def choose(device: str | Sequence[Device] = "auto") -> list[Device]:
+    """The devices meant by `auto`, `cpu` or `gpu`; a list of JAX devices stands for itself."""
+    if not isinstance(device, str):
+        return list(device)
+    if device not in KINDS:
+        raise InputError(f"device: unknown kind {device!r}; {nearest(device, KINDS)}")
+    try:
+        return jax.local_devices(backend=None if device == "auto" else device)
+    except RuntimeError as error:
+        raise InputError(
+            f"device={device}: JAX finds no such device here. A GPU needs its driver and the "
+            "`cuda` extra (pip install '.[cuda]'); device=cpu runs without one"
+        ) from error
+
+
+def cores() -> int:
+    """The cores that this process may use, which a scheduler may have narrowed."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def on_cpu(devices: Sequence[Device]) -> bool:
+    return devices[0].platform == "cpu"
+
+
+def describe(devices: Sequence[Device]) -> dict[str, Any]:
+    """What a result records of where it ran."""
+    return {
+        "platform": devices[0].platform,
+        "kind": devices[0].device_kind,
+        "count": len(devices),
+        "cores": cores(),
+    }
+
+
+def map_chunks(
+    work: Callable[[Item], Output], items: Iterable[Item], devices: Sequence[Device]
+) -> Iterator[Output]:
+    """Yield `work(item)`, as NumPy arrays and in order, with a few items in flight at a time.
+
+    `work` runs in 64-bit mode on a worker thread whose default device is one of `devices`, so it
+    should hand NumPy arrays to a jitted kernel. XLA gives each thread a stream of its own: one
+    thread a core fills a CPU, with no need to split it into devices by a global setting.
+    """
+    workers = max(len(devices), cores()) if on_cpu(devices) else len(devices)
+    idle: SimpleQueue[Device] = SimpleQueue()
+    for worker in range(workers):
+        idle.put(devices[worker % len(devices)])
+
+    def run(item: Item) -> Output:
+        device = idle.get()
+        try:
+            with jax.enable_x64(), jax.default_device(device):
+                return jax.device_get(work(item))
+        finally:
+            idle.put(device)
+
+    waiting = iter(items)
+    flying: deque[Future[Output]] = deque()
+    pool = ThreadPoolExecutor(workers)
+    try:
+        while True:
+            flying.extend(pool.submit(run, i) for i in islice(waiting, 3 * workers - len(flying)))
+            if not flying:
+                return
+            yield flying.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

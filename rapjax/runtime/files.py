@@ -1,0 +1,35 @@
+"""Files that are either whole or absent."""
+
+import os
+import uuid
+from pathlib import Path
+
+from rapjax.errors import InputError
+
+
+def write(path: Path, content: str | bytes) -> None:
+    """Write through a temporary file and a rename, so that a kill leaves no half of a file."""
+    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with temporary.open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def check_writable(folder: Path) -> None:
+    """Find out before the work, not after it, that its files cannot be saved."""
+    probe = folder / f".probe-{uuid.uuid4().hex}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.write_bytes(b"probe")
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write in this folder: {error.strerror}") from error

@@ -1,0 +1,33 @@
+"""A progress bar for long work. It shows only on a terminal, and only if it was asked for."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_WANTED = ContextVar("progress", default=False)
+
+
+@contextmanager
+def shown() -> Iterator[None]:
+    """Let the work inside draw its bars."""
+    token = _WANTED.set(True)
+    try:
+        yield
+    finally:
+        _WANTED.reset(token)
+
+
+@contextmanager
+def bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
+    """Give a function that moves the bar on by an amount."""
+    if not (_WANTED.get() and sys.stderr.isatty()):
+        yield lambda amount: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task(escape(label), total=total)
+        yield lambda amount: progress.advance(task, amount)

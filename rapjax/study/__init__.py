@@ -1,0 +1,1 @@
+"""Whole jobs: each function takes a problem and settings, and gives a result."""
