@@ -1,5 +1,6 @@
 """The one way in for problems."""
 
+import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -15,6 +16,15 @@ CATALOGUE = Path(__file__).with_name("catalogue")
 Source: TypeAlias = Problem | str | PathLike[str] | Mapping[str, Any]
 
 
+class _Loader(yaml.CSafeLoader):
+    """Reads `1e-4` as a number."""
+
+
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?[0-9.]+[eE][-+]?[0-9]+$"), list("-+0123456789.")
+)
+
+
 def catalogue() -> list[str]:
     """The names of the built-in problems."""
     return sorted(path.stem for path in CATALOGUE.glob("*.yaml"))
@@ -22,7 +32,7 @@ def catalogue() -> list[str]:
 
 def read_document(path: Path) -> Any:
     """A YAML or JSON file as plain data."""
-    return yaml.safe_load(path.read_text())
+    return yaml.load(path.read_bytes(), _Loader)
 
 
 def load(
