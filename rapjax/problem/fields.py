@@ -1,21 +1,139 @@
-"""The base class and the kinds of number that the schema is built from."""
+"""The base class, and the kinds of number and name that the schema is built from.
 
-from typing import Annotated
+Any of them may arrive as text: YAML is read without guessing at types, so that it is the field
+that decides whether `010` is a name or a number.
+"""
 
-from pydantic import BaseModel, ConfigDict, Field
+import math
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from functools import cache, partial
+from numbers import Integral, Real
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from rapjax.errors import InputError, TooLarge, nearest
+from rapjax.problem import formula, quantities
+from rapjax.problem.wording import Mistake, shown
 
 #: Past this, binomial coefficients leave the range of a float.
 MAX_UNITS = 1000
+MAX_NAME = 1000
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "n", "off", "0"), False
+)
 
-Number = Annotated[float, Field(allow_inf_nan=False)]
-Positive = Annotated[Number, Field(gt=0)]
-NonNegative = Annotated[Number, Field(ge=0)]
-Probability = Annotated[Number, Field(ge=0, le=1)]
-Count = Annotated[int, Field(ge=0, le=MAX_UNITS)]
-Name = Annotated[str, Field(min_length=1)]
+
+def _number(value: Any, kind: quantities.Kind) -> float:
+    if isinstance(value, str):
+        return quantities.number(value, kind)
+    if value is None:
+        raise InputError("the value is missing")
+    if isinstance(value, bool) or not isinstance(value, float | int | Real | Decimal):
+        raise InputError(f"expected a number, not {shown(value)}")
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+def _count(value: Any) -> int:
+    number = _number(value, "count")
+    if not number.is_integer():
+        raise InputError(f"expected a whole number, not {shown(value)}")
+    if number > MAX_UNITS:
+        raise TooLarge(f"{number:,.15g} is above the limit of {MAX_UNITS:,}")
+    return int(number)
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, Integral) and not isinstance(value, bool) and abs(int(value)) < 1e100:
+        return str(value)
+    if value is None or (isinstance(value, str) and not value.strip()):
+        raise InputError("the name is empty")
+    if not isinstance(value, str):
+        raise InputError(f"expected a name, not {shown(value)}; put a name in quotes")
+    if len(value) > MAX_NAME:
+        raise TooLarge(f"the name has {len(value):,} characters; the limit is {MAX_NAME:,}")
+    if odd := _UNPRINTABLE.search(value):
+        raise InputError(f"the name {shown(value)} holds the unprintable character {odd[0]!r}")
+    return value
+
+
+def _formula(value: Any) -> str:
+    text = value if isinstance(value, str) else repr(_number(value, "number"))
+    formula.parse(text)
+    return text
+
+
+def _flag(value: Any) -> bool:
+    text = str(value).strip().lower()
+    if text not in _SWITCHES:
+        raise InputError(f"expected true or false, not {shown(value)}")
+    return _SWITCHES[text]
+
+
+def _keyword(value: Any) -> Any:
+    return quantities.tidy(value).lower() if isinstance(value, str) else value
+
+
+def _reads(kind: quantities.Kind) -> BeforeValidator:
+    return BeforeValidator(partial(_number, kind=kind))
+
+
+_Finite = Annotated[float, Field(allow_inf_nan=False)]
+Number = Annotated[_Finite, _reads("number")]
+Positive = Annotated[_Finite, Field(gt=0), _reads("number")]
+NonNegative = Annotated[_Finite, Field(ge=0), _reads("number")]
+Probability = Annotated[_Finite, Field(ge=0, le=1), _reads("chance")]
+Hours = Annotated[_Finite, Field(gt=0), _reads("time")]
+Rate = Annotated[_Finite, Field(ge=0), _reads("rate")]
+Fit = Annotated[_Finite, Field(ge=0), _reads("fit")]
+Count = Annotated[int, Field(ge=0, le=MAX_UNITS), BeforeValidator(_count)]
+PositiveCount = Annotated[int, Field(ge=1, le=MAX_UNITS), BeforeValidator(_count)]
+Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
+Formula = Annotated[str, BeforeValidator(_formula)]
+Flag = Annotated[bool, BeforeValidator(_flag)]
+#: Lets a `Literal` be written in any letter case.
+AnyCase = BeforeValidator(_keyword)
 
 
 class Spec(BaseModel):
     """A piece of a problem file."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        check_keys(data, keys_of(cls))
+        for key, value in data.items():
+            # Pydantic would take true for 1.
+            if isinstance(value, bool) and cls.model_fields[key].annotation is int:
+                raise Mistake(f"expected a number, not {value}", key)
+        return dict(data)
+
+
+@cache
+def keys_of(spec: type[Spec]) -> tuple[str, ...]:
+    return tuple(spec.model_fields)
+
+
+def check_keys(data: Mapping[Any, Any], known: Iterable[str]) -> None:
+    for key, value in data.items():
+        if key not in known:
+            raise Mistake(f"unknown key; {stray(key, value) or nearest(key, known)}", key)
+
+
+def stray(key: Any, value: Any) -> str | None:
+    """Why YAML may have found a key that the user never meant as one."""
+    if value is None and str(key)[:1].isdigit():
+        return "inside { } a comma ends a value, so write numbers without commas"
+    if value is None and ":" in str(key):
+        return "put a space after the colon"
+    return None

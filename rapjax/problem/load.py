@@ -1,66 +1,179 @@
 """The one way in for problems."""
 
-import re
+import contextlib
+import os
 from collections.abc import Mapping
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import yaml
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from rapjax.errors import InputError, nearest
+from rapjax.problem import checks, mistakes, quantities
+from rapjax.problem.builtin import CATALOGUE, catalogue
+from rapjax.problem.fields import Hours, NonNegative, stray
+from rapjax.problem.readers import files, size
+from rapjax.problem.readers.files import read_document
+from rapjax.problem.readers.source import Reading
+from rapjax.problem.remarks import remarks
 from rapjax.problem.schema import Problem
+from rapjax.problem.wording import printable, shown, squeezed
 
-CATALOGUE = Path(__file__).with_name("catalogue")
+__all__ = ["CATALOGUE", "Source", "catalogue", "load", "read", "read_document"]
+
 Source: TypeAlias = Problem | str | PathLike[str] | Mapping[str, Any]
-
-
-class _Loader(yaml.CSafeLoader):
-    """Reads `1e-4` as a number."""
-
-
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"[-+]?[0-9.]+[eE][-+]?[0-9]+$"), list("-+0123456789.")
-)
-
-
-def catalogue() -> list[str]:
-    """The names of the built-in problems."""
-    return sorted(path.stem for path in CATALOGUE.glob("*.yaml"))
-
-
-def read_document(path: Path) -> Any:
-    """A YAML or JSON file as plain data."""
-    return yaml.load(path.read_bytes(), _Loader)
+Limits: TypeAlias = Mapping[str, float | str | None]
 
 
 def load(
     source: Source,
     *,
     mission_time: float | str | None = None,
-    limits: Mapping[str, float | None] | None = None,
+    limits: Limits | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
 ) -> Problem:
-    """A problem from a catalogue name, a path or a dict.
+    """A problem from a catalogue name, a dict, a stored result, or a file of any format.
 
-    `mission_time` and `limits` override its own; a limit of None is lifted.
+    `mission_time` (hours, or text such as "3 years") and `limits` override the problem's own; a
+    limit of None is lifted. Where a file is ambiguous, `encoding` names its code page, `decimal`
+    a table's decimal mark ("point" or "comma"), and `sheet` the sheet of a workbook.
     """
-    if isinstance(source, Problem):
-        if mission_time is None and not limits:
-            return source
-        data = source.to_dict()
-    elif isinstance(source, Mapping):
-        data = dict(source)
-    else:
-        path = CATALOGUE / f"{source}.yaml" if source in catalogue() else Path(source)
-        if not path.is_file():
-            raise InputError(f"no problem or file {source!r}; {nearest(source, catalogue())}")
-        data = read_document(path)
+    return _load(source, mission_time, limits, files.Options(encoding, decimal, sheet))[0]
+
+
+def read(
+    source: Source,
+    *,
+    mission_time: float | str | None = None,
+    limits: Limits | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+) -> tuple[Problem, list[str]]:
+    """As `load`, with sentences on how the file was read and on what in it has no effect."""
+    problem, notes = _load(source, mission_time, limits, files.Options(encoding, decimal, sheet))
+    return problem, [*notes, *remarks(problem)]
+
+
+def _load(
+    source: Source, mission_time: Any, limits: Any, options: files.Options
+) -> tuple[Problem, list[str]]:
+    if not isinstance(limits, Mapping | None):
+        raise InputError(f"limits: expected a mapping of resource to limit, not {shown(limits)}")
+    limits = limits or {}
+    time = {}
     if mission_time is not None:
-        data["mission_time"] = mission_time
-    merged = {**data.get("limits", {}), **(limits or {})}
-    data["limits"] = {name: limit for name, limit in merged.items() if limit is not None}
+        time["mission_time"] = _checked(Hours, "mission_time", mission_time)
+    if isinstance(source, Problem | Mapping):
+        options.allow("a problem that is not in a file")
+        reading = Reading(source, lambda trail: "")
+    else:
+        reading = files.read(_find(source), options, [str(name) for name in limits])
+    notes = list(reading.notes)
+    if isinstance(source, Problem):
+        problem = source.model_copy(update=time) if time else source
+    else:
+        problem = _validate(_unwrapped(reading), time, limits, notes)
+    return _limited(problem, limits, reading.units), notes
+
+
+def _find(source: Any) -> Path:
+    text = os.fspath(source) if isinstance(source, PathLike) else source
+    if not isinstance(text, str) or not text:
+        raise InputError(f"a problem is a catalogue name, a path or a dict, not {shown(source)}")
+    if source in catalogue():
+        return CATALOGUE / f"{source}.yaml"
+    if "\n" in text or "\0" in text:
+        raise InputError(f"{shown(text)} is not a path; pass a problem as a file or a dict")
+    path = Path(os.path.expanduser(text))
+    if os.path.isfile(path / "result.json"):
+        return path / "result.json"
+    if os.path.exists(path):
+        return path
+    nearby: list[str] = []
+    with contextlib.suppress(OSError, ValueError):
+        nearby = sorted(n for n in os.listdir(path.parent) if Path(n).suffix in files.SUFFIXES)
+    known = nearby if path.parent != Path() else [*catalogue(), *nearby]
+    hint = f"; {nearest(path.name, map(printable, known))}" if known else ""
+    raise InputError(f"{printable(text)}: no such file or built-in problem{hint}")
+
+
+def _unwrapped(reading: Reading) -> Reading:
+    """A stored result stands for the problem that it records."""
+    data = reading.data
+    if not isinstance(data, Mapping) or not {"format", "task"} <= data.keys():
+        return reading
+    where = reading.place(()) or "result"
+    if data["format"] != 1:
+        raise InputError(f"{where}: has result format {shown(data['format'])}; upgrade rapjax")
+    if data.get("problem") is None:
+        raise InputError(f"{where}: this result holds no problem")
+    return Reading(data["problem"], lambda trail: reading.place(("problem", *trail)))
+
+
+def _validate(
+    reading: Reading, time: Mapping[str, float], limits: Limits, notes: list[str]
+) -> Problem:
+    where = reading.place(()) or "problem"
+    if not isinstance(reading.data, Mapping):
+        cause = f"expected keys and values, `subsystems` among them, not {shown(reading.data)}"
+        raise InputError(f"{where}: {cause}")
+    size.check(reading.data, where)
+    data = {**reading.data, **time}
+    for key in ("limits", "usage"):
+        if data.get(key) is None:
+            data[key] = {}
+    if isinstance(own := data["limits"], Mapping):
+        lifted = [name for name, limit in own.items() if limit is None and not stray(name, None)]
+        notes += [f"The limit on {shown(name)} is empty, so there is none." for name in lifted]
+        data["limits"] = {k: v for k, v in own.items() if k not in limits and k not in lifted}
     try:
         return Problem.model_validate(data)
     except ValidationError as error:
-        raise InputError(str(error)) from None
+        raise mistakes.explain(error, data, reading.place) from None
+
+
+def _limited(problem: Problem, limits: Limits, units: Mapping[str, str]) -> Problem:
+    if not limits:
+        return problem
+    resources, changed = problem.resources, {}
+    for name, limit in limits.items():
+        place, resource = f"limits.{printable(name)}", _resource(str(name), resources)
+        if resource in changed:
+            raise InputError(f"{place}: {resource!r} is given two limits")
+        if isinstance(limit, str) and resource in units:
+            try:
+                value, unit = quantities.split_plain(limit)
+                value = quantities.convert(value, unit or units[resource], units[resource])
+                limit = quantities.as_float(value)
+            except InputError as error:
+                raise InputError(f"{place}: {error}") from None
+        changed[resource] = None if limit is None else _checked(NonNegative, place, limit)
+    merged = {name: v for name, v in (problem.limits | changed).items() if v is not None}
+    return problem.model_copy(update={"limits": merged})
+
+
+def _resource(name: str, resources: tuple[str, ...]) -> str:
+    """The resource that a name stands for, whatever its letter case and spacing."""
+    if name in resources:
+        return name
+    alike = [resource for resource in resources if squeezed(resource) == squeezed(name)]
+    if len(alike) != 1 or not squeezed(name):
+        raise InputError(f"limits.{printable(name)}: {checks.unused(name, resources)}")
+    return alike[0]
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[float]:
+    return TypeAdapter(kind)
+
+
+def _checked(kind: Any, name: str, value: Any) -> float:
+    try:
+        return _adapter(kind).validate_python(value)
+    except ValidationError as error:
+        raise mistakes.explain(error, value, lambda trail: name) from None

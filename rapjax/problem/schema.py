@@ -1,34 +1,63 @@
 """The problem format. A `Problem` that exists is valid."""
 
 import math
-from typing import Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from rapjax.errors import nearest
 from rapjax.model.lifetimes import PARAMETERS, Law
+from rapjax.problem import checks
 from rapjax.problem.board import Board
-from rapjax.problem.fields import Count, Name, NonNegative, Number, Positive, Probability, Spec
+from rapjax.problem.fields import (
+    AnyCase,
+    Count,
+    Fit,
+    Flag,
+    Formula,
+    Hours,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    PositiveCount,
+    Probability,
+    Rate,
+    Spec,
+    check_keys,
+    keys_of,
+)
+from rapjax.problem.wording import Mistake
 
 Strategy = Literal["active", "cold", "warm"]
 Measure = Literal["reliability", "availability", "mttff"]
 SOURCES = ("reliability", "failure_rate", "fit", "mtbf", "life", "board")
+FORMS = ("series", "parallel", "at_least", "paths", "network")
+
+#: Settles a union by the value's shape, so that a mistake is reported against one side only.
+_BY_SHAPE = Discriminator(lambda value: "{}" if isinstance(value, Mapping | Spec) else "scalar")
 
 
 class Distribution(Spec):
-    distribution: Literal["exponential", "weibull", "gamma", "lognormal", "fixed"]
-    mean: Positive | None = None
+    distribution: Annotated[
+        Literal["exponential", "weibull", "gamma", "lognormal", "fixed"], AnyCase
+    ]
+    mean: Hours | None = None
     shape: Positive | None = None
-    scale: Positive | None = None
+    scale: Hours | None = None
     mu: Number | None = None
     sigma: Positive | None = None
-    value: Positive | None = None
+    value: Hours | None = None
 
     @model_validator(mode="after")
     def _has_its_parameters(self) -> Self:
         wanted = PARAMETERS[self.distribution]
-        if set(self.model_dump(exclude_none=True)) != {"distribution", *wanted}:
-            raise ValueError(f"a {self.distribution} distribution takes {' and '.join(wanted)}")
+        for name in keys_of(Distribution)[1:]:
+            if (getattr(self, name) is not None) != (name in wanted):
+                takes = " and ".join(wanted)
+                raise Mistake(f"the {self.distribution} distribution takes {takes}", name)
+        if abs(self.mu or 0) > 700:
+            raise Mistake("is the mean of ln(hours), so it must be from -700 to 700", "mu")
         return self
 
     @property
@@ -44,7 +73,7 @@ class Range(Spec):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min > self.max:
-            raise ValueError(f"min {self.min} is above max {self.max}")
+            raise Mistake(f"min {self.min} is above max {self.max}")
         return self
 
 
@@ -55,23 +84,29 @@ class Units(Spec):
 
 class Part(Spec):
     name: Name
-    reliability: Probability | Range | None = None
-    failure_rate: NonNegative | None = None
-    fit: NonNegative | None = None
-    mtbf: Positive | None = None
+    reliability: (
+        Annotated[Annotated[Probability, Tag("scalar")] | Annotated[Range, Tag("{}")], _BY_SHAPE]
+        | None
+    ) = None
+    failure_rate: Rate | None = None
+    fit: Fit | None = None
+    mtbf: Hours | None = None
     life: Distribution | None = None
     board: Board | None = None
     repair: Distribution | None = None
-    mttr: Positive | None = None
+    mttr: Hours | None = None
     uses: dict[Name, NonNegative] = Field(default_factory=dict)
     params: dict[Name, Number] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        if sum(getattr(self, source) is not None for source in SOURCES) != 1:
-            raise ValueError(f"a part needs exactly one of {', '.join(SOURCES)}")
+        given = [source for source in SOURCES if getattr(self, source) is not None]
+        if not given:
+            raise Mistake(f"a part needs exactly one of {', '.join(SOURCES)}")
+        if given[1:]:
+            raise Mistake(f"give exactly one of {' and '.join(given)}", given[1])
         if self.repair is not None and self.mttr is not None:
-            raise ValueError("give repair or mttr, not both")
+            raise Mistake("give repair or mttr, not both", "mttr")
         return self
 
     @property
@@ -95,28 +130,35 @@ class Part(Spec):
 
 class Subsystem(Spec):
     name: Name
+    required: PositiveCount = 1
     units: Units
-    required: Count = 1
-    redundancy: list[Strategy] = Field(default_factory=lambda: ["active"], min_length=1)
+    redundancy: list[Annotated[Strategy, AnyCase]] = Field(default=["active"], min_length=1)
     switch: Probability = 1.0
     coverage: list[Probability] = Field(default_factory=list)
     dormancy: Probability | None = None
-    mixing: bool = False
-    crews: Count = 1
-    parts: list[Part] = Field(min_length=1)
+    mixing: Flag = False
+    crews: PositiveCount = 1
+    parts: list[Part] = Field(min_length=1, fail_fast=True)
 
     @model_validator(mode="before")
     @classmethod
     def _expand_shorthand(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
+        if not isinstance(data, Mapping):
             return data
-        data = dict(data)
+        check_keys(data, keys_of(cls) + keys_of(Part))
+        inline = {key: value for key, value in data.items() if key not in keys_of(cls)}
+        data = {key: value for key, value in data.items() if key not in inline}
         if "parts" not in data:
-            inline = {key: data.pop(key) for key in list(data) if key not in cls.model_fields}
             data["parts"] = [{"name": data.get("name"), **inline}]
+        elif inline:
+            raise Mistake(
+                "belongs to a part: move it into each entry of `parts`", next(iter(inline))
+            )
         units = data.get("units", data.get("required", 1))
-        if isinstance(units, dict):
+        if isinstance(units, Mapping):
             data["units"] = {"min": data.get("required", 1), **units}
+        elif isinstance(units, list | tuple):
+            raise Mistake("give one number, or a range as {min: 1, max: 4}", "units")
         elif not isinstance(units, Units):
             data["units"] = {"min": units, "max": units}
         return data
@@ -128,12 +170,7 @@ class Subsystem(Spec):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not 1 <= self.required <= self.units.max:
-            raise ValueError(f"required must be from 1 to max ({self.units.max})")
-        if self.units.min > self.units.max:
-            raise ValueError(f"units: min {self.units.min} is above max {self.units.max}")
-        if "warm" in self.redundancy and self.dormancy is None:
-            raise ValueError("warm standby needs a dormancy")
+        checks.subsystem(self)
         return self
 
 
@@ -144,14 +181,34 @@ class Network(Spec):
     sink: Name
     links: dict[Name, tuple[Name, Name]] = Field(min_length=1)
 
+    @model_validator(mode="after")
+    def _connected(self) -> Self:
+        checks.network(self)
+        return self
+
+
+Member = Annotated[Annotated[Name, Tag("scalar")] | Annotated["Block", Tag("{}")], _BY_SHAPE]
+
 
 class Block(Spec):
-    series: "list[Name | Block] | None" = None
-    parallel: "list[Name | Block] | None" = None
-    at_least: int | None = None
-    of: "list[Name | Block] | None" = None
-    paths: list[list[Name]] | None = None
+    series: list[Member] | None = Field(default=None, min_length=1)
+    parallel: list[Member] | None = Field(default=None, min_length=1)
+    at_least: PositiveCount | None = None
+    of: list[Member] | None = Field(default=None, min_length=1)
+    paths: list[Annotated[list[Name], Field(min_length=1)]] | None = Field(
+        default=None, min_length=1
+    )
     network: Network | None = None
+
+    @model_validator(mode="after")
+    def _has_one_form(self) -> Self:
+        if (self.at_least is None) != (self.of is None):
+            raise Mistake("`at_least` and `of` go together, as in {at_least: 2, of: [a, b, c]}")
+        if sum(getattr(self, form) is not None for form in FORMS) != 1:
+            raise Mistake(f"a block has exactly one of {', '.join(FORMS)}; nest blocks to combine")
+        if self.of and self.needed > len(self.of):
+            raise Mistake(f"{self.needed} is more than the {len(self.of)} in `of`", "at_least")
+        return self
 
     @property
     def children(self) -> "list[str | Block]":
@@ -176,27 +233,29 @@ class Goal(Spec):
     unreliability: Probability | None = None
     availability: Probability | None = None
     unavailability: Probability | None = None
-    mttff: Positive | None = None
+    mttff: Hours | None = None
 
 
 class Problem(Spec):
     name: Name = "problem"
-    mission_time: Positive | None = None
-    measure: Measure | None = None
+    mission_time: Hours | None = None
+    measure: Annotated[Measure, AnyCase] | None = None
     limits: dict[Name, NonNegative] = Field(default_factory=dict)
     goal: Goal | None = None
-    usage: dict[Name, str] = Field(default_factory=dict)
-    structure: Name | Block | None = None
-    subsystems: list[Subsystem] = Field(min_length=1)
+    usage: dict[Name, Formula] = Field(default_factory=dict)
+    structure: Member | None = None
+    subsystems: list[Subsystem] = Field(min_length=1, fail_fast=True)
+
+    @field_validator("structure", mode="before")
+    @classmethod
+    def _is_no_list(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            raise Mistake("say how the list is joined: {series: [...]} or {parallel: [...]}")
+        return value
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for resource in self.limits:
-            if resource not in self.resources:
-                raise ValueError(f"no part uses {resource!r}; {nearest(resource, self.resources)}")
-        timed = any(part.reliability is None for part in self.parts)
-        if timed and self.mission_time is None and not self.repairable:
-            raise ValueError("mission_time is needed once a part has a rate or a life")
+        checks.problem(self)
         return self
 
     @property

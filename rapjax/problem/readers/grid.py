@@ -1,0 +1,76 @@
+"""A sheet of cells, whether it came from a workbook or from delimited text."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from rapjax.errors import InputError, TooLarge
+
+MAX_CELLS = 5_000_000
+MAX_FILLED = 250_000
+MAX_COLUMNS = 1000
+#: Marks of writing direction and the like, which spreadsheets leave around text.
+_INVISIBLE = dict.fromkeys(
+    [0xAD, 0x200B, 0x200E, 0x200F, 0xFEFF, *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
+)
+
+
+class Cell(NamedTuple):
+    text: str
+    #: A number that a workbook stores as one, and the unit that its format shows.
+    number: Fraction | None = None
+    unit: str = ""
+    #: A formula whose result the workbook does not hold.
+    unsaved: bool = False
+
+    @property
+    def void(self) -> bool:
+        """Whether it only says that there is no value."""
+        return self.text.lower() in ("-", "--", "\u2013", "\u2014", "n/a", "n.a.")
+
+
+#: The filled cells of a row, by column from 0.
+Row: TypeAlias = dict[int, Cell]
+
+
+@dataclass
+class Grid:
+    name: str
+    #: By row from 1.
+    rows: dict[int, Row] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    #: For delimited text: its separator, and each row's line and number of fields.
+    separator: str | None = None
+    lines: dict[int, int] = field(default_factory=dict)
+    widths: dict[int, int] = field(default_factory=dict)
+    filled: int = 0
+
+    def put(self, row: int, column: int, cell: Cell) -> None:
+        self.filled += 1
+        if self.filled > MAX_FILLED:
+            raise TooLarge(f"{self.name}: has more than the limit of {MAX_FILLED:,} filled cells")
+        if column >= MAX_COLUMNS:
+            raise TooLarge(f"{self.place(row)}: has more than the limit of {MAX_COLUMNS:,} columns")
+        text = unicodedata.normalize("NFC", cell.text.translate(_INVISIBLE))
+        if text := re.sub(r"[ \t\r\n\xa0]+", " ", text).strip():
+            self.rows.setdefault(row, {})[column] = cell._replace(text=text)
+
+    def place(self, row: int, column: int | None = None) -> str:
+        line = f", line {self.lines[row]}" if row in self.lines else ""
+        if column is None:
+            return self.name + (line or f", row {row}")
+        return f"{self.name}{line}, cell {letters(column)}{row}"
+
+    def error(self, row: int, column: int | None, cause: object) -> InputError:
+        return InputError(f"{self.place(row, column)}: {cause}")
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for a column."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def too_many_cells(name: str) -> TooLarge:
+    return TooLarge(f"{name}: has more than the limit of {MAX_CELLS:,} cells, empty ones included")
