@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rapjax.model import prediction
-from rapjax.problem.fields import Name, NonNegative, Number, Positive, Spec
+from rapjax.problem.fields import Fit, Name, NonNegative, Number, Positive, Spec
 
 Quantity = Annotated[int, Field(ge=0, le=10**9)]
 
 
 class BoardPart(Spec):
     name: Name
-    fit: NonNegative
+    fit: Fit
     count: Quantity = 1
 
 

@@ -1,0 +1,111 @@
+"""The Monte Carlo kernel: draw trials, and count them by how many thresholds they reach.
+
+V has orthonormal rows, so the noise is drawn in parity space, in its own standard deviations.
+One histogram answers for every pair of thresholds on a grid; a single pair is a grid of one.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from rapjax.fdi import draws
+from rapjax.model.arrays import Numbers
+from rapjax.runtime import random
+
+#: Trials that share a key. Their numbers depend on the seed, the stream and the group's index.
+GROUP = 4096
+#: A trial's kind: no fault, or a fault that the largest I puts on the right or the wrong sensor.
+HEALTHY, RIGHT, WRONG = range(3)
+#: Up to this many entries in V, a trial is one fused loop; past it, matrix products are quicker.
+UNROLLED = 100
+
+
+class Model(NamedTuple):
+    directions: Numbers  #: [sensors, redundancy] unit vectors
+    shifts: Numbers  #: [sensors, redundancy] the move of p for a fault of size 1
+    isolable: Numbers  #: [sensors]
+    edges: Numbers  #: [sensors] the cumulative chances of a fault on each
+    sizes: Numbers  #: the least fault size, and the width of the range
+
+
+class Bins(NamedTuple):
+    """Evenly spaced thresholds. Each field has an entry for detection and one for isolation."""
+
+    first: Numbers
+    density: Numbers  #: thresholds per unit
+    points: Numbers
+    #: A power of two. A small histogram is kept many times over, or a GPU's adds would queue.
+    copies: Numbers
+
+
+def _unrolled(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> tuple[Numbers, ...]:
+    """D, the largest I (negative if its sensor is not isolable), that sensor and the faulty one."""
+    sensors, redundancy = model.directions.shape
+    noise = [z for i in range(len(keys)) for z in draws.normals(keys[i], GROUP)][:redundancy]
+    faulty, shift = jnp.int32(sensors), [jnp.float32(0)] * redundancy
+    for j in reversed(range(sensors)):
+        here = u <= model.edges[j]
+        faulty = jnp.where(here, j, faulty)
+        shift = [jnp.where(here, model.shifts[j, k], old) for k, old in enumerate(shift)]
+    p = [z + size * move for z, move in zip(noise, shift, strict=True)]
+    largest, blamed, isolable = jnp.float32(-1), jnp.int32(0), jnp.bool_(False)
+    for j in range(sensors):
+        statistic = sum(model.directions[j, k] * p[k] for k in range(redundancy)) ** 2
+        ahead = statistic > largest
+        largest, blamed = jnp.where(ahead, statistic, largest), jnp.where(ahead, j, blamed)
+        isolable = jnp.where(ahead, model.isolable[j], isolable)
+    return sum(x * x for x in p), jnp.where(isolable, largest, -1), blamed, faulty
+
+
+def _products(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> tuple[Numbers, ...]:
+    """The same as `_unrolled`, in code whose length does not grow with the sensors."""
+    pairs = jax.vmap(partial(draws.normals, size=GROUP))(keys)
+    noise = jnp.stack(pairs, axis=1).reshape(-1, GROUP)[: model.directions.shape[1]]
+    faulty = (u[None] > model.edges[:, None]).sum(0, dtype=jnp.int32)
+    p = noise + size[None] * model.shifts.T.at[:, faulty].get(mode="fill", fill_value=0)
+    statistics = jnp.matmul(p.T, model.directions.T, precision="highest") ** 2
+    blamed = statistics.argmax(1)
+    largest = jnp.where(model.isolable[blamed], statistics.max(1), -1)
+    return (p * p).sum(0), largest, blamed, faulty
+
+
+def _group(model: Model, bins: Bins, key: jax.Array) -> jax.Array:
+    """The histogram cell of each trial in a group."""
+    sensors, redundancy = model.directions.shape
+    keys = jax.random.split(key, 1 + (redundancy + 1) // 2)
+    u, fraction = draws.uniforms(keys[0], GROUP)
+    test = _unrolled if sensors * redundancy <= UNROLLED else _products
+    *statistics, blamed, faulty = test(
+        model, keys[1:], u, model.sizes[0] + model.sizes[1] * fraction
+    )
+    kind = jnp.where(blamed == faulty, jnp.int32(RIGHT), jnp.int32(WRONG))
+    cell = jnp.where(faulty == sensors, HEALTHY, kind)
+    for i, statistic in enumerate(statistics):
+        steps = jnp.minimum((statistic - bins.first[i]) * bins.density[i], bins.points[i] - 1)
+        reached = jnp.where(statistic < bins.first[i], 0, steps.astype(jnp.int32) + 1)
+        cell = cell * (bins.points[i] + 1) + reached
+    return cell * bins.copies + (jnp.arange(GROUP, dtype=jnp.int32) & (bins.copies - 1))
+
+
+@partial(jax.jit, static_argnames=("cells", "width"))
+def histogram(
+    model: Model, bins: Bins, address: Numbers, trials: Numbers, *, cells: int, width: int
+) -> jax.Array:
+    """Count under 2^31 `trials`, `width` groups at a time. Run it in 64-bit mode.
+
+    `address` is the seed, the stream and the first group. The counts are [kind, detection
+    thresholds reached, isolation thresholds reached, copy], flattened and padded to `cells`.
+    """
+    stream = random.key(address[0], address[1])
+    lanes = jnp.arange(width * GROUP, dtype=jnp.int32)
+
+    def step(i: jax.Array, counts: jax.Array) -> jax.Array:
+        groups = address[2] + i * width + jnp.arange(width)
+        cell = jax.vmap(lambda g: _group(model, bins, jax.random.fold_in(stream, g)))(groups)
+        # The trials past the end go to a last cell, which is never read.
+        cell = jnp.where(lanes < trials - i * len(lanes), cell.ravel(), cells - 1)
+        return counts.at[cell].add(1, mode="promise_in_bounds")
+
+    return jax.lax.fori_loop(0, -(-trials // len(lanes)), step, jnp.zeros(cells, jnp.int32))

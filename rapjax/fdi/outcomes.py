@@ -1,0 +1,119 @@
+"""The seven outcomes of a trial, and the estimates that their counts give."""
+
+import math
+import reprlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rapjax.errors import InputError, nearest
+from rapjax.fdi import checks, kernel
+from rapjax.model.arrays import Numbers
+
+#: The outcomes that count against reliability, in the order of the weights k1 to k4.
+FAILURES = ("wrong_isolation", "missed_isolation", "false_isolation", "missed_detection")
+Z = 1.959963984540054  #: the normal quantile of a 95% interval
+
+
+class Estimate(NamedTuple):
+    """A probability and its 95% interval. With no trials to go on, it is NaN, from 0 to 1."""
+
+    probability: float
+    low: float
+    high: float
+
+
+def wilson(count: float, trials: float) -> Estimate:
+    """Wilson's score interval, which stays sound for counts near 0."""
+    if not trials:
+        return Estimate(math.nan, 0.0, 1.0)
+    count, trials = float(count), float(trials)
+    middle = count + Z**2 / 2
+    half = Z * math.sqrt(max(count * (1 - count / trials), 0) + Z**2 / 4)
+    low, high = (middle - half) / (trials + Z**2), (middle + half) / (trials + Z**2)
+    return Estimate(count / trials, low if count else 0.0, high if count < trials else 1.0)
+
+
+def checked_weights(weights: Any) -> np.ndarray:
+    """k1 to k4 from a list of four, or from a mapping by outcome in which the rest are 1."""
+    given = checks.listed(weights)
+    if weights is None or isinstance(weights, Mapping):
+        for name in weights or {}:
+            if name not in FAILURES:
+                raise InputError(f"weights: {name!r} is not a failure; {nearest(name, FAILURES)}")
+        given = [(weights or {}).get(name, 1) for name in FAILURES]
+    if given is None or len(given) != len(FAILURES):
+        raise InputError(
+            f"weights must be four numbers, for {', '.join(FAILURES)}, not {reprlib.repr(weights)}"
+        )
+    pairs = zip(FAILURES, given, strict=True)
+    values = np.array([checks.number(f"weights.{name}", k, 0, 1e12) for name, k in pairs])
+    if not values.any():
+        raise InputError("weights: all four are 0, so nothing would count as a failure")
+    return values
+
+
+class Counts(NamedTuple):
+    """How many trials ended in each outcome: numbers, or [detection, isolation] arrays."""
+
+    correct_isolation: Numbers
+    wrong_isolation: Numbers
+    missed_isolation: Numbers
+    missed_detection: Numbers
+    false_isolation: Numbers
+    correct_rejection: Numbers
+    correct_operation: Numbers
+
+    @property
+    def trials(self) -> Numbers:
+        return sum(self)
+
+    @property
+    def faults(self) -> Numbers:
+        return sum(self[:4])
+
+    @property
+    def detections(self) -> Numbers:
+        return self.faults - self.missed_detection
+
+    @property
+    def false_alarms(self) -> Numbers:
+        return self.false_isolation + self.correct_rejection
+
+    def losses(self, weights: Any = None) -> np.ndarray:
+        """Each failure's weighted probability, along a new first axis."""
+        pairs = zip(FAILURES, checked_weights(weights), strict=True)
+        return np.array([k * getattr(self, name) / self.trials for name, k in pairs])
+
+    def reliability(self, weights: Any = None) -> Numbers:
+        """1 less the weighted probabilities of the four failures."""
+        return 1 - self.losses(weights).sum(0)
+
+    def unreliability(self, weights: Any = None) -> Estimate:
+        """The weighted sum and its interval, at one pair of thresholds.
+
+        A trial's loss is taken as one typical weight or nothing, with the same mean and variance;
+        so with equal weights the interval is Wilson's. The z^2 trials that Wilson adds carry the
+        largest weight, in case that failure has not been seen yet.
+        """
+        k, losses = checked_weights(weights), self.losses(weights) * self.trials
+        typical = (k @ losses + (Z * k.max()) ** 2) / (losses.sum() + Z**2 * k.max())
+        scaled = wilson(losses.sum() / typical, self.trials)
+        return Estimate(*(float(typical * value) for value in scaled))
+
+
+def tally(histogram: np.ndarray) -> Counts:
+    """The outcomes at every pair of thresholds, from the kernel's [kind, D, I] histogram."""
+    beyond = histogram[:, ::-1, ::-1].cumsum(1).cumsum(2)[:, ::-1, ::-1]
+    total, detected, isolated = beyond[:, :1, :1], beyond[:, 1:, :1], beyond[:, 1:, 1:]
+    quiet, unresolved = np.broadcast_to(total - detected, isolated.shape), detected - isolated
+    return Counts(
+        correct_isolation=isolated[kernel.RIGHT],
+        wrong_isolation=isolated[kernel.WRONG],
+        missed_isolation=unresolved[kernel.RIGHT] + unresolved[kernel.WRONG],
+        missed_detection=quiet[kernel.RIGHT] + quiet[kernel.WRONG],
+        false_isolation=isolated[kernel.HEALTHY],
+        correct_rejection=unresolved[kernel.HEALTHY],
+        correct_operation=quiet[kernel.HEALTHY],
+    )

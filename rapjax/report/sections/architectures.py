@@ -1,0 +1,124 @@
+"""The report of `task=architectures`."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rapjax.report.blocks import Block, Cell, Figure, Number, Report, Section, Table, Text, chance
+
+Fields = Mapping[str, Any]
+YEAR = 8760
+
+
+def report(result: Fields) -> Report:
+    unit, hours = _unit(result)
+    spans = [
+        f"{' and '.join(span['best']) or 'none'} from {span['from'] / hours:.4g} to "
+        f"{span['to'] / hours:.4g} {unit}"
+        for span in result["leaders"]
+    ]
+    curves = Figure(
+        "reliability_over_time",
+        "Reliability over the mission. Dots mark the crossovers.",
+        partial(_reliability, result),
+    )
+    return Report(
+        "Architectures over time",
+        f"The most reliable: {'; then '.join(spans)}.",
+        [
+            Section("Architectures", [_summary(result), curves]),
+            Section("Crossovers", _crossovers(result)),
+        ],
+    )
+
+
+def _unit(result: Fields) -> tuple[str, int]:
+    return ("years", YEAR) if result["mission_time"] >= 2 * YEAR else ("hours", 1)
+
+
+def _time(hours: float | None, per: int = 1) -> Number:
+    if hours is None:
+        return Number(None, "unbounded")
+    return Number(
+        hours / per, f"{hours / per:,.0f}" if hours / per >= 1e3 else f"{hours / per:.4g}"
+    )
+
+
+def _summary(result: Fields) -> Table:
+    entries, (unit, hours) = result["architectures"], _unit(result)
+    resources = list(dict.fromkeys(name for entry in entries.values() for name in entry["uses"]))
+    rows: list[list[Cell]] = [
+        [
+            name,
+            chance(entry["reliability"]),
+            chance(entry["unreliability"]),
+            _time(entry["mttf"]),
+            *(entry["uses"].get(resource) for resource in resources),
+        ]
+        for name, entry in entries.items()
+    ]
+    caption = f"After {_time(result['mission_time'], hours).text} {unit}"
+    header = ["Architecture", "Reliability", "Unreliability", "MTTF (hours)", *resources]
+    return Table("architectures", caption, header, rows, brief=True)
+
+
+def _crossovers(result: Fields) -> list[Block]:
+    early = Figure(
+        "unreliability_over_time",
+        "Unreliability on logarithmic axes, which show the early life.",
+        partial(_unreliability, result),
+    )
+    if not result["crossovers"]:
+        return [Text("No architecture overtakes another within the mission.", brief=True), early]
+    rows: list[list[Cell]] = [
+        [
+            _time(c["time"]),
+            _time(c["time"], YEAR),
+            c["after"],
+            c["before"],
+            chance(c["reliability"]),
+        ]
+        for c in result["crossovers"]
+    ]
+    header = ["Hours", "Years", "Goes ahead", "Falls behind", "Reliability"]
+    return [Table("crossovers", "Where two curves cross", header, rows, brief=True), early]
+
+
+def _draw(result: Fields, axes: Any, side: str) -> None:
+    unit, hours = _unit(result)
+    entries = result["architectures"]
+    lines = [
+        axes.plot(
+            np.divide(result["time"], hours),
+            entry["over_time"][side],
+            linestyle=("-", "--", "-.", ":")[i % 4],
+        )[0]
+        for i, entry in enumerate(entries.values())
+    ]
+    for crossover in result["crossovers"]:
+        axes.plot(crossover["time"] / hours, crossover[side], "o", color="0.2", markersize=4)
+    axes.set(xlabel=f"Time ({unit})", ylabel=side.capitalize())
+    # Set afterwards, since a legend drops labels that begin with an underscore.
+    legend = axes.legend(lines, ["name"] * len(lines))
+    for text, name in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(name)
+
+
+def _reliability(result: Fields, figure: Any) -> None:
+    _draw(result, figure.subplots(), "reliability")
+
+
+def _unreliability(result: Fields, figure: Any) -> None:
+    axes = figure.subplots()
+    _draw(result, axes, "unreliability")
+    end = result["mission_time"]
+    start = min([end / 100, *(crossover["time"] / 3 for crossover in result["crossovers"])])
+    shown = np.array(result["time"]) >= start
+    values = np.array([e["over_time"]["unreliability"] for e in result["architectures"].values()])
+    positive = values[:, shown][values[:, shown] > 0]
+    if len(positive):
+        axes.set(ylim=(positive.min() / 2, positive.max() * 2), yscale="log")
+    hours = _unit(result)[1]
+    axes.set(xlim=(start / hours, end / hours), xscale="log")

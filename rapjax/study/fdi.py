@@ -1,0 +1,211 @@
+"""The reliability of a fault detection and isolation unit."""
+
+import time
+from dataclasses import replace
+from os import PathLike
+from typing import Any
+
+from rapjax.errors import InputError, nearest, whole_number
+from rapjax.fdi import Counts, Faults, ParityTest, Simulation, checks, facts, geometry, tuning
+from rapjax.fdi.outcomes import checked_weights, wilson
+from rapjax.fdi.sensitivity import sensitivity
+from rapjax.fdi.simulation import MAX_TRIALS
+from rapjax.runtime import devices
+from rapjax.study.result import Result, finish, plain
+
+DEFAULTS: dict[str, Any] = {
+    "geometry": "dodecahedron",
+    "sensors": None,
+    "cone_angle": None,
+    "noise_variance": 1e-10,
+    "samples": 1,
+    "fault_size": 6,
+    "fault_probability": None,
+    "failure_rate": None,
+    "mission_time": None,
+    "detection_threshold": 2e-9,
+    "isolation_threshold": 1.5e-9,
+    "weights": None,
+    "power": 0.9,
+    "trials": None,
+    "uncertainty": None,
+    "sensitivity_trials": 1_000_000,
+    "noise_range": [1, 5],
+    "optimise": False,
+    "tuning_trials": tuning.TRIALS,
+    "false_alarm_cap": None,
+}
+TRIALS = 10_000_000
+
+
+def fault_detection(*, seed: int = 0, device: Any = "auto", **settings: Any) -> Result:
+    """Simulate a parity test: its seven outcomes, its reliability, and how that varies.
+
+    The settings are those of `DEFAULTS`, described in docs/fdi.md; None leaves one at its default.
+    With `optimise=True` the result is that of the tuned thresholds, on trials they never saw.
+    """
+    started = time.perf_counter()
+    for name in settings:
+        if name not in DEFAULTS:
+            raise InputError(f"fdi: unknown setting {name!r}; {nearest(name, DEFAULTS)}")
+    chosen = DEFAULTS | {name: value for name, value in settings.items() if value is not None}
+    where = devices.choose(device)
+    test = ParityTest(_geometry(chosen), chosen["noise_variance"], chosen["samples"])
+    faults = Faults(
+        chosen["fault_size"],
+        chosen["fault_probability"],
+        failure_rate=chosen["failure_rate"],
+        mission_time=chosen["mission_time"],
+    )
+    simulation = Simulation(test, faults, seed, device=where)
+    _check(chosen, simulation)
+    # A file may change or go, so the result keeps its rows.
+    if not (isinstance(chosen["geometry"], str) and chosen["geometry"] in geometry.NAMED):
+        chosen["geometry"] = test.geometry
+    recorded = {
+        **chosen,
+        "seed": int(seed),
+        "device": device if isinstance(device, str) else "auto",
+    }
+    return finish(
+        "fdi",
+        plain(_study(simulation, chosen)),
+        problem=None,
+        settings=recorded,
+        started=started,
+        device=devices.describe(where),
+    )
+
+
+def _geometry(chosen: dict[str, Any]) -> Any:
+    given = chosen["geometry"]
+    shape = {name: chosen[name] for name in ("sensors", "cone_angle") if chosen[name] is not None}
+    if isinstance(given, str) and given == "cone":
+        return geometry.cone(**shape)
+    if shape:
+        shown = f"geometry={given}" if isinstance(given, str | PathLike) else "a matrix"
+        raise InputError(f"{' and '.join(shape)} can be set for geometry=cone only, not {shown}")
+    return given
+
+
+def _check(chosen: dict[str, Any], simulation: Simulation) -> None:
+    """Refuse bad settings before the work starts, and put the rest in their plain form."""
+    for name in ("detection_threshold", "isolation_threshold"):
+        chosen[name] = checks.number(name, chosen[name], 0, 1e120)
+    checks.number("power", chosen["power"], 0, 1, ends=False)
+    checked_weights(chosen["weights"])
+    simulation.faults.shares(simulation.test.sensors)
+    if chosen["uncertainty"] is None:
+        trials = TRIALS if chosen["trials"] is None else chosen["trials"]
+        chosen["trials"] = whole_number("trials", trials, most=MAX_TRIALS)
+    elif chosen["trials"] is not None:
+        raise InputError("give trials or uncertainty, not both: the one follows from the other")
+    else:
+        checks.number("uncertainty", chosen["uncertainty"], ends=False)
+    for name, least in (("sensitivity_trials", 0), ("tuning_trials", 1)):
+        chosen[name] = whole_number(name, chosen[name], least, MAX_TRIALS)
+    low, high = chosen["noise_range"] = checks.span("noise_range", chosen["noise_range"], 1e-6, 1e6)
+    if low == high:
+        raise InputError("noise_range must be two different multiples of the variance: [from, to]")
+    if not isinstance(chosen["optimise"], bool):
+        raise InputError(f"optimise must be true or false, not {chosen['optimise']!r}")
+    if chosen["false_alarm_cap"] is not None and not chosen["optimise"]:
+        raise InputError("false_alarm_cap limits the tuning, so it needs optimise=true")
+
+
+def _study(simulation: Simulation, chosen: dict[str, Any]) -> dict[str, Any]:
+    test, weights = simulation.test, chosen["weights"]
+    thresholds = chosen["detection_threshold"], chosen["isolation_threshold"]
+    candidates = _candidates(simulation, thresholds, chosen) if chosen["optimise"] else {}
+    winner = max(candidates, key=lambda name: candidates[name]["merit"], default=None)
+    if winner is not None:
+        thresholds = candidates[winner]["thresholds"]
+    if chosen["uncertainty"] is None:
+        counts = simulation.count(*thresholds, chosen["trials"])
+    else:
+        counts = simulation.count_until(*thresholds, chosen["uncertainty"], weights)
+    fields = {
+        "status": "done",
+        **_score(thresholds, counts, weights),
+        "trials": counts.trials,
+        "outcomes": {
+            name: wilson(count, counts.trials)._asdict() for name, count in counts._asdict().items()
+        },
+        "counts": counts._asdict(),
+        "rates": _rates(simulation, thresholds[0], counts),
+        "coverage": wilson(counts.correct_isolation, counts.faults)._asdict(),
+        "geometry": facts.facts(test, thresholds[0], chosen["power"]),
+        "notes": facts.notes(test, thresholds[0]),
+        "sensitivity": None,
+        "tuning": None,
+    }
+    if chosen["sensitivity_trials"]:
+        trials = min(chosen["sensitivity_trials"], counts.trials)
+        fields["sensitivity"] = sensitivity(
+            simulation,
+            thresholds,
+            trials=trials,
+            weights=weights,
+            noise_range=chosen["noise_range"],
+        )
+    if winner is not None:
+        methods = {}
+        for name, found in candidates.items():
+            pair: tuple[float, float] = found["thresholds"]
+            fresh = counts if name == winner else simulation.count(*pair, counts.trials)
+            methods[name] = _score(pair, fresh, weights) | {
+                "false_alarm": test.false_alarm_rate(pair[0]),
+                "seconds": found["seconds"],
+            }
+        fields["tuning"] = {"chosen": winner, "methods": methods}
+    return fields
+
+
+def _candidates(
+    simulation: Simulation, given: tuple[float, float], chosen: dict[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """The given thresholds and each method's, with their merit.
+
+    One stream of trials tunes and another picks the winner, so neither flatters its final score.
+    """
+    training, judging = replace(simulation, stream=1), replace(simulation, stream=2)
+    trials, weights, cap = chosen["tuning_trials"], chosen["weights"], chosen["false_alarm_cap"]
+    floor = tuning.least_detection_threshold(training, cap)
+    found = {}
+    for name in ("given", *tuning.METHODS):
+        started, pair, seconds = time.perf_counter(), given, None
+        if name != "given":
+            pair = tuning.tune(training, name, trials=trials, weights=weights, false_alarm_cap=cap)
+            seconds = time.perf_counter() - started
+        merit = (pair[0] >= floor, judging.count(*pair, trials).reliability(weights))
+        found[name] = {"thresholds": pair, "merit": merit, "seconds": seconds}
+    return found
+
+
+def _score(thresholds: tuple[float, float], counts: Counts, weights: Any) -> dict[str, Any]:
+    loss, low, high = counts.unreliability(weights)
+    return {
+        "reliability": 1 - loss,
+        "unreliability": loss,
+        "interval": [1 - high, 1 - low],
+        "detection_threshold": thresholds[0],
+        "isolation_threshold": thresholds[1],
+    }
+
+
+def _rates(simulation: Simulation, threshold: float, counts: Counts) -> dict[str, Any]:
+    """The simulated rates that have a closed form, each beside it."""
+    test, faults = simulation.test, simulation.faults
+    rates = {
+        "fault": (counts.faults, counts.trials, faults.probability(test.sensors)),
+        "detection": (counts.detections, counts.faults, test.detection_rate(threshold, faults)),
+        "false_alarm": (
+            counts.false_alarms,
+            counts.trials - counts.faults,
+            test.false_alarm_rate(threshold),
+        ),
+    }
+    return {
+        name: wilson(count, trials)._asdict() | {"closed_form": exact}
+        for name, (count, trials, exact) in rates.items()
+    }
