@@ -1,0 +1,1 @@
+"""Repairable systems: closed forms, the event simulators, and the archive that solvers read."""

@@ -1,0 +1,79 @@
+"""The archive: every option of a repairable problem, estimated once, as option tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rapjax.availability import curves, driver
+from rapjax.availability.driver import Effort, Placed
+from rapjax.availability.estimate import Estimate
+from rapjax.availability.option import fitted
+from rapjax.availability.settings import Settings
+from rapjax.model.redundancy import STRATEGIES
+from rapjax.problem import options
+from rapjax.problem.stage import Choice
+from rapjax.problem.system import Archive, System
+
+_CELLS = 80
+
+
+def build(system: System, settings: Settings, design: Sequence[Choice] | None = None) -> Archive:
+    """With a `design`, the options outside it get one block of replications and no more."""
+    first = system.problem.measured_by == "mttff"
+    layouts = [options.layout(stage) for stage in system.stages]
+    uses = [
+        options.checked_uses(stage, counts)
+        for stage, (_, counts) in zip(system.stages, layouts, strict=True)
+    ]
+    rows = [
+        [(i, fitted(stage.spec, STRATEGIES[s], n)) for s, n in zip(*layouts[i], strict=True)]
+        for i, stage in enumerate(system.stages)
+    ]
+    every = [placed for own in rows for placed in own]
+    effort = Effort(driver.ARCHIVE, settings.precision, settings.max_events)
+    wanted = every if design is None else placed_options(system, design)
+    full = driver.options(wanted, first, effort, settings)
+    rest = [placed for placed in every if placed not in full]
+    found = driver.options(rest, first, effort._replace(events=1), settings) | full
+
+    record = describe(list(full.values())) | {"settings": settings._asdict()}
+    weights = None
+    if first:
+        survivals = [[curve_of(found[placed]) for placed in own] for own in rows]
+        low, high, weights = curves.grid(survivals, 32, _CELLS)
+        ups = [np.array([curve.on(low, high) for curve in own]) for own in survivals]
+        sides = [(up, 1 - up) for up in ups]
+    else:
+        sides = [tuple(np.array([found[placed][:2] for placed in own]).T) for own in rows]
+    tables = tuple(
+        options.OptionTable(strategy, counts, up, down, use)
+        for (strategy, counts), (up, down), use in zip(layouts, sides, uses, strict=True)
+    )
+    return Archive(tables, weights, record)
+
+
+def placed_options(system: System, design: Sequence[Choice]) -> list[Placed]:
+    return [
+        (i, fitted(stage.spec, choice.redundancy, choice.counts))
+        for i, (stage, choice) in enumerate(zip(system.stages, design, strict=True))
+    ]
+
+
+def curve_of(estimate: Estimate) -> curves.Curve:
+    assert estimate.curve is not None
+    return estimate.curve
+
+
+def describe(estimates: Sequence[Estimate]) -> dict[str, Any]:
+    """How a set of options was estimated. Options that behave alike count once."""
+    return {
+        "options": len(estimates),
+        "simulated": sum(each.events > 0 for each in estimates),
+        "events": sum(each.events for each in estimates),
+        "capped": sum(each.capped for each in estimates),
+        "bounded": sum(each.bounded for each in estimates),
+        "worst_precision": max(
+            (each.precision for each in estimates if not each.bounded), default=0.0
+        ),
+    }

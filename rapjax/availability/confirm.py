@@ -1,0 +1,107 @@
+"""Chosen designs again, from random numbers that had no part in choosing them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rapjax.availability import curves, driver, whole
+from rapjax.availability.archive import curve_of, describe, placed_options
+from rapjax.availability.driver import Effort
+from rapjax.availability.estimate import Estimate, interval, standard_error
+from rapjax.availability.settings import Settings
+from rapjax.model import importance, structure
+from rapjax.problem.stage import Choice
+from rapjax.problem.system import System
+
+
+class Figures(NamedTuple):
+    """A design's measure, with 95% intervals."""
+
+    value: float  #: availability or mttff
+    loss: float  #: unavailability or 1 / mttff
+    interval: tuple[float, float]
+    loss_interval: tuple[float, float]
+
+
+def afresh(
+    system: System, designs: Sequence[Sequence[Choice]], effort: Effort, settings: Settings
+) -> tuple[list[Figures], dict[str, Any]]:
+    """Each design with every subsystem on its own crews, as in the archive; and how it was done."""
+    first = system.problem.measured_by == "mttff"
+    rows = [placed_options(system, design) for design in designs]
+    found = driver.options([placed for row in rows for placed in row], first, effort, settings)
+    each = [[found[placed] for placed in row] for row in rows]
+    figures = [_first_failure(row) if first else _steady_state(system, row) for row in each]
+    return figures, describe(list(found.values()))
+
+
+def shared(
+    system: System, design: Sequence[Choice], settings: Settings
+) -> tuple[Figures, dict[str, Any]] | None:
+    """The design simulated whole, on shared crews. None if it is too large, or never changes."""
+    first = system.problem.measured_by == "mttff"
+    options = [option for _, option in placed_options(system, design)]
+    fitted = np.array([option.spares >= 0 for option in options], float)
+    lasting = fitted * [option.immortal for option in options]
+    best, worst = (structure.system(system.diagram, up, 1 - up).up for up in (fitted, lasting))
+    if best == worst or sum(option.units for option in options) > whole.MAX_UNITS:
+        return None
+    effort = Effort(driver.WHOLE, settings.confirm_precision, settings.confirm_events)
+    experiment = whole.experiment(
+        options, system.diagram, settings.shared_crews, first, effort.events
+    )
+    (result,) = driver.run([experiment], first, effort, settings)
+    record = {"events": result.events, "capped": result.capped, "bounded": result.bounded}
+    return _figures(result.value, result.loss, *result.interval, first), record
+
+
+def _steady_state(system: System, parts: Sequence[Estimate]) -> Figures:
+    """Subsystems are simulated independently, so their errors add in squares."""
+    up, down, errors = np.array([part[:3] for part in parts]).T
+    bounded = np.array([part.bounded for part in parts])
+
+    def spread(up: Any, down: Any, errors: Any) -> tuple[float, float, tuple[float, float]]:
+        value, loss = map(float, structure.system(system.diagram, up, down))
+        error = math.hypot(*(importance.birnbaum(system.diagram, up, down) * errors))
+        return value, loss, interval(loss, error)
+
+    value, loss, (_, high) = spread(up, down, errors)
+    _, _, (low, _) = spread(np.where(bounded, 1.0, up), down * ~bounded, errors * ~bounded)
+    return _figures(value, loss, low, min(high, 1.0), False)
+
+
+def _first_failure(parts: Sequence[Estimate]) -> Figures:
+    if any(part.value == 0 for part in parts):
+        return _figures(0.0, math.inf, math.inf, math.inf, True)
+
+    def spread(parts: Sequence[Estimate]) -> tuple[float, tuple[float, float]]:
+        if not any(part.loss for part in parts):
+            return 0.0, (0.0, 0.0)
+        survivals = [curve_of(part) for part in parts]
+        per_octave = 32 if any(part.events for part in parts) else 1024
+        low, high, weights = curves.grid([[curve] for curve in survivals], per_octave)
+        up = np.array([curve.on(low, high) for curve in survivals])
+        ones = np.ones_like(up[:1])
+        before, after = (np.cumprod(np.vstack([ones, side[:-1]]), 0) for side in (up, up[::-1]))
+        errors = [
+            standard_error(1 / (curve.average(low, high, slice(None)) @ (others * weights)))
+            for curve, others in zip(survivals, before * after[::-1], strict=True)
+        ]
+        loss = float(1 / (up.prod(0) @ weights))
+        return loss, interval(loss, math.hypot(*errors))
+
+    loss, (low, high) = spread(parts)
+    if any(part.bounded for part in parts):
+        _, (low, _) = spread([part for part in parts if not part.bounded])
+    return _figures(1 / loss, loss, low, high, True)
+
+
+def _figures(value: float, loss: float, low: float, high: float, first: bool) -> Figures:
+    if low == high:
+        return Figures(value, loss, (value, value), (loss, loss))
+    if first:
+        return Figures(value, loss, (1 / high, 1 / low if low else math.inf), (low, high))
+    high = min(high, 1.0)
+    return Figures(value, loss, (1 - high, 1 - low), (low, high))

@@ -1,0 +1,129 @@
+"""Run experiments, block by block, until each is precise enough or out of events."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import jax
+import numpy as np
+
+from rapjax.availability import closed, estimate, plan
+from rapjax.availability.estimate import Estimate
+from rapjax.availability.option import Option
+from rapjax.availability.settings import Settings
+from rapjax.availability.tally import Experiment, Tally
+from rapjax.runtime import devices, progress, random
+
+#: What the random numbers are for. Each purpose has its own.
+ARCHIVE, CONFIRM, WHOLE = range(3)
+_GPU_BLOCKS = 256
+#: Options simulated together; it bounds the memory that their tables and tallies take.
+_AT_ONCE = 256
+
+#: An option in a subsystem, by the subsystem's index, which is its stream of random numbers.
+Placed: TypeAlias = tuple[int, Option]
+
+
+class Effort(NamedTuple):
+    purpose: int
+    precision: float
+    events: int
+
+
+def options(
+    wanted: Sequence[Placed], first: bool, effort: Effort, settings: Settings
+) -> dict[Placed, Estimate]:
+    """Estimate each option's availability, or with `first` its time to first failure."""
+    exact = closed.first_failure if first else closed.steady_state
+    found: dict[Placed, Estimate] = {}
+    waiting = []
+    for placed in dict.fromkeys(wanted):
+        option = placed[1]
+        known = closed.trivial(option, first) or (exact(option) if settings.closed_forms else None)
+        if known is None:
+            waiting.append(placed)
+        else:
+            found[placed] = known
+    for start in range(0, len(waiting), _AT_ONCE):
+        some = waiting[start : start + _AT_ONCE]
+        experiments = [plan.experiment(option, first, stream) for stream, option in some]
+        found.update(zip(some, run(experiments, first, effort, settings), strict=True))
+    # One more unit does no harm, so an option with one fewer may give the tighter bound.
+    for stream, option in sorted(waiting, key=lambda placed: placed[1].units):
+        own, fewer = found[stream, option], (stream, option.one_fewer())
+        if own.bounded and option.spares:
+            other = found.get(fewer) or options([fewer], first, effort, settings)[fewer]
+            if other.loss < own.loss:
+                found[stream, option] = other._replace(
+                    events=own.events, bounded=True, capped=own.capped
+                )
+    return found
+
+
+def run(
+    experiments: Sequence[Experiment], first: bool, effort: Effort, settings: Settings
+) -> list[Estimate]:
+    """Block b of a stream always draws the same numbers, whatever is simulated beside it."""
+    chosen = devices.choose(settings.device)
+    size = 1 if devices.on_cpu(chosen) else _GPU_BLOCKS
+
+    def work(batch: list[tuple[int, int]]) -> Tally:
+        padded = batch + batch[:1] * (size - len(batch))
+        inputs = jax.tree.map(_stack, *(experiments[i].inputs for i, _ in padded))
+        places = np.array([(effort.purpose, experiments[i].stream, block) for i, block in padded])
+        return experiments[batch[0][0]].kernel(inputs, _keys(np.int64(settings.seed), places))
+
+    sums: dict[int, Tally] = {}
+    results: dict[int, Estimate] = {}
+    blocks = {i: range(1) for i in range(len(experiments))}
+    with progress.bar("Simulating", len(experiments)) as advance:
+        while blocks:
+            batches = list(_batches(experiments, blocks, size))
+            for batch, tally in zip(
+                batches, devices.map_chunks(work, batches, chosen), strict=True
+            ):
+                for row, (i, _) in enumerate(batch):
+                    new = Tally._make(each[row] for each in tally)
+                    sums[i] = Tally._make(map(np.add, sums[i], new)) if i in sums else new
+            for i, done in list(blocks.items()):
+                result = _summary(sums[i], first, experiments[i])
+                blocks[i] = range(done.stop, _blocks_needed(result, done.stop, effort))
+                if not blocks[i]:
+                    results[i] = result._replace(capped=result.precision > effort.precision)
+                    del blocks[i], sums[i]
+                    advance(1)
+    return [results[i] for i in range(len(experiments))]
+
+
+def _summary(tally: Tally, first: bool, experiment: Experiment) -> Estimate:
+    return (
+        estimate.first_failure(tally) if first else estimate.steady_state(tally, experiment.outage)
+    )
+
+
+def _blocks_needed(result: Estimate, done: int, effort: Effort) -> int:
+    """Aim a little past the precision, since stopping on a lucky variance narrows intervals."""
+    if result.precision <= effort.precision:
+        return done
+    growth = min(1.1 * min(result.precision / effort.precision, 4) ** 2, 16)
+    return min(math.ceil(done * growth), done * effort.events // result.events)
+
+
+def _batches(
+    experiments: Sequence[Experiment], blocks: dict[int, range], size: int
+) -> Iterator[list[tuple[int, int]]]:
+    kinds = defaultdict(list)
+    for i, wanted in blocks.items():
+        kinds[experiments[i].kind] += [(i, block) for block in wanted]
+    for jobs in kinds.values():
+        yield from (jobs[start : start + size] for start in range(0, len(jobs), size))
+
+
+def _stack(*leaves: Any) -> Any:
+    return np.asarray(leaves[0])[None] if len(leaves) == 1 else np.stack(leaves)
+
+
+@jax.jit
+def _keys(seed: jax.Array, places: jax.Array) -> jax.Array:
+    return jax.vmap(lambda place: random.key(seed, *place))(places)

@@ -1,0 +1,250 @@
+"""The simulator of one option, whose cost does not grow as its failures become rare.
+
+A replication holds a weighted path for each level: each number of failed units. At an event every
+path splits in two: a unit fails before the next repair ends, or none does. The chance of each is
+known from the units' ages, and goes into the weights. Two paths then arrive at each level; one is
+kept, at random in proportion to its weight, and takes the weight of both. So every sum is
+unbiased, and the deepest failure is visited as often as the commonest.
+
+An event changes the level by one, so only every other level is occupied at a time. The loops
+over levels and units have traced lengths: one compilation serves every option that fits `Shape`.
+Replications lie along the last axis.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from rapjax.availability import laws, tally
+from rapjax.availability.fusion import as_one_kernel
+from rapjax.availability.laws import Tables, look_up
+from rapjax.availability.tally import Tally
+from rapjax.model.arrays import Numbers
+
+#: In place of a repair's time left: no repair, and one whose length has yet to be drawn.
+_IDLE, _BEGUN = 1e200, -1.0
+
+
+class Shape(NamedTuple):
+    """What is static. The sizes are capacities."""
+
+    units: int
+    crews: int
+    lanes: int
+    first: bool  #: stop at the first failure, from new
+
+
+class Sizes(NamedTuple):
+    """What the options of a batch share."""
+
+    units: int
+    spares: int
+    slots: int
+    crews: int
+    warm_up: int
+    steps: int
+
+
+class Inputs(NamedTuple):
+    """With a first axis of options."""
+
+    life: Tables
+    repair: Tables
+    #: By level, the factor on the hazard of a repair that begins on the way to a failure.
+    stretch: Numbers
+
+
+class Path(NamedTuple):
+    weight: jax.Array
+    clock: jax.Array
+    ages: jax.Array  #: of the running units, which fill the first rows
+    left: jax.Array  #: of the repairs under way, likewise
+
+
+class Race(NamedTuple):
+    """The running units against the next repair to end."""
+
+    chance: jax.Array  #: that one of them fails first
+    wait: jax.Array  #: given that, when and which
+    unit: jax.Array
+    lost: jax.Array  #: the same chance, against the repair as it was drawn without stretching
+
+
+@partial(jax.jit, static_argnums=0)
+def simulate(shape: Shape, sizes: Sizes, inputs: Inputs, keys: jax.Array) -> Tally:
+    """A block of replications for each of a batch of options."""
+    return jax.vmap(partial(_block, shape, sizes, inputs))(jnp.arange(len(keys)), keys)
+
+
+def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: jax.Array) -> Tally:
+    start, key = jax.random.split(key)
+    zeros, ages = jnp.zeros(shape.lanes), jnp.zeros((shape.units, shape.lanes))
+    nowhere = Path(zeros, zeros, ages, jnp.full((shape.crews, shape.lanes), _IDLE))
+    if not shape.first:
+        # Units that began together would, with a fixed life, fail together for ever.
+        ages = look_up(inputs.life.age, option, laws.exponential(start, ages.shape))
+        ages = ages * inputs.life.scale[option]
+    paths = jax.tree.map(lambda row: jnp.stack([row] * (shape.units // 2 + 2)), nowhere)
+    paths = _put(paths, 0, nowhere._replace(weight=zeros + 1, ages=ages))
+    top = sizes.spares if shape.first else sizes.units
+
+    def advance(step: jax.Array, state: tuple[Path, Tally]) -> tuple[Path, Tally]:
+        (paths, sums), odd, settled = state, step % 2, step >= sizes.warm_up
+
+        def visit(i: jax.Array, state: tuple[Path, Path, Tally]) -> tuple[Path, Path, Tally]:
+            after, below, sums = state
+            level = 2 * i + odd
+            path = jax.tree.map(lambda rows: rows[i + odd], paths)
+            own = jax.random.fold_in(key, step * (shape.units + 1) + level)
+            splitting, merging = jax.random.split(own)
+            worse, better, hours = _split(sizes, inputs, option, path, level, splitting)
+            down = level > sizes.spares
+            sums = sums._replace(
+                events=sums.events + (path.weight > 0),
+                up=sums.up + jnp.where(settled & ~down, hours, 0.0),
+                down=sums.down + jnp.where(settled & down, hours, 0.0),
+            )
+            return _put(after, i, _merge(below, better, merging)), worse, sums
+
+        count = (top - odd + 2) // 2
+        sweep = partial(jax.lax.fori_loop, 0, count, visit)
+        after, worst, swept = as_one_kernel(sweep, (paths, nowhere, sums._replace(binned=None)))
+        sums = swept._replace(binned=sums.binned)
+        beyond = (top - odd) % 2 == 0
+        if shape.first:
+            lost = jnp.where(beyond, worst.weight, 0.0)
+            sums = tally.add_failures(sums, lost, worst.clock, inputs.life.scale[option], settled)
+        return _put(after, count, worst._replace(weight=jnp.where(beyond, 0.0, worst.weight))), sums
+
+    sums = tally.empty(shape.lanes, shape.first)
+    paths, sums = jax.lax.fori_loop(0, sizes.steps, advance, (paths, sums))
+    if shape.first:
+        # The number of steps is even, so row i holds level 2i.
+        alive = jnp.where(2 * _rows(paths.weight) <= top, paths.weight, 0.0)
+        sums = sums._replace(alive=alive.sum(0), alive_hours=(alive * paths.clock).sum(0))
+    return tally.grouped(sums)
+
+
+def _split(
+    sizes: Sizes, inputs: Inputs, option: jax.Array, path: Path, level: jax.Array, key: jax.Array
+) -> tuple[Path, Path, jax.Array]:
+    """The path after a failure, that after a repair, and the weighted hours until either."""
+    plain, stretched, racing = jax.random.split(key, 3)
+    weight, clock, ages, left = path
+    running, busy = jnp.minimum(sizes.units - level, sizes.slots), jnp.minimum(level, sizes.crews)
+
+    def begin(hazard: jax.Array) -> jax.Array:
+        length = look_up(inputs.repair.time, option, hazard) * inputs.repair.scale[option]
+        return jnp.where(left == _BEGUN, length[None], left)
+
+    # Deep failures come from long repairs, so the failing branch may draw a longer one of its own.
+    hazard = laws.exponential(plain, weight.shape)
+    stretch = jnp.where(_soonest(left)[0] == _BEGUN, inputs.stretch[option, level], 1.0)
+    longer = jnp.where(stretch > 1, laws.exponential(stretched, weight.shape) * stretch, hazard)
+    likelihood = stretch * jnp.exp((longer / stretch - longer).astype(jnp.float32))
+    slow, usual = begin(longer), begin(hazard)
+    rest, crew = _soonest(usual)
+    race = _race(inputs.life, option, ages, running, _soonest(slow)[0], rest, racing)
+
+    older = ages + race.wait[None]
+    # A spare takes the failed unit's row; if there is none, the last running unit moves there.
+    moved = jnp.where(sizes.units - level > sizes.slots, 0.0, older[jnp.maximum(running - 1, 0)])
+    begun = (_rows(left) == level) & (level < sizes.crews)
+    worse = Path(
+        weight * race.chance * likelihood,
+        clock + race.wait,
+        jnp.where(_rows(ages) == race.unit[None], moved[None], older),
+        jnp.where(begun, _BEGUN, slow - race.wait[None]),
+    )
+    shorter, queued = usual - rest[None], level > sizes.crews
+    moved = jnp.where(queued, _BEGUN, shorter[jnp.maximum(busy - 1, 0)])
+    shorter = jnp.where(_rows(left) == crew[None], moved[None], shorter)
+    better = Path(
+        jnp.where(level > 0, weight * (1 - race.lost), 0.0),
+        clock + rest,
+        jnp.where(_rows(ages) < running, ages + rest[None], 0.0),
+        jnp.where(_rows(left) < busy - 1 + queued, shorter, _IDLE),
+    )
+    return worse, better, worse.weight * race.wait + better.weight * rest
+
+
+def _race(
+    life: Tables,
+    option: jax.Array,
+    ages: jax.Array,
+    running: jax.Array,
+    slow: jax.Array,
+    usual: jax.Array,
+    key: jax.Array,
+) -> Race:
+    """Take in the units one by one, each forced to fail within `slow` hours."""
+    scale, fixed = life.scale[option], life.fixed[option]
+
+    def hazard(age: jax.Array) -> jax.Array:
+        x = age * (1 / scale)
+        return jnp.where(fixed, (x > 1 + laws.TIE) * laws.CERTAIN, look_up(life.hazard, option, x))
+
+    def add(unit: jax.Array, race: Race) -> Race:
+        timing, choosing = jax.random.split(jax.random.fold_in(key, unit))
+        age = ages[unit]
+        spent = hazard(age)
+        exposure = hazard(age + slow) - spent
+        chance, lost = _chance(exposure), _chance(hazard(age + usual) - spent)
+        u = laws.uniform(timing, age.shape)
+        amount = -jnp.log1p(jnp.maximum(-u * chance, -1 + 2.0**-24).astype(jnp.float32))
+        amount = jnp.where(exposure < 1e-6, u * exposure, amount)
+        # Within a knot's width the tabled hazard rate is constant, and an inverse loses digits.
+        brief = (slow * laws.PER_OCTAVE < age) & ~fixed
+        inverse = look_up(life.time, option, spent + amount) * scale - age
+        wait = jnp.clip(jnp.where(brief, slow * u, inverse), 0.0, slow)
+        # Given that some unit fails: this one alone, this one and an earlier one, or not this one.
+        alone = (1 - race.chance) * chance
+        pick = laws.uniform(choosing, age.shape) * (race.chance + alone)
+        wins = (pick < alone) | ((pick < chance) & (wait < race.wait))
+        return Race(
+            race.chance + alone,
+            jnp.where(wins, wait, race.wait),
+            jnp.where(wins, unit, race.unit),
+            race.lost + (1 - race.lost) * lost,
+        )
+
+    zeros = jnp.zeros_like(slow)
+    return jax.lax.fori_loop(0, running, add, Race(zeros, zeros, zeros.astype(int), zeros))
+
+
+def _chance(hazard: jax.Array) -> jax.Array:
+    """1 - exp(-hazard) to five digits, however small it is, at the price of a 32-bit exp."""
+    hazard = jnp.maximum(hazard, 0.0)
+    survives = jnp.exp(-hazard.astype(jnp.float32)).astype(jnp.float64)
+    return jnp.where(hazard < 0.01, hazard * (1 - hazard * (1 / 2 - hazard / 6)), 1 - survives)
+
+
+def _merge(below: Path, above: Path, key: jax.Array) -> Path:
+    weight = below.weight + above.weight
+    rises = laws.uniform(key, weight.shape) * weight <= below.weight
+    return Path(
+        weight,
+        jnp.where(rises, below.clock, above.clock),
+        jnp.where(rises[None], below.ages, above.ages),
+        jnp.where(rises[None], below.left, above.left),
+    )
+
+
+def _soonest(times: jax.Array) -> tuple[jax.Array, jax.Array]:
+    """The least time and its row. Unlike a reduction, this chain fuses with its neighbours."""
+    least, row = times[0], jnp.zeros(times.shape[1:], int)
+    for i in range(1, len(times)):
+        least, row = jnp.minimum(least, times[i]), jnp.where(times[i] < least, i, row)
+    return least, row
+
+
+def _put(paths: Path, row: Numbers, path: Path) -> Path:
+    return jax.tree.map(
+        lambda rows, new: jax.lax.dynamic_update_index_in_dim(rows, new, row, 0), paths, path
+    )
+
+
+def _rows(values: jax.Array) -> jax.Array:
+    return jnp.arange(len(values))[:, None]

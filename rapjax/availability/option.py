@@ -1,0 +1,69 @@
+"""One way to fit a repairable subsystem, and the birth-death chain of its failed units."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.model import lifetimes
+from rapjax.model.arrays import Numbers
+from rapjax.model.lifetimes import Law
+from rapjax.problem.schema import Subsystem
+
+
+class Option(NamedTuple):
+    """Options that behave alike are equal: cold standby with no spare is active."""
+
+    life: Law
+    repair: Law
+    units: int
+    required: int
+    cold: bool
+    crews: int
+
+    @property
+    def spares(self) -> int:
+        return self.units - self.required
+
+    @property
+    def slots(self) -> int:
+        """The most units that run at once."""
+        return self.required if self.cold else self.units
+
+    @property
+    def immortal(self) -> bool:
+        return math.isinf(lifetimes.mean(self.life))
+
+    @property
+    def load(self) -> float:
+        return lifetimes.mean(self.repair) / lifetimes.mean(self.life)
+
+    def one_fewer(self) -> "Option":
+        units = self.units - 1
+        cold = self.cold and units > self.required
+        return self._replace(units=units, cold=cold, crews=min(self.crews, units))
+
+    def running(self) -> Numbers:
+        """How many units run with 0, 1... of them failed."""
+        return np.minimum(np.arange(self.units, -1, -1), self.slots)
+
+    def repairing(self) -> Numbers:
+        return np.minimum(np.arange(self.units + 1), self.crews)
+
+    def levels(self, load: float) -> Numbers:
+        """The long-run chances of 0, 1... failed units, were lives and repairs exponential."""
+        with np.errstate(divide="ignore"):
+            ratios = np.log(load * self.running()[:-1] / self.repairing()[1:])
+        logs = np.concatenate([[0.0], np.cumsum(ratios)])
+        chances = np.exp(logs - logs.max())
+        return chances / chances.sum()
+
+
+def fitted(spec: Subsystem, strategy: str, counts: Sequence[int]) -> Option:
+    """The option with `counts` of the subsystem's parts, of which at most one is above zero."""
+    part, units = spec.parts[int(np.argmax(counts))], int(sum(counts))
+    life, repair = part.life_law, part.repair_law
+    assert life is not None and repair is not None
+    cold = strategy == "cold" and units > spec.required
+    return Option(life, repair, units, spec.required, cold, min(spec.crews, units))

@@ -1,0 +1,74 @@
+"""From an option to its experiment: sizes, run length, and how far to stretch repairs."""
+
+from functools import partial
+
+import numpy as np
+
+from rapjax.availability import forced, laws
+from rapjax.availability.option import Option
+from rapjax.availability.tally import GROUPS, Experiment
+from rapjax.errors import TooLarge
+from rapjax.model import lifetimes
+
+MAX_UNITS = 64
+#: Midpoints for an expectation over a repair's cumulative hazard, which is exponential.
+_HAZARDS = np.geomspace(1e-3, 200, 120)
+_MASSES = _HAZARDS * np.exp(-_HAZARDS) / (_HAZARDS * np.exp(-_HAZARDS)).sum()
+
+
+def experiment(option: Option, first: bool, stream: int) -> Experiment:
+    if option.units > MAX_UNITS:
+        raise TooLarge(
+            f"{option.units} units are too many to simulate (the limit is {MAX_UNITS}); "
+            "lower max units, or give exponential lives and repairs, which need no simulation"
+        )
+    shape = _shape(option, first)
+    lives = laws.lives_to_settle(option.life) if option.slots > 1 else 8
+    # A queue of cold spares at full load wanders for about units² / 5 events.
+    warm_up = 2 * max(lives * option.slots, 4 * option.units, option.units**2 // 2 * option.cold)
+    steps = warm_up * (2 if first else 6)
+    sizes = forced.Sizes(option.units, option.spares, option.slots, option.crews, warm_up, steps)
+    stretch = _stretch(option, steps, shape.units + 1)
+    inputs = forced.Inputs(laws.tables(option.life), laws.tables(option.repair), stretch)
+    kernel = partial(forced.simulate, shape, sizes)
+    return Experiment(kernel, inputs, sizes, stream, outage(option, 5 * lives))
+
+
+def outage(option: Option, lives: float) -> float:
+    """The length of the repair under way at a random moment, which an outage hardly outlasts.
+
+    Units with fixed lives that have failed together once may do so in each of a run's `lives`.
+    """
+    repeats = lives if option.life.distribution == "fixed" and option.slots > 1 else 1
+    return repeats * lifetimes.mean(option.repair) * (1 + laws.variation(option.repair) ** 2)
+
+
+def _shape(option: Option, first: bool) -> forced.Shape:
+    """Few distinct sizes, since each is compiled."""
+    units = next(units for units in (6, 16, MAX_UNITS) if units >= option.units)
+    crews = 2 if option.crews <= 2 else units
+    return forced.Shape(units, crews, GROUPS * (4 if units <= 16 else 1), first)
+
+
+def _stretch(option: Option, steps: int, levels: int) -> np.ndarray:
+    """By number failed, the factor on the hazard of a repair that begins on the way to a failure.
+
+    Any factor is unbiased. This one is the hazard's mean among the repairs during which the
+    spares run out, by a rough formula. It is used only where little weight flows, since the two
+    branches' weights then sum to their parent's in the mean alone.
+    """
+    stretch = np.ones(levels)
+    if option.repair.distribution == "fixed":
+        return stretch
+    repairs = laws.quantile(option.repair, _HAZARDS)
+    fresh = lifetimes.survival(option.life, repairs).down
+    flow = option.levels(max(option.load, fresh @ _MASSES)) * option.running()
+    quiet = (flow / flow.sum()) ** 2 * steps < 0.5
+    aged = -np.expm1(-repairs / lifetimes.mean(option.life))
+    # In cold standby with one unit running, each failure is that of a new unit.
+    each = aged if option.slots > 1 else fresh
+    weights = _MASSES * repairs * (each / max(each.max(), 1e-300)) ** (option.spares / option.crews)
+    factor = weights @ _HAZARDS / weights.sum() if weights.any() else 1.0
+    top = min(option.spares + 1, levels)
+    stretch[:top] = np.where(quiet[:top], np.clip(factor, 1, 30), 1)
+    return stretch

@@ -1,0 +1,52 @@
+"""The `simulation` settings."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+from rapjax.errors import InputError, nearest, whole_number
+
+
+class Settings(NamedTuple):
+    """conf/simulation/default.yaml says what each one does."""
+
+    precision: float = 0.02
+    max_events: int = 2_000_000
+    confirm_precision: float = 0.01
+    confirm_events: int = 10_000_000
+    shared_crews: int = 1
+    closed_forms: bool = True
+    seed: int = 0
+    device: str = "auto"
+
+
+def read(simulation: Mapping[str, Any] | None) -> Settings:
+    """Check a `simulation` mapping. What is absent or None keeps its default."""
+    if simulation is None:
+        return Settings()
+    if not isinstance(simulation, Mapping):
+        raise InputError(f"simulation: expected a mapping of settings, not {simulation!r}")
+    for name in simulation:
+        if name not in Settings._fields:
+            hint = nearest(name, Settings._fields)
+            raise InputError(f"simulation: unknown setting {name!r}; {hint}")
+    given = {name: value for name, value in simulation.items() if value is not None}
+    return Settings(**{name: _checked(name, value) for name, value in given.items()})
+
+
+def _checked(name: str, value: Any) -> Any:
+    place = f"simulation.{name}"
+    if name.endswith("precision"):
+        if not isinstance(value, Real) or not 0 < float(value) < 1:
+            raise InputError(f"{place} must lie between 0 and 1 (0.02 is 2%), not {value!r}")
+        return float(value)
+    if name == "closed_forms":
+        if not isinstance(value, bool):
+            raise InputError(f"{place} must be true or false, not {value!r}")
+        return value
+    if name == "device":
+        if not isinstance(value, str):
+            raise InputError(f"{place} must be auto, cpu or gpu, not {value!r}")
+        return value
+    least = 0 if name == "seed" else 1
+    return whole_number(place, value, least, most=2**63 - 1)

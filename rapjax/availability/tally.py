@@ -1,0 +1,63 @@
+"""What a simulation adds up, kept apart for independent groups of replications."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from rapjax.model.arrays import Numbers
+
+GROUPS = 64
+#: First failures are binned by time, 16 bins to a power of two, from 2^-24 of a life to 2^16.
+_BINS, _SHIFT, _FIRST = 640, 48, (1023 - 24) * 16
+
+
+class Tally(NamedTuple):
+    """The first axis is the replication inside a kernel, and the group outside it."""
+
+    events: Numbers
+    up: Numbers  #: hours, after the warm-up
+    down: Numbers
+    #: The rest is for the time to first failure alone.
+    failed: Numbers  #: the weight that failed after the warm-up
+    alive: Numbers  #: the weight left at the end, and that weight x its clock
+    alive_hours: Numbers
+    binned: Numbers  #: [groups, bins, 2]: the weight that failed, and that weight x the time
+
+
+class Experiment(NamedTuple):
+    """Something to simulate, in blocks of replications."""
+
+    #: kernel(inputs, keys) -> Tally, with a first axis of blocks on all three.
+    kernel: Callable[[Any, jax.Array], Tally]
+    inputs: Any
+    #: Experiments of one kind have the same kernel, and can share a call.
+    kind: Hashable
+    #: Experiments of one stream draw the same random numbers.
+    stream: int
+    #: The hours of downtime that one unseen failure would stand for.
+    outage: float
+
+
+def empty(lanes: int, first: bool) -> Tally:
+    zeros = jnp.zeros(lanes)
+    return Tally(zeros, zeros, zeros, zeros, zeros, zeros, jnp.zeros((GROUPS, _BINS * first, 2)))
+
+
+def add_failures(
+    tally: Tally, weight: jax.Array, clock: jax.Array, life: Numbers, settled: jax.Array
+) -> Tally:
+    """Count the first failures of one step."""
+    bits = jax.lax.bitcast_convert_type(clock / life, jnp.int64)
+    bins = jnp.clip((bits >> _SHIFT) - _FIRST, 0, _BINS - 1)
+    groups = jnp.arange(len(weight)) % GROUPS
+    return tally._replace(
+        failed=tally.failed + settled * weight,
+        binned=tally.binned.at[groups, bins].add(jnp.stack([weight, weight * clock], axis=-1)),
+    )
+
+
+def grouped(tally: Tally) -> Tally:
+    *sums, binned = tally
+    return Tally._make([*(each.reshape(-1, GROUPS).sum(0) for each in sums), binned])
