@@ -25,6 +25,7 @@ _HOURS = {
         "mo month months ماه": 730,
         "y yr yrs year years سال": 8760,
         "kh khr khrs": 1000,
+        "mh mhr mhrs": 10**6,
     }.items()
     for name in names.split()
 }

@@ -6,9 +6,11 @@ from fractions import Fraction
 
 from rapjax.errors import InputError
 from rapjax.problem import quantities
+from rapjax.problem.readers import headers
 from rapjax.problem.readers.grid import Cell, Grid, letters
 from rapjax.problem.wording import shown, words
 
+DISTRIBUTIONS = ("life", "repair")
 _MARKS = {".": "point", ",": "comma"}
 
 
@@ -27,17 +29,17 @@ def unit_of(cell: Cell) -> str:
 class Numerals:
     """Reads a table's numbers, all with the same decimal mark."""
 
-    def __init__(self, grid: Grid, places: Iterable[tuple[int, int]], stated: str | None) -> None:
+    def __init__(
+        self, grid: Grid, entries: Iterable[tuple[int, int, str | None]], stated: str | None
+    ) -> None:
+        """`entries` are the row, column and known field of each cell that holds numbers."""
         self.mark, self.note = stated or ".", ""
         #: The first cell that only a point explains, only a comma, or that both do differently.
         first: dict[str, tuple[int, int]] = {}
-        for r, c in () if stated else places:
-            cell = grid.rows[r][c]
-            written = quantities.split(cell.text) if cell.number is None else None
-            if written and (point := written.value(".")) != (comma := written.value(",")):
-                sure = "." if comma is None else "," if point is None else None
-                dollars = cell.text.startswith(("$", "£")) and "," in written.digits
-                first.setdefault(sure or ("$" if dollars else "either"), (r, c))
+        for r, c, field in () if stated else entries:
+            for cell in pieces(grid.rows[r][c], field):
+                if mark := _evidence(cell, field):
+                    first.setdefault(mark, (r, c))
 
         def example(key: str) -> str:
             r, c = first[key]
@@ -80,26 +82,44 @@ class Numerals:
         return quantities.as_float(value * quantities.factor(unit or header_unit, kind))
 
     def distribution(self, cell: Cell) -> dict[str, object]:
-        """`weibull shape=1.8 scale=9000`, with or without brackets, commas and colons."""
-        text = re.sub(r"[(){}]|distribution ?[:=]", " ", cell.text[:200])
-        name, *pairs = re.split(r"\b([a-z]+) ?[:=]", text.lower())
-        keys = pairs[::2]
-        if not keys or len({"distribution", *keys}) <= len(keys) or cell.text[200:]:
+        name, parameters = _distribution(cell)
+        if not parameters:
             raise InputError(
                 f"{shown(cell.text)} is not a distribution like `weibull shape=1.8 scale=9000`"
             )
-        found: dict[str, object] = {"distribution": name.strip(" ,;")}
-        for key, value in zip(keys, pairs[1::2], strict=True):
-            kind: quantities.Kind = "time" if key in ("mean", "scale", "value") else "number"
-            found[key] = self.quantity(Cell(value.strip(" ,;")), kind, "")
-        return found
+        return {
+            key: self.quantity(value, "time" if key in ("mean", "scale", "value") else "number", "")
+            for key, value in parameters.items()
+        } | {"distribution": name}
 
 
-def pieces(cell: Cell) -> list[Cell]:
-    """The entries of a list such as `1; 0.95` or `[1, 0.95]`."""
-    if cell.number is not None:
+def pieces(cell: Cell, field: str | None) -> list[Cell]:
+    """The numbers in a cell: one, a list such as `1; 0.95`, or a distribution's parameters."""
+    if field in DISTRIBUTIONS:
+        return list(_distribution(cell)[1].values())
+    if field != "coverage" or cell.number is not None:
         return [cell]
     return [Cell(piece.strip()) for piece in re.split(";|, ", cell.text.strip("[]"))]
+
+
+def _distribution(cell: Cell) -> tuple[str, dict[str, Cell]]:
+    """`weibull shape=1.8 scale=9000`, with or without brackets, commas and colons."""
+    text = re.sub(r"[(){}]|distribution ?[:=]", " ", cell.text[:200].lower())
+    name, *pairs = (piece.strip(" ,;") for piece in re.split(r"\b([a-z]+) ?[:=]", text))
+    parameters = dict(zip(pairs[::2], map(Cell, pairs[1::2]), strict=True))
+    return name, parameters if 2 * len(parameters) == len(pairs) and len(cell.text) <= 200 else {}
+
+
+def _evidence(cell: Cell, field: str | None) -> str | None:
+    """The decimal mark that a cell shows; "$" for a likely point, "either" if it matters."""
+    written = quantities.split(cell.text) if cell.number is None else None
+    if written is None or (point := written.value(".")) == (comma := written.value(",")):
+        return None
+    if point is None or comma is None:
+        return "," if point is None else "."
+    if field and headers.COLUMNS[field][0] == "chance":  # which never runs into thousands
+        return "." if point < comma else ","
+    return "$" if cell.text.startswith(("$", "£")) and "," in written.digits else "either"
 
 
 def strategies(cell: Cell) -> list[str]:

@@ -11,6 +11,8 @@ from rapjax.errors import InputError, TooLarge
 MAX_CELLS = 5_000_000
 MAX_FILLED = 250_000
 MAX_COLUMNS = 1000
+#: Any name or number is shorter, and a workbook can repeat one long text in every cell.
+_LONGEST = 2000
 #: Marks of writing direction and the like, which spreadsheets leave around text.
 _INVISIBLE = dict.fromkeys(
     [0xAD, 0x200B, 0x200E, 0x200F, 0xFEFF, *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
@@ -27,8 +29,8 @@ class Cell(NamedTuple):
 
     @property
     def void(self) -> bool:
-        """Whether it only says that there is no value."""
-        return self.text.lower() in ("-", "--", "\u2013", "\u2014", "n/a", "n.a.")
+        """Whether it only says that there is no value; accounting formats write `$ -`."""
+        return self.text.lower().strip("$€£ ") in ("-", "--", "\u2013", "\u2014", "n/a", "n.a.")
 
 
 #: The filled cells of a row, by column from 0.
@@ -53,8 +55,8 @@ class Grid:
             raise TooLarge(f"{self.name}: has more than the limit of {MAX_FILLED:,} filled cells")
         if column >= MAX_COLUMNS:
             raise TooLarge(f"{self.place(row)}: has more than the limit of {MAX_COLUMNS:,} columns")
-        text = unicodedata.normalize("NFC", cell.text.translate(_INVISIBLE))
-        if text := re.sub(r"[ \t\r\n\xa0]+", " ", text).strip():
+        text = unicodedata.normalize("NFC", cell.text[:_LONGEST].translate(_INVISIBLE))
+        if text := re.sub(r"(?:[ \t\r\n\xa0]|_x000D_)+", " ", text).strip():
             self.rows.setdefault(row, {})[column] = cell._replace(text=text)
 
     def place(self, row: int, column: int | None = None) -> str:

@@ -75,23 +75,29 @@ def parse(text: str) -> Header:
     text = text.strip()
     if len(text) > 200:
         return Header(None, text, "")
-    if squeezed(text) in _FIELDS and "%" not in quantities.tidy(text):
-        return Header(_FIELDS[squeezed(text)], text, "")
+    if field := _field(text):
+        return Header(field, text, "")
     name, unit = text, ""
     if match := re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]](.*)", text):
         name, unit = f"{match[1].strip()} {match[3]}".strip(), match[2].strip()
-        unit = "" if unit.lower() == "k" and _FIELDS.get(squeezed(name)) == "required" else unit
+        unit = "" if unit.lower() == "k" and _field(name) == "required" else unit
     elif (match := re.fullmatch(r"(.+?)(?: in |,? |[,/] ?)(\S+)", text)) and (
         quantities.tidy(match[2]) in quantities.AMOUNTS
     ):
         name, unit = match[1], match[2]
-    if squeezed(name) in _FIELDS and (unit or "%" not in name):
-        return Header(_FIELDS[squeezed(name)], name, quantities.tidy(unit))
+    if field := _field(name):
+        return Header(field, name, quantities.tidy(unit))
     for gap in re.finditer(r"[ _,]+|(?=[/%])", text):
-        field, rest = _FIELDS.get(squeezed(text[: gap.start()])), text[gap.end() :]
+        field, rest = _field(text[: gap.start()]), text[gap.end() :]
         if field and is_unit(rest := rest.replace("_", " "), COLUMNS[field][0]):
             return Header(field, text[: gap.start()], quantities.tidy(rest))
     return Header(None, name, quantities.tidy(unit))
+
+
+def _field(name: str) -> str | None:
+    """Punctuation is passed over, but not a sign such as %, which may be a unit."""
+    plain = re.fullmatch(r"[-\w .,:*#()\[\]]*", quantities.tidy(name))
+    return _FIELDS.get(squeezed(name)) if plain else None
 
 
 def is_unit(text: str, kind: quantities.Kind | None) -> bool:

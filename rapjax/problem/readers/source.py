@@ -100,6 +100,12 @@ def _legacy(content: bytes, name: str, first: int) -> tuple[str, list[str]]:
             f"The text is not UTF-8 and was read as cp1252 (Western), which gives "
             f"{word.decode('cp1252')!r} on line {line}; if that is wrong, set table.encoding."
         ]
+    valid = content.decode(errors="ignore")
+    if len(valid) - len(valid.encode("ascii", "ignore")) > len(content) - len(valid.encode()):
+        raise InputError(
+            f"{name}, line {line}: {word.decode(errors='replace')!r} holds a byte of another "
+            "encoding in UTF-8 text; type it again, or name the encoding with table.encoding"
+        )
     readings = []
     for page in _CODE_PAGES:
         with contextlib.suppress(UnicodeDecodeError):

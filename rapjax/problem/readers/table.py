@@ -1,13 +1,13 @@
 """A parts table as a problem: a row per part, the subsystems in series."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from rapjax.errors import InputError
 from rapjax.problem import quantities
-from rapjax.problem.readers import cells, columns, headers
+from rapjax.problem.readers import cells, columns, headers, size
 from rapjax.problem.readers.columns import Column
 from rapjax.problem.readers.grid import Cell, Grid, letters
 from rapjax.problem.readers.source import Reading
@@ -15,27 +15,37 @@ from rapjax.problem.wording import Trail, listed, printable, shown
 
 _OF_PART = (*headers.SOURCES, "repair", "mttr")
 _RANGE = {"min_units": "min", "max_units": "max"}
+_DEFAULTS = {"min_units": "required", "redundancy": "active", "mixing": "no"} | dict.fromkeys(
+    ("required", "switch", "coverage", "crews"), "1"
+)
 _OWN_UNITS = {"time": "hours", "rate": "per hour", "fit": "FIT", "chance": "a share of 1"}
 
 
 def read(grid: Grid, decimal: str | None, limited: Collection[str]) -> Reading:
     table = _Table(grid, columns.find(grid, limited), decimal)
-    subsystems = [table.subsystem(s, *group) for s, group in enumerate(table.groups().items())]
+    subsystems = [table.subsystem(s, *group) for s, group in enumerate(table.subsystems.items())]
     return Reading({"subsystems": subsystems}, table.place, list(table.notes()), table.units)
 
 
 class _Table:
     def __init__(self, grid: Grid, layout: columns.Layout, decimal: str | None) -> None:
         self.grid, self.layout = grid, layout
-        numeric = [c for c in layout.known.values() if headers.COLUMNS[c.name][0]]
-        numeric += layout.resources.values()
-        places = ((r, column.at) for column in numeric for r in self.filled(column))
-        self.numerals = cells.Numerals(grid, places, decimal)
+        if len(layout.body) * (len(layout.known) + len(layout.resources)) > size.MAX_VALUES:
+            raise size.too_many(grid.name)
+        numeric: dict[Column, str | None] = {
+            column: field
+            for field, column in layout.known.items()
+            if headers.COLUMNS[field][0] or field in cells.DISTRIBUTIONS
+        }
+        numeric |= dict.fromkeys(layout.resources.values())
+        entries = ((r, c.at, field) for c, field in numeric.items() for r in self.filled(c))
+        self.numerals = cells.Numerals(grid, entries, decimal)
         for column in layout.known.values():
             self.check_unit(column)
         self.units = {name: self.unit(column) for name, column in layout.resources.items()}
         self.origins: dict[Trail, tuple[int, int | None]] = {}
         self.part_rows: list[int] = []
+        self.subsystems = self.groups()
 
     def cell(self, r: int, column: Column | None) -> Cell | None:
         cell = self.layout.body[r].get(column.at) if column else None
@@ -58,14 +68,14 @@ class _Table:
     def check_unit(self, column: Column) -> None:
         kind = headers.COLUMNS[column.name][0]
         with self.at(self.layout.top, column):
-            if column.unit and column.name in ("life", "repair"):
+            if column.unit and column.name in cells.DISTRIBUTIONS:
                 raise InputError("give a distribution's unit in its cell, as in scale=3 years")
-            size = quantities.factor(column.unit, kind) if kind else 1
-        if kind != "chance" or size == 1 or column.name == "dormancy":
+            factor = quantities.factor(column.unit, kind) if kind else 1
+        if kind != "chance" or factor == 1 or column.name == "dormancy":
             return
         for r, cell in self.filled(column).items():
             with self.at(r, column):
-                value, unit = self.numerals.read(cells.pieces(cell)[0])
+                value, unit = self.numerals.read(cells.pieces(cell, column.name)[0])
                 if not unit and 0 < value <= 1:
                     raise InputError(
                         f"under this header {cell.text} means {cell.text}%; if so write the sign "
@@ -124,11 +134,12 @@ class _Table:
         with self.at(r, column):
             if column.name == "coverage":
                 return [
-                    self.numerals.quantity(p, "chance", column.unit) for p in cells.pieces(cell)
+                    self.numerals.quantity(p, "chance", column.unit)
+                    for p in cells.pieces(cell, column.name)
                 ]
             if kind:
                 return self.numerals.quantity(cell, kind, column.unit)
-            if column.name in ("life", "repair"):
+            if column.name in cells.DISTRIBUTIONS:
                 return self.numerals.distribution(cell)
             if cell.unsaved:
                 raise InputError
@@ -199,6 +210,11 @@ class _Table:
             if cell := self.cell(r, column):
                 with self.at(r, column):
                     amount, unit = self.numerals.read(cell)
+                    if amount < 0:
+                        raise InputError(
+                            f"a resource's amount must be at least 0, not {cell.text}; to leave "
+                            "a column unread, start its header with 'note'"
+                        )
                     if unit and amount:
                         amount = quantities.convert(amount, unit, self.units[resource])
                     part["uses"][resource] = quantities.as_float(amount)
@@ -235,17 +251,23 @@ class _Table:
     def meaning(self, column: Column) -> str:
         if self.layout.known.get(column.name) != column:
             unit = self.units[column.name]
-            blank = [f"{letters(column.at)}{r}" for r in self.part_rows if not self.cell(r, column)]
-            return (
-                f"the resource {shown(column.name)}"
-                + (f", in {printable(unit)}" if unit else "")
-                + (f"; it is blank, and so 0, in {listed(blank)}" if blank else "")
-            )
-        kind = headers.COLUMNS[column.name][0]
-        if kind is None or kind == "count":
-            return column.name
-        units = dict.fromkeys(cells.unit_of(c) or column.unit for c in self.filled(column).values())
-        others = [u for u in units if headers.is_unit(u, kind) and quantities.factor(u, kind) != 1]
-        if others:
-            return f"{column.name}, converted from {listed(others)} to {_OWN_UNITS[kind]}"
-        return column.name + {"time": ", in hours", "rate": ", per hour"}.get(kind, "")
+            meaning = f"the resource {shown(column.name)}" + (unit and f", in {printable(unit)}")
+            return meaning + self.blanks(column, [[r] for r in self.part_rows], "0")
+        meaning, kind = column.name, headers.COLUMNS[column.name][0]
+        if kind in _OWN_UNITS:
+            units = {cells.unit_of(cell) or column.unit for cell in self.filled(column).values()}
+            others = [
+                u for u in units if headers.is_unit(u, kind) and quantities.factor(u, kind) != 1
+            ]
+            if others:
+                meaning += f", converted from {listed(sorted(others))} to {_OWN_UNITS[kind]}"
+            else:
+                meaning += {"time": ", in hours", "rate": ", per hour"}.get(kind, "")
+        if column.name in _DEFAULTS:
+            meaning += self.blanks(column, self.subsystems.values(), _DEFAULTS[column.name])
+        return meaning
+
+    def blanks(self, column: Column, groups: Iterable[list[int]], default: str) -> str:
+        empty = [rows[0] for rows in groups if not any(self.cell(r, column) for r in rows)]
+        names = listed(f"{letters(column.at)}{r}" for r in empty)
+        return names and f"; no value means {default} in {names}"

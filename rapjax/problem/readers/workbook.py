@@ -107,7 +107,7 @@ def _grid(sheet: Any, name: str) -> Grid:
 def _cell(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, str):
-        return Cell(value.replace("_x000D_", " "))
+        return Cell(value)
     if cell.is_date:
         return Cell(f"date {value}")
     if isinstance(value, bool) or not abs(value) < 1e308:

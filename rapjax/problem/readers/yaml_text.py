@@ -40,11 +40,14 @@ def read(text: str, name: str, typed: bool) -> Reading:
     """Keys are always text. Unless `typed`, so are the values, for the schema to interpret."""
     builder = _Builder(name, typed)
     # A no-break space, as copied from a web page, is no indentation or separator to YAML.
-    text = re.sub("(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda match: " " * len(match[0]), text)
+    if "\xa0" in text:
+        text = re.sub("(?m)(?:^|(?<=[:,-]))[ \xa0]+", lambda match: " " * len(match[0]), text)
     try:
         for event in yaml.parse(text, _LOADER):
             builder.take(event)
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # the parser looks ahead, and has its own limit
+            raise size.too_deep(name) from None
         raise InputError(_syntax(error, text, name)) from None
     except (yaml.YAMLError, ValueError) as error:
         if isinstance(error, InputError):
@@ -111,8 +114,10 @@ class _Builder:
         self.count += 1
         if isinstance(event, yaml.ScalarEvent):
             value = self.scalar(event, top.key)
+            # A long text weighs as many values, since each alias of it is read again.
+            self.count += len(event.value) // 100
             if event.anchor:
-                self.anchors[event.anchor] = value, 1
+                self.anchors[event.anchor] = value, 1 + len(event.value) // 100
             self.add(value)
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
