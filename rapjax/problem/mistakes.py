@@ -54,7 +54,7 @@ def _follow(data: Any, steps: Trail) -> tuple[Trail, str]:
             name = data[step].get("name") if isinstance(data[step], Mapping) else None
             if keys.endswith(("subsystems", "parts")):
                 kind = keys[1:-1].replace(".", " ")
-                named.append(f"{kind} {shown(name) if name else f'number {step + 1}'}")
+                named.append(f"{kind} {f'number {step + 1}' if name is None else shown(name)}")
                 keys = ""
             else:
                 keys += f"[{step}]"

@@ -134,7 +134,7 @@ class Subsystem(Spec):
     units: Units
     redundancy: list[Annotated[Strategy, AnyCase]] = Field(default=["active"], min_length=1)
     switch: Probability = 1.0
-    coverage: list[Probability] = Field(default_factory=list)
+    coverage: list[Probability] = Field(default_factory=list, fail_fast=True)
     dormancy: Probability | None = None
     mixing: Flag = False
     crews: PositiveCount = 1

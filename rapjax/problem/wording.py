@@ -12,7 +12,16 @@ from rapjax.errors import InputError
 #: The keys and indices that lead to a value.
 Trail: TypeAlias = tuple[str | int, ...]
 
-_BRIEF = reprlib.Repr()
+
+class _Brief(reprlib.Repr):
+    def repr_int(self, x: int, level: int) -> str:
+        return "a huge number" if x.bit_length() > 1000 else super().repr_int(x, level)
+
+    def repr_instance(self, x: object, level: int) -> str:
+        return " ".join(super().repr_instance(x, level).split())
+
+
+_BRIEF = _Brief()
 _BRIEF.maxstring = _BRIEF.maxother = 80
 _BRIEF.maxlevel = 2
 
@@ -27,8 +36,6 @@ class Mistake(InputError):
 
 def shown(value: object) -> str:
     """A user's value, short and safe to print."""
-    if isinstance(value, int) and value.bit_length() > 1000:
-        return "a number of over 300 digits"
     return _BRIEF.repr(value)
 
 
