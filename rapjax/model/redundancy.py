@@ -43,6 +43,16 @@ def active(rules: Rules, counts: Sequence[Numbers], units: Sequence[Chance]) -> 
     return survive(rules._replace(switch=1.0), spares, failures, beyond)
 
 
+def parallel(count: Numbers, down: Numbers, most: int) -> Numbers:
+    """down ** count: the unreliability of 1 of n with full coverage, by a few products."""
+    xp = namespace(count, down)
+    result = xp.where(count & 1, down, 1.0)
+    for bit in range(1, most.bit_length()):
+        down = down * down
+        result = xp.where(count >> bit & 1, result * down, result)
+    return result
+
+
 def cold(rules: Rules, count: Numbers, hazard: Numbers) -> Chance:
     """Spares do not age and lives are exponential, so failures are Poisson."""
     xp = namespace(count, hazard)

@@ -39,6 +39,17 @@ class Diagram:
             for a, b in pairwise(edges)
         ]
 
+    @cached_property
+    def arrivals(self) -> list[tuple[Numbers, Numbers]]:
+        """Per level: the edges (2 x parent + side) into its nodes, and where each node's begin."""
+        child = np.array([(0, 0), (0, 0), *(node[1:] for node in self.nodes)]).ravel()
+        edges = np.argsort(child, kind="stable")
+        starts = np.searchsorted(child[edges], np.arange(len(self.nodes) + 3))
+        return [
+            (edges[starts[nodes.start] : starts[nodes.stop]], starts[nodes] - starts[nodes.start])
+            for _, nodes, _, _ in self.levels
+        ]
+
 
 def system(diagram: Diagram, up: Sequence[Numbers], down: Sequence[Numbers]) -> Chance:
     """The system's chances. `up[i]` and `down[i]` are subsystem i's, as arrays of one shape."""
@@ -47,9 +58,13 @@ def system(diagram: Diagram, up: Sequence[Numbers], down: Sequence[Numbers]) -> 
 
 def reach(diagram: Diagram, up: Sequence[Numbers], down: Sequence[Numbers], end: int) -> Numbers:
     """The chance of arriving at `end` (`DOWN` or `UP`), as a sum of positive terms."""
-    xp = namespace(*up, *down)
+    xp = namespace(*down) if isinstance(down, list | tuple) else namespace(down)
     if xp is np:
         return np.minimum(node_values(diagram, up, down, end)[-1], 1.0)
+    if diagram.is_series and len(diagram.nodes) > _UNROLLED // 5:
+        if end == UP:
+            return xp.asarray(up).prod(0)
+        return -xp.expm1(xp.log1p(-xp.asarray(down)).sum(0))
     if len(diagram.nodes) > _UNROLLED:
         return _looped(diagram, xp.asarray(up), xp.asarray(down), end)
     values: list[Numbers] = [float(end == DOWN), float(end == UP)]

@@ -1,7 +1,7 @@
 """Usage formulas as expression trees, and when a use fits its limit."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,7 +11,7 @@ from rapjax.model.arrays import Numbers, floats, namespace
 #: A use may exceed its limit by this share of it, so that 0.1 + 0.2 fits a limit of 0.3.
 SLACK = 1e-12
 FUNCTIONS = ("exp", "log", "sqrt")
-OPERATORS = {
+OPERATORS: dict[str, Callable[..., Numbers]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -32,17 +32,25 @@ class Operation(NamedTuple):
 Expression: TypeAlias = float | str | Operation
 
 
-def evaluate(expression: Expression, variables: Mapping[str, Numbers]) -> Numbers:
-    """The expression's value. Division by zero and the like give inf or NaN, not an error."""
+def evaluate(
+    expression: Expression,
+    variables: Mapping[str, Numbers],
+    functions: Mapping[str, Callable[..., Numbers]] = OPERATORS,
+) -> Numbers:
+    """The expression's value. Division by zero and the like give inf or NaN, not an error.
+
+    An operation that `functions` lacks is taken from the array library.
+    """
     if isinstance(expression, str):
         return variables[expression]
     if not isinstance(expression, Operation):
         return expression
-    operands = [evaluate(operand, variables) for operand in expression.operands]
+    operands = [evaluate(operand, variables, functions) for operand in expression.operands]
     xp = namespace(*operands)
-    function = OPERATORS.get(expression.name) or getattr(xp, expression.name)
+    if xp is np:
+        operands = [floats(np, operand) for operand in operands]
     with np.errstate(all="ignore"):
-        return function(*(floats(xp, operand) for operand in operands))
+        return (functions.get(expression.name) or getattr(xp, expression.name))(*operands)
 
 
 def names(expression: Expression) -> set[str]:

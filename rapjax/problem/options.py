@@ -38,8 +38,19 @@ class OptionTable:
         return Choice(STRATEGIES[self.strategy[row]], counts, (None,) * len(counts))
 
     def row(self, choice: Choice) -> int:
-        same = (self.counts == choice.counts).all(1)
-        return int(np.flatnonzero(same & (self.strategy == STRATEGIES.index(choice.redundancy)))[0])
+        return int(self.rows([STRATEGIES.index(choice.redundancy)], [choice.counts])[0])
+
+    def rows(self, strategy: Numbers, counts: Numbers) -> Numbers:
+        """The rows of options that are known to be in the table."""
+        own, wanted = _keys(self.strategy, self.counts), _keys(strategy, counts)
+        order = np.argsort(own)
+        return order[np.searchsorted(own[order], wanted)]
+
+
+def _keys(strategy: Numbers, counts: Numbers) -> Numbers:
+    """Each option as one sortable item."""
+    columns = np.ascontiguousarray(np.column_stack([strategy, counts]), dtype=np.int16)
+    return columns.view(f"V{2 * columns.shape[1]}")[:, 0]
 
 
 def size(stage: Stage) -> int:

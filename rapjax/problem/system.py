@@ -1,15 +1,17 @@
 """A problem compiled for the solvers, and the one function that scores a design."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from rapjax.model import structure
 from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.redundancy import STRATEGIES
 from rapjax.model.usage import SLACK, allowance
 from rapjax.problem import diagram, options
 from rapjax.problem.options import OptionTable
@@ -27,6 +29,22 @@ class Score(NamedTuple):
     loss: float  #: unreliability, unavailability or 1 / mttff
     uses: Numbers  #: [resources]
     feasible: bool  #: within every limit, and at the goal's target if there is one
+
+
+class Fitted(NamedTuple):
+    """How one subsystem is fitted in each of many designs."""
+
+    strategy: Numbers  #: [designs], an index into STRATEGIES
+    counts: Numbers  #: [designs, parts]
+    reliabilities: Numbers  #: [designs, parts]; NaN where a `Choice` has None
+
+    def take(self, index: Numbers) -> "Fitted":
+        return Fitted(*(column[index] for column in self))
+
+    def choice(self, index: int) -> Choice:
+        varied = (None if math.isnan(r) else r for r in self.reliabilities[index].tolist())
+        counts = tuple(self.counts[index].tolist())
+        return Choice(STRATEGIES[self.strategy[index]], counts, tuple(varied))
 
 
 @dataclass(frozen=True)
@@ -109,6 +127,22 @@ class System:
         # The float nearest 0.99999 lies above it, which must not rule out five units of 0.9.
         return (1 - up + math.ulp(up) / 2 * (up < 1)) * (1 + SLACK)
 
+    def relevant(self, objectives: Sequence[int] = ()) -> list[int]:
+        """The resources that count: the objectives, then the goal's, then those with limits."""
+        goal = [] if self.minimise is None else [self.minimise]
+        limited = np.flatnonzero(np.isfinite(self.limits)).tolist()
+        return list(dict.fromkeys([*objectives, *goal, *limited]))
+
+    def aimed(self, limits: Numbers, minimise: int | None, target: float) -> Self:
+        """The same system, with its tables shared, under other limits and another goal."""
+        other = copy.copy(self)
+        vars(other).update(limits=limits, minimise=minimise, target=target)
+        return other
+
+    def objective(self, score: Score) -> float:
+        """What the goal wants small."""
+        return score.loss if self.minimise is None else float(score.uses[self.minimise])
+
     def chances(self, design: Sequence[Choice], t: Numbers = None) -> Chance:
         """Each subsystem's chances along the first axis, at the mission's end or at times `t`."""
         each = []
@@ -144,3 +178,27 @@ class System:
         )
         uses = np.ascontiguousarray(each.T).sum(1)
         return Score(float(value), float(loss), uses, bool(self.admits(loss, uses)))
+
+    def score_all(self, designs: Sequence[Fitted]) -> Score:
+        """`score` for many designs at once: each field gains a first axis."""
+        each = [self._fitted(i, fitted) for i, fitted in enumerate(designs)]
+        up, down, uses = map(np.array, zip(*each, strict=True))
+        value, loss = self.combine(up, down)
+        return Score(value, loss, uses.sum(0), self.admits(loss, uses.sum(0)))
+
+    def _fitted(self, i: int, fitted: Fitted) -> tuple[Numbers, Numbers, Numbers]:
+        stage = self.stages[i]
+        if not stage.ranges and options.fits(stage):
+            table = self.table(i).take(self.table(i).rows(fitted.strategy, fitted.counts))
+            return table.up, table.down, table.uses
+        r = np.nan_to_num(fitted.reliabilities, nan=0.5)
+
+        def columns(rows: Numbers) -> tuple[list[Numbers], list[Numbers]]:
+            varied = [r[rows, p] if p in stage.ranges else None for p in range(r.shape[1])]
+            return list(fitted.counts[rows].T), varied
+
+        up, down = np.empty(len(r)), np.empty(len(r))
+        for strategy in np.unique(fitted.strategy):
+            rows = fitted.strategy == strategy
+            up[rows], down[rows] = stage.chance(STRATEGIES[strategy], *columns(rows))
+        return up, down, stage.uses(*columns(slice(None)))

@@ -1,0 +1,147 @@
+"""The separable lower bound on ln Q, for a batch of nodes at once.
+
+With pi_i the chance that subsystem i is down given that the system is, at a reference point q0,
+
+    ln Q(q) >= ln Q(q0) + sum_i pi_i ln(q_i / q0_i) + (1 - pi_i) ln((1 - q_i) / (1 - q0_i)).
+
+With a price on each resource, every subsystem then minimises over its own options. Any q0 and
+prices give a valid bound; the rounds here only look for good ones. docs/exact.md derives it.
+
+Arrays are [subsystems, nodes, options], with axes left out where they do not apply.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.model.arrays import Numbers
+from rapjax.model.importance import failure_gradient
+from rapjax.model.structure import Diagram
+
+#: Stands for ln 0. It raises an unreliability by less than the smallest float.
+LOG_ZERO = -760.0
+#: An option that is always down is taken as up with this chance, which can only lower the bound.
+_LEAST_UP = 1e-13
+
+
+class Duals(NamedTuple):
+    log_down: Numbers  #: [subsystems, nodes]: ln q0
+    prices: Numbers  #: [nodes, resources]
+
+    def take(self, nodes: Numbers) -> "Duals":
+        return Duals(self.log_down[:, nodes], self.prices[nodes])
+
+
+class Bound(NamedTuple):
+    """The best round of each node, and what all the rounds saw."""
+
+    value: Numbers  #: [nodes]: a floor on ln Q
+    duals: Duals
+    blame: Numbers  #: [subsystems, nodes]: pi
+    excess: Numbers  #: [subsystems, nodes, options]: what each option adds to `value`
+    picks: Numbers  #: [rounds, subsystems, nodes]: each round's minimiser
+    last: Duals  #: where the rounds ended
+
+
+def log_chances(up: Numbers, down: Numbers) -> Numbers:
+    """ln q and ln(1 - q), finite, along a new first axis."""
+    with np.errstate(divide="ignore"):
+        log_down = np.maximum(np.log(np.minimum(down, 1 - _LEAST_UP)), LOG_ZERO)
+    return np.stack([log_down, np.log(np.maximum(up, _LEAST_UP))])
+
+
+def tighten(
+    diagram: Diagram,
+    features: Numbers,
+    alive: Numbers,
+    room: Numbers,
+    duals: Duals,
+    steps: Numbers,
+    span: Numbers = None,
+) -> Bound:
+    """One round for each of the `steps`.
+
+    `features` is [subsystems, 2 + resources, options]: `log_chances`, then the resource use.
+    `room` is [nodes, resources], finite. A price moves by its resource's excess over `span`,
+    by default the range of use that the node has left.
+    """
+    subsystems, nodes, _ = alive.shape
+    barred = np.where(alive, 0.0, np.inf)
+    if span is None:
+        uses = features[:, 2:, None]
+        span = ((uses - barred[:, None]).max(3) - (uses + barred[:, None]).min(3)).sum(0).T
+    span = np.where(span > 0, span, 1.0)
+    by_option = np.ascontiguousarray(features.transpose(0, 2, 1))
+    each = np.arange(subsystems)[:, None]
+    log_down, prices = duals
+    weights, costs = np.empty((subsystems, nodes, features.shape[1])), np.empty(alive.shape)
+    best, best_weights = np.full(nodes, -np.inf), np.zeros_like(weights)
+    best_log_down, history = log_down, []
+    for step in steps:
+        log_down = np.clip(log_down, -700.0, -1e-9)
+        base, blame = _linearise(diagram, log_down)
+        weights[..., 0], weights[..., 1], weights[..., 2:] = blame, 1 - blame, prices
+        np.matmul(weights, features, out=costs)
+        costs += barred
+        picks = costs.argmin(2)
+        picked = by_option[each, picks]
+        over = picked[..., 2:].sum(0) - room
+        value = base + (weights[..., :2] * picked[..., :2]).sum((0, 2)) + (prices * over).sum(1)
+        better = (value > best) | (not history)
+        best = np.where(better, value, best)
+        best_log_down = np.where(better, log_down, best_log_down)
+        best_weights[:, better] = weights[:, better]
+        history.append(picks)
+        log_down = log_down + step * np.clip(picked[..., 0] - log_down, -REACH, REACH)
+        total = np.maximum((prices * span).sum(1, keepdims=True), 1e-9)
+        change = np.clip(GAIN * step * over / span, -0.5, 1.0)
+        prices = np.maximum(prices + change * (prices + MIX * total / span), 0)
+    np.matmul(best_weights, features, out=costs)
+    costs += barred
+    costs -= costs.min(2, keepdims=True)
+    found = Duals(best_log_down, best_weights[0, :, 2:])
+    return Bound(
+        best, found, best_weights[..., 0], costs, np.array(history), Duals(log_down, prices)
+    )
+
+
+REACH, GAIN, MIX = 3.0, 4.0, 0.2
+
+
+def _linearise(diagram: Diagram, log_down: Numbers) -> tuple[Numbers, Numbers]:
+    """The bound's constant term, and pi, at q0."""
+    down, up = np.exp(log_down), -np.expm1(log_down)
+    whole, gradient = failure_gradient(diagram, up, down)
+    known = whole > 1e-305
+    whole = np.where(known, whole, 1.0)
+    blame = np.clip(down + up * down * gradient / whole, 0, 1)
+    base = np.log(whole) - (blame * log_down + (1 - blame) * np.log(up)).sum(0)
+    return np.where(known, base, -np.inf), blame
+
+
+def fitting(features: Numbers, alive: Numbers, room: Numbers) -> Numbers:
+    """`alive`, less the options that cannot fit beside the cheapest of the other subsystems."""
+    for k in range(room.shape[1]):
+        uses = features[:, 2 + k, None]
+        least = np.where(alive, uses, np.inf).min(2)
+        with np.errstate(invalid="ignore"):
+            alive = alive & (uses <= (room[:, k] - least.sum(0) + least)[..., None])
+    return alive
+
+
+def log_loss(loss: Numbers) -> Numbers:
+    """What a bound must exceed to rule out `loss`: infinite where the bound cannot tell."""
+    with np.errstate(divide="ignore"):
+        return np.where(loss < 0, -np.inf, np.log(np.maximum(loss, 1e-305)) + 1e-13)
+
+
+def floor(
+    value: Numbers, prices: Numbers, most_loss: Numbers, room: Numbers, minimise: int | None
+) -> Numbers:
+    """The bound as a floor on the objective: the loss, or the use of resource `minimise`."""
+    if minimise is None:
+        return np.exp(np.minimum(value, 0))
+    price = prices[:, minimise]
+    with np.errstate(all="ignore"):
+        least = room[:, minimise] + (value - log_loss(most_loss)) / price
+    return np.where(price > 0, least, -np.inf)

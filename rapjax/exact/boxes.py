@@ -1,0 +1,136 @@
+"""Boxes: regions of loss and resource use, which a tree search must prove empty.
+
+Whatever the search finds in a box, it reports, and the box shrinks past it. One box gives an
+optimum. The boxes under the corners of a front, once all are empty, prove the front complete.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from rapjax.exact import shortlist
+from rapjax.exact.ledger import Ledger, OutOfTime
+from rapjax.model.arrays import Numbers
+from rapjax.problem.dominance import TIE, non_dominated
+from rapjax.problem.options import OptionTable
+
+_AT_ONCE = 256
+
+
+class Found(NamedTuple):
+    """Designs that lie within their boxes."""
+
+    box: Numbers  #: [designs]
+    rows: Numbers  #: [designs, subsystems]
+    loss: Numbers  #: [designs]
+    uses: Numbers  #: [designs, resources]
+
+
+class Boxes(NamedTuple):
+    #: Gives the most loss [boxes] and the room [boxes, resources], as they stand now.
+    current: Callable[[], tuple[Numbers, Numbers]]
+    report: Callable[[Found], None]
+    #: The resource that is the objective; None for the loss.
+    minimise: int | None = None
+
+
+class Searcher(Protocol):
+    nodes: int
+
+    def search(self, boxes: Boxes) -> Iterator[float]:
+        """Empty the boxes, yielding now and then a floor on the objective of what is left."""
+
+
+def optimum(
+    ledger: Ledger, searcher: Searcher, tables: Sequence[OptionTable], resources: list[int]
+) -> bool:
+    """Work on the ledger until its design is proven optimal, or that none exists."""
+    goal = ledger.system.minimise
+    minimise = None if goal is None else resources.index(goal)
+
+    def current() -> tuple[Numbers, Numbers]:
+        most_loss, room = ledger.wanted
+        return np.array([most_loss]), room[None, resources]
+
+    def report(found: Found) -> None:
+        objective = found.loss if minimise is None else found.uses[:, minimise]
+        ledger.offer(shortlist.design(tables, found.rows[objective.argmin()]))
+
+    try:
+        for floor in searcher.search(Boxes(current, report, minimise)):
+            ledger.prove(floor)
+            if floor > ledger.cutoff:
+                break
+            ledger.tick()
+    finally:
+        ledger.nodes += searcher.nodes
+    return True
+
+
+def front(
+    ledger: Ledger,
+    searcher: Searcher,
+    tables: Sequence[OptionTable],
+    resources: list[int],
+    objectives: int,
+) -> tuple[Numbers, bool]:
+    """The front of loss against the first `objectives` resources, and whether it is complete."""
+    room = ledger.wanted[1][resources]
+    outer = np.array([ledger.system.target, *room[:objectives]])
+    grains = [0.0, *(shortlist.grain(tables, k) for k in resources[:objectives])]
+    rows, points = np.zeros((0, len(tables)), dtype=int), np.zeros((0, 1 + objectives))
+    corners, done = np.full((1, 1 + objectives), np.inf), np.zeros(1, dtype=bool)
+    # Budgets drawn at random give the first points, so that the corners soon fill a batch.
+    low = sum(table.uses.min(0) for table in tables)[resources[:objectives]]
+    high = np.minimum(sum(table.uses.max(0) for table in tables)[resources[:objectives]], outer[1:])
+    shares = np.random.default_rng(0).random((32, objectives))
+    boxes = np.column_stack([np.full(len(shares), outer[0]), low + shares * (high - low)])
+
+    def below(values: Numbers, steps: Numbers = 0.0) -> Numbers:
+        margin = np.maximum(np.maximum(2 * TIE * abs(values), 0.999 * np.array(steps)), 1e-305)
+        return values - np.minimum(margin, 1e300)
+
+    def current() -> tuple[Numbers, Numbers]:
+        others = np.broadcast_to(room[objectives:], (len(boxes), len(room) - objectives))
+        return boxes[:, 0], np.column_stack([boxes[:, 1:], others])
+
+    def report(found: Found) -> None:
+        np.minimum.at(boxes[:, 0], found.box, below(found.loss))
+        fresh.append((found.rows, np.column_stack([found.loss, found.uses[:, :objectives]])))
+
+    while len(boxes):
+        fresh, stopped = [(rows, points)], False
+        try:
+            for _ in searcher.search(Boxes(current, report)):
+                ledger.tick()
+        except (OutOfTime, KeyboardInterrupt):
+            stopped = True
+        known = len(points)
+        rows, points = map(np.concatenate, zip(*fresh, strict=True))
+        kept = non_dominated(points)
+        rows, points = rows[kept], points[kept]
+        if stopped:
+            return rows, False
+        for point in points[kept >= known]:
+            corners, done = _cut(corners, done, point)
+        inner = np.minimum(below(corners, grains), outer)
+        done |= (inner[:, None] <= boxes).all(2).any(1) | (
+            inner[:, 1:] < low - 1e-9 * abs(low)
+        ).any(1)
+        boxes = inner[~done][:_AT_ONCE]
+    return rows, True
+
+
+def _cut(corners: Numbers, done: Numbers, point: Numbers) -> tuple[Numbers, Numbers]:
+    """Update the corners of the region that no point dominates (Klamroth et al. 2015)."""
+    hit = (point < corners).all(1)
+    parts = [(corners[~hit], done[~hit])]
+    for axis, value in enumerate(point):
+        lowered = corners[hit]
+        lowered[:, axis] = value
+        rivals = np.vstack([lowered, corners[~hit & (corners[:, axis] == value)]])
+        inside = (lowered[:, None] <= rivals).all(2).sum(1) > 1
+        parts.append((lowered[~inside], done[hit][~inside]))
+    corners, done = map(np.concatenate, zip(*parts, strict=True))
+    return corners, done

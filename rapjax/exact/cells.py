@@ -1,0 +1,159 @@
+"""A subsystem's continuous reliabilities, cut into cells that each have a linear floor.
+
+A cell is one option and an interval for each variable part in it. In x = ln(-ln r), each feature
+(ln q, ln(1 - q), each resource) lies above its chord less an error of second order. A weighted
+sum of linear floors is least at a corner, so the corners can stand in for the cell as if they
+were discrete options. docs/exact.md derives the errors.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.exact import bound, intervals
+from rapjax.model import usage
+from rapjax.model.arrays import Numbers
+from rapjax.model.redundancy import STRATEGIES
+from rapjax.problem.options import OptionTable
+from rapjax.problem.stage import Choice, Stage
+
+#: Between these x, r runs from the float below 1 to the smallest that there is.
+X_RANGE = (-36.7, 6.6)
+
+
+def to_x(r: Numbers) -> Numbers:
+    with np.errstate(divide="ignore"):
+        return np.log(-np.log(r))
+
+
+def to_r(x: Numbers) -> Numbers:
+    return np.exp(-np.exp(x))
+
+
+class Cells(NamedTuple):
+    option: Numbers  #: [cells]
+    low: Numbers  #: [cells, variable parts]; equal to `high` for a part that is not in use
+    high: Numbers
+    floor: Numbers  #: [cells, corners, features]: the linear floors
+    error: Numbers  #: [cells, features]: how far below the truth they are, at most
+    best: Numbers  #: [cells, 2]: up and down at the most reliable corner
+
+    def take(self, index: Numbers) -> "Cells":
+        return Cells(*(column[index] for column in self))
+
+
+class Cutter:
+    """Makes and splits the cells of one subsystem."""
+
+    def __init__(self, stage: Stage, table: OptionTable, resources: list[int]) -> None:
+        self.stage, self.table, self.resources = stage, table, resources
+        self.parts = list(stage.ranges)
+        self.used = table.counts[:, self.parts] > 0
+        self.dimensions = int(self.used.sum(1).max())
+
+    def whole(self) -> Cells:
+        """One cell for each option."""
+        low, high = np.array(list(self.stage.ranges.values())).reshape(-1, 2).T
+        high = np.broadcast_to(high, self.used.shape)
+        return self._cells(np.arange(len(self.table)), np.where(self.used, low, high), high)
+
+    def split(self, cells: Cells, chosen: Numbers, pieces: int) -> Cells:
+        """Cut the `chosen` cells across their widest side."""
+        chosen = chosen & self.divisible(cells)
+        if not chosen.any():
+            return cells
+        option, low, high = (np.repeat(column[chosen], pieces, axis=0) for column in cells[:3])
+        start, end = np.clip(to_x(low), *X_RANGE), np.clip(to_x(high), *X_RANGE)
+        side = np.arange(len(option)), (start - end).argmax(1)
+        piece = side[0] % pieces
+        cuts = to_r(start[side] + (end - start)[side] * piece / pieces)
+        low[side] = np.where(piece == 0, low[side], np.clip(cuts, low[side], high[side]))
+        high[side] = np.where(piece == pieces - 1, high[side], np.roll(low[side], -1))
+        parts = zip(cells.take(~chosen), self._cells(option, low, high), strict=True)
+        return Cells(*map(np.concatenate, parts))
+
+    def divisible(self, cells: Cells) -> Numbers:
+        width = np.clip(to_x(cells.low), *X_RANGE) - np.clip(to_x(cells.high), *X_RANGE)
+        return ((width > 1e-9) & (cells.high - cells.low > 1e-15 * cells.high)).any(1)
+
+    def choice(self, cells: Cells, cell: int, corner: int) -> Choice:
+        choice = self.table.choice(cells.option[cell])
+        r = self._corners(*cells.take([cell])[:3])[0, corner]
+        varied = {
+            p: float(value) for p, value in zip(self.parts, r, strict=True) if choice.counts[p]
+        }
+        return choice._replace(reliabilities=tuple(map(varied.get, range(len(choice.counts)))))
+
+    def _corners(self, option: Numbers, low: Numbers, high: Numbers) -> Numbers:
+        """[cells, corners, variable parts]; the last corner is the most reliable."""
+        bit = np.maximum(self.used[option].cumsum(1) - 1, 0)[:, None]
+        upper = (np.arange(2**self.dimensions)[:, None] >> bit) & 1
+        return np.where(upper, high[:, None], low[:, None])
+
+    def _cells(self, option: Numbers, low: Numbers, high: Numbers) -> Cells:
+        table = self.table.take(option)
+        if not self.parts:
+            exact = np.column_stack(
+                [*bound.log_chances(table.up, table.down), table.uses[:, self.resources]]
+            )
+            best = np.column_stack([table.up, table.down])
+            return Cells(option, low, high, exact[:, None], np.zeros_like(exact), best)
+        r = self._corners(option, low, high)
+        up, down = np.empty(r.shape[:2]), np.empty(r.shape[:2])
+        for strategy in np.unique(table.strategy):
+            rows = table.strategy == strategy
+            varied = {p: r[rows, :, j] for j, p in enumerate(self.parts)}
+            counts = list(table.counts[rows].T[..., None])
+            reliabilities = [varied.get(p) for p in range(len(counts))]
+            up[rows], down[rows] = self.stage.chance(STRATEGIES[strategy], counts, reliabilities)
+        with np.errstate(all="ignore"):
+            width = np.where(low < high, to_x(low) - to_x(high), 0.0)
+            floors = self._log_floors(table, up, down, width, -np.log(low))
+            floors += [self._use_floor(table, k, r, low, high, width) for k in self.resources]
+        floor, error = (np.stack(column, axis=-1) for column in zip(*floors, strict=True))
+        return Cells(option, low, high, floor, error, np.column_stack([up[:, -1], down[:, -1]]))
+
+    def _log_floors(
+        self, table: OptionTable, up: Numbers, down: Numbers, width: Numbers, hazard: Numbers
+    ) -> list[tuple[Numbers, Numbers]]:
+        """q and 1 - q are sums of log-concave terms, so the slopes of those bound the curvature."""
+        counts = table.counts[:, self.parts]
+        logs = bound.log_chances(up, down)
+        # A logarithm that was clipped is not the smooth function that the chord assumes.
+        clipped = np.where((down < 1e-300).any(1) | (up < 2e-13).any(1), np.inf, 0.0)
+        floors = []
+        for values, slope in zip(logs, (counts, counts * hazard), strict=True):
+            sag = np.where(width > 0, (slope * width) ** 2 / 32, 0.0).sum(1) + clipped
+            floors.append(_floor(values, sag, values.min(1)))
+        return floors
+
+    def _use_floor(
+        self, table: OptionTable, k: int, r: Numbers, low: Numbers, high: Numbers, width: Numbers
+    ) -> tuple[Numbers, Numbers]:
+        stage = self.stage
+        floor, error = np.zeros(r.shape[:2]), np.zeros(len(r))
+        for p, count in enumerate(table.counts.T):
+            formula = stage.formula(p, stage.resources[k])
+            constants = stage.constants(p) | {"n": np.maximum(count, 1.0)}
+            if p in stage.ranges and "r" in usage.names(formula):
+                j = self.parts.index(p)
+                values = usage.evaluate(formula, constants | {"r": r[..., j].T}).T
+                span = intervals.Interval(low[:, j], high[:, j])
+                value, slope = intervals.enclose(formula, constants, span)
+                slope = intervals.times(slope, intervals.times(span, intervals.log(span)))
+                own, off = _floor(values, width[:, j] * (slope.high - slope.low) / 4, value.low)
+            else:
+                amount = usage.evaluate(formula, constants | {"r": stage.unit(p).up})
+                own, off = np.broadcast_to(amount, len(r))[:, None], 0.0
+            floor += np.where(count[:, None] > 0, own, 0.0)
+            error += np.where(count > 0, off, 0.0)
+        # A use of inf or NaN fits no limit; a large finite one keeps the arithmetic clean.
+        return np.minimum(np.where(np.isnan(floor), np.inf, floor), 1e100), error
+
+
+def _floor(corners: Numbers, sag: Numbers, least: Numbers) -> tuple[Numbers, Numbers]:
+    """The chord less `sag`, or the constant `least` if that is higher on the whole; its error."""
+    chord = corners - sag[:, None]
+    better = np.isfinite(chord).all(1) & (chord.mean(1) > least)
+    error = np.where(better, sag, corners.max(1) - least)
+    return np.where(better[:, None], chord, least[:, None]), np.nan_to_num(error, nan=1e100)

@@ -1,0 +1,191 @@
+"""Continuous reliabilities: branch and bound on the separable bound, over cells.
+
+A node is a set of cells for each subsystem. It is first made finer wherever the cells' own error
+holds the bound down, and split only when that is no longer the reason.
+"""
+
+import heapq
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.exact import bound, refine
+from rapjax.exact.cells import Cells, Cutter
+from rapjax.exact.ledger import Ledger
+from rapjax.model import structure
+from rapjax.model.arrays import Numbers
+from rapjax.problem.system import Design
+
+#: Variable parts side by side in one subsystem; the cells needed grow as a power of this.
+MAX_DIMENSIONS = 3
+_STEPS = np.geomspace(0.35, 0.03, 20)
+_MOST_CELLS = 4000
+
+
+class _Node(NamedTuple):
+    floor: float
+    serial: int
+    cells: list[Cells]
+    duals: bound.Duals
+
+
+def solve(ledger: Ledger) -> bool:
+    """Work on the ledger; False if the formulas or the mixing allow no proof."""
+    system = ledger.system
+    resources = system.relevant()
+    cutters = [Cutter(stage, system.table(i), resources) for i, stage in enumerate(system.stages)]
+    if max(cutter.dimensions for cutter in cutters) > MAX_DIMENSIONS:
+        return False
+    cells = [_first_cells(cutter) for cutter in cutters]
+    if not all(np.isfinite(own.floor).all() for own in cells):
+        return False
+    return _Search(ledger, cutters, resources).run(cells)
+
+
+def _first_cells(cutter: Cutter) -> Cells:
+    cells = cutter.whole()
+    for _ in range(cutter.dimensions):
+        cells = cutter.split(cells, len(cells.option) < _MOST_CELLS, 12 // cutter.dimensions)
+    for _ in range(8):
+        unbounded = ~np.isfinite(cells.floor).all((1, 2))
+        cells = cutter.split(cells, unbounded & (len(unbounded) < _MOST_CELLS), 4)
+    return cells
+
+
+class _Search:
+    def __init__(self, ledger: Ledger, cutters: Sequence[Cutter], resources: list[int]) -> None:
+        self.ledger, self.cutters, self.resources = ledger, cutters, resources
+        self.diagram = ledger.system.diagram
+        goal = ledger.system.minimise
+        self.minimise = None if goal is None else resources.index(goal)
+        self.serial = count()
+        self.tried: set[Design] = set()
+
+    def run(self, cells: list[Cells]) -> bool:
+        self.least = sum(own.floor[..., 2:].min((0, 1)) for own in cells)
+        start = np.full((len(cells), 1), -4.0)
+        heap = [_Node(-np.inf, next(self.serial), cells, bound.Duals(start, None))]
+        stuck = np.inf
+        while heap and heap[0].floor <= self.ledger.cutoff:
+            self.ledger.prove(min(heap[0].floor, stuck))
+            if self.ledger.nodes:
+                self.ledger.tick()
+            self.ledger.nodes += 1
+            node = heapq.heappop(heap)
+            children = self._work(node)
+            if children is None:
+                stuck = min(stuck, node.floor)
+            for child in children or []:
+                heapq.heappush(heap, child)
+        return stuck > self.ledger.cutoff or stuck == np.inf
+
+    def _fitting(self, cells: list[Cells]) -> list[Cells] | None:
+        """The cells that can still fit, or None if they hold no design worth finding."""
+        if not all(len(own.option) for own in cells):
+            return None
+        most_loss, room = self.ledger.wanted
+        least = [own.floor[..., 2:].min(1) for own in cells]
+        spare = room[self.resources] - sum(own.min(0) for own in least)
+        if (spare < 0).any():
+            return None
+        fits = [(uses - uses.min(0) <= spare).all(1) for uses in least]
+        if not all(own.any() for own in fits):
+            return None
+        cells = [own.take(keep) for own, keep in zip(cells, fits, strict=True)]
+        up, down = np.array([own.best[own.best[:, 1].argmin()] for own in cells]).T
+        return (
+            cells if structure.reach(self.diagram, up, down, structure.DOWN) <= most_loss else None
+        )
+
+    def _work(self, node: _Node) -> list[_Node] | None:
+        """The node's children; None if it is still open but can be cut no finer."""
+        cells = self._fitting(node.cells)
+        if cells is None:
+            return []
+        tight, room = self._bound(cells, node.duals, 2 if node.serial else 4)
+        picks = [
+            divmod(int(excess.argmin()), own.floor.shape[1])
+            for own, excess in zip(cells, tight.excess[:, 0], strict=True)
+        ]
+        if tight.value[0] <= bound.log_loss(np.array(self.ledger.wanted[0])):
+            self._attempt(cells, picks)
+        most_loss, new_room = self.ledger.wanted
+        new_room = np.minimum(room, new_room[self.resources])
+        prices = tight.duals.prices
+        value = tight.value + (prices * (room - new_room)).sum(1)
+        gap = float(bound.log_loss(np.array(most_loss)) - value[0])
+        if gap < 0:
+            return []
+        floor = bound.floor(value, prices, np.array(most_loss), new_room, self.minimise)[0]
+        node = node._replace(floor=max(node.floor, float(floor)), duals=tight.duals)
+
+        scale = min(gap, 1.0) if gap == gap else 1.0
+        kept, coarse, error = [], [], 0.0
+        for i, (cutter, own) in enumerate(zip(self.cutters, cells, strict=True)):
+            shape = own.floor.shape[:2]
+            excess = tight.excess[i, 0, : shape[0] * shape[1]].reshape(shape).min(1)
+            blame = tight.blame[i, 0]
+            off = np.minimum(own.error, 1e100) @ np.array([blame, 1 - blame, *prices[0]])
+            alive = ~(excess > gap)
+            rough = (off > excess / 2) & (off > 0.1 * scale / len(cells)) & cutter.divisible(own)
+            error += (off - excess)[rough].max(initial=0)
+            kept.append(own.take(alive))
+            coarse.append(rough[alive] & (alive.sum() < _MOST_CELLS))
+        if error > 0.25 * scale and any(rough.any() for rough in coarse):
+            finer = [c.split(*pair, 4) for c, *pair in zip(self.cutters, kept, coarse, strict=True)]
+            return [node._replace(serial=next(self.serial), cells=finer)]
+        return self._branch(node._replace(cells=kept), tight, cells)
+
+    def _bound(
+        self, cells: list[Cells], duals: bound.Duals, sweeps: int
+    ) -> tuple[bound.Bound, Numbers]:
+        flat = [own.floor.reshape(-1, own.floor.shape[2]) for own in cells]
+        size = max(map(len, flat))
+        features = np.array([own[np.minimum(np.arange(size), len(own) - 1)].T for own in flat])
+        alive = np.arange(size) < np.array([len(own) for own in flat])[:, None, None]
+        plenty = features[:, 2:].max(2).sum(0)
+        room = np.minimum(self.ledger.wanted[1][self.resources], plenty + 1e-9 * abs(plenty))[None]
+        span = np.maximum(room - self.least, 1e-9 * abs(room))
+        if duals.prices is None:
+            duals = duals._replace(prices=np.where(span > 0, 2 / np.maximum(span, 1e-100), 0.0))
+        best = None
+        for _ in range(sweeps):
+            found = bound.tighten(self.diagram, features, alive, room, duals, _STEPS, span)
+            best = found if best is None or found.value > best.value else best
+            duals = found.last
+        assert best is not None
+        return best, room
+
+    def _attempt(self, cells: list[Cells], picks: list[tuple[int, int]]) -> None:
+        chosen = zip(self.cutters, cells, picks, strict=True)
+        design = tuple(cutter.choice(own, *pick) for cutter, own, pick in chosen)
+        if design not in self.tried:
+            self.tried.add(design)
+            self.ledger.offer(refine.spend(self.ledger.system, design))
+
+    def _branch(self, node: _Node, tight: bound.Bound, before: list[Cells]) -> list[_Node] | None:
+        """Part the options that the rounds wavered between; failing that, halve a range."""
+        scores = []
+        for i, own in enumerate(node.cells):
+            picked = before[i].option[tight.picks[:, i, 0] // own.floor.shape[1]]
+            options = np.unique(own.option)
+            wavering = (picked != np.bincount(picked).argmax()).mean()
+            reach = np.ptp(own.floor[..., 0]) * (tight.blame[i, 0] + 1e-3)
+            splittable = len(own.option) > 1 or self.cutters[i].divisible(own).any()
+            scores.append((splittable, len(options) > 1, wavering, reach, i, picked.mean()))
+        splittable, several, _, _, i, middle = max(scores)
+        if not splittable:
+            return None
+        own = node.cells[i]
+        if several:
+            lower = own.option <= np.clip(middle, own.option.min(), own.option.max() - 1)
+        else:
+            own = self.cutters[i].split(own, len(own.option) < 4, 4)
+            order = np.argsort(own.floor[..., 0].mean(1), kind="stable")
+            lower = np.isin(np.arange(len(order)), order[: len(order) // 2])
+        halves = (
+            [*node.cells[:i], own.take(side), *node.cells[i + 1 :]] for side in (lower, ~lower)
+        )
+        return [node._replace(serial=next(self.serial), cells=cells) for cells in halves]

@@ -1,0 +1,65 @@
+"""Lagrange multipliers for a series programme: prices on its constraints.
+
+Any prices that are not negative give a valid bound, so nothing here has to be exact.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from rapjax.model.arrays import Numbers
+
+
+def common(costs: Sequence[Numbers], needs: Sequence[Numbers]) -> float:
+    """The best single price for all constraints, each of which has a room of 1."""
+    size = max(map(len, costs))
+    cost, need = np.full((len(costs), size), np.inf), np.zeros((len(costs), size))
+    for i, (own, amounts) in enumerate(zip(costs, needs, strict=True)):
+        cost[i, : len(own)], need[i, : len(own)] = own, amounts.sum(1)
+    low, high = -700.0, 100.0
+    for _ in range(24):
+        middle = (low + high) / 2
+        picks = (cost + np.exp(middle) * need).argmin(1)
+        over = need[np.arange(len(need)), picks].sum() > needs[0].shape[1]
+        low, high = (middle, high) if over else (low, middle)
+    return float(np.exp(high))
+
+
+def optimal(costs: Sequence[Numbers], needs: Sequence[Numbers], scale: float) -> Numbers:
+    """The duals of the linear relaxation; `scale` is about their size, as HiGHS needs to know."""
+    from scipy.optimize import linprog
+    from scipy.sparse import csr_array
+
+    owner = np.repeat(np.arange(len(costs)), [len(own) for own in costs])
+    one_each = csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
+    constraints, stages = needs[0].shape[1], len(costs)
+    for _ in range(8):
+        with np.errstate(over="ignore"):
+            cost = np.concatenate([own - own.min() for own in costs]) / scale * stages
+        solution = linprog(
+            np.minimum(cost, 1e7),
+            A_ub=np.concatenate(needs).T * stages,
+            b_ub=np.full(constraints, stages),
+            A_eq=one_each,
+            b_eq=np.ones(stages),
+            options={"time_limit": 5},
+        )
+        if not solution.success:
+            break
+        found = np.maximum(-solution.ineqlin.marginals, 0)
+        if found.max() < 1e4:
+            return found * scale
+        scale *= found.max()
+    return np.full(constraints, scale)
+
+
+def around(prices: Numbers) -> Numbers:
+    """`prices`, then others near and far. Their best bound is close to that of a fresh LP."""
+    axes = np.eye(len(prices))
+    pairs = [a - b for a, b in combinations(axes[:4], 2)]
+    directions = np.array([*axes, *pairs, *([axes.sum(0)] if len(prices) > 1 else [])])
+    steps = np.outer([1, -1], [0.003, 0.015, 0.06, 0.2, 0.5, 1, 8]).ravel()
+    unit = np.maximum(prices, 0.2 * prices.max(initial=0))
+    moves = np.multiply.outer(steps, directions).reshape(len(steps) * len(directions), len(prices))
+    return np.vstack([prices, np.maximum(prices + moves * unit, 0)])

@@ -1,0 +1,148 @@
+"""Series systems: dynamic programming over the subsystems, pruned by Lagrangian bounds.
+
+-ln R adds up along a series, so either goal is a multiple-choice knapsack. A pass keeps the
+partial designs that are non-dominated and could still beat the best known, at most `width` of
+them. Narrow passes find good designs; the first pass that never overflows is the proof.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.exact import prices, shortlist
+from rapjax.exact.ledger import Ledger
+from rapjax.model.arrays import Numbers
+from rapjax.model.usage import allowance
+from rapjax.problem.dominance import non_dominated
+from rapjax.problem.options import OptionTable
+
+_WIDTHS = (64, 512, 4096, 32_768, 262_144, 2_000_000)
+#: Bounds the back pointers of a pass, and so its memory.
+_MOST_KEPT = 40_000_000
+_AT_ONCE = 20_000
+
+
+class _Knapsack(NamedTuple):
+    """Pick a row for each stage to minimise the sum of `costs`, with `needs` summing to <= 1."""
+
+    costs: list[Numbers]
+    needs: list[Numbers]
+
+
+def solve(ledger: Ledger, tables: Sequence[OptionTable]) -> bool:
+    """Work on the ledger; True once its design is proven optimal, or that none exists."""
+    knapsack = _knapsack(ledger, tables)
+    if knapsack is None:
+        return True
+    by_loss = ledger.system.minimise is None
+    scale = prices.common(*knapsack)
+    price = np.full(knapsack.needs[0].shape[1], scale)
+    cutoff = math.inf
+    for width in _WIDTHS:
+        if width == _WIDTHS[1] and len(price) > 1:
+            price = prices.optimal(*knapsack, scale)
+        if not by_loss:
+            cutoff = ledger.cutoff
+        rows, cost, floor = _pass(ledger, knapsack, prices.around(price), cutoff, width)
+        if rows is not None:
+            ledger.offer(shortlist.design(tables, rows))
+            cutoff = cost * (1 - 1e-12) - 1e-305
+        if floor > (cutoff if by_loss else ledger.cutoff) or floor == math.inf:
+            return True
+        ledger.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
+    return False
+
+
+def _knapsack(ledger: Ledger, tables: Sequence[OptionTable]) -> _Knapsack | None:
+    system = ledger.system
+    risks = [shortlist.hazards(table) for table in tables]
+    needs = [np.column_stack([table.uses, risk]) for table, risk in zip(tables, risks, strict=True)]
+    most_risk = -math.log1p(-system.target) if system.target < 1 else math.inf
+    room = np.append(allowance(system.limits), most_risk) - sum(need.min(0) for need in needs)
+    if (room < 0).any():
+        return None
+    needs = [need - need.min(0) for need in needs]
+    binds = sum(need.max(0) for need in needs) > room
+    with np.errstate(over="ignore"):
+        needs = [np.minimum(n[:, binds] / np.maximum(room[binds], 1e-320), 2) for n in needs]
+    k = system.minimise
+    return _Knapsack(risks if k is None else [table.uses[:, k] for table in tables], needs)
+
+
+def _pass(
+    ledger: Ledger, knapsack: _Knapsack, family: Numbers, cutoff: float, width: int
+) -> tuple[Numbers, float, float]:
+    """The best rows found (or None), their cost, and the least bound of all that overflowed."""
+    weights = np.column_stack([np.ones(len(family)), family]).T
+    options = [np.column_stack(pair) for pair in zip(*knapsack, strict=True)]
+    priced = [option @ weights[:, 0] for option in options]
+    gap = cutoff - (sum(value.min() for value in priced) - family[0].sum())
+    if gap < 0:
+        return None, math.inf, math.inf
+    rows = [np.flatnonzero(value - value.min() <= gap) for value in priced]
+    # Stages whose choice is nearly forced go first, while the partial designs are few.
+    doubt = [np.partition(v, 1)[1] - v.min() if len(v) > 1 else math.inf for v in priced]
+    order = np.argsort(doubt, kind="stable")[::-1]
+    options = [options[i][rows[i]] for i in order]
+    least_priced = _after([(option @ weights).min(0) for option in options]) - family.sum(1)
+    least, most = _after([o.min(0) for o in options]), _after([o.max(0) for o in options])
+
+    states, trail, floor, kept = np.zeros((1, len(weights))), [], math.inf, 0
+    for stage, option in enumerate(options):
+        found = []
+        step = max(1, _AT_ONCE // len(option))
+        for start in range(0, len(states), step):
+            if width > _WIDTHS[0]:
+                ledger.tick()
+            grown = (states[start : start + step, None] + option).reshape(-1, len(weights))
+            viable = grown @ weights[:, 0] + least_priced[stage, 0] <= cutoff
+            index = np.flatnonzero(viable & (grown[:, 1:] + least[stage, 1:] <= 1).all(1))
+            bound = (weights.T @ grown[index].T + least_priced[stage, :, None]).max(0)
+            bound = np.maximum(bound, grown[index, 0] + least[stage, 0])
+            found.append((index[bound <= cutoff] + start * len(option), bound[bound <= cutoff]))
+            if sum(len(index) for index, _ in found) > 8 * width:
+                index, bound, lost = _best(
+                    *map(np.concatenate, zip(*found, strict=True)), 4 * width
+                )
+                found, floor = [(index, bound)], min(floor, lost)
+        index, bound = map(np.concatenate, zip(*found, strict=True))
+        if not len(index):
+            return None, math.inf, floor
+        if len(option) > 1:
+            grown = states[index // len(option)] + option[index % len(option)]
+            # Room that the remaining stages could never use is worth nothing.
+            grown[:, 1:] = np.maximum(grown[:, 1:], 1 - 1e-9 - most[stage, 1:])
+            # Past four columns the filter costs more than it saves.
+            unbeaten = (
+                non_dominated(grown) if len(weights) <= 4 or len(grown) < 5000 else slice(None)
+            )
+            share = max(_WIDTHS[0], (_MOST_KEPT - kept) // 8)
+            index, _, lost = _best(index[unbeaten], bound[unbeaten], min(width, share))
+            floor = min(floor, lost)
+        states = states[index // len(option)] + option[index % len(option)]
+        trail.append(index)
+        kept += len(index)
+        ledger.nodes += len(index)
+
+    at = int(states[:, 0].argmin())
+    cost, picks = float(states[at, 0]), np.zeros(len(options), dtype=int)
+    for stage in reversed(range(len(options))):
+        at, row = divmod(trail[stage][at], len(options[stage]))
+        picks[order[stage]] = rows[order[stage]][row]
+    return picks, cost, floor
+
+
+def _after(values: Sequence[Numbers]) -> Numbers:
+    """For each stage, the sum of the values of the stages after it."""
+    later = np.array([*values[1:], np.zeros_like(values[0])])
+    return np.cumsum(later[::-1], axis=0)[::-1]
+
+
+def _best(index: Numbers, bound: Numbers, width: int) -> tuple[Numbers, Numbers, float]:
+    """The `width` states of least bound, and the least bound of the rest."""
+    if len(index) <= width:
+        return index, bound, math.inf
+    order = np.argpartition(bound, width)
+    return index[order[:width]], bound[order[:width]], float(bound[order[width]])
