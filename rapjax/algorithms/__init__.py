@@ -1,0 +1,13 @@
+"""Metaheuristics. Each public module named in `NAMES` holds one, as `ALGORITHM`."""
+
+NAMES = (
+    "memetic",
+    "firefly",
+    "improved_firefly",
+    "genetic",
+    "differential",
+    "random",
+    "nsga2",
+    "mopso",
+    "samoga",
+)

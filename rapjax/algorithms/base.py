@@ -1,0 +1,91 @@
+"""What an algorithm is, and what the driver tells it.
+
+Candidates are the columns of a float32 array of genes in [0, 1]. An algorithm never evaluates
+anything: it proposes a population, and is handed the scores in its next step.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+import jax
+from jaxtyping import Array, Bool, Float, Int
+
+Genes: TypeAlias = Float[Array, "genes population"]
+Column: TypeAlias = Float[Array, " population"]
+
+KINDS = ("count", "strategy", "part", "share", "reliability")
+
+
+class Space(NamedTuple):
+    """What the genes stand for."""
+
+    #: How many values a gene has, on equal parts of [0, 1]; 0 if it is continuous.
+    levels: Float[Array, " genes"]
+    #: Genes with one number describe one subsystem. The numbers are below the count of genes.
+    owner: Int[Array, " genes"]
+    #: What each gene is: an index into `KINDS`.
+    kind: Int[Array, " genes"]
+    #: A continuous gene's natural steps are in proportion to 1 - gene + headroom.
+    headroom: Float[Array, " genes"]
+    #: The constraints that continuous genes can move.
+    tunable: Bool[Array, " constraints"]
+    #: Whether the first objective is never negative, and best thought of in ratios.
+    positive: Bool[Array, ""]
+
+
+class Task(NamedTuple):
+    space: Space
+    #: The hyperparameters, as traced float32 numbers.
+    params: Mapping[str, Float[Array, ""]]
+    population: int
+    objectives: int
+    #: Whether batches come with `slopes`.
+    gradients: bool
+    #: How many populations have been scored, and how many the budget allows.
+    generation: Int[Array, ""]
+    generations: Int[Array, ""]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.space.levels), self.population
+
+    @property
+    def progress(self) -> Float[Array, ""]:
+        """The share of the budget that is spent."""
+        return self.generation.astype("float32") / self.generations.astype("float32")
+
+
+class Batch(NamedTuple):
+    """A scored population."""
+
+    genes: Genes
+    #: Lower is better. Feasible candidates come first, by their first objective; then the others,
+    #: by violation; last, at infinity, those whose objective is not finite.
+    rank: Column
+    objectives: Float[Array, "objectives population"]
+    #: Each constraint's excess, as a share of its limit; at most 0 where it is kept.
+    excess: Float[Array, "constraints population"]
+    #: The sum of the positive excesses: 0 if feasible, infinite if the rank is.
+    violation: Column
+    #: The gradients of the first objective and of the largest tunable excess.
+    slopes: Float[Array, "2 genes population"] | None = None
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """`init(key, task)` and `step(key, state, batch, task)` both give (state, next genes)."""
+
+    init: Callable[[jax.Array, Task], tuple[Any, Genes]]
+    step: Callable[[jax.Array, Any, Batch, Task], tuple[Any, Genes]]
+    name: str = "custom"
+    #: The hyperparameters and their defaults.
+    defaults: Mapping[str, float] = field(default_factory=dict, compare=False)
+    #: The least and the most of those hyperparameters that have such bounds.
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict, compare=False)
+    population: int = field(default=50, compare=False)
+    least_population: int = field(default=1, compare=False)
+    #: Whether to be given gradients where there are continuous genes, and be charged for them.
+    gradients: bool = False
+    #: For several objectives: the genes of the front that a final state holds.
+    front: Callable[[Any], Genes] | None = None

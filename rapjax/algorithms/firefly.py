@@ -1,0 +1,37 @@
+"""The firefly algorithm (Yang 2008), with all the fireflies moving at once."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from rapjax.algorithms import random
+from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
+from rapjax.algorithms.operators import uniforms
+
+
+def pull(batch: Batch, task: Task) -> Genes:
+    """Each firefly's move toward all the brighter ones."""
+    genes, params = batch.genes, task.params
+    # Centred first, so that a tight swarm's distances do not drown in rounding.
+    centred = genes - genes[:, :1]
+    scaled = centred * jnp.sqrt(2 * params["gamma"] / len(genes))
+    half = (scaled * scaled).sum(0) / 2
+    closeness = jnp.exp(scaled.T @ scaled - half[:, None] - half[None])
+    weights = jnp.where(batch.rank[:, None] < batch.rank[None], closeness, 0)
+    sums = jnp.concatenate([centred, jnp.ones_like(centred[:1])]) @ weights
+    # Moves made one after another end among the brighter ones; added up, they would overshoot.
+    return params["beta0"] * (sums[:-1] - centred * sums[-1:]) / jnp.maximum(sums[-1:], 1)
+
+
+def alpha(task: Task) -> jax.Array:
+    return task.params["alpha"] * task.params["alpha_decay"] ** task.progress
+
+
+def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tuple[()], Genes]:
+    (noise,) = uniforms(key, task.shape, 1)
+    return state, batch.genes + pull(batch, task) + alpha(task) * (noise - 0.5)
+
+
+DEFAULTS = {"beta0": 1.0, "gamma": 1.0, "alpha": 0.5, "alpha_decay": 0.003}
+BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"alpha_decay": (0.0, 1.0)}
+ALGORITHM = Algorithm(random.init, step, "firefly", DEFAULTS, BOUNDS, least_population=2)

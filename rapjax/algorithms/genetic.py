@@ -1,0 +1,29 @@
+"""A real-coded genetic algorithm: tournaments, blend crossover, mutation, and no sorting.
+
+Each member has one child, by a mate that won a tournament. The child takes its parent's place
+unless it is worse, so the best member is never lost.
+"""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from rapjax.algorithms import operators
+from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
+from rapjax.algorithms.operators import Population
+
+
+def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[Population, Genes]:
+    state, params = operators.survivors(state, batch), task.params
+    mating, varying = jax.random.split(key)
+    first, second = operators.uniforms(mating, (task.population,), 2)
+    mate = operators.columns(state.genes, operators.tournament(state.rank, first, second))
+    crossed, blend, *draws = operators.uniforms(varying, task.shape, 4)
+    weight = 1 + params["blend"] * (2 * blend - 1)
+    child = state.genes + jnp.where(crossed < params["crossover"], weight, 0) * (mate - state.genes)
+    return state, operators.mutated(child, params["mutation"] / len(child), draws, task)
+
+
+DEFAULTS = {"crossover": 0.7, "blend": 0.7, "mutation": 1.0}
+BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"crossover": (0.0, 1.0)}
+ALGORITHM = Algorithm(operators.start, step, "genetic", DEFAULTS, BOUNDS, least_population=2)

@@ -1,0 +1,21 @@
+"""The firefly algorithm with a step along (best - worst), as in Gholami et al. 2023."""
+
+import jax
+import numpy as np
+
+from rapjax.algorithms import firefly, random
+from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
+from rapjax.algorithms.operators import uniforms
+
+
+def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tuple[()], Genes]:
+    flight, stride = jax.random.split(key)
+    state, genes = firefly.step(flight, state, batch, task)
+    direction = batch.genes[:, batch.rank.argmin()] - batch.genes[:, batch.rank.argmax()]
+    (length,) = uniforms(stride, (1, task.population), 1)
+    return state, genes + task.params["delta"] * length * direction[:, None]
+
+
+DEFAULTS = firefly.DEFAULTS | {"delta": 0.2}
+BOUNDS = firefly.BOUNDS | {"delta": (0.0, np.inf)}
+ALGORITHM = Algorithm(random.init, step, "improved_firefly", DEFAULTS, BOUNDS, least_population=2)

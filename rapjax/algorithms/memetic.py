@@ -1,0 +1,113 @@
+"""A memetic algorithm for designs: the one to use if you want the answer.
+
+Children take whole subsystems from two parents, and make local moves on counts and parts. Where
+there are continuous genes, each child then takes a few gradient steps, repaired onto the limit.
+Inside the population a broken limit only has a price, tuned so that the members straddle the
+limit, where the optimum lies. A population that stalls is scattered again.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Float
+
+from rapjax.algorithms import descent, operators
+from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
+
+
+class Members(NamedTuple):
+    genes: Genes
+    #: The objective, on a scale on which limits can be priced.
+    level: Column
+    #: How far each constraint is broken, beyond what repair can mend.
+    broken: Float[Array, "constraints population"]
+
+
+class State(NamedTuple):
+    members: Members
+    prices: Float[Array, " constraints"]
+    #: The best rank since the last restart, and the generations since it last fell.
+    record: Float[Array, ""]
+    stalled: Float[Array, ""]
+
+
+def init(key: jax.Array, task: Task) -> tuple[State, Genes]:
+    genes, constraints = operators.scattered(key, task), len(task.space.tunable)
+    empty = jnp.full(task.population, np.inf), jnp.zeros((constraints, task.population))
+    return State(
+        Members(genes, *empty), jnp.ones(constraints), jnp.float64(np.inf), jnp.zeros(())
+    ), genes
+
+
+def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State, Genes]:
+    state = _select(state, batch, task)
+    if not task.gradients:
+        return _breed(key, state, task)
+    phase = task.generation % (descent.STEPS + 1)
+    return jax.lax.cond(
+        phase == 0,
+        lambda: _breed(key, state, task),
+        lambda: (state, descent.step(key, batch, task, phase - 1)),
+    )
+
+
+def _merit(members: Members, prices: Array) -> Column:
+    return members.level + (prices[:, None] * members.broken).sum(0)
+
+
+def _select(state: State, batch: Batch, task: Task) -> State:
+    level, broken = descent.level(batch, task), jnp.maximum(batch.excess, 0)
+    if task.gradients:
+        level, broken = descent.as_if_repaired(batch, task)
+    sound = batch.rank < np.inf
+    children = Members(batch.genes, jnp.where(sound, level, np.inf), jnp.minimum(broken, 1e100))
+    new, old = _merit(children, state.prices), _merit(state.members, state.prices)
+    # Copies would soon fill the population, and then nothing new could be bred.
+    copy = (new[None] == old[:, None]).any(0)
+    members = operators.choose((new < old) & ~copy, children, state.members)
+    best = batch.rank.min()
+    progress = best + task.params["progress"] * abs(best) < state.record
+    record, stalled = jnp.where(progress, best, state.record), jnp.where(progress, 0, state.stalled)
+    return State(members, state.prices, record, stalled)
+
+
+def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
+    members, params, space = state.members, task.params, task.space
+    mating, crossing, moving, restarting = jax.random.split(key, 4)
+    outside = (members.broken > 0).mean(1, dtype=float) - params["outside"]
+    prices = jnp.clip(state.prices * jnp.exp(params["adaptation"] * outside), 1e-3, 1e9)
+
+    first, second, rate, strength = operators.uniforms(mating, (task.population,), 4)
+    mate = operators.tournament(_merit(members, prices), first, second)
+    (crossed,) = operators.uniforms(crossing, task.shape, 1)
+    swapped = crossed[space.owner] < 2 * params["crossover"] * rate[None]
+    child = jnp.where(swapped, operators.columns(members.genes, mate), members.genes)
+
+    discrete = space.levels[:, None] > 0
+    movable = discrete | ~discrete.any() | (not task.gradients)
+    chance = 2 * params["mutation"] * strength[None] * movable / movable.sum(dtype=np.float32)
+    child = operators.mutated(child, chance, operators.uniforms(moving, task.shape, 2), task)
+
+    restart = state.stalled >= params["patience"] * jnp.sqrt(len(child) * 1.0) / (
+        4 if task.gradients else 1
+    )
+    fresh, scattered = init(restarting, task)
+    bred = State(members, prices, state.record, state.stalled + 1), child
+    return jax.tree.map(
+        lambda a, b: jnp.where(restart, a, b), (fresh._replace(prices=prices), scattered), bred
+    )
+
+
+DEFAULTS = {
+    "crossover": 0.4,
+    "mutation": 1.0,
+    "outside": 0.5,
+    "adaptation": 0.2,
+    "patience": 30.0,
+    "progress": 1e-4,
+    "step": 0.5,
+}
+BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"crossover": (0.0, 1.0), "outside": (0.0, 1.0)}
+ALGORITHM = Algorithm(init, step, "memetic", DEFAULTS, BOUNDS, 32, 2, gradients=True)

@@ -1,0 +1,56 @@
+"""Multi-objective particle swarm (Coello Coello, Pulido and Lechuga 2004).
+
+Its archive is pruned, and its leaders are drawn, by crowding distance in place of a grid.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from rapjax.algorithms import operators, pareto
+from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
+
+
+class State(NamedTuple):
+    archive: pareto.Elite
+    own_best: pareto.Scored
+    velocity: Genes
+
+
+def init(key: jax.Array, task: Task) -> tuple[State, Genes]:
+    archive, genes = pareto.start(key, task)
+    return State(archive, archive.members, jnp.zeros_like(genes)), genes
+
+
+def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State, Genes]:
+    archive, here, params = pareto.update(state.archive, batch), pareto.scored(batch), task.params
+    choosing, flying = jax.random.split(key)
+    first, second, coin = operators.uniforms(choosing, (task.population,), 3)
+    undecided = ~pareto.dominates(state.own_best, here) & (coin < 0.5)
+    own_best = operators.choose(
+        pareto.dominates(here, state.own_best) | undecided, here, state.own_best
+    )
+    leader = operators.tournament(archive.standing, first, second)
+    own, social, *draws = operators.uniforms(flying, task.shape, 4)
+    velocity = (
+        params["inertia"] * state.velocity
+        + params["cognitive"] * own * (own_best.genes - here.genes)
+        + params["social"]
+        * social
+        * (operators.columns(archive.members.genes, leader) - here.genes)
+    )
+    genes = here.genes + velocity
+    velocity = jnp.where((genes < 0) | (genes > 1), -velocity, velocity).clip(-1, 1)
+    chance = params["mutation"] * (1 - task.progress) / len(genes)
+    return State(archive, own_best, velocity), operators.mutated(
+        genes.clip(0, 1), chance, draws, task
+    )
+
+
+DEFAULTS = {"inertia": 0.4, "cognitive": 1.0, "social": 1.5, "mutation": 1.0}
+BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf))
+ALGORITHM = Algorithm(
+    init, step, "mopso", DEFAULTS, BOUNDS, 100, 2, front=lambda state: state.archive.members.genes
+)

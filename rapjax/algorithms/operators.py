@@ -1,0 +1,84 @@
+"""The pieces that algorithms share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jaxtyping import Array, Bool, Int
+
+from rapjax.algorithms.base import Batch, Column, Genes, Task
+
+Tree = TypeVar("Tree")
+
+
+class Population(NamedTuple):
+    genes: Genes
+    rank: Column
+
+
+def uniforms(key: jax.Array, shape: tuple[int, ...], count: int) -> list[Array]:
+    """Up to four float32 arrays, uniform on (0, 1), cut from one 64-bit draw an element."""
+    words, width = jax.random.bits(key, shape, np.uint64), min(64 // count, 23)
+    fields = [
+        (words >> np.uint64(i * width)).astype(np.int32) & (2**width - 1) for i in range(count)
+    ]
+    return [(field.astype(np.float32) + 0.5) * 2.0**-width for field in fields]
+
+
+def scattered(key: jax.Array, task: Task) -> Genes:
+    return uniforms(key, task.shape, 1)[0]
+
+
+def start(key: jax.Array, task: Task) -> tuple[Population, Genes]:
+    """A first population, and a state that it is sure to replace."""
+    genes = scattered(key, task)
+    return Population(genes, jnp.full(task.population, np.inf)), genes
+
+
+def survivors(state: Population, batch: Batch) -> Population:
+    """Each candidate takes the place of the one it was made for, unless it is worse."""
+    return choose(batch.rank <= state.rank, Population(batch.genes, batch.rank), state)
+
+
+def choose(first: Bool[Array, " population"], a: Tree, b: Tree) -> Tree:
+    """Candidate by candidate, `a` where `first` and `b` elsewhere."""
+    return jax.tree.map(lambda x, y: jnp.where(jnp.broadcast_to(first, x.shape), x, y), a, b)
+
+
+def columns(tree: Tree, index: Int[Array, " chosen"]) -> Tree:
+    """The candidates at `index`, which must be in range."""
+    return jax.tree.map(
+        lambda x: x.at[..., index].get(mode="promise_in_bounds", wrap_negative_indices=False), tree
+    )
+
+
+def index(uniform: Array, size: int | Array) -> Array:
+    """A whole number below `size`."""
+    return (uniform * size).astype(np.int32)
+
+
+def tournament(rank: Column, first: Array, second: Array) -> Int[Array, " chosen"]:
+    """The better of two candidates, drawn by two uniforms."""
+    a, b = index(first, len(rank)), index(second, len(rank))
+    return jnp.where(columns(rank, a) <= columns(rank, b), a, b)
+
+
+def nudged(genes: Genes, jump: Genes, task: Task) -> Genes:
+    """Genes moved by `jump`, and far enough to change if they are discrete."""
+    levels = task.space.levels[:, None]
+    least = jnp.where(levels > 0, 1 / jnp.maximum(levels, 1), 0)
+    jump = jnp.where(jump < 0, jnp.minimum(jump, -least), jnp.maximum(jump, least))
+    # At the end of its range a discrete gene turns back, so that no move is wasted.
+    outside = (genes + jump < 0) | (genes + jump > 1)
+    return jnp.where(outside & (levels > 0), genes - jump, genes + jump)
+
+
+def mutated(genes: Genes, chance: Array, draws: Sequence[Array], task: Task) -> Genes:
+    """Nudge each gene with the given chance, by two uniform `draws` for each.
+
+    The cube of a uniform makes most moves small, and leaves every value within reach.
+    """
+    jump = 2 * draws[1] - 1
+    return jnp.where(draws[0] < chance, nudged(genes, jump * jump * jump, task), genes)

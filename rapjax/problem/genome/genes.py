@@ -1,0 +1,46 @@
+"""What both kinds of group share: reading genes, and reading small tables."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.model.arrays import Numbers, namespace
+
+#: Up to this size a chain of selects, which vectorises, beats a gather, which does not.
+_SELECTED = 10
+
+
+class Gene(NamedTuple):
+    kind: str  #: count, strategy, part, share or reliability
+    levels: int  #: how many values it has; 0 if it is continuous
+    #: For a reliability: the unreliability at the top of its range, over the range's width.
+    headroom: float = 1.0
+
+
+def level(gene: Numbers, levels: Numbers) -> Numbers:
+    """Which of `levels` equal parts of [0, 1] the gene lies in; 1 belongs to the last."""
+    xp = namespace(gene)
+    size = xp.asarray(levels).astype(gene.dtype)
+    return xp.clip(gene * size, 0, size - 1).astype(np.int32)
+
+
+def look_up(table: Numbers, index: Numbers) -> Numbers:
+    """`table[s, index[s, c]]`, for subsystems s and candidates c."""
+    xp = namespace(table, index)
+    if xp is np or table.shape[1] > _SELECTED:
+        return gather(
+            table.reshape(-1),
+            index + table.shape[1] * np.arange(len(table), dtype=np.int32)[:, None],
+        )
+    result = table[:, :1]
+    for column in range(1, table.shape[1]):
+        result = xp.where(index == column, table[:, column, None], result)
+    return result
+
+
+def gather(table: Numbers, index: Numbers) -> Numbers:
+    """`table[index]`, for an index that is known to be in range."""
+    xp = namespace(table, index)
+    if xp is np:
+        return table[index]
+    return xp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
