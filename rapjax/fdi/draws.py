@@ -1,25 +1,33 @@
 """Single-precision random numbers whose tails are as fine as a trillion trials need.
 
 `jax.random.normal` in float32 ends at 5.4 standard deviations, which would hide false alarms
-rarer than 1e-7, and costs twice as much.
+rarer than 1e-7.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
-_COSINE = [(-1) ** k / math.factorial(2 * k) for k in range(7)]
-_SINE = [(-1) ** k / math.factorial(2 * k + 1) for k in range(6)]
+
+def _fit(function: Callable[[Any], Any]) -> list[float]:
+    series = Chebyshev.interpolate(lambda x: function(np.sqrt(x)), 4, [0, (math.pi / 2) ** 2])
+    return [float(c) for c in series.convert(kind=Polynomial).coef.real]
+
+
+# On a CPU, XLA does not vectorise sin and cos. These polynomials in the angle's square are as
+# exact as float32 over half a turn.
+_COSINE, _SINE = _fit(np.cos), _fit(lambda angle: np.sin(angle) / angle)
 
 
 def uniforms(key: jax.Array, size: int) -> tuple[jax.Array, jax.Array]:
     """Two independent uniforms from each 64 bits: 40 bits in (0, 1], and 23 bits in (0, 1)."""
     words = jax.random.bits(key, (size,), jnp.uint64)
-    # Fused with the 64-bit hash, all the float32 work that follows would run at half width.
-    high, low = jax.lax.optimization_barrier(
-        ((words >> 32).astype(jnp.uint32), words.astype(jnp.uint32))
-    )
+    high, low = (words >> 32).astype(jnp.uint32), words.astype(jnp.uint32)
     fine = (_real(high >> 1) + (_real(low >> 23) + 0.5) * 2.0**-9) * 2.0**-31
     return fine, (_real(low & (2**23 - 1)) + 0.5) * 2.0**-23
 
@@ -27,8 +35,7 @@ def uniforms(key: jax.Array, size: int) -> tuple[jax.Array, jax.Array]:
 def normals(key: jax.Array, size: int) -> tuple[jax.Array, jax.Array]:
     """Two independent standard normals from each 64 bits (Box and Muller 1958)."""
     fine, turn = uniforms(key, size)
-    # On a CPU, XLA does not vectorise sin and cos. Over half a turn their series are exact in
-    # float32, and the other half is its mirror image.
+    # The second half of the turn is the mirror image of the first.
     first = turn < 0.5
     angle = (turn - jnp.where(first, jnp.float32(0.25), jnp.float32(0.75))) * (2 * math.pi)
     radius = jnp.sqrt(-2 * jnp.log(fine))

@@ -131,11 +131,9 @@ def _read(path: Path) -> dict[str, Any]:
 
 def _cells(line: str) -> list[Any]:
     line = line.strip().strip(",;").replace('"', "")
-    if re.search(r";|[^,\s]\t", line):  # where commas do not separate, they are decimal
-        cells = re.split(r"[;\t]", line.replace(",", "."))
-    else:
-        cells = re.split(r"\s*,\s*|\s+", line)
-    return [_number_or_text(cell) for cell in cells]
+    if re.search(r";|[^,\s]\s+[^,\s]", line):  # where commas do not separate, they are decimal
+        line = line.replace(",", ".")
+    return [_number_or_text(cell) for cell in re.split(r"\s*[,;]\s*|\s+", line)]
 
 
 def _number_or_text(cell: str) -> float | str:

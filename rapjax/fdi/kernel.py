@@ -25,7 +25,7 @@ UNROLLED = 100
 class Model(NamedTuple):
     directions: Numbers  #: [sensors, redundancy] unit vectors
     shifts: Numbers  #: [sensors, redundancy] the move of p for a fault of size 1
-    isolable: Numbers  #: [sensors]
+    labels: Numbers  #: [sensors] each one's index, or -1 if a fault cannot be pinned on it
     edges: Numbers  #: [sensors] the cumulative chances of a fault on each
     sizes: Numbers  #: the least fault size, and the width of the range
 
@@ -36,12 +36,12 @@ class Bins(NamedTuple):
     first: Numbers
     density: Numbers  #: thresholds per unit
     points: Numbers
-    #: A power of two. A small histogram is kept many times over, or a GPU's adds would queue.
+    #: A power of two. A small histogram is kept many times over, or adds to one cell would queue.
     copies: Numbers
 
 
 def _unrolled(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> tuple[Numbers, ...]:
-    """D, the largest I (negative if its sensor is not isolable), that sensor and the faulty one."""
+    """D, the largest I, the label of its sensor, and the faulty sensor (past the last if none)."""
     sensors, redundancy = model.directions.shape
     noise = [z for i in range(len(keys)) for z in draws.normals(keys[i], GROUP)][:redundancy]
     faulty, shift = jnp.int32(sensors), [jnp.float32(0)] * redundancy
@@ -50,13 +50,13 @@ def _unrolled(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> t
         faulty = jnp.where(here, j, faulty)
         shift = [jnp.where(here, model.shifts[j, k], old) for k, old in enumerate(shift)]
     p = [z + size * move for z, move in zip(noise, shift, strict=True)]
-    largest, blamed, isolable = jnp.float32(-1), jnp.int32(0), jnp.bool_(False)
+    largest, blamed = jnp.float32(-1), jnp.int32(-1)
     for j in range(sensors):
         statistic = sum(model.directions[j, k] * p[k] for k in range(redundancy)) ** 2
         ahead = statistic > largest
-        largest, blamed = jnp.where(ahead, statistic, largest), jnp.where(ahead, j, blamed)
-        isolable = jnp.where(ahead, model.isolable[j], isolable)
-    return sum(x * x for x in p), jnp.where(isolable, largest, -1), blamed, faulty
+        largest = jnp.where(ahead, statistic, largest)
+        blamed = jnp.where(ahead, model.labels[j], blamed)
+    return sum(x * x for x in p), largest, blamed, faulty
 
 
 def _products(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> tuple[Numbers, ...]:
@@ -66,9 +66,7 @@ def _products(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> t
     faulty = (u[None] > model.edges[:, None]).sum(0, dtype=jnp.int32)
     p = noise + size[None] * model.shifts.T.at[:, faulty].get(mode="fill", fill_value=0)
     statistics = jnp.matmul(p.T, model.directions.T, precision="highest") ** 2
-    blamed = statistics.argmax(1)
-    largest = jnp.where(model.isolable[blamed], statistics.max(1), -1)
-    return (p * p).sum(0), largest, blamed, faulty
+    return (p * p).sum(0), statistics.max(1), model.labels[statistics.argmax(1)], faulty
 
 
 def _group(model: Model, bins: Bins, key: jax.Array) -> jax.Array:
@@ -77,12 +75,11 @@ def _group(model: Model, bins: Bins, key: jax.Array) -> jax.Array:
     keys = jax.random.split(key, 1 + (redundancy + 1) // 2)
     u, fraction = draws.uniforms(keys[0], GROUP)
     test = _unrolled if sensors * redundancy <= UNROLLED else _products
-    *statistics, blamed, faulty = test(
-        model, keys[1:], u, model.sizes[0] + model.sizes[1] * fraction
-    )
+    size = model.sizes[0] + model.sizes[1] * fraction
+    detection, isolation, blamed, faulty = test(model, keys[1:], u, size)
     kind = jnp.where(blamed == faulty, jnp.int32(RIGHT), jnp.int32(WRONG))
     cell = jnp.where(faulty == sensors, HEALTHY, kind)
-    for i, statistic in enumerate(statistics):
+    for i, statistic in enumerate([detection, jnp.where(blamed < 0, -1, isolation)]):
         steps = jnp.minimum((statistic - bins.first[i]) * bins.density[i], bins.points[i] - 1)
         reached = jnp.where(statistic < bins.first[i], 0, steps.astype(jnp.int32) + 1)
         cell = cell * (bins.points[i] + 1) + reached

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,7 +85,7 @@ class Simulation:
         return kernel.Model(
             test.directions.astype(np.float32),
             shifts.astype(np.float32),
-            test.isolable(),
+            np.where(test.isolable(), np.arange(test.sensors), -1).astype(np.int32),
             edges.astype(np.float32),
             np.array([least, most - least], np.float32),
         )
@@ -104,7 +105,7 @@ class Simulation:
         cells = max(CELLS, 2 ** used.bit_length())
         chosen = devices.choose(self.device)
         width, chunk = CPU_SHAPE if devices.on_cpu(chosen) else GPU_SHAPE
-        copies = 1 if width == 1 else cells >> used.bit_length()
+        copies = min(cells >> used.bit_length(), 16 * width)
         model = self._model(noise)
         bins = kernel.Bins(
             np.array(first, np.float32),
@@ -120,7 +121,10 @@ class Simulation:
 
         total = np.zeros(used * copies, np.int64)
         chunks = range(start, stop, chunk)
-        with progress.bar("Trials", len(chunks)) as advance:
+        # A study makes dozens of short passes, whose bars would only flicker.
+        long = len(chunks) > 16
+        bar = progress.bar("Trials", len(chunks)) if long else nullcontext(lambda _: None)
+        with bar as advance:
             for counts in devices.map_chunks(work, chunks, chosen):
                 total += counts[: len(total)]
                 advance(1)

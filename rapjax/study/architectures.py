@@ -120,7 +120,7 @@ def _crossovers(
     names: tuple[str, str], curves: dict[str, Curve], sampled: dict[str, Chance], times: np.ndarray
 ) -> list[dict[str, Any]]:
     a, b = names
-    lead = _lead(sampled[a], sampled[b])
+    lead: np.ndarray = _lead(sampled[a], sampled[b])
     found = []
     for i, j in pairwise(np.flatnonzero(abs(lead) > TIE).tolist()):
         if lead[i] * lead[j] < 0:
