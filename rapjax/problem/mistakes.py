@@ -77,7 +77,7 @@ def _cause(details: ErrorDetails) -> str:
         return "must not be empty"
     if kind == "literal_error":
         choices = re.findall("'(.*?)'", context["expected"])
-        hint = nearest(value, choices) if choices else f"give {context['expected']}"
+        hint = nearest(printable(value), choices) if choices else f"give {context['expected']}"
         return f"unknown choice {shown(value)}; {hint}"
     if kind in _BOUNDS:
         hint = ""

@@ -80,13 +80,16 @@ class Written(NamedTuple):
         """None if the digits make no number with this decimal mark."""
         whole, _, part = self.digits.replace(_ARABIC_POINT, decimal).partition(decimal)
         group = "[ '_,]" if decimal == "." else "[ '_.]"
-        if not re.fullmatch(rf"\d*|[1-9]\d{{0,2}}(?:{group}\d{{2,3}})*{group}\d{{3}}", whole):
+        if not whole.isdigit() and not re.fullmatch(
+            rf"|[1-9]\d{{0,2}}(?:{group}\d{{2,3}})*{group}\d{{3}}", whole
+        ):
             return None
-        if not re.fullmatch(r"[\d _]*", part):
+        part = part.replace(" ", "").replace("_", "")
+        if part and not part.isdigit():
             return None
-        return Fraction(re.sub("[ '_]", "", f"{self.sign}0{re.sub(group, '', whole)}.{part}0")) * (
-            Fraction(10) ** self.power
-        )
+        power = self.power - len(part)
+        digits = int(self.sign + "".join(filter(str.isdigit, whole)) + part)
+        return Fraction(digits * 10 ** max(power, 0), 10 ** max(-power, 0))
 
 
 def tidy(text: str) -> str:
@@ -116,9 +119,10 @@ def is_currency(unit: str) -> bool:
 
 
 def as_float(value: Fraction) -> float:
-    if abs(value) > 1e308:
-        raise InputError("the number is too large")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise InputError("the number is too large") from None
 
 
 def split_plain(text: str) -> tuple[Fraction, str]:
@@ -139,6 +143,7 @@ def number(text: str, kind: Kind) -> float:
     return as_float(value * factor(unit, kind))
 
 
+@lru_cache(maxsize=256)
 def factor(unit: str, kind: Kind) -> Fraction:
     """What a number in `unit` is multiplied by."""
     text = tidy(unit).lower().rstrip(".")

@@ -104,6 +104,7 @@ def test_notes_say_how_each_column_was_read(table):
         ("Failure rate [10⁻⁶/h]", "9.5", "failure_rate", 9.5e-6),
         ("Failure rate (x1E-6)", "9.5", "failure_rate", 9.5e-6),
         ("failure_rate_per_year", "8.76", "failure_rate", 1e-3),
+        ("Failure rate\uff08FPMH\uff09", "9.5", "failure_rate", 9.5e-6),
         ("Failure rate (FIT)", "50", "failure_rate", 5e-8),
         ("Failure rate (1/h)", "50 FIT", "failure_rate", 5e-8),
         ("MTTF in years", "2", "mtbf", 17520),
@@ -172,7 +173,7 @@ def test_western_text_needs_no_option(table):
 
 
 def test_a_doubtful_column_can_be_declared_or_set_aside(table):
-    problem, _ = table("subsystem,fit,uses: count,note: qty,Repair cost\na,1,2,3,4")
+    problem, _ = table("subsystem,fit,uses: count,note: qty,Repair cost,Unit\na,1,2,3,4,ea")
     assert problem.parts[0].uses == {"count": 2, "repair_cost": 4}
 
 
@@ -201,6 +202,7 @@ def test_a_doubtful_column_can_be_declared_or_set_aside(table):
         ("subsystem,fit,Swich\na,1,0.9", "cell C1: .*did you mean 'switch'"),
         ("subsystem,fit,Redundnacy\na,1,active", "cell C1: .*did you mean 'redundancy'"),
         ("subsystem,fit,Mode\na,1,cold", "cell C1: .*did you mean 'redundancy'"),
+        ("subsystem,fit,Allow mixing\na,1,yes", "cell C1: .*did you mean 'mixing'"),
         ("subsystem,fit,Qty\na,1,2", "cell C1: .*did you mean 'units'"),
         ("subsystem,fit,Mission time\na,1,2", "cell C1: .*mission_time="),
         ("subsystem,Predicted failure rate\na,1", "cell B1: .*did you mean 'failure_rate'"),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 
 from rapjax.errors import InputError
 from rapjax.problem import quantities
@@ -14,6 +15,7 @@ DISTRIBUTIONS = ("life", "repair")
 _MARKS = {".": "point", ",": "comma"}
 
 
+@lru_cache(maxsize=4096)
 def is_number(cell: Cell) -> bool:
     if cell.number is not None:
         return True
@@ -113,7 +115,9 @@ def _distribution(cell: Cell) -> tuple[str, dict[str, Cell]]:
 def _evidence(cell: Cell, field: str | None) -> str | None:
     """The decimal mark that a cell shows; "$" for a likely point, "either" if it matters."""
     written = quantities.split(cell.text) if cell.number is None else None
-    if written is None or (point := written.value(".")) == (comma := written.value(",")):
+    if written is None or written.digits.isdigit():
+        return None
+    if (point := written.value(".")) == (comma := written.value(",")):
         return None
     if point is None or comma is None:
         return "," if point is None else "."

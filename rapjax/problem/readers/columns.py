@@ -159,6 +159,10 @@ def _doubt(header: headers.Header, cells: list[Cell], numeric: bool, present: se
         re.fullmatch(r"(?i)(cold|warm)([ -]standby)?", text) for text in texts
     ):
         return "did you mean 'redundancy'?"
+    if all(text.lower() in ("yes", "no", "true", "false") for text in texts):
+        for word, field in (("mix", "mixing"), ("standby", "redundancy")):
+            if word in squeezed(header.name) and field not in present:
+                return f"did you mean {field!r}?"
     if re.search("unit|uom", squeezed(header.name)) and any(
         text in quantities.AMOUNTS or headers.is_unit(text, "time") or headers.is_unit(text, "rate")
         for text in texts

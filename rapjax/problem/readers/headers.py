@@ -43,6 +43,7 @@ _FIELDS = {
     for field, (_, others) in COLUMNS.items()
     for name in (field, *others.split())
 }
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _LABELS = {"id", "no", "nr", "number", "item", "row", "line", "index", "ref", "rev", "revision"}
 #: A column of numbers with one of these words in its header is unlikely to be a resource...
@@ -72,7 +73,7 @@ class Header(NamedTuple):
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Header:
     """`Failure Rate (1/h)`, `MTBF_years` and `Weight, kg` each have a name and a unit."""
-    text = text.strip()
+    text = text.strip().translate(_WIDE_BRACKETS)
     if len(text) > 200:
         return Header(None, text, "")
     if field := _field(text):
@@ -139,6 +140,8 @@ def near_miss(header: Header, numeric: bool, present: Collection[str]) -> str | 
     """What an unknown header was probably meant to be."""
     key, named = squeezed(header.name), words(header.name)
     if numeric and not _AMOUNTS.isdisjoint(named):
+        return None
+    if not numeric and key == "unit":  # of measure: each, set, reel
         return None
     for name, field in _FIELDS.items():
         open_to = field not in present or (numeric and COLUMNS[field][0])
