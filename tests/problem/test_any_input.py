@@ -42,7 +42,7 @@ def outcome(source):
     return "read"
 
 
-@pytest.mark.parametrize("name", ["parts.csv", "pump_station.yaml", "bridge.json"])
+@pytest.mark.parametrize("name", ["parts.csv", "cooling_loop.yaml", "bridge.json"])
 def test_edited_files(name, tmp_path):
     draw, seen = random.Random(name), set()
     for _ in range(CASES):

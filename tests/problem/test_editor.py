@@ -19,7 +19,7 @@ TEXTS = {
     **{name: builtin.text(name) for name in builtin.catalogue()},
     **{
         name: (ROOT / "examples" / name).read_text()
-        for name in ("pump_station.yaml", "bridge.json")
+        for name in ("cooling_loop.yaml", "bridge.json")
     },
 }
 

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../docs/problem.schema.json
-# The cheapest pump station that lasts a year with a chance of 0.99. The figures are made up.
-name: pump_station
+# The cheapest cooling loop that lasts a year with a chance of 0.99. The figures are made up.
+name: cooling_loop
 mission_time: 1 year
 limits: {weight: 80}
 goal: {minimise: cost, reliability: 0.99}
