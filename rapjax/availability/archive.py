@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.availability import curves, driver
+from rapjax.availability import closed, curves, driver, laws, plan
 from rapjax.availability.driver import Effort, Placed
 from rapjax.availability.estimate import Estimate
-from rapjax.availability.option import fitted
+from rapjax.availability.option import Option, fitted
 from rapjax.availability.settings import Settings
+from rapjax.errors import InputError, TooLarge
 from rapjax.model.redundancy import STRATEGIES
 from rapjax.problem import options
 from rapjax.problem.stage import Choice
 from rapjax.problem.system import Archive, System
 
-_CELLS = 80
+#: Cells of the grid of times, before the curves have settled into exponentials.
+_CELLS = 72
 
 
 def build(system: System, settings: Settings, design: Sequence[Choice] | None = None) -> Archive:
@@ -31,6 +33,8 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
         for i, stage in enumerate(system.stages)
     ]
     every = [placed for own in rows for placed in own]
+    for i, option in dict.fromkeys(every):
+        _check(system.stages[i].spec.name, option, first, settings)
     effort = Effort(driver.ARCHIVE, settings.precision, settings.max_events)
     wanted = every if design is None else placed_options(system, design)
     full = driver.options(wanted, first, effort, settings)
@@ -51,6 +55,21 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
         for (strategy, counts), (up, down), use in zip(layouts, sides, uses, strict=True)
     )
     return Archive(tables, weights, record)
+
+
+def _check(name: str, option: Option, first: bool, settings: Settings) -> None:
+    for law in (option.repair, *([] if option.immortal else [option.life])):
+        if not laws.fits(law):
+            raise InputError(
+                f"subsystem {name!r}: the {law.distribution} distribution {law.parameters} is out "
+                "of range: a mean must lie between 1e-30 and 1e30 hours, and a standard deviation "
+                "below 1,000 means"
+            )
+    if option.units > plan.MAX_UNITS and closed.known(option, first, settings.closed_forms) is None:
+        raise TooLarge(
+            f"subsystem {name!r}: {option.units} units have no closed form and are too many to "
+            f"simulate (the limit is {plan.MAX_UNITS}); lower its max units"
+        )
 
 
 def placed_options(system: System, design: Sequence[Choice]) -> list[Placed]:

@@ -12,16 +12,18 @@ from rapjax.model import lifetimes
 from rapjax.model.arrays import Numbers
 
 
-def trivial(option: Option, first: bool) -> Estimate | None:
-    """An option that is always down or never fails, which leaves nothing to simulate."""
+def known(option: Option, first: bool, formulas: bool) -> Estimate | None:
+    """Without `formulas`, only what is always down or never fails, and so cannot be simulated."""
     if option.spares < 0:
         return Estimate(0.0, math.inf if first else 1.0, curve=curves.constant(0.0))
     if option.immortal:
         return Estimate(math.inf if first else 1.0, 0.0, curve=curves.constant(1.0))
-    return None
+    if not formulas:
+        return None
+    return _first_failure(option) if first else _steady_state(option)
 
 
-def steady_state(option: Option) -> Estimate | None:
+def _steady_state(option: Option) -> Estimate | None:
     """The birth-death chain, wherever only the means matter.
 
     Units circulate between running and repair. Each of the two stations is insensitive to its
@@ -35,7 +37,7 @@ def steady_state(option: Option) -> Estimate | None:
     return Estimate(min(float(up.sum()), 1.0), min(float(down.sum()), 1.0))
 
 
-def first_failure(option: Option) -> Estimate | None:
+def _first_failure(option: Option) -> Estimate | None:
     if option.spares == 0:
         return _without_spares(option)
     if option.life.distribution == option.repair.distribution == "exponential":

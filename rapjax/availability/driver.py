@@ -35,12 +35,10 @@ def options(
     wanted: Sequence[Placed], first: bool, effort: Effort, settings: Settings
 ) -> dict[Placed, Estimate]:
     """Estimate each option's availability, or with `first` its time to first failure."""
-    exact = closed.first_failure if first else closed.steady_state
     found: dict[Placed, Estimate] = {}
     waiting = []
     for placed in dict.fromkeys(wanted):
-        option = placed[1]
-        known = closed.trivial(option, first) or (exact(option) if settings.closed_forms else None)
+        known = closed.known(placed[1], first, settings.closed_forms)
         if known is None:
             waiting.append(placed)
         else:

@@ -19,12 +19,9 @@ import jax.numpy as jnp
 
 from rapjax.availability import laws, tally
 from rapjax.availability.fusion import as_one_kernel
-from rapjax.availability.laws import Tables, look_up
+from rapjax.availability.laws import NEVER, Tables, look_up
 from rapjax.availability.tally import Tally
 from rapjax.model.arrays import Numbers
-
-#: In place of a repair's time left: no repair, and one whose length has yet to be drawn.
-_IDLE, _BEGUN = 1e200, -1.0
 
 
 class Shape(NamedTuple):
@@ -60,7 +57,8 @@ class Path(NamedTuple):
     weight: jax.Array
     clock: jax.Array
     ages: jax.Array  #: of the running units, which fill the first rows
-    left: jax.Array  #: of the repairs under way, likewise
+    left: jax.Array  #: the hours left of the repairs under way, soonest first
+    begun: jax.Array  #: whether one more has just begun, its length not yet drawn
 
 
 class Race(NamedTuple):
@@ -81,11 +79,12 @@ def simulate(shape: Shape, sizes: Sizes, inputs: Inputs, keys: jax.Array) -> Tal
 def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: jax.Array) -> Tally:
     start, key = jax.random.split(key)
     zeros, ages = jnp.zeros(shape.lanes), jnp.zeros((shape.units, shape.lanes))
-    nowhere = Path(zeros, zeros, ages, jnp.full((shape.crews, shape.lanes), _IDLE))
+    nowhere = Path(zeros, zeros, ages, jnp.full((shape.crews, shape.lanes), NEVER), zeros > 0)
     if not shape.first:
-        # Units that began together would, with a fixed life, fail together for ever.
-        ages = look_up(inputs.life.age, option, laws.exponential(start, ages.shape))
-        ages = ages * inputs.life.scale[option]
+        life, repair = inputs.life.scale[option], inputs.repair.scale[option]
+        away = jnp.where(sizes.slots == sizes.units, repair, 0.0)
+        age, delay = laws.phase(inputs.life.age, option, life, away, start, ages.shape)
+        ages = jnp.where(delay > 0, -delay, age)
     paths = jax.tree.map(lambda row: jnp.stack([row] * (shape.units // 2 + 2)), nowhere)
     paths = _put(paths, 0, nowhere._replace(weight=zeros + 1, ages=ages))
     top = sizes.spares if shape.first else sizes.units
@@ -131,41 +130,40 @@ def _split(
     sizes: Sizes, inputs: Inputs, option: jax.Array, path: Path, level: jax.Array, key: jax.Array
 ) -> tuple[Path, Path, jax.Array]:
     """The path after a failure, that after a repair, and the weighted hours until either."""
-    plain, stretched, racing = jax.random.split(key, 3)
-    weight, clock, ages, left = path
-    running, busy = jnp.minimum(sizes.units - level, sizes.slots), jnp.minimum(level, sizes.crews)
+    repairing, racing = jax.random.split(key)
+    weight, clock, ages, left, begun = path
+    running = jnp.minimum(sizes.units - level, sizes.slots)
 
     def begin(hazard: jax.Array) -> jax.Array:
         length = look_up(inputs.repair.time, option, hazard) * inputs.repair.scale[option]
-        return jnp.where(left == _BEGUN, length[None], left)
+        earlier = jnp.concatenate([jnp.zeros_like(left[:1]), left[:-1]])
+        return jnp.clip(jnp.where(begun, length, NEVER)[None], earlier, left)
 
     # Deep failures come from long repairs, so the failing branch may draw a longer one of its own.
-    hazard = laws.exponential(plain, weight.shape)
-    stretch = jnp.where(_soonest(left)[0] == _BEGUN, inputs.stretch[option, level], 1.0)
-    longer = jnp.where(stretch > 1, laws.exponential(stretched, weight.shape) * stretch, hazard)
+    hazard, other = laws.exponentials(repairing, weight.shape)
+    stretch = jnp.where(begun, inputs.stretch[option, level], 1.0)
+    longer = jnp.where(stretch > 1, other * stretch, hazard)
     likelihood = stretch * jnp.exp((longer / stretch - longer).astype(jnp.float32))
     slow, usual = begin(longer), begin(hazard)
-    rest, crew = _soonest(usual)
-    race = _race(inputs.life, option, ages, running, _soonest(slow)[0], rest, racing)
+    rest = usual[0]
+    race = _race(inputs.life, option, ages, running, slow[0], rest, racing)
 
     older = ages + race.wait[None]
     # A spare takes the failed unit's row; if there is none, the last running unit moves there.
     moved = jnp.where(sizes.units - level > sizes.slots, 0.0, older[jnp.maximum(running - 1, 0)])
-    begun = (_rows(left) == level) & (level < sizes.crews)
     worse = Path(
         weight * race.chance * likelihood,
         clock + race.wait,
         jnp.where(_rows(ages) == race.unit[None], moved[None], older),
-        jnp.where(begun, _BEGUN, slow - race.wait[None]),
+        slow - race.wait[None],
+        jnp.full_like(begun, level < sizes.crews),
     )
-    shorter, queued = usual - rest[None], level > sizes.crews
-    moved = jnp.where(queued, _BEGUN, shorter[jnp.maximum(busy - 1, 0)])
-    shorter = jnp.where(_rows(left) == crew[None], moved[None], shorter)
     better = Path(
         jnp.where(level > 0, weight * (1 - race.lost), 0.0),
         clock + rest,
         jnp.where(_rows(ages) < running, ages + rest[None], 0.0),
-        jnp.where(_rows(left) < busy - 1 + queued, shorter, _IDLE),
+        jnp.concatenate([usual[1:] - rest[None], jnp.full_like(left[:1], NEVER)]),
+        jnp.full_like(begun, level > sizes.crews),
     )
     return worse, better, worse.weight * race.wait + better.weight * rest
 
@@ -187,12 +185,11 @@ def _race(
         return jnp.where(fixed, (x > 1 + laws.TIE) * laws.CERTAIN, look_up(life.hazard, option, x))
 
     def add(unit: jax.Array, race: Race) -> Race:
-        timing, choosing = jax.random.split(jax.random.fold_in(key, unit))
         age = ages[unit]
+        u, v = laws.uniforms(jax.random.fold_in(key, unit), age.shape)
         spent = hazard(age)
         exposure = hazard(age + slow) - spent
         chance, lost = _chance(exposure), _chance(hazard(age + usual) - spent)
-        u = laws.uniform(timing, age.shape)
         amount = -jnp.log1p(jnp.maximum(-u * chance, -1 + 2.0**-24).astype(jnp.float32))
         amount = jnp.where(exposure < 1e-6, u * exposure, amount)
         # Within a knot's width the tabled hazard rate is constant, and an inverse loses digits.
@@ -201,7 +198,7 @@ def _race(
         wait = jnp.clip(jnp.where(brief, slow * u, inverse), 0.0, slow)
         # Given that some unit fails: this one alone, this one and an earlier one, or not this one.
         alone = (1 - race.chance) * chance
-        pick = laws.uniform(choosing, age.shape) * (race.chance + alone)
+        pick = v * (race.chance + alone)
         wins = (pick < alone) | ((pick < chance) & (wait < race.wait))
         return Race(
             race.chance + alone,
@@ -223,21 +220,11 @@ def _chance(hazard: jax.Array) -> jax.Array:
 
 def _merge(below: Path, above: Path, key: jax.Array) -> Path:
     weight = below.weight + above.weight
-    rises = laws.uniform(key, weight.shape) * weight <= below.weight
-    return Path(
-        weight,
-        jnp.where(rises, below.clock, above.clock),
-        jnp.where(rises[None], below.ages, above.ages),
-        jnp.where(rises[None], below.left, above.left),
+    rises = laws.uniforms(key, weight.shape)[0] * weight <= below.weight
+    kept = jax.tree.map(
+        lambda a, b: jnp.where(jnp.broadcast_to(rises, a.shape), a, b), below, above
     )
-
-
-def _soonest(times: jax.Array) -> tuple[jax.Array, jax.Array]:
-    """The least time and its row. Unlike a reduction, this chain fuses with its neighbours."""
-    least, row = times[0], jnp.zeros(times.shape[1:], int)
-    for i in range(1, len(times)):
-        least, row = jnp.minimum(least, times[i]), jnp.where(times[i] < least, i, row)
-    return least, row
+    return kept._replace(weight=weight)
 
 
 def _put(paths: Path, row: Numbers, path: Path) -> Path:

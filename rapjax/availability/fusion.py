@@ -6,17 +6,23 @@ from typing import Any
 import jax
 from jax.experimental.xla_metadata import set_xla_metadata
 
+#: XLA aborts on some calls marked this way, so only tested versions are asked. Others give the
+#: same figures, in about three times as long.
+_TESTED = {(0, 10), (0, 12)}
+
 
 def as_one_kernel(function: Callable[..., Any], *arguments: Any) -> Any:
-    """`function(*arguments)`. It must hold no scatter and no sort.
+    """`function(*arguments)`, which must hold no scatter and no sort.
 
     XLA's CPU runtime otherwise schedules every fusion of every iteration by itself, which costs
     more than the few hundred elements that it works on. The attributes are those that XLA puts on
-    the loops that it finds small; a version that ignores them is slower, with the same results.
+    the loops that it finds small. Test each static shape of a kernel that uses this.
     """
+    traced = jax.jit(function)
 
-    def tagged(*arguments: Any) -> Any:
-        results = jax.jit(function)(*arguments)
-        return set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")
+    def marked(*arguments: Any) -> Any:
+        return set_xla_metadata(traced(*arguments), xla_cpu_small_call="true", inlineable="false")
 
-    return jax.lax.platform_dependent(*arguments, cpu=tagged, default=function)
+    if jax.__version_info__[:2] not in _TESTED:
+        return function(*arguments)
+    return jax.lax.platform_dependent(*arguments, cpu=marked, default=traced)

@@ -14,7 +14,6 @@ import jax.numpy as jnp
 import numpy as np
 from scipy import special
 
-from rapjax.errors import InputError
 from rapjax.model import lifetimes
 from rapjax.model.arrays import Numbers
 from rapjax.model.lifetimes import Law
@@ -27,6 +26,8 @@ _KNOTS = (_FIRST + (np.arange(256 * PER_OCTAVE + 1) << _SHIFT)).view(np.float64)
 CERTAIN = 700.0
 #: Times this close, relatively, are a tie; a repair then ends before a unit fails.
 TIE = 1e-9
+#: The hours until what does not happen. Unlike infinity, it gives 0 when it has no weight.
+NEVER = 1e200
 
 
 class Tables(NamedTuple):
@@ -39,21 +40,20 @@ class Tables(NamedTuple):
     age: Numbers  #: the same for the age, or the time left, at a random moment
 
 
+def fits(law: Law) -> bool:
+    """Whether the tables can hold the law."""
+    return 1e-30 < lifetimes.mean(law) < 1e30 and variation(law) < 1e3
+
+
 @lru_cache(maxsize=128)
 def tables(law: Law) -> Tables:
     scale = lifetimes.mean(law)
-    if not 1e-30 < scale < 1e30 or variation(law) > 1e6:
-        raise InputError(
-            f"the {law.distribution} distribution {law.parameters} cannot be simulated: its mean "
-            "must lie between 1e-30 and 1e30 hours, and its deviation below a million means"
-        )
     fixed = law.distribution == "fixed"
     hazard = np.minimum(lifetimes.to_hazard(lifetimes.survival(law, _KNOTS * scale)), CERTAIN)
     time = quantile(law, np.minimum(_KNOTS, CERTAIN)) / scale
     hazard[0], time[0] = 0.0, float(fixed)
-    lived = np.cumsum(np.diff(_KNOTS) * np.exp(-(hazard[:-1] + hazard[1:] * (not fixed)) / 2))
-    if fixed:
-        lived = np.minimum(_KNOTS[1:], 1.0)
+    alive = np.exp(-(hazard[:-1] + hazard[1:]) / 2)
+    lived = np.minimum(_KNOTS[1:], 1.0) if fixed else np.cumsum(np.diff(_KNOTS) * alive)
     age = np.interp(-np.expm1(-np.minimum(_KNOTS, 25.0)), lived / lived[-1], _KNOTS[1:])
     return Tables(np.float64(scale), np.bool_(fixed), *map(_packed, (hazard, time, age)))
 
@@ -113,14 +113,38 @@ def look_up(table: jax.Array, row: Numbers, x: jax.Array) -> jax.Array:
     low, high = (
         jax.lax.bitcast_convert_type(end << 32, jnp.float64) for end in (entry >> 32, entry)
     )
-    return low + (bits & (2**_SHIFT - 1)).astype(jnp.float64) * 2.0**-_SHIFT * (high - low)
+    return low + _fraction((bits & (2**_SHIFT - 1)) << 6) * (high - low)
 
 
-def uniform(key: jax.Array, shape: tuple[int, ...]) -> jax.Array:
-    """Strictly between 0 and 1."""
-    return (jax.random.bits(key, shape, jnp.uint32).astype(jnp.float64) + 0.5) * 2.0**-32
+def phase(
+    ages: jax.Array,
+    row: Numbers,
+    life: jax.Array,
+    away: jax.Array,
+    key: jax.Array,
+    shape: tuple[int, ...],
+) -> tuple[jax.Array, jax.Array]:
+    """Units at a random moment of a cycle of `life` hours running and `away` hours not.
+
+    Gives each one's age, which has the same law as its time left, and a delay that is above zero
+    if it has yet to start. Units with fixed laws never drift apart, so they must start apart.
+    """
+    ageing, placing = jax.random.split(key)
+    age = look_up(ages, row, exponentials(ageing, shape)[0]) * life
+    return age, uniforms(placing, shape)[0] * (life + away) - life
 
 
-def exponential(key: jax.Array, shape: tuple[int, ...]) -> jax.Array:
-    """The cumulative hazard at which a time ends. A 32-bit logarithm costs far less."""
-    return -jnp.log(uniform(key, shape).astype(jnp.float32)).astype(jnp.float64)
+def uniforms(key: jax.Array, shape: tuple[int, ...]) -> list[jax.Array]:
+    """Two arrays strictly between 0 and 1, from the halves of one 64-bit draw."""
+    bits = jax.random.bits(key, shape, jnp.uint64)
+    return [_fraction(half << 20 | 2**19) for half in (bits >> 32, bits & (2**32 - 1))]
+
+
+def exponentials(key: jax.Array, shape: tuple[int, ...]) -> list[jax.Array]:
+    """Two arrays of the cumulative hazard at which a time ends. A 32-bit log costs far less."""
+    return [-jnp.log(u.astype(jnp.float32)).astype(jnp.float64) for u in uniforms(key, shape)]
+
+
+def _fraction(mantissa: jax.Array) -> jax.Array:
+    """52 bits as a share of 1. Most CPUs have no vector conversion from 64-bit integers."""
+    return jax.lax.bitcast_convert_type(mantissa | 0x3FF << 52, jnp.float64) - 1

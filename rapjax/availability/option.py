@@ -33,7 +33,7 @@ class Option(NamedTuple):
 
     @property
     def immortal(self) -> bool:
-        return math.isinf(lifetimes.mean(self.life))
+        return math.isinf(self.life.parameters[0])
 
     @property
     def load(self) -> float:

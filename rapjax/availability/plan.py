@@ -7,7 +7,6 @@ import numpy as np
 from rapjax.availability import forced, laws
 from rapjax.availability.option import Option
 from rapjax.availability.tally import GROUPS, Experiment
-from rapjax.errors import TooLarge
 from rapjax.model import lifetimes
 
 MAX_UNITS = 64
@@ -17,11 +16,6 @@ _MASSES = _HAZARDS * np.exp(-_HAZARDS) / (_HAZARDS * np.exp(-_HAZARDS)).sum()
 
 
 def experiment(option: Option, first: bool, stream: int) -> Experiment:
-    if option.units > MAX_UNITS:
-        raise TooLarge(
-            f"{option.units} units are too many to simulate (the limit is {MAX_UNITS}); "
-            "lower max units, or give exponential lives and repairs, which need no simulation"
-        )
     shape = _shape(option, first)
     lives = laws.lives_to_settle(option.life) if option.slots > 1 else 8
     # A queue of cold spares at full load wanders for about units² / 5 events.
@@ -63,7 +57,7 @@ def _stretch(option: Option, steps: int, levels: int) -> np.ndarray:
     repairs = laws.quantile(option.repair, _HAZARDS)
     fresh = lifetimes.survival(option.life, repairs).down
     flow = option.levels(max(option.load, fresh @ _MASSES)) * option.running()
-    quiet = (flow / flow.sum()) ** 2 * steps < 0.5
+    quiet = ((flow / flow.sum()) ** 2 * steps < 0.5) & (np.arange(len(flow)) > flow.argmax())
     aged = -np.expm1(-repairs / lifetimes.mean(option.life))
     # In cold standby with one unit running, each failure is that of a new unit.
     each = aged if option.slots > 1 else fresh

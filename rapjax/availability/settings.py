@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from rapjax.errors import InputError, nearest, whole_number
+from rapjax.runtime import devices
 
 
 class Settings(NamedTuple):
@@ -47,6 +48,7 @@ def _checked(name: str, value: Any) -> Any:
     if name == "device":
         if not isinstance(value, str):
             raise InputError(f"{place} must be auto, cpu or gpu, not {value!r}")
+        devices.choose(value)
         return value
     least = 0 if name == "seed" else 1
     return whole_number(place, value, least, most=2**63 - 1)

@@ -46,7 +46,7 @@ def empty(lanes: int, first: bool) -> Tally:
 
 
 def add_failures(
-    tally: Tally, weight: jax.Array, clock: jax.Array, life: Numbers, settled: jax.Array
+    tally: Tally, weight: jax.Array, clock: jax.Array, life: Numbers, settled: Numbers
 ) -> Tally:
     """Count the first failures of one step."""
     bits = jax.lax.bitcast_convert_type(clock / life, jnp.int64)

@@ -1,12 +1,12 @@
 """The simulator of a whole system, whose crews serve every subsystem, first come first served.
 
-A plain event simulation: each unit has a mode and the hours until its next event.
-Arrays are [units or subsystems, replications].
+A plain event simulation. There is no queue to keep: when a unit fails, the crew that will be free
+soonest is booked for it, which fixes the end of its repair. Replications lie along the last axis.
 """
 
 import math
 from collections.abc import Sequence
-from functools import partial, reduce
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -14,80 +14,79 @@ import jax.numpy as jnp
 import numpy as np
 
 from rapjax.availability import laws, plan, tally
-from rapjax.availability.fusion import as_one_kernel
-from rapjax.availability.laws import look_up
+from rapjax.availability.laws import NEVER, look_up
 from rapjax.availability.option import Option
 from rapjax.availability.tally import GROUPS, Experiment, Tally
 from rapjax.model import lifetimes, structure
 from rapjax.model.arrays import Numbers
 
-MAX_UNITS = 128
-LANES = 4 * GROUPS
-_NEVER = 1e200
+MAX_UNITS = 256
+LANES = 16 * GROUPS
 
 
 class Shape(NamedTuple):
     """What is static."""
 
     diagram: structure.Diagram
-    units: tuple[int, ...]
+    crews: int
     first: bool  #: stop at the first failure, from new
 
 
 class Inputs(NamedTuple):
-    """The subsystems' lives and then their repairs, and the rest by subsystem."""
-
+    #: The tables of the subsystems' lives, and then of their repairs.
     scale: Numbers
     time: Numbers
     age: Numbers
-    slots: Numbers
+    #: By unit: its subsystem, and whether it runs at the start.
+    home: Numbers
+    runs: Numbers
+    #: By subsystem: how many units may be failed while it works, and with no slot left empty.
     spares: Numbers
-    crews: Numbers
-    life: Numbers  #: a typical life, in hours
+    standby: Numbers
+    life: Numbers  #: the shortest mean life, in hours
 
 
 class State(NamedTuple):
-    """Units of one subsystem are alike, so a unit's row keeps only what it is waiting for."""
-
-    #: The hours to the end of a life or of a repair; `_NEVER` for a spare, or in the queue.
+    #: By unit: when it fails, or minus the end of its repair, or `NEVER` for a spare.
     due: jax.Array
-    #: 0 for a sound unit; for a failed one, 1 under repair and 2, 3... by its place in the queue.
-    place: jax.Array
+    unit: jax.Array  #: whose event is next
+    failed: jax.Array  #: by subsystem
+    free: jax.Array  #: when each crew is free, soonest first
     clock: jax.Array
-    alive: jax.Array
 
 
 def experiment(
     options: Sequence[Option], diagram: structure.Diagram, crews: int, first: bool, events: int
 ) -> Experiment:
     """The design `options`, in runs that outlast its start-up as far as `events` allows."""
-    # Units that never fail, or that are too few to work, keep their subsystem as it starts.
-    mortal = [option for option in options if not option.immortal and option.units]
-    tables = [laws.tables(law) for side in _laws(options, mortal[0]) for law in side]
-    units = tuple(0 if option.immortal else option.units for option in options)
-    rate = sum(2 * option.slots / lifetimes.mean(option.life) for option in mortal)
-    lives = [laws.lives_to_settle(option.life) * lifetimes.mean(option.life) for option in mortal]
-    # In steady state the ages start settled, and only the queue has yet to form.
-    queue = 10 * max(plan.outage(option, 1) for option in mortal)
-    hours = max(queue, max(lives) if first else min(lives))
-    lengths = 2 if first else 6
-    warm_up = max(16 * sum(units), math.ceil(min(hours * rate, events / LANES / lengths)))
+    mortal = [option for option in options if option.units and not option.immortal]
+    # A subsystem with no unit that can fail has no events; any law can fill its row.
+    filled = [option if option in mortal else mortal[0] for option in options]
+    tables = [laws.tables(law) for side in list(zip(*filled, strict=True))[:2] for law in side]
+    units = [(i, n < o.slots) for i, o in enumerate(options) if o in mortal for n in range(o.units)]
+    home, runs = np.array(units).T
+    means = [lifetimes.mean(option.life) for option in mortal]
     inputs = Inputs(
         *(np.array([getattr(each, name) for each in tables]) for name in ("scale", "time", "age")),
-        np.array([min(option.slots, option.units) for option in options]),
-        np.array([option.spares for option in options]),
-        np.int64(min(crews, MAX_UNITS)),
-        np.float64(min(lifetimes.mean(option.life) for option in mortal)),
+        home.astype(np.int32),
+        runs > 0,
+        np.array([option.spares for option in options], np.int32),
+        np.array([option.units - option.slots for option in options], np.int32),
+        np.float64(min(means)),
     )
-    kernel = partial(simulate, Shape(diagram, units, first), warm_up, lengths * warm_up)
+
+    rate = sum(2 * option.slots / mean for option, mean in zip(mortal, means, strict=True))
+    lives = [laws.lives_to_settle(o.life) * mean for o, mean in zip(mortal, means, strict=True)]
+    # In steady state the ages start settled, and what has yet to form is the queue for the crews.
+    queue = 10 * max(plan.outage(option, 1) for option in mortal)
+    hours = max(queue, max(lives) if first else min(lives))
+    lengths = 2 if first else 8
+    # Even, so that failures and repairs count equally where they take turns.
+    warm_up = 2 * max(8 * len(units), math.ceil(min(hours * rate, events / LANES / lengths) / 2))
+    shape = Shape(diagram, min(crews, len(units)), first)
     run = (lengths - 1) * warm_up / rate
-    outage = max(plan.outage(each, max(1, run / lifetimes.mean(each.life))) for each in mortal)
-    return Experiment(kernel, inputs, None, 0, outage)
-
-
-def _laws(options: Sequence[Option], stand_in: Option) -> list[list[lifetimes.Law]]:
-    options = [stand_in if option.immortal else option for option in options]
-    return [[option.life for option in options], [option.repair for option in options]]
+    outage = max(plan.outage(o, max(1, run / mean)) for o, mean in zip(mortal, means, strict=True))
+    return Experiment(partial(simulate, shape, warm_up, lengths * warm_up), inputs, None, 0, outage)
 
 
 @partial(jax.jit, static_argnums=0)
@@ -99,99 +98,91 @@ def simulate(shape: Shape, warm_up: int, steps: int, inputs: Inputs, keys: jax.A
 
 def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Array) -> Tally:
     start, key = jax.random.split(key)
-    home = _homes(shape)
-    rank = np.concatenate([np.arange(units) for units in shape.units])[:, None]
-    # From new, or at a random moment of each unit's life, which leaves little to warm up.
-    table = design.time if shape.first else design.age
-    due = look_up(table, home, laws.exponential(start, (len(home), LANES))) * design.scale[home]
-    due = jnp.where(rank < design.slots[home], due, _NEVER)
-    state = State(due, jnp.zeros(due.shape, jnp.int32), jnp.zeros(LANES), jnp.ones(LANES, bool))
+    home = design.home[:, None]
+    size, life = (len(home), LANES), design.scale[home]
+    due = look_up(design.time, home, laws.exponentials(start, size)[0]) * life
+    if not shape.first:
+        away = jnp.where(design.standby[home] == 0, design.scale[home + len(design.spares)], 0.0)
+        left, delay = laws.phase(design.age, home, life, away, start, size)
+        due = jnp.where(delay > 0, delay + due, left)
+    due = jnp.where(design.runs[:, None], due, NEVER)
+    failed = jnp.zeros((len(design.spares), LANES), jnp.int32)
+    state = State(
+        due, _next(design, due), failed, jnp.zeros((shape.crews, LANES)), jnp.zeros(LANES)
+    )
+    sums = tally.empty(LANES, shape.first)
 
     def advance(step: jax.Array, carry: tuple[State, Tally]) -> tuple[State, Tally]:
         state, sums = carry
-        after, hours = _event(shape, design, state, jax.random.fold_in(key, step))
-        hours = jnp.where(state.alive, hours, 0.0)
-        up = _works(shape, design, after if shape.first else state)
-        counted = jnp.where(step >= warm_up, hours, 0.0)
-        sums = sums._replace(events=sums.events + state.alive)
-        if shape.first:
-            failed = state.alive & ~up & (step >= warm_up)
-            sums = sums._replace(up=sums.up + counted, failed=sums.failed + failed)
-            return after._replace(clock=state.clock + hours, alive=state.alive & up), sums
-        return after, sums._replace(up=sums.up + counted * up, down=sums.down + counted * ~up)
-
-    def loop(carry: tuple[State, Tally]) -> tuple[State, Tally]:
+        after, up = (
+            _event(design, state, jax.random.fold_in(key, step)),
+            _works(shape, design, state),
+        )
+        hours = jnp.where(step >= warm_up, after.clock - state.clock, 0.0)
+        sums = sums._replace(up=sums.up + jnp.where(up, hours, 0.0))
         if not shape.first:
-            return jax.lax.fori_loop(0, steps, advance, carry)
-        return jax.lax.while_loop(
-            lambda at: (at[0] < steps) & at[1][0].alive.any(),
-            lambda at: (at[0] + 1, advance(*at)),
-            (0, carry),
-        )[1]
+            return after, sums._replace(events=sums.events + 1, down=sums.down + hours * ~up)
+        # A run that has failed keeps its clock and its state; `failed` marks the late ones.
+        sums = sums._replace(
+            events=sums.events + up, failed=jnp.where(up, step >= warm_up, sums.failed)
+        )
+        failed = jnp.where(up[None], after.failed, state.failed)
+        return after._replace(failed=failed, clock=jnp.where(up, after.clock, state.clock)), sums
 
-    zero = tally.empty(LANES, shape.first)
-    state, sums = as_one_kernel(loop, (state, zero._replace(binned=None)))
-    sums = sums._replace(binned=zero.binned)
-    if shape.first:
-        alive = state.alive.astype(float)
-        sums = tally.add_failures(sums, 1 - alive, state.clock, design.life, jnp.array(False))
-        sums = sums._replace(alive=alive, alive_hours=alive * state.clock)
-    return tally.grouped(sums)
-
-
-def _event(shape: Shape, design: Inputs, state: State, key: jax.Array) -> tuple[State, jax.Array]:
-    """The next failure or end of a repair. At most one life and one repair begin with it."""
-    due, place = state.due, state.place
-    home, row = _homes(shape), np.arange(len(due))[:, None]
-    # A tie goes to the repair.
-    order = jnp.where(place == 1, due - laws.TIE * design.life, due)
-    unit = _first(order == _fold(jnp.minimum, order)[None])
-    this = row == unit[None]
-    hours = jnp.maximum(_fold(jnp.minimum, jnp.where(this, due, _NEVER)), 0.0)
-    fails = ~_fold(jnp.logical_or, this & (place > 0))
-    subsystem = _fold(jnp.add, jnp.where(this, home, 0))
-    broken = _fold(jnp.add, (place > 0).astype(jnp.int32))
-
-    joins = jnp.maximum(broken - design.crews + 2, 1).astype(jnp.int32)
-    moved = jnp.where(fails[None], place, place - (place > 1))
-    moved = jnp.where(this, jnp.where(fails, joins, 0)[None], moved)
-    served = (moved == 1) & (this | (place == 2))
-
-    sound = (home == subsystem[None]) & (moved == 0)
-    runs = sound & (due < _NEVER) & ~this
-    short = _fold(jnp.add, runs.astype(jnp.int32)) < design.slots[subsystem]
-    started = (row == _first(sound & ~runs)[None]) & short[None]
-
-    patient = len(shape.units) + _fold(jnp.add, jnp.where(served, home, 0))
-    life, repair = (
-        look_up(design.time, law, laws.exponential(own, hours.shape)) * design.scale[law]
-        for law, own in zip((subsystem, patient), jax.random.split(key), strict=True)
+    carry = (state, sums)
+    if not shape.first:
+        return tally.grouped(jax.lax.fori_loop(0, steps, advance, carry)[1])
+    _, (state, sums) = jax.lax.while_loop(
+        lambda at: (at[0] < steps) & _works(shape, design, at[1][0]).any(),
+        lambda at: (at[0] + 1, advance(*at)),
+        (0, (state, sums._replace(binned=None))),
     )
-    due = jnp.where(this, _NEVER, due - hours[None])
-    due = jnp.where(started, life[None], jnp.where(served, repair[None], due))
-    return state._replace(due=due, place=moved), hours
+    alive = _works(shape, design, state).astype(float)
+    sums = sums._replace(
+        failed=sums.failed * (1 - alive),
+        alive=alive,
+        alive_hours=alive * state.clock,
+        binned=tally.empty(LANES, True).binned,
+    )
+    return tally.grouped(tally.add_failures(sums, 1 - alive, state.clock, design.life, False))
+
+
+def _event(design: Inputs, state: State, key: jax.Array) -> State:
+    """The next failure or end of a repair, and the life or the repair that begins with it."""
+    due, unit, failed, free, clock = state
+    lane = jnp.arange(LANES)
+    own, subsystem = due[unit, lane], design.home[unit]
+    fails, clock = own >= 0, jnp.maximum(abs(own), clock)
+    life, repair = (
+        look_up(design.time, law, hazard) * design.scale[law]
+        for law, hazard in zip(
+            (subsystem, subsystem + len(failed)), laws.exponentials(key, (LANES,)), strict=True
+        )
+    )
+    mended = jnp.maximum(clock, free[0]) + repair
+    later = jnp.concatenate([free[1:], jnp.full_like(free[:1], NEVER)])
+    free = jnp.where(fails[None], jnp.clip(mended[None], free, later), free)
+    # A repaired unit runs at once if a slot is empty, and otherwise stands by.
+    short = failed[subsystem, lane] > design.standby[subsystem]
+    ends = clock + life
+    own = jnp.where(fails, -mended, jnp.where(short, ends, NEVER))
+
+    rows = jnp.arange(len(due), dtype=jnp.int32)[:, None]
+    called = (design.home[:, None] == jnp.where(fails, subsystem, -1)[None]) & (due == NEVER)
+    spare = jnp.where(called, rows, len(due)).min(0)
+    due = jnp.where(rows == unit[None], own[None], jnp.where(rows == spare[None], ends[None], due))
+    change = (jnp.arange(len(failed))[:, None] == subsystem[None]) * jnp.where(fails, 1, -1)[None]
+    return State(due, _next(design, due), failed + change.astype(jnp.int32), free, clock)
+
+
+def _next(design: Inputs, due: jax.Array) -> jax.Array:
+    """Positive floats order as their bits do, so the unit can ride in the lowest of them."""
+    # A failure is held back by a hair, so that a repair wins a tie.
+    order = jnp.where(due < 0, -due, due + laws.TIE * design.life)
+    bits = jax.lax.bitcast_convert_type(order, jnp.int64) & -MAX_UNITS
+    return ((bits | jnp.arange(len(due))[:, None]).min(0) % MAX_UNITS).astype(jnp.int32)
 
 
 def _works(shape: Shape, design: Inputs, state: State) -> jax.Array:
-    ends = np.cumsum(shape.units)
-    failed = (state.place > 0).astype(jnp.int32)
-    up = [
-        sum(failed[end - units : end], jnp.zeros(LANES, jnp.int32)) <= design.spares[i]
-        for i, (units, end) in enumerate(zip(shape.units, ends, strict=True))
-    ]
-    sides = [[each.astype(float) for each in up], [(~each).astype(float) for each in up]]
-    return structure.reach(shape.diagram, sides[0], sides[1], structure.UP) > 0.5
-
-
-def _homes(shape: Shape) -> Numbers:
-    return np.repeat(np.arange(len(shape.units)), shape.units)[:, None]
-
-
-def _first(marked: jax.Array) -> jax.Array:
-    """The first marked row, or the number of rows."""
-    rows = np.arange(len(marked), dtype=np.int32)[:, None]
-    return _fold(jnp.minimum, jnp.where(marked, rows, len(marked)))
-
-
-def _fold(operation: Numbers, rows: jax.Array) -> jax.Array:
-    return reduce(operation, rows)
+    up = (state.failed <= design.spares[:, None]).astype(jnp.float32)
+    return structure.reach(shape.diagram, list(up), list(1 - up), structure.UP) > 0.5

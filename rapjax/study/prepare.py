@@ -56,11 +56,12 @@ def confirmed(system: System, design: Sequence[Choice]) -> dict[str, Any]:
     chosen = settings.read(system.archive.record["settings"])
     effort = driver.Effort(driver.CONFIRM, chosen.confirm_precision, chosen.confirm_events)
     (fresh,), record = confirm.afresh(system, [design], effort, chosen)
-    whole = confirm.shared(system, design, chosen)
+    shared = None
+    if whole := confirm.shared(system, design, chosen):
+        shared = {"crews": chosen.shared_crews} | _fields(system, whole[0]) | whole[1]
     return _fields(system, fresh) | {
         "confirmation": record,
-        "shared_crews": whole
-        and {"crews": chosen.shared_crews} | _fields(system, whole[0]) | whole[1],
+        "shared_crews": shared,
         "archive": measured(system, *system.score(design)[:2]) | system.archive.record,
         "note": _NOTE,
     }

@@ -1,7 +1,7 @@
 # A repairable water pumping station: the most available design within a budget and a floor load.
 # The figures are illustrative, not field data. Times are hours, cost thousands, weight tonnes.
 name: pump_station
-limits: {cost: 480, weight: 15}
+limits: {cost: 360, weight: 11}
 subsystems:
   - name: screen
     units: {max: 3}
