@@ -7,12 +7,21 @@ from typing import Any
 _HOMES = {
     "InputError": "errors",
     "Problem": "problem.schema",
-    "catalogue": "problem.load",
+    "catalogue": "problem.builtin",
     "load": "problem.load",
     "Result": "study.result",
     "evaluate": "study.evaluate",
     "solve": "study.solve",
     "front": "study.front",
+    "search": "study.search",
+    "compare": "study.search",
+    "gather": "study.gather",
+    "objective": "study.custom",
+    "minimise": "study.custom",
+    "Algorithm": "algorithms.base",
+    "fault_detection": "study.fdi",
+    "architectures": "study.architectures",
+    "write": "report.write",
 }
 __all__ = list(_HOMES)
 

@@ -5,7 +5,7 @@ anything: it proposes a population, and is handed the scores in its next step.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 import jax
@@ -83,8 +83,11 @@ class Algorithm:
     defaults: Mapping[str, float] = field(default_factory=dict, compare=False)
     #: The least and the most of those hyperparameters that have such bounds.
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict, compare=False)
+    _: KW_ONLY
     population: int = field(default=50, compare=False)
     least_population: int = field(default=1, compare=False)
+    #: Whether it compares every pair of candidates, so that memory grows as their square.
+    pairwise: bool = field(default=False, compare=False)
     #: Whether to be given gradients where there are continuous genes, and be charged for them.
     gradients: bool = False
     #: For several objectives: the genes of the front that a final state holds.

@@ -34,4 +34,6 @@ def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tu
 
 DEFAULTS = {"beta0": 1.0, "gamma": 1.0, "alpha": 0.5, "alpha_decay": 0.003}
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"alpha_decay": (0.0, 1.0)}
-ALGORITHM = Algorithm(random.init, step, "firefly", DEFAULTS, BOUNDS, least_population=2)
+ALGORITHM = Algorithm(
+    random.init, step, "firefly", DEFAULTS, BOUNDS, least_population=2, pairwise=True
+)

@@ -18,4 +18,6 @@ def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tu
 
 DEFAULTS = firefly.DEFAULTS | {"delta": 0.2}
 BOUNDS = firefly.BOUNDS | {"delta": (0.0, np.inf)}
-ALGORITHM = Algorithm(random.init, step, "improved_firefly", DEFAULTS, BOUNDS, least_population=2)
+ALGORITHM = Algorithm(
+    random.init, step, "improved_firefly", DEFAULTS, BOUNDS, least_population=2, pairwise=True
+)

@@ -110,4 +110,14 @@ DEFAULTS = {
     "step": 0.5,
 }
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"crossover": (0.0, 1.0), "outside": (0.0, 1.0)}
-ALGORITHM = Algorithm(init, step, "memetic", DEFAULTS, BOUNDS, 32, 2, gradients=True)
+ALGORITHM = Algorithm(
+    init,
+    step,
+    "memetic",
+    DEFAULTS,
+    BOUNDS,
+    population=32,
+    least_population=2,
+    pairwise=True,
+    gradients=True,
+)

@@ -52,5 +52,13 @@ def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State,
 DEFAULTS = {"inertia": 0.4, "cognitive": 1.0, "social": 1.5, "mutation": 1.0}
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf))
 ALGORITHM = Algorithm(
-    init, step, "mopso", DEFAULTS, BOUNDS, 100, 2, front=lambda state: state.archive.members.genes
+    init,
+    step,
+    "mopso",
+    DEFAULTS,
+    BOUNDS,
+    population=100,
+    least_population=2,
+    pairwise=True,
+    front=lambda state: state.archive.members.genes,
 )

@@ -29,5 +29,13 @@ def step(key: jax.Array, elite: Elite, batch: Batch, task: Task) -> tuple[Elite,
 DEFAULTS = {"crossover": 0.8, "eta": 15.0, "mutation": 1.0}
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"crossover": (0.0, 1.0)}
 ALGORITHM = Algorithm(
-    pareto.start, step, "nsga2", DEFAULTS, BOUNDS, 100, 2, front=lambda elite: elite.members.genes
+    pareto.start,
+    step,
+    "nsga2",
+    DEFAULTS,
+    BOUNDS,
+    population=100,
+    least_population=2,
+    pairwise=True,
+    front=lambda elite: elite.members.genes,
 )

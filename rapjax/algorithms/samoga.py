@@ -94,5 +94,13 @@ DEFAULTS = {
 }
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, 1.0)) | {"temperature": (0.0, np.inf)}
 ALGORITHM = Algorithm(
-    init, step, "samoga", DEFAULTS, BOUNDS, 100, 2, front=lambda state: state.archive.members.genes
+    init,
+    step,
+    "samoga",
+    DEFAULTS,
+    BOUNDS,
+    population=100,
+    least_population=2,
+    pairwise=True,
+    front=lambda state: state.archive.members.genes,
 )

@@ -12,16 +12,16 @@ _KEYS = ("redundancy", "units", "part_reliability")
 
 
 def to_mapping(system: System, design: Sequence[Choice]) -> dict[str, Any]:
-    mapping = {}
-    for stage, choice in zip(system.stages, design, strict=True):
-        used = {p: stage.spec.parts[p].name for p, n in enumerate(choice.counts) if n}
-        entry: dict[str, Any] = {
-            "redundancy": choice.redundancy,
-            "units": {name: int(choice.counts[p]) for p, name in used.items()},
-        }
-        varied = {name: choice.reliabilities[p] for p, name in used.items() if p in stage.ranges}
-        mapping[stage.spec.name] = entry | ({"part_reliability": varied} if varied else {})
-    return mapping
+    pairs = zip(system.stages, design, strict=True)
+    return {stage.spec.name: entry(stage, choice) for stage, choice in pairs}
+
+
+def entry(stage: Stage, choice: Choice) -> dict[str, Any]:
+    used = {p: stage.spec.parts[p].name for p, n in enumerate(choice.counts) if n}
+    units = {name: int(choice.counts[p]) for p, name in used.items()}
+    varied = {name: choice.reliabilities[p] for p, name in used.items() if p in stage.ranges}
+    fields = {"redundancy": choice.redundancy, "units": units}
+    return fields | ({"part_reliability": varied} if varied else {})
 
 
 def from_mapping(system: System, mapping: Any) -> Design:
@@ -30,16 +30,16 @@ def from_mapping(system: System, mapping: Any) -> Design:
     return tuple(_choice(stage, mapping.get(stage.spec.name, {})) for stage in system.stages)
 
 
-def _choice(stage: Stage, entry: Any) -> Choice:
+def _choice(stage: Stage, given: Any) -> Choice:
     spec, place = stage.spec, f"design.{stage.spec.name}"
-    if isinstance(entry, Real):
-        entry = {"units": entry}
-    _check_keys(place, entry, _KEYS, "key")
-    strategy = entry.get("redundancy", spec.redundancy[0] if len(spec.redundancy) == 1 else None)
+    if isinstance(given, Real):
+        given = {"units": given}
+    _check_keys(place, given, _KEYS, "key")
+    strategy = given.get("redundancy", spec.redundancy[0] if len(spec.redundancy) == 1 else None)
     if strategy not in spec.redundancy:
         raise InputError(f"{place}.redundancy: give one of {', '.join(spec.redundancy)}")
     fixed = spec.units.min if spec.units.min == spec.units.max else None
-    units = _by_part(stage, f"{place}.units", entry.get("units", fixed))
+    units = _by_part(stage, f"{place}.units", given.get("units", fixed))
     counts = tuple(
         whole_number(f"{place}.units.{part.name}", units.get(part.name, 0), least=0)
         for part in spec.parts
@@ -52,7 +52,7 @@ def _choice(stage: Stage, entry: Any) -> Choice:
     if sum(n > 0 for n in counts) > 1 and not (stage.mixes and strategy == "active"):
         raise InputError(f"{place}.units: parts can be mixed only if active, with `mixing: true`")
     place += ".part_reliability"
-    stated = _by_part(stage, place, entry.get("part_reliability", {}))
+    stated = _by_part(stage, place, given.get("part_reliability", {}))
     reliabilities: list[float | None] = [None] * len(counts)
     for p, part in enumerate(spec.parts):
         if p in stage.ranges and counts[p]:

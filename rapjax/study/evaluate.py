@@ -8,7 +8,8 @@ from typing import Any
 
 from rapjax.errors import InputError
 from rapjax.problem.design import from_mapping
-from rapjax.problem.load import Source, read_document
+from rapjax.problem.load import Source, load, read_document
+from rapjax.problem.system import System
 from rapjax.study.explain import explained
 from rapjax.study.prepare import prepare
 from rapjax.study.result import Result, finish
@@ -26,7 +27,7 @@ def evaluate(
     design breaks a limit or misses the goal's target.
     """
     started = time.perf_counter()
-    system = prepare(problem, simulation)
+    system = System(load(problem))
     place, data = "", design
     if isinstance(design, str | PathLike):
         path = Path(design)
@@ -42,6 +43,7 @@ def evaluate(
     except InputError as error:
         hint = "; pass a design (design=FILE)" if design is None else ""
         raise InputError(f"{place}{error}{hint}") from None
+    system = prepare(system, simulation, design=chosen)
     status = "feasible" if system.score(chosen).feasible else "infeasible"
     fields = {"status": status, **explained(system, chosen), "bound": None}
     settings = {"design": fields["design"], "simulation": simulation}

@@ -30,3 +30,9 @@ def scored(system: System, design: Sequence[Choice] | None) -> dict[str, Any]:
     if design is None:
         return {**measured(system, None, None), "uses": None, "design": None}
     return point(system, design, *system.score(design)[:3])
+
+
+def objective_name(system: System) -> str:
+    """What the goal wants small."""
+    loss = LOSSES[system.problem.measured_by]
+    return loss if system.minimise is None else system.resources[system.minimise]

@@ -15,6 +15,7 @@ import numpy as np
 from rapjax.errors import InputError
 from rapjax.problem.schema import Problem
 from rapjax.runtime import files
+from rapjax.study import spreadsheet
 
 FORMAT = 1
 
@@ -61,8 +62,10 @@ class Result(Record):
             self._fields["points"] = [Record(point) for point in fields["points"]]
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write `result.json` into `folder`."""
+        """Write `result.json` into `folder`, last, and `front.csv` if there is a front."""
         path = Path(folder) / "result.json"
+        if "points" in self:
+            files.write(path.with_name("front.csv"), spreadsheet.of_points(self["points"]))
         files.write(path, to_json(self))
         return path
 

@@ -1,0 +1,102 @@
+"""Spread runs over devices, in chunks of one fixed shape.
+
+Run i always has lane i mod `width` of a block, in a program whose shape does not depend on the
+number of runs. So its arithmetic is the same, bit for bit, whatever else is run beside it.
+"""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from threading import Lock
+from typing import NamedTuple
+
+import jax
+import numpy as np
+
+from rapjax.algorithms import driver
+from rapjax.runtime import devices as runtime
+from rapjax.runtime.devices import Device
+
+#: Genes in a block: enough to hide each kernel's overhead, few enough to stay in a core's cache.
+_GENES_AT_ONCE = 32_768
+_PAIRS_AT_ONCE = 400_000
+WIDEST = 64
+#: A GPU takes many blocks in a chunk, up to this share of its memory.
+_GPU_SHARE, _GPU_BLOCKS = 0.25, 32
+
+
+class Request(NamedTuple):
+    """Some runs under one set of hyperparameters."""
+
+    params: Mapping[str, float]
+    runs: range
+
+
+class Finished(NamedTuple):
+    run: driver.Run  #: with a first axis of runs
+    seconds: np.ndarray  #: each run's share of its chunk's time on one worker, compilation apart
+
+
+def width(plan: driver.Plan, genes: int, widest: int = WIDEST) -> int:
+    """The runs in a block: a power of two."""
+    most = _GENES_AT_ONCE // (genes * plan.population)
+    if plan.algorithm.pairwise:
+        most = min(most, _PAIRS_AT_ONCE // (plan.population * plan.objectives) ** 2)
+    return 1 << (min(max(most, 1), widest).bit_length() - 1)
+
+
+def blocks_at_once(plan: driver.Plan, genes: int, devices: Sequence[Device]) -> int:
+    if runtime.on_cpu(devices):
+        return 1
+    memory = (devices[0].memory_stats() or {}).get("bytes_limit", 4e9)
+    pairs = 4 * plan.population * plan.algorithm.pairwise
+    block = width(plan, genes) * plan.population * (400 * genes + 40 * pairs)
+    return int(np.clip(_GPU_SHARE * memory // block, 1, _GPU_BLOCKS * WIDEST // width(plan, genes)))
+
+
+def run_all(
+    plan: driver.Plan,
+    inputs: driver.Inputs,
+    requests: Sequence[Request],
+    devices: Sequence[Device],
+    widest: int = WIDEST,
+) -> Iterator[Finished]:
+    """Yield the runs of each request in turn. Requests share chunks, so a grid is one batch."""
+    genes = len(inputs.space.levels)
+    lanes, together = width(plan, genes, widest), blocks_at_once(plan, genes, devices)
+    spans = [range(r.runs.start // lanes, -(-r.runs.stop // lanes)) for r in requests]
+    blocks = ((r.params, b) for r, span in zip(requests, spans, strict=True) for b in span)
+    placed: dict[Device, driver.Inputs] = {}
+    lock = Lock()
+
+    def work(chunk: list[tuple[Mapping[str, float], int]]) -> list[Finished]:
+        padded = chunk + chunk[:1] * (together - len(chunk))
+        numbers = np.concatenate([b * lanes + np.arange(lanes) for _, b in padded]).astype(
+            np.uint32
+        )
+        params = {
+            name: np.repeat([own[name] for own, _ in padded], lanes).astype(np.float32)
+            for name in chunk[0][0]
+        }
+        device = jax.config.jax_default_device
+        with lock:
+            if device not in placed:
+                # A run of no generations compiles the program, once, and outside the timing.
+                placed[device] = jax.device_put(inputs, device)
+                idle = placed[device]._replace(marks=jax.device_put(0 * inputs.marks, device))
+                jax.block_until_ready(driver.run_chunk(plan, idle, numbers, params))
+        started = time.perf_counter()
+        run = jax.device_get(driver.run_chunk(plan, placed[device], numbers, params))
+        whole = Finished(run, np.full(len(numbers), (time.perf_counter() - started) / len(numbers)))
+        return [_part(whole, slice(i * lanes, (i + 1) * lanes)) for i in range(len(chunk))]
+
+    chunks = iter(lambda: list(islice(blocks, together)), [])
+    done = (block for chunk in runtime.map_chunks(work, chunks, devices) for block in chunk)
+    for request, span in zip(requests, spans, strict=True):
+        joined = jax.tree.map(lambda *parts: np.concatenate(parts), *islice(done, len(span)))
+        first = request.runs.start - span.start * lanes
+        yield _part(joined, slice(first, first + len(request.runs)))
+
+
+def _part(finished: Finished, lanes: slice) -> Finished:
+    return jax.tree.map(lambda array: array[lanes], finished)

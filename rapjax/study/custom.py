@@ -1,0 +1,150 @@
+"""Bring your own: rapjax's objective in your JAX code, or your objective in rapjax's search."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from rapjax.algorithms.base import KINDS, Genes, Space
+from rapjax.errors import InputError, whole_number
+from rapjax.model.arrays import Numbers, floats, namespace
+from rapjax.problem.design import to_mapping
+from rapjax.problem.genome.genes import level
+from rapjax.problem.genome.genome import Genome, figures
+from rapjax.problem.load import Source
+from rapjax.runtime import devices
+from rapjax.study import batching, variants
+from rapjax.study.job import inputs_for, planned
+from rapjax.study.prepare import prepare
+from rapjax.study.result import Record
+
+
+class Objective:
+    """A problem's loss as a pure function of `size` genes in [0, 1], along the last axis.
+
+    It works under `jit`, `vmap` and `grad`, in the caller's precision.
+    """
+
+    def __init__(self, problem: Source, simulation: dict[str, Any] | None = None) -> None:
+        self._system = prepare(problem, simulation)
+        self._genome = Genome(self._system, range(len(self._system.resources)))
+        self.resources, self.limits = self._system.resources, self._system.limits
+        self.size = len(self._genome.genes)
+        #: How many values each gene has; 0 if it is continuous.
+        self.levels = np.array([gene.levels for gene in self._genome.genes], dtype=int)
+
+    def __call__(self, genes: Numbers) -> jax.Array:
+        return self._figures(genes)[0]
+
+    def uses(self, genes: Numbers) -> jax.Array:
+        """The use of each of `resources`, along the last axis."""
+        return jnp.moveaxis(self._figures(genes)[1:], 0, -1)
+
+    def design(self, genes: Numbers) -> dict[str, Any]:
+        """The `design` mapping that one vector of genes stands for."""
+        fitted = self._genome.decode(np.asarray(self._columns(genes)))
+        return to_mapping(self._system, [own.choice(0) for own in fitted])
+
+    def _columns(self, genes: Numbers) -> jax.Array:
+        genes = floats(jnp, genes)
+        if genes.shape[-1:] != (self.size,):
+            raise InputError(
+                f"genes: the last axis must have {self.size} entries, not {genes.shape}"
+            )
+        return genes.reshape(int(np.prod(genes.shape[:-1])), self.size).T
+
+    def _figures(self, genes: Numbers) -> jax.Array:
+        data = jax.tree.map(jnp.asarray, self._genome.data)
+        loss, uses = figures(self._genome.layout, data, self._columns(genes))
+        return jnp.stack([loss, *uses]).reshape(1 + len(uses), *jnp.shape(genes)[:-1])
+
+
+def objective(problem: Source, *, simulation: dict[str, Any] | None = None) -> Objective:
+    """The problem's unreliability (or unavailability, or 1 / mttff) as a JAX function."""
+    return Objective(problem, simulation)
+
+
+@dataclass(frozen=True)
+class _Landscape:
+    function: Callable[[jax.Array], jax.Array]
+    constraints: Callable[[jax.Array], jax.Array] | None
+
+    def __call__(self, box: Any, genes: Genes) -> tuple[list[jax.Array], list[jax.Array]]:
+        x = _point(box, genes).T
+        value = jax.vmap(self.function)(x).astype(float)
+        if value.shape != x.shape[:1]:
+            raise InputError(f"function: must give one number, not an array of {value.shape[1:]}")
+        if self.constraints is None:
+            return [value], []
+        excess = jax.vmap(lambda point: floats(jnp, self.constraints(point)).ravel())(x)  # type: ignore[misc]
+        return [value], list(excess.T)
+
+
+def _point(box: Any, genes: Numbers) -> Numbers:
+    xp = namespace(genes)
+    lower, upper, levels = (column[:, None] for column in box)
+    share = floats(xp, genes)
+    x = lower * (1 - share) + upper * share
+    x = xp.where(x > upper, upper, xp.where(x < lower, lower, x))
+    return xp.where(levels > 0, lower + level(genes, xp.maximum(levels, 1)), x)
+
+
+def minimise(
+    function: Callable[[jax.Array], jax.Array],
+    lower: Sequence[float],
+    upper: Sequence[float],
+    algorithm: variants.Spec = "memetic",
+    *,
+    integer: Sequence[bool] | bool = False,
+    constraints: Callable[[jax.Array], jax.Array] | None = None,
+    runs: int = 100,
+    evaluations: int = 10_000,
+    seed: int = 0,
+    device: str = "auto",
+    **hyperparameters: Any,
+) -> Record:
+    """Search a JAX `function` of a vector in a box, keeping every `constraints(x)` at most 0.
+
+    Gives `x`, `value`, `feasible` and `trace`, with a first axis of runs, and the `marks` of the trace.
+    """
+    variant, *grid = variants.expand(algorithm, hyperparameters)
+    if grid or variant.algorithm.front:
+        raise InputError(
+            "minimise takes one algorithm of one objective, with one value for each setting"
+        )
+    box = _box(lower, upper, integer)
+    size, scape = len(box[0]), _Landscape(function, constraints)
+    evaluations = whole_number("evaluations", evaluations)
+    plan = planned(variant, scape, 1, not box[2].all(), evaluations)
+    with jax.enable_x64():
+        limits = len(jax.eval_shape(scape, box, np.zeros((size, 1), np.float32))[1])
+    kinds = np.where(box[2] > 0, KINDS.index("count"), KINDS.index("reliability")).astype(np.int32)
+    owner, headroom = np.arange(size, dtype=np.int32), np.ones(size, np.float32)
+    space = Space(box[2], owner, kinds, headroom, np.ones(limits, bool), np.False_)
+    inputs = inputs_for(plan, box, space, whole_number("seed", seed, 0, 2**32 - 1), evaluations)
+    request = batching.Request(variant.params, range(whole_number("runs", runs)))
+    (finished,) = batching.run_all(plan, inputs, [request], devices.choose(device))
+    genes = finished.run.best.T
+    with jax.enable_x64():
+        (value,), excess = jax.device_get(scape(box, jnp.asarray(genes)))
+    feasible = reduce(np.logical_and, [row <= 0 for row in excess], np.isfinite(value))
+    found = {"x": _point(box, genes).T, "value": value, "feasible": feasible}
+    return Record(found | {"trace": finished.run.trace, "marks": plan.spent(evaluations)})
+
+
+def _box(lower: Any, upper: Any, integer: Any) -> tuple[Numbers, Numbers, Numbers]:
+    try:
+        ends = (np.atleast_1d(np.asarray(end, dtype=float)) for end in (lower, upper))
+        lower, upper, whole = np.broadcast_arrays(*ends, np.asarray(integer, dtype=bool))
+    except (TypeError, ValueError):
+        raise InputError("lower, upper and integer must be lists of one length") from None
+    lower, upper = np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper)
+    if lower.ndim != 1 or not (np.isfinite([lower, upper]).all() and (lower <= upper).all()):
+        raise InputError("lower and upper must be finite vectors, with a value between them")
+    if (whole & (upper - lower > 1e6)).any():
+        raise InputError("an integer variable may have at most a million values")
+    return lower, upper, np.where(whole, upper - lower + 1, 0).astype(np.float32)

@@ -1,0 +1,134 @@
+"""The exact trade-off between a problem's measure and its resources, and compromises on it."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rapjax.errors import InputError
+from rapjax.exact import compromise
+from rapjax.exact import front as exact
+from rapjax.exact.ledger import Ledger
+from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.lifetimes import to_hazard
+from rapjax.problem.design import entry
+from rapjax.problem.load import Source
+from rapjax.problem.system import System
+from rapjax.runtime import progress
+from rapjax.study import settings
+from rapjax.study.figures import measured
+from rapjax.study.prepare import intervals, prepare
+from rapjax.study.result import Result, finish
+from rapjax.study.shortfall import shortfall
+
+
+def front(
+    problem: Source,
+    objectives: Sequence[str] | None = None,
+    *,
+    weights: Sequence[float | Sequence[float]] | None = None,
+    p: float | str = math.inf,
+    ideal: Sequence[float] | None = None,
+    time_limit: float = 60.0,
+    simulation: Mapping[str, Any] | None = None,
+) -> Result:
+    """Every non-dominated design, against the resources in `objectives` (by default, all).
+
+    Each of the `weights` gives a compromise: the point of least Lp distance from the ideal. A
+    number is the weight of reliability, and the resources share the rest; a list has a weight
+    for reliability and for each objective. `ideal` is ln R and then each objective.
+    """
+    started = time.perf_counter()
+    seconds = settings.number("time_limit", time_limit)
+    system = prepare(problem, simulation)
+    chosen = settings.objective_indices(system, objectives)
+    vectors = [] if weights is None else [_vector(w, len(chosen)) for w in settings.listed(weights)]
+    norm = math.inf if str(p).lower() in ("inf", "infinity") else settings.number("p", p, 1)
+    utopia = None if ideal is None else _numbers("ideal", ideal, len(chosen), -math.inf)
+    with progress.bar("tracing the front", None):
+        found = exact.front(Ledger(system, time.monotonic() + seconds), chosen)
+    points = _points(system, found)
+    statuses = ("not_found", "feasible"), ("infeasible", "optimal")
+    names = [system.resources[k] for k in chosen]
+    fields = {
+        "status": statuses[found.complete][bool(points)],
+        "objectives": names,
+        "points": points,
+    }
+    if fields["status"] == "infeasible":
+        fields |= shortfall(system, time.monotonic() + max(seconds, 5))
+    if vectors and points:
+        fields["compromises"] = [
+            {"weights": vector.tolist(), "theta": theta, "point": row, **points[row]}
+            for vector, (row, theta) in zip(
+                vectors, _compromises(system, found, chosen, vectors, norm, utopia), strict=True
+            )
+        ]
+    used = {"objectives": names, "weights": weights, "p": "inf" if norm == math.inf else norm}
+    used |= {"ideal": ideal, "time_limit": seconds, "simulation": simulation}
+    return finish("front", fields, problem=system.problem, settings=used, started=started)
+
+
+def _points(system: System, found: exact.Front) -> list[dict[str, Any]]:
+    choices = [
+        {row: table.choice(row) for row in np.unique(rows).tolist()}
+        for table, rows in zip(found.tables, found.rows.T, strict=True)
+    ]
+    # Points share each option's entry, as a large front has few options but many points.
+    entries = [
+        {row: entry(stage, choice) for row, choice in own.items()}
+        for stage, own in zip(system.stages, choices, strict=True)
+    ]
+    names = [stage.spec.name for stage in system.stages]
+    columns = (column.tolist() for column in (found.value, found.loss, found.uses, found.rows))
+    points = [
+        measured(system, value, loss)
+        | {
+            "uses": dict(zip(system.resources, uses, strict=True)),
+            "design": {name: own[row] for name, own, row in zip(names, entries, rows, strict=True)},
+        }
+        for value, loss, uses, rows in zip(*columns, strict=True)
+    ]
+    if system.archive is not None and points:
+        designs = [
+            [own[row] for own, row in zip(choices, rows, strict=True)] for rows in found.rows
+        ]
+        for point, fresh in zip(points, intervals(system, designs), strict=True):
+            point |= {"interval": fresh["interval"], "confirmed": fresh}
+    return points
+
+
+def _compromises(
+    system: System,
+    found: exact.Front,
+    objectives: Sequence[int],
+    vectors: Sequence[Numbers],
+    norm: float,
+    ideal: Numbers,
+) -> list[tuple[int, float]]:
+    if system.weights is None:
+        gain = -np.minimum(to_hazard(Chance(found.value, found.loss)), 1000)
+    else:
+        gain = np.minimum(found.value, 1e300)
+    points = np.column_stack([gain, found.uses[:, objectives]])
+    best = np.array([gain.max(), *points[:, 1:].min(0)])
+    away = compromise.distances(points, best if ideal is None else ideal)
+    return [compromise.nearest(away, vector, norm) for vector in vectors]
+
+
+def _vector(weight: Any, resources: int) -> Numbers:
+    if isinstance(weight, list | tuple):
+        return _numbers("weights", weight, resources, 0)
+    share = settings.number("weights", weight, 0, 1)
+    return np.array([share, *[(1 - share) / resources] * resources])
+
+
+def _numbers(name: str, values: Any, resources: int, least: float) -> Numbers:
+    numbers = [settings.number(name, value, least, 1e308) for value in settings.listed(values)]
+    if len(numbers) != 1 + resources:
+        raise InputError(
+            f"{name}: give {1 + resources} numbers, for the measure and each objective"
+        )
+    return np.array(numbers)
