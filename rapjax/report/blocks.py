@@ -68,3 +68,25 @@ def chance(value: float | None) -> Number:
     while digits < 16 and 0 < 1 - value < 10.0 ** (3 - digits):
         digits += 1
     return Number(value, f"{value:.{digits}g}")
+
+
+def shown(cell: Cell) -> str:
+    """A cell as people read it."""
+    if isinstance(cell, Number):
+        return cell.text
+    if isinstance(cell, float):
+        return f"{cell:,.0f}" if 1e6 <= abs(cell) < 1e12 else f"{cell:.6g}"
+    return "-" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)
+
+
+def numeric(table: Table) -> list[bool]:
+    """Which columns hold numbers, and so are set flush right."""
+    return [
+        not any(isinstance(row[i], str) for row in table.rows) for i in range(len(table.header))
+    ]
+
+
+def percent(share: float | None) -> Number:
+    return Number(
+        share, "-" if share is None else f"{100 * share:.3g}%" if share < 9.99 else f"{share:,.0%}"
+    )

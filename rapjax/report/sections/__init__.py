@@ -1,0 +1,1 @@
+"""The sections of reports, built from stored results alone."""

@@ -1,0 +1,162 @@
+"""A design's reliability block diagram."""
+
+from collections import Counter, deque
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from rapjax.report.blocks import Block, Figure, Text
+from rapjax.report.drawing import COLOURS, clipped
+
+Fields = Mapping[str, Any]
+Point = tuple[float, float]
+_MOST_BLOCKS, _IN_A_ROW = 60, 6
+#: The place that one block takes, in inches.
+_WIDTH, _HEIGHT, _LEAD = 1.3, 0.6, 0.15
+
+
+class _Drawing(NamedTuple):
+    """Entered at (0, 0) and left at (width, 0)."""
+
+    width: float
+    height: float
+    boxes: list[tuple[Point, str]]
+    wires: list[list[Point]]
+    notes: list[tuple[Point, str]]
+
+    def add(self, other: "_Drawing", x: float, y: float) -> None:
+        self.boxes.extend(((a + x, b + y), name) for (a, b), name in other.boxes)
+        self.notes.extend(((a + x, b + y), text) for (a, b), text in other.notes)
+        self.wires.extend([(a + x, b + y) for a, b in wire] for wire in other.wires)
+
+
+def blocks(result: Fields) -> list[Block]:
+    structure = result["problem"].get("structure") or {"series": list(result["design"])}
+    series = structure.get("series", ()) if isinstance(structure, Mapping) else ()
+    wraps = len(series) > _IN_A_ROW and all(isinstance(child, str) for child in series)
+    drawing = _wrapped(series) if wraps else _layout(structure)
+    if len(drawing.boxes) > _MOST_BLOCKS or drawing.width > 30:
+        return [
+            Text(f"With {len(drawing.boxes):,} blocks, the block diagram is too large to draw.")
+        ]
+    size = drawing.width + 0.2, drawing.height + 0.2
+    caption = "Block diagram, with the units required of those fitted. A path from left to right must work."
+    return [Figure("block_diagram", caption, partial(_draw, result, drawing), size)]
+
+
+def _layout(block: Any) -> _Drawing:
+    if isinstance(block, str):
+        return _Drawing(_WIDTH, _HEIGHT, [((_WIDTH / 2, 0), block)], [[(0, 0), (_WIDTH, 0)]], [])
+    if "network" in block:
+        return _network(block["network"])
+    if "series" in block:
+        children = [_layout(child) for child in block["series"]]
+        drawing, x = (
+            _Drawing(sum(c.width for c in children), max(c.height for c in children), [], [], []),
+            0.0,
+        )
+        for child in children:
+            drawing.add(child, x, 0)
+            x += child.width
+        return drawing
+    branches = block.get("parallel") or block.get("of") or [{"series": p} for p in block["paths"]]
+    children = [_layout(child) for child in branches]
+    inner, votes = max(child.width for child in children), "at_least" in block
+    join = inner + _LEAD
+    drawing = _Drawing(
+        join + (0.6 if votes else _LEAD), sum(c.height for c in children), [], [], []
+    )
+    drawing.wires.extend([[(0, 0), (_LEAD, 0)], [(join, 0), (drawing.width, 0)]])
+    top = drawing.height / 2
+    for child in children:
+        x, y, top = _LEAD + (inner - child.width) / 2, top - child.height / 2, top - child.height
+        drawing.add(child, x, y)
+        drawing.wires.append([(_LEAD, 0), (_LEAD, y), (x, y)])
+        drawing.wires.append([(x + child.width, y), (join, y), (join, 0)])
+    if votes:
+        drawing.notes.append(((join + 0.3, 0), f"{block['at_least']} of {len(children)}"))
+    return drawing
+
+
+def _wrapped(names: Sequence[str]) -> _Drawing:
+    count = -(-len(names) // _IN_A_ROW)
+    each = -(-len(names) // count)
+    pitch = _HEIGHT + 0.15
+    drawing = _Drawing(each * _WIDTH, count * pitch, [], [], [])
+    for row in range(count):
+        y = ((count - 1) / 2 - row) * pitch
+        drawing.add(_layout({"series": names[row * each : (row + 1) * each]}), 0, y)
+        if row + 1 < count:
+            between = y - pitch / 2
+            drawing.wires.append(
+                [(drawing.width, y), (drawing.width, between), (0, between), (0, y - pitch)]
+            )
+    return drawing
+
+
+def _network(network: Fields) -> _Drawing:
+    """Junctions in columns by their distance from the source, and the sink in the last."""
+    links, source, sink = network["links"], network["source"], network["sink"]
+    depth, queue = {source: 0}, deque([source])
+    while queue:
+        here = queue.popleft()
+        for ends in links.values():
+            for there in ends:
+                if here in ends and there not in depth and there != sink:
+                    depth[there] = depth[here] + 1
+                    queue.append(there)
+    last = max(depth.values()) + 1
+    depth |= {end: last for ends in links.values() for end in ends if end not in depth}
+    sizes, seen, place = Counter(depth.values()), Counter[int](), {}
+    for junction in sorted(depth, key=lambda junction: junction != sink):
+        column = depth[junction]
+        place[junction] = (
+            _LEAD + column * 1.5 * _WIDTH,
+            2.4 * _HEIGHT * ((sizes[column] - 1) / 2 - seen[column]),
+        )
+        seen[column] += 1
+    # Links with one midpoint (side by side, or crossing) have their blocks stacked there.
+    middles = {
+        name: (round((place[a][0] + place[b][0]) / 2, 6), round((place[a][1] + place[b][1]) / 2, 6))
+        for name, (a, b) in links.items()
+    }
+    stacked, drawn = Counter(middles.values()), Counter[Point]()
+    height = _HEIGHT * (2.4 * (max(sizes.values()) - 1) + max(stacked.values()))
+    drawing = _Drawing(last * 1.5 * _WIDTH + 2 * _LEAD, height, [], [], [])
+    drawing.wires.extend([[(0, 0), place[source]], [place[sink], (drawing.width, 0)]])
+    for name, (a, b) in links.items():
+        x, y = middle = middles[name]
+        spot = x, y + ((stacked[middle] - 1) / 2 - drawn[middle]) * _HEIGHT
+        drawn[middle] += 1
+        drawing.wires.append([place[a], spot, place[b]])
+        drawing.boxes.append((spot, name))
+    drawing.notes.extend((point, clipped(junction, 8)) for junction, point in place.items())
+    return drawing
+
+
+def _draw(result: Fields, drawing: _Drawing, figure: Any) -> None:
+    from matplotlib.collections import LineCollection
+
+    figure.set_layout_engine(None)
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_axis_off()
+    half = drawing.height / 2 + 0.1
+    axes.set(xlim=(-0.1, drawing.width + 0.1), ylim=(-half, half))
+    axes.add_collection(LineCollection(drawing.wires, colors="0.3", linewidths=1))
+    required = {own["name"]: own.get("required", 1) for own in result["problem"]["subsystems"]}
+    box = {"boxstyle": "round,pad=0.4", "facecolor": "#edf5fa", "edgecolor": COLOURS[0]}
+    centred = {"ha": "center", "va": "center"}
+    for (x, y), name in drawing.boxes:
+        entry = result["design"][name]
+        standby = "" if entry["redundancy"] == "active" else f", {entry['redundancy']}"
+        label = f"{clipped(name, 18)}\n{required[name]} of {sum(entry['units'].values())}{standby}"
+        axes.text(x, y, label, fontsize=7.5, bbox=box, **centred)
+    for (x, y), text in drawing.notes:
+        axes.text(
+            x,
+            y,
+            text,
+            fontsize=6.5,
+            bbox=box | {"facecolor": "white", "edgecolor": "0.3"},
+            **centred,
+        )

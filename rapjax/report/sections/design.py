@@ -1,0 +1,149 @@
+"""One design: what to fit, what it uses, where its risk lies, and how it ages."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from rapjax.report.blocks import (
+    Block,
+    Cell,
+    Figure,
+    Number,
+    Section,
+    Table,
+    Text,
+    chance,
+    percent,
+    shown,
+)
+from rapjax.report.drawing import COLOURS, clipped
+from rapjax.report.sections import block_diagram
+from rapjax.report.sections.answer import measure
+
+Fields = Mapping[str, Any]
+_BARS = 20
+
+
+def sections(result: Fields) -> list[Section]:
+    title = "The most reliable design found" if "points" in result else "Design"
+    found = [Section(title, [table(result), *block_diagram.blocks(result)])]
+    if result["uses"]:
+        found.append(Section("Use against limits", _limits(result)))
+    if "importance" in result:
+        found.append(Section("Importance", _importance(result)))
+    if "over_time" in result:
+        mttf = "unbounded" if result["mttf"] is None else f"{shown(result['mttf'])} hours"
+        curve = Figure(
+            "over_time", "Reliability over twice the mission.", partial(_ageing, result), (6.8, 2.6)
+        )
+        found.append(
+            Section(
+                "Over time", [Text(f"Mean time to failure: {mttf}.", "points" not in result), curve]
+            )
+        )
+    return found
+
+
+def parts(name: str, entry: Fields) -> str:
+    """A subsystem's units in a few words."""
+    varied = entry.get("part_reliability", {})
+    each = [
+        f"{count}{'' if part == name else f' x {part}'}"
+        + (f" at r = {chance(varied[part]).text}" if part in varied else "")
+        for part, count in entry["units"].items()
+    ]
+    return " + ".join(each) or "none"
+
+
+def table(result: Fields) -> Table:
+    name, importance = measure(result), result.get("importance")
+    header = ["Subsystem", "Units", "Required", "Redundancy"]
+    rows = []
+    for subsystem in result["problem"]["subsystems"]:
+        own, entry = subsystem["name"], result["design"][subsystem["name"]]
+        row: list[Cell] = [
+            own,
+            parts(own, entry),
+            subsystem.get("required", 1),
+            entry["redundancy"],
+        ]
+        if importance:
+            row += [chance(importance[own][name]), percent(importance[own]["share"])]
+        rows.append(row)
+    header += [name.capitalize(), "Share of risk"] if importance else []
+    return Table("design", "What to fit", header, rows, brief="points" not in result)
+
+
+def _limits(result: Fields) -> list[Block]:
+    rows: list[list[Cell]] = []
+    for name, used in result["uses"].items():
+        limit = result["limits"].get(name)
+        state = (
+            "no limit"
+            if not limit
+            else "broken"
+            if limit["broken"]
+            else "binds"
+            if limit["binding"]
+            else "slack"
+        )
+        rows.append([name, used, limit and limit["limit"], state])
+    caption = "A limit binds if it is used up, or leaves no room for some subsystem's next step up."
+    table = Table(
+        "limits", caption, ["Resource", "Used", "Limit", "State"], rows, "points" not in result
+    )
+    shares = {
+        n: 100 * (one["used"] or 0) / one["limit"]
+        for n, one in result["limits"].items()
+        if one["limit"]
+    }
+    return [
+        table,
+        *_bars("limits", "Share of each limit that is used.", shares, "% of the limit", 100),
+    ]
+
+
+def _importance(result: Fields) -> list[Block]:
+    loss = f"un{measure(result)}"
+    ranked = sorted(result["importance"].items(), key=lambda pair: -pair[1]["share"])
+    rows: list[list[Cell]] = [
+        [name, Number(own[loss], f"{own[loss]:.4g}"), own["birnbaum"], percent(own["share"])]
+        for name, own in ranked
+    ]
+    caption = (
+        "Birnbaum importance is the chance that the system's state hangs on the subsystem. "
+        f"The share is importance x {loss}, scaled to sum to 100%."
+    )
+    table = Table(
+        "importance", caption, ["Subsystem", loss.capitalize(), "Birnbaum", "Share"], rows
+    )
+    shares = {name: 100 * own["share"] for name, own in ranked}
+    return [
+        *_bars("importance", f"Where the {loss} comes from.", shares, f"% of the {loss}"),
+        table,
+    ]
+
+
+def _bars(
+    name: str, caption: str, values: Mapping[str, float], label: str, line: float | None = None
+) -> list[Figure]:
+    labels = list(values)[:_BARS]
+
+    def draw(figure: Any) -> None:
+        axes = figure.subplots()
+        axes.barh(range(len(labels)), [values[own] for own in labels], 0.6)
+        axes.set_yticks(range(len(labels)), [clipped(own, 30) for own in labels])
+        axes.set(xlabel=label, ylim=(len(labels) - 0.4, -0.6))
+        if line is not None:
+            axes.axvline(line, color=COLOURS[1], linestyle="--")
+
+    return [Figure(name, caption, draw, (6.8, 0.7 + 0.24 * len(labels)))] if labels else []
+
+
+def _ageing(result: Fields, figure: Any) -> None:
+    axes, curve, mission = figure.subplots(), result["over_time"], result["problem"]["mission_time"]
+    axes.plot(curve["time"], curve["reliability"])
+    axes.plot(mission, result["reliability"], "o")
+    place = mission, result["reliability"]
+    axes.annotate("end of the mission", place, (-8, -12), textcoords="offset points", ha="right")
+    axes.set(xlabel="Time (hours)", ylabel="Reliability")

@@ -1,0 +1,35 @@
+"""A report's answer and brief blocks, on the terminal."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as Grid
+from rich.text import Text as Plain
+
+from rapjax.report.blocks import Report, Table, Text, numeric, shown
+
+_ROWS = 30
+
+
+def show(report: Report) -> None:
+    # Every string goes in as `Plain`, which rich never reads as markup.
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = 200
+    console.print(Plain(report.title, "bold"), Plain(report.answer), sep="\n", soft_wrap=True)
+    for block in (block for section in report.sections for block in section.blocks):
+        if isinstance(block, Text) and block.brief:
+            console.print(Plain(f"\n{block.text}"), soft_wrap=True)
+        elif isinstance(block, Table) and block.brief:
+            console.print()
+            console.print(_grid(block))
+            if len(block.rows) > _ROWS:
+                console.print(Plain(f" ... and {len(block.rows) - _ROWS:,} more rows"))
+
+
+def _grid(table: Table) -> Grid:
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name, right in zip(table.header, numeric(table), strict=True):
+        grid.add_column(Plain(name), justify="right" if right else "left", overflow="fold")
+    for row in table.rows[:_ROWS]:
+        grid.add_row(*(Plain(shown(cell)) for cell in row))
+    return grid
