@@ -1,0 +1,9 @@
+name: memetic
+population: 32
+crossover: 0.4
+mutation: 1.0
+outside: 0.5
+adaptation: 0.2
+patience: 30.0
+progress: 0.0001
+step: 0.5

@@ -1,0 +1,58 @@
+# docs/command-line.md describes each setting.
+defaults:
+  - _self_
+  - algorithm: memetic
+  - simulation: default
+  - fdi: default
+  - experiment: null
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+task: solve
+problem: null            # a catalogue name or a path
+mission_time: null       # overrides the problem's
+limits: {}               # ++limits.NAME=AMOUNT overrides the problem's; null lifts it
+table:                   # for a file that is ambiguous
+  encoding: null
+  decimal: null          # point or comma
+  sheet: null
+
+time_limit: 60           # solve, front: seconds
+design: null             # evaluate: a result.json, or a file with its `design` mapping
+objectives: null         # front, nsga2, mopso, samoga: resources; null takes them all
+compromise:              # front
+  weights: null          # a list of weights on reliability
+  p: inf
+  ideal: null
+
+algorithms: null         # compare: a list; null takes `algorithm`, whose settings may be lists
+runs: 100
+evaluations: 10000
+seed: 0
+proof_time: 10           # seconds for the proof that runs are measured against
+tolerance: null          # how near the optimum counts as reaching it
+shard: 0                 # do only this one of
+shards: 1                # so many ranges of run numbers
+
+problems: null           # architectures
+source: null             # report
+output: null             # catalogue, schema
+
+device: auto             # auto, cpu or gpu
+figures: [svg, pdf]      # formats saved beside the report; png too
+sweep:
+  patience: 60           # seconds without a sign of life, after which a running job is lost
+  queue_timeout: 172800  # seconds that the driver waits for a Slurm job to start
+
+hydra:
+  output_subdir: null    # result.json records the settings
+  job:
+    name: rapjax
+    chdir: false
+  run:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  sweep:
+    dir: multirun/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  callbacks:
+    sweep:
+      _target_: rapjax.cli.sweep.Started

@@ -1,0 +1,3 @@
+from rapjax.cli.main import main
+
+main()

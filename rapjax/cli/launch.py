@@ -1,0 +1,91 @@
+"""Hand a command line to Hydra, and turn what comes of it into one message and an exit status."""
+
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import hydra
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from rapjax.cli import job, overrides, sweep
+from rapjax.errors import InputError, nearest
+
+_PACKAGE = Path(__file__).parents[1]
+#: A wheel carries the folder inside the package; a checkout has it beside the package.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+
+def launch(arguments: Sequence[str]) -> int:
+    saved = sys.argv
+    sys.argv = ["rapjax", *overrides.protect(arguments)]
+    # Otherwise Hydra prints errors in its own way, and exits with 1.
+    os.environ["HYDRA_FULL_ERROR"] = "1"
+    job.EXITS.clear()
+    try:
+        _refuse_shadowed_files(arguments)
+        with sweep.supervised() as supervisor:
+            hydra.main(str(CONF), "config", version_base="1.3")(job.run)()
+        return supervisor.conclude() if supervisor.folder else max(job.EXITS, default=0)
+    except InputError as error:
+        message = str(error)
+    except (HydraException, OmegaConfBaseException) as error:
+        message = _explained(error, arguments)
+    except OSError as error:
+        message = f"{error.filename}: cannot be used: {error.strerror}"
+    except KeyboardInterrupt:
+        print("Stopped. The same command on the same folder resumes a search.", file=sys.stderr)
+        return 130
+    finally:
+        sys.argv = saved
+    return job.complain(message)
+
+
+def _explained(error: Exception, arguments: Sequence[str]) -> str:
+    if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
+        group, name = str(error.missing_cfg_file).rsplit("/", 1)
+        extra = " (the cluster extra adds joblib and submitit)" * (group == "hydra/launcher")
+        return f"{group}: unknown {group} {name!r}; {nearest(name, error.options or [])}{extra}"
+    if isinstance(error, OverrideParseException):
+        return (
+            f"cannot read {error.override!r}. A setting is KEY=VALUE; put quotes inside the shell's "
+            """around a value with brackets, commas or other letters, as in "key='a (1)'\""""
+        )
+    if unknown := re.match(r"Could not override '([^']+)'", str(error)):
+        key = unknown[1]
+        return f"{key}: unknown setting; {nearest(key, _settings(key, arguments))}"
+    if ambiguous := re.match(r"Ambiguous value for argument '(.*)'", str(error)):
+        return f"{ambiguous[1]}: a comma starts a sweep. Add -m for one, or write a list as [a,b]"
+    return " ".join(str(error).split())
+
+
+def _settings(key: str, arguments: Sequence[str]) -> list[str]:
+    """The settings that stand beside an unknown one."""
+    group, _, _ = key.rpartition(".")
+    main = OmegaConf.load(CONF / "config.yaml")
+    if not group:
+        names = [str(name) for name in main if name not in ("defaults", "hydra")]
+        return [*names, "algorithm", "experiment", "algorithm.population"]
+    chosen = [a.split("=")[1].split(",")[0] for a in arguments if a.startswith(f"{group}=")]
+    path = (
+        CONF / group / f"{(chosen or ['memetic' if group == 'algorithm' else 'default'])[0]}.yaml"
+    )
+    own = OmegaConf.load(path) if path.is_file() else OmegaConf.select(main, group) or []
+    return [f"{group}.{name!s}" for name in own if name != "name"]
+
+
+def _refuse_shadowed_files(arguments: Sequence[str]) -> None:
+    """Hydra would silently take a packaged file in place of the user's of the same name."""
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    for flag, folder in zip(words, words[1:], strict=False):
+        if flag in ("-cd", "--config-dir"):
+            if not Path(folder).is_dir():
+                raise InputError(f"--config-dir: {folder} is not a folder")
+            for path in Path(folder).rglob("*.yaml"):
+                if (CONF / path.relative_to(folder)).exists() and not CONF.samefile(folder):
+                    raise InputError(
+                        f"{path}: a built-in config has this name and would win; rename it"
+                    )

@@ -1,0 +1,45 @@
+"""The `rapjax` command. It imports nothing slow until it has a job to do."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from rapjax.cli import manual
+
+
+def main() -> NoReturn:
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Carry out a command line, and give its exit status."""
+    if not arguments or {"-h", "--help"} & set(arguments):
+        print(manual.text())
+        return 0
+    if "--version" in arguments:
+        from importlib.metadata import version
+
+        print(f"rapjax {version('rapjax')}")
+        return 0
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal's code page lacks is no reason to lose the answer.
+        getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
+    _keep_compiled_programs()
+    from rapjax.cli.launch import launch
+
+    return launch(arguments)
+
+
+def _keep_compiled_programs() -> None:
+    """Through the environment, which JAX reads on import and a sweep's jobs inherit."""
+    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
+        try:
+            cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rapjax"
+            cache.mkdir(parents=True, exist_ok=True)
+        except (OSError, RuntimeError):
+            return
+        if os.access(cache, os.W_OK):
+            os.environ["JAX_COMPILATION_CACHE_DIR"] = str(cache)
+    os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")

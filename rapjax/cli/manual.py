@@ -1,0 +1,42 @@
+"""The text of `rapjax --help`."""
+
+import textwrap
+
+from rapjax.algorithms import NAMES
+from rapjax.problem.builtin import catalogue
+
+TASKS = {
+    "solve": "the best design, with a proof where one can be had (the default)",
+    "evaluate": "score and explain one design (design=FILE)",
+    "search": "many runs of one algorithm at once",
+    "compare": "several algorithms at one budget, with statistical tests",
+    "front": "the exact trade-off between reliability and resources",
+    "fdi": "fault detection and isolation by Monte Carlo",
+    "architectures": "fixed designs compared over time (problems=[...])",
+    "report": "rebuild statistics and report from stored runs (source=DIR)",
+    "catalogue": "list the built-in problems; with problem=NAME, write it as a starter file",
+    "schema": "write the JSON Schema of problem files, for editors",
+}
+_EXAMPLES = """\
+  rapjax problem=satellite_adcs
+  rapjax problem=parts.xlsx mission_time=100 ++limits.weight=1000
+  rapjax task=search problem=quadcopter algorithm=firefly runs=1000 evaluations=10000
+  rapjax task=compare problem=fyffe 'algorithms=[firefly,genetic]'
+  rapjax task=front problem=taboada 'objectives=[cost,weight]'
+  rapjax -m task=search algorithm=firefly,genetic problem=fyffe,quadcopter"""
+
+
+def text() -> str:
+    def wrapped(names: list[str]) -> str:
+        return textwrap.fill(", ".join(names), 88, initial_indent="  ", subsequent_indent="  ")
+
+    paragraphs = [
+        "rapjax: reliability and redundancy design\nUsage: rapjax [-m] [task=TASK] problem=NAME_OR_FILE [KEY=VALUE ...]",
+        "Tasks:\n" + "\n".join(f"  {name:<15}{what}" for name, what in TASKS.items()),
+        "Catalogue (or a YAML, JSON, CSV, TSV or xlsx file):\n" + wrapped(catalogue()),
+        "Algorithms:\n" + wrapped(list(NAMES)),
+        "Examples:\n" + _EXAMPLES,
+        "hydra.run.dir=DIR chooses the output folder. -m sweeps over lists. --cfg job shows every setting.\n"
+        "Exit status: 0 done, 1 a job failed, 2 bad input, 3 no feasible design.",
+    ]
+    return "\n\n".join(paragraphs)

@@ -1,0 +1,198 @@
+"""One small function for each task. Each imports only what it needs, to start quickly."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import rapjax
+from rapjax.cli import overrides
+from rapjax.errors import InputError, nearest, whole_number
+from rapjax.problem import builtin, load
+from rapjax.problem.schema import Problem
+from rapjax.runtime import files
+from rapjax.study.result import Result
+from rapjax.study.settings import listed
+
+
+class Job(NamedTuple):
+    settings: dict[str, Any]
+    folder: Path
+    overrides: list[str]
+    #: Whether the user named the folder.
+    chosen: bool
+
+    def pick(self, *keys: str) -> dict[str, Any]:
+        return {key: self.settings[key] for key in keys}
+
+    @property
+    def typed(self) -> list[str]:
+        """The keys that the command line set."""
+        return [text.lstrip("+~").partition("=")[0] for text in self.overrides]
+
+
+def _problem(job: Job) -> Problem:
+    settings = job.settings
+    if settings["problem"] is None:
+        raise InputError(
+            f"task={settings['task']} needs problem=NAME or problem=FILE; see rapjax --help"
+        )
+    limits = settings["limits"]
+    if isinstance(limits, dict):
+        limits = {overrides.resource(str(key)): value for key, value in limits.items()}
+    source = str(settings["problem"])
+    problem, notes = load.read(
+        source, mission_time=settings["mission_time"], limits=limits, **settings["table"]
+    )
+    for note in notes:
+        print(note, file=sys.stderr)
+    return problem
+
+
+def _inputs(job: Job) -> dict[str, Any]:
+    """The problem, and how to simulate it if it is repairable."""
+    problem, own = _problem(job), job.settings["simulation"]
+    inherited = {key: job.settings[key] for key in ("seed", "device") if own.get(key) is None}
+    return {"problem": problem, "simulation": own | inherited if problem.repairable else None}
+
+
+def solve(job: Job) -> Result:
+    return rapjax.solve(**_inputs(job), **job.pick("time_limit"))
+
+
+def evaluate(job: Job) -> Result:
+    return rapjax.evaluate(**_inputs(job), **job.pick("design"))
+
+
+def front(job: Job) -> Result:
+    return rapjax.front(
+        **_inputs(job), **job.pick("objectives", "time_limit"), **job.settings["compromise"]
+    )
+
+
+def search(job: Job) -> Result:
+    from rapjax.study import search, variants
+
+    settings, inputs = job.settings, _inputs(job)
+    own, specs = settings["algorithm"], settings["algorithms"]
+    if settings["task"] == "search" or specs is None:
+        specs = [own]
+    # `algorithm.population` is meant for all; its other settings, for the algorithm of its name.
+    shared = {"population": own["population"]} if "algorithm.population" in job.typed else {}
+    specs = [own if spec == own["name"] else spec for spec in listed(specs)]
+    chosen = [variant for spec in specs for variant in variants.expand(spec, shared)]
+    options = search.Options(
+        **job.pick(*_SEARCH), checkpoint=job.folder, simulation=inputs["simulation"]
+    )
+    return search.carry_out(settings["task"], inputs["problem"], chosen, options)[1]()
+
+
+def fdi(job: Job) -> Result:
+    return rapjax.fault_detection(**job.pick("seed", "device"), **job.settings["fdi"])
+
+
+def architectures(job: Job) -> Result:
+    return rapjax.architectures(**job.pick("problems", "mission_time"))
+
+
+def source_folder(job: Job) -> Path:
+    if job.settings["source"] is None:
+        raise InputError("task=report needs source=DIR, the folder of a job or of a sweep")
+    source = Path(str(job.settings["source"]))
+    return source.parent if source.is_file() else source
+
+
+def report(job: Job) -> Result:
+    if not source_folder(job).resolve() == job.folder.resolve():
+        _refuse_a_study(job.folder)
+    return rapjax.gather(str(job.settings["source"]))
+
+
+def catalogue(job: Job) -> None:
+    name = job.settings["problem"]
+    if name is not None:
+        _write_new(job, f"{name}.yaml", builtin.text(str(name)))
+        return
+    for name in builtin.catalogue():
+        print(f"{name:<22}{builtin.description(name)}")
+    print("\nrapjax task=catalogue problem=NAME writes one out, to start your own from.")
+
+
+def schema(job: Job) -> None:
+    from rapjax.problem.editor import json_schema
+
+    _write_new(job, "problem.schema.json", json.dumps(json_schema(), indent=2) + "\n")
+
+
+def _write_new(job: Job, default: str, text: str) -> None:
+    path = Path(str(job.settings["output"] or (job.folder if job.chosen else Path()) / default))
+    if path.exists():
+        raise InputError(f"{path}: exists already; name another file with output=FILE")
+    files.write(path, text)
+    print(f"Wrote {path}")
+
+
+_PROBLEM = ("problem", "mission_time", "limits", "table", "simulation", "seed", "device")
+_SEARCH = (
+    "runs",
+    "evaluations",
+    "seed",
+    "objectives",
+    "device",
+    "proof_time",
+    "tolerance",
+    "shard",
+    "shards",
+)
+#: Each task, and the settings that it reads.
+TASKS: dict[str, tuple[Callable[[Job], Result | None], tuple[str, ...]]] = {
+    "solve": (solve, (*_PROBLEM, "time_limit")),
+    "evaluate": (evaluate, (*_PROBLEM, "design")),
+    "search": (search, (*_PROBLEM, *_SEARCH, "algorithm")),
+    "compare": (search, (*_PROBLEM, *_SEARCH, "algorithm", "algorithms")),
+    "front": (front, (*_PROBLEM, "objectives", "time_limit", "compromise")),
+    "fdi": (fdi, ("fdi", "seed", "device")),
+    "architectures": (architectures, ("problems", "mission_time")),
+    "report": (report, ("source",)),
+    "catalogue": (catalogue, ("problem", "output")),
+    "schema": (schema, ("output",)),
+}
+_ALWAYS = ("task", "figures", "sweep", "experiment")
+_GROUPS = {"table": ("encoding", "decimal", "sheet"), "compromise": ("weights", "p", "ideal")}
+
+
+def checked(job: Job) -> Callable[[Job], Result | None]:
+    """The job's task, once all that can be checked before the work has been."""
+    from rapjax.report.write import check_formats
+
+    settings, name = job.settings, job.settings["task"]
+    if not isinstance(name, str) or name not in TASKS:
+        raise InputError(f"task: unknown task {name!r}; {nearest(name, TASKS)}")
+    known = {key for _, keys in TASKS.values() for key in keys} | set(_ALWAYS)
+    for key in settings.keys() - known:
+        raise InputError(f"{key}: unknown setting; {nearest(key, sorted(known))}")
+    for group in ("algorithm", "simulation", "fdi", *_GROUPS):
+        if not isinstance(settings.get(group), dict):
+            raise InputError(f"{group}: set its entries one by one, as {group}.KEY=VALUE")
+        for key in settings[group].keys() - _GROUPS.get(group, settings[group]):
+            raise InputError(f"{group}.{key}: unknown setting; {nearest(key, _GROUPS[group])}")
+    task, used = TASKS[name]
+    idle = sorted({key.split(".")[0] for key in job.typed} - {*used, *_ALWAYS})
+    if idle:
+        print(f"Note: task={name} makes no use of {', '.join(idle)}.", file=sys.stderr)
+    whole_number("runs", settings["runs"])
+    settings["figures"] = listed(settings["figures"] or [])
+    check_formats(settings["figures"])
+    if settings["device"] != "auto":
+        from rapjax.runtime import devices
+
+        devices.choose(str(settings["device"]))
+    if task not in (search, report, catalogue, schema):
+        _refuse_a_study(job.folder)
+    return task
+
+
+def _refuse_a_study(folder: Path) -> None:
+    if (folder / "checkpoint").exists() or (folder / "multirun.yaml").exists():
+        raise InputError(f"{folder}: holds the runs of a search or a sweep; use another folder")
