@@ -113,14 +113,14 @@ def _lead(a: Chance, b: Chance) -> Numbers:
     """How far a is ahead of b, from -1 to 1, relative to whichever chances are the small ones."""
     early = a.down + b.down < 1
     more, less = np.where(early, b.down, a.up), np.where(early, a.down, b.up)
-    return (more - less) / np.maximum(more + less, 1e-280)
+    return np.subtract(more, less) / np.maximum(np.add(more, less), 1e-280)
 
 
 def _crossovers(
     names: tuple[str, str], curves: dict[str, Curve], sampled: dict[str, Chance], times: np.ndarray
 ) -> list[dict[str, Any]]:
     a, b = names
-    lead: np.ndarray = _lead(sampled[a], sampled[b])
+    lead = _lead(sampled[a], sampled[b])
     found = []
     for i, j in pairwise(np.flatnonzero(abs(lead) > TIE).tolist()):
         if lead[i] * lead[j] < 0:

@@ -86,9 +86,9 @@ def test_report_from_the_stored_result(problems):
     assert all(name in built.answer for name in names)
     for block in (block for section in built.sections for block in section.blocks):
         if isinstance(block, blocks.Figure):
-            block.draw(figure := Figure(block.size, dpi=20))
+            block.draw(figure := Figure(block.size, dpi=20, layout="constrained"))
             figure.savefig(io.BytesIO(), format="raw")
-            assert [text.get_text() for text in figure.axes[0].get_legend().get_texts()] == names
+            assert [text.get_text() for text in figure.legends[0].get_texts()] == names
 
 
 @pytest.mark.parametrize(

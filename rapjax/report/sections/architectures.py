@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rapjax.report import drawing
 from rapjax.report.blocks import Block, Cell, Figure, Number, Report, Section, Table, Text, chance
 
 Fields = Mapping[str, Any]
@@ -100,10 +101,7 @@ def _draw(result: Fields, axes: Any, side: str) -> None:
     for crossover in result["crossovers"]:
         axes.plot(crossover["time"] / hours, crossover[side], "o", color="0.2", markersize=4)
     axes.set(xlabel=f"Time ({unit})", ylabel=side.capitalize())
-    # Set afterwards, since a legend drops labels that begin with an underscore.
-    legend = axes.legend(lines, ["name"] * len(lines))
-    for text, name in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(name)
+    drawing.legend(axes.figure, lines, list(entries))
 
 
 def _reliability(result: Fields, figure: Any) -> None:

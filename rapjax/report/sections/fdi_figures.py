@@ -17,7 +17,7 @@ TREE = {
     "false_alarm": ("false_isolation", "correct_rejection"),
 }
 _GOOD, _BAD, _FORK = "#d9efdc", "#f9dcd9", "#eef0f3"
-_MARK = {"marker": "o", "color": "C3", "markeredgecolor": "white", "linestyle": "", "zorder": 3}
+_MARK = {"marker": "o", "color": "0.1", "markeredgecolor": "white", "linestyle": "", "zorder": 3}
 
 
 def words(name: str) -> str:
