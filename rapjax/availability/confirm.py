@@ -45,7 +45,9 @@ def shared(
     options = [option for _, option in placed_options(system, design)]
     fitted = np.array([option.spares >= 0 for option in options], float)
     lasting = fitted * [option.immortal for option in options]
-    best, worst = (structure.system(system.diagram, up, 1 - up).up for up in (fitted, lasting))
+    best, worst = (
+        structure.system(system.diagram, list(up), list(1 - up)).up for up in (fitted, lasting)
+    )
     if best == worst or sum(option.units for option in options) > whole.MAX_UNITS:
         return None
     effort = Effort(driver.WHOLE, settings.confirm_precision, settings.confirm_events)

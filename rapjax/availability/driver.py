@@ -111,7 +111,7 @@ def _blocks_needed(result: Estimate, done: int, effort: Effort) -> int:
 def _batches(
     experiments: Sequence[Experiment], blocks: dict[int, range], size: int
 ) -> Iterator[list[tuple[int, int]]]:
-    kinds = defaultdict(list)
+    kinds: dict[Any, list[tuple[int, int]]] = defaultdict(list)
     for i, wanted in blocks.items():
         kinds[experiments[i].kind] += [(i, block) for block in wanted]
     for jobs in kinds.values():

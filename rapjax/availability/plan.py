@@ -20,7 +20,7 @@ def experiment(option: Option, first: bool, stream: int) -> Experiment:
     lives = laws.lives_to_settle(option.life) if option.slots > 1 else 8
     # A queue of cold spares at full load wanders for about units² / 5 events.
     warm_up = 2 * max(lives * option.slots, 4 * option.units, option.units**2 // 2 * option.cold)
-    steps = warm_up * (2 if first else 6)
+    steps = warm_up * (2 if first else 4)
     sizes = forced.Sizes(option.units, option.spares, option.slots, option.crews, warm_up, steps)
     stretch = _stretch(option, steps, shape.units + 1)
     inputs = forced.Inputs(laws.tables(option.life), laws.tables(option.repair), stretch)
@@ -45,24 +45,31 @@ def _shape(option: Option, first: bool) -> forced.Shape:
 
 
 def _stretch(option: Option, steps: int, levels: int) -> np.ndarray:
-    """By number failed, the factor on the hazard of a repair that begins on the way to a failure.
+    """By level, the factor on the hazard of a repair that begins on the way to a failure.
 
     Any factor is unbiased. This one is the hazard's mean among the repairs during which the
-    spares run out, by a rough formula. It is used only where little weight flows, since the two
-    branches' weights then sum to their parent's in the mean alone.
+    spares run out, by a rough formula. Two branches with repairs of their own share their parent's
+    weight in the mean alone, so a run's total weight drifts; where that would cost more variance
+    than stretching saves, the factor is 1.
     """
     stretch = np.ones(levels)
-    if option.repair.distribution == "fixed":
-        return stretch
     repairs = laws.quantile(option.repair, _HAZARDS)
     fresh = lifetimes.survival(option.life, repairs).down
-    flow = option.levels(max(option.load, fresh @ _MASSES)) * option.running()
-    quiet = ((flow / flow.sum()) ** 2 * steps < 0.5) & (np.arange(len(flow)) > flow.argmax())
     aged = -np.expm1(-repairs / lifetimes.mean(option.life))
+    if option.repair.distribution == "fixed" or not (fresh.any() or option.slots > 1):
+        return stretch
     # In cold standby with one unit running, each failure is that of a new unit.
     each = aged if option.slots > 1 else fresh
-    weights = _MASSES * repairs * (each / max(each.max(), 1e-300)) ** (option.spares / option.crews)
-    factor = weights @ _HAZARDS / weights.sum() if weights.any() else 1.0
-    top = min(option.spares + 1, levels)
-    stretch[:top] = np.where(quiet[:top], np.clip(factor, 1, 30), 1)
+    harm = repairs * (each / each.max()) ** (option.spares / option.crews)
+    harm = harm / max(harm @ _MASSES, 1e-100)
+    factor = np.clip((harm * _HAZARDS) @ _MASSES, 1, 30)
+    likelihood = factor * np.exp(_HAZARDS / factor - _HAZARDS)
+    saved = np.log((1 + harm**2 @ _MASSES) / (1 + (harm**2 * likelihood) @ _MASSES))
+
+    # A chance of failing during a repair measures a light load; a heavy one is past 1.
+    load = option.load if option.load > 0.3 else max(each @ _MASSES, fresh @ _MASSES)
+    flow = option.levels(load) * option.running()
+    drift = steps * (flow / flow.sum()) ** 2
+    worth = (drift < 3 * min(saved, 1)) & (np.arange(len(flow)) > flow.argmax())
+    stretch[: option.spares + 1] = np.where(worth, factor, 1)[: option.spares + 1]
     return stretch

@@ -67,7 +67,9 @@ def experiment(
     home, runs = np.array(units).T
     means = [lifetimes.mean(option.life) for option in mortal]
     inputs = Inputs(
-        *(np.array([getattr(each, name) for each in tables]) for name in ("scale", "time", "age")),
+        np.array([each.scale for each in tables]),
+        np.array([each.time for each in tables]),
+        np.array([each.age for each in tables]),
         home.astype(np.int32),
         runs > 0,
         np.array([option.spares for option in options], np.int32),
@@ -135,7 +137,7 @@ def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Arra
     _, (state, sums) = jax.lax.while_loop(
         lambda at: (at[0] < steps) & _works(shape, design, at[1][0]).any(),
         lambda at: (at[0] + 1, advance(*at)),
-        (0, (state, sums._replace(binned=None))),
+        (jnp.array(0), (state, sums._replace(binned=None))),
     )
     alive = _works(shape, design, state).astype(float)
     sums = sums._replace(

@@ -38,7 +38,7 @@ def _steady_state(fields: Fields) -> list[Cell]:
 
 def _first_failure(fields: Fields) -> list[Cell]:
     # JSON has no infinity, and holds None in its place.
-    figures = [
+    figures: list[Cell] = [
         _figure(hours, "no limit") for hours in (fields["mttff"], *fields.get("interval", ()))
     ]
     return [*figures, _figure(None), _figure(None)][:3]

@@ -1,0 +1,101 @@
+"""The kernels on other backends and in batches, and the tables of laws that they read."""
+
+import ast
+import os
+import subprocess
+import sys
+
+import jax
+import numpy as np
+import pytest
+
+from rapjax.availability import forced, laws, plan, whole
+from rapjax.availability.option import Option
+from rapjax.model.lifetimes import Law
+from rapjax.problem import diagram
+from rapjax.runtime import random
+from tests.availability import truth
+
+OPTION = Option(Law("weibull", (2, 300)), Law("gamma", (2, 20)), 3, 1, False, 1)
+_FIGURES = """
+from rapjax.availability import driver, plan, whole
+from rapjax.availability.settings import Settings
+from tests.availability.test_kernels import experiments
+effort = driver.Effort(0, 1e-3, 400_000)
+figures = [driver.run([each], False, effort, Settings())[0][:3] for each in experiments(False)]
+"""
+
+
+def experiments(first):
+    one = diagram.build(None, ["s"])
+    return plan.experiment(OPTION, first, 0), whole.experiment([OPTION], one, 1, first, 400_000)
+
+
+def batch(*experiments):
+    inputs = jax.tree.map(lambda *leaves: np.stack(leaves), *(e.inputs for e in experiments))
+    return inputs, jax.random.split(random.key(0), len(experiments))
+
+
+@pytest.mark.parametrize("first", [False, True])
+def test_kernels_lower_for_cuda(first):
+    with jax.enable_x64():
+        for each in experiments(first):
+            exported = jax.export.export(jax.jit(each.kernel), platforms=["cuda"])(
+                *batch(each, each)
+            )
+            assert "callback" not in exported.mlir_module()
+            assert "xla_cpu" not in exported.mlir_module()
+
+
+def test_four_devices_give_the_same_figures():
+    code = f"{_FIGURES}import jax; assert jax.device_count() == 4; print(figures)"
+    environment = os.environ | {
+        "JAX_NUM_CPU_DEVICES": "4",
+        "PYTHONPATH": os.pathsep.join(sys.path),
+        # Each device compiles for itself. Unoptimised, that is quicker, but rounds differently.
+        "XLA_FLAGS": "--xla_backend_optimization_level=0",
+    }
+    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    here = {}
+    exec(_FIGURES, here)
+    np.testing.assert_allclose(ast.literal_eval(printed), here["figures"], rtol=1e-5)
+
+
+def test_one_compilation_serves_all_laws_and_sizes_and_a_batch_changes_nothing():
+    other = OPTION._replace(life=Law("lognormal", (5, 0.5)), repair=Law("fixed", (30,)))
+    pair = [plan.experiment(option, False, 0) for option in (OPTION, other)]
+    assert pair[0].kind == pair[1].kind
+    with jax.enable_x64():
+        inputs, keys = batch(*pair)
+        together = pair[0].kernel(inputs, keys)
+        alone = pair[1].kernel(batch(pair[1])[0], keys[1:])
+        np.testing.assert_allclose(together.down[1], alone.down[0], rtol=1e-6)
+        compiled = forced.simulate._cache_size()
+        cold = plan.experiment(other._replace(units=6, required=2, cold=True, crews=2), False, 0)
+        cold.kernel(batch(cold)[0], keys[1:])
+        assert forced.simulate._cache_size() == compiled
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        Law("exponential", (1e6,)),
+        Law("weibull", (0.5, 3.0)),
+        Law("gamma", (3.0, 0.01)),
+        Law("lognormal", (8.0, 1.5)),
+    ],
+)
+def test_tables_hold_a_law_far_into_both_tails(law):
+    exact, tables = truth.frozen(truth.law(law.distribution, *law.parameters)), laws.tables(law)
+    hazards = np.geomspace(1e-12, 30, 500)
+    times = np.where(hazards < 1, exact.ppf(-np.expm1(-hazards)), exact.isf(np.exp(-hazards)))
+    with jax.enable_x64():
+        forward = laws.look_up(jax.numpy.array(tables.hazard[None]), 0, times / tables.scale)
+        back, ages = (
+            np.asarray(laws.look_up(jax.numpy.array(table[None]), 0, hazards)) * tables.scale
+            for table in (tables.time, tables.age)
+        )
+    np.testing.assert_allclose(forward, hazards, rtol=1e-3)
+    np.testing.assert_allclose(back, times, rtol=1e-3)
+    mean_age = np.trapezoid(ages * hazards * np.exp(-hazards), np.log(hazards))
+    assert mean_age == pytest.approx(exact.moment(2) / 2 / exact.mean(), rel=2e-3)
