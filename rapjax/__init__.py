@@ -27,6 +27,8 @@ __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "fdi":
+        return import_module("rapjax.fdi")
     if name not in _HOMES:
         raise AttributeError(f"module 'rapjax' has no attribute {name!r}")
     return getattr(import_module(f"rapjax.{_HOMES[name]}"), name)

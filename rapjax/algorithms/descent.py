@@ -51,12 +51,13 @@ def step(key: jax.Array, batch: Batch, task: Task, number: Array) -> Genes:
     genes = batch.genes.astype(float)
     # Over the size of its two terms, the Lagrangian's gradient is about a Newton step.
     size = abs(gain) + abs(price[None] * cost) + _TINY
+    size = jnp.where(price[None] > 0, size, size.max(0, keepdims=True))
     gradient = (gain + price[None] * cost) / size
     schedule = optax.exponential_decay(task.params["step"], 1, 0.7)
     descent = optax.sgd(jnp.where(number < STEPS - 1, schedule(number), 0.0))
     move, _ = descent.update(gradient, descent.init(genes))
     (spread,) = operators.uniforms(key, (1, task.population), 1)
-    # With no limit to trade against, only the sign is known, so steps of every size are tried.
+    # With no limit to trade against, only the direction is known, so steps of every size are tried.
     move *= jnp.where(price[None] > 0, 1.5 - spread, 4 * spread**6)
     move = jnp.where(_blocked(genes, move), 0.0, move)
 

@@ -52,6 +52,8 @@ def run(config: DictConfig) -> None:
             EXITS.append(
                 exit_status(_carry_out(config, tasks.Job({}, folder, given, chosen), True))
             )
+    except InputError as error:
+        EXITS.append(complain(str(error)))
     finally:
         # Hydra made the folders before anyone knew whether there would be a result.
         for empty in [] if chosen else [folder, *folder.parents][:3]:

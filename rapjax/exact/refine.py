@@ -64,12 +64,12 @@ def spend(system: System, design: Design) -> Design | None:
     for _ in range(6):
         r = np.clip(to_r(x + shifts), variables.low[:, None], variables.high[:, None])
         loss, uses = variables.figures(r)
-        if best is None:
-            # What can be tuned should keep its limit without leaning on the slack.
-            tuned = (uses != uses[0]).any(0) * 1.5 * SLACK * np.minimum(system.limits, 1e300)
-            tuned = np.where(np.isfinite(system.limits), tuned, 0.0)
-            careful = 1 + 2 * SLACK * (system.target < 1 and loss.min() < loss.max())
-        feasible = system.admits(loss * careful, uses + tuned)
+        feasible = system.admits(loss, uses)
+        # The slack is for rounding, and no margin to be spent where there is a choice.
+        strict = (
+            feasible & (uses <= system.limits).all(1) & (loss * (1 + 2 * SLACK) <= system.target)
+        )
+        feasible = strict if strict.any() else feasible
         if not feasible.any():
             return best
         objective = loss if system.minimise is None else uses[:, system.minimise]

@@ -87,6 +87,10 @@ def numeric(table: Table) -> list[bool]:
 
 
 def percent(share: float | None) -> Number:
-    return Number(
-        share, "-" if share is None else f"{100 * share:.3g}%" if share < 9.99 else f"{share:,.0%}"
-    )
+    if share is None:
+        return Number(None, "-")
+    if 0 < share < 1e-5:
+        return Number(share, "< 0.001%")
+    if 0.9995 <= share < 1:
+        return Number(share, "> 99.9%")
+    return Number(share, f"{100 * share:.3g}%" if share < 9.99 else f"{share:,.0%}")

@@ -28,17 +28,17 @@ def section(result: Fields) -> Section:
             ]
             for own in chosen
         ]
-        caption = f"Compromises: the least L{result['settings']['p']} distance, theta, from the ideal point"
+        norm = result["settings"]["p"]
+        caption = f"Compromises: the least distance, theta, from the ideal point (p = {norm})"
         blocks.append(
             Table("compromises", caption, ["Weights", "Theta", *_header(points[0])], rows, True)
         )
     picks = np.unique(np.linspace(0, len(points) - 1, _SAMPLED).round().astype(int))
-    caption = f"{len(picks)} of the {len(points):,} points; front.csv has them all"
-    rows = [_row(points[i]) for i in picks]
-    brief = "compromises" not in result
-    blocks.append(Table("front_sample", caption, _header(points[0]), rows, brief))
+    brief, rows = "compromises" not in result, [_row(points[i]) for i in picks]
     if len(picks) < len(points):
-        blocks.append(Text(f"These are {caption}.", brief))
+        sampled = f"Here are {len(picks)} of the {len(points):,} points; front.csv has them all."
+        blocks.append(Text(sampled, brief))
+    blocks.append(Table("front_sample", "Along the front", _header(points[0]), rows, brief))
     return Section("Front", blocks)
 
 

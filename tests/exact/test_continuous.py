@@ -1,0 +1,168 @@
+import copy
+import math
+import random
+from itertools import product
+
+import numpy as np
+import pytest
+
+import rapjax
+from rapjax.exact import bound, intervals
+from rapjax.exact.cells import Cutter, to_r, to_x
+from rapjax.exact.ledger import Ledger
+from rapjax.exact.prove import prove
+from rapjax.model import usage
+from rapjax.problem import formula
+from rapjax.problem.design import to_mapping
+from rapjax.problem.system import System
+from tests import generate, oracle
+from tests.exact.published import CONTINUOUS
+
+
+@pytest.mark.parametrize("name", CONTINUOUS)
+def test_published_optima_are_proven(name):
+    ledger = Ledger(System(rapjax.load(name)))
+    outcome, (published, units) = prove(ledger, polish=False), CONTINUOUS[name]
+    assert (outcome.status, [sum(c.counts) for c in outcome.design]) == ("optimal", units)
+    assert published * (1 - 1e-6) <= outcome.floor <= published
+    assert ledger.objective == pytest.approx(published, rel=1e-6)
+
+
+def test_optax_refines_to_the_published_digits():
+    result = rapjax.solve("rrap_overspeed")
+    found = [entry["part_reliability"][name] for name, entry in result.design.items()]
+    assert found == pytest.approx([0.9016147, 0.8882229, 0.9481414, 0.8499212], abs=2e-6)
+    assert result.unreliability == pytest.approx(CONTINUOUS["rrap_overspeed"][0], rel=1e-10)
+    assert 400 * (1 - 1e-10) < result.uses["cost"] <= 400
+    assert rapjax.evaluate("rrap_overspeed", result).unreliability == result.unreliability
+
+
+def on_a_grid(data, steps=9):
+    """Every design's figures, with the variable reliabilities on a grid."""
+    places = [(i, 0) for i in range(2)]
+    for shares in product(np.linspace(0, 1, steps), repeat=2):
+        fixed = copy.deepcopy(data)
+        for (i, p), share in zip(places, shares, strict=True):
+            part = fixed["subsystems"][i]["parts"][p]
+            low, high = part["reliability"].values()
+            part["reliability"] = float(low + share * (high - low))
+        yield oracle.everything(fixed)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_point_of_a_grid_beats_the_proof(seed):
+    data = generate.continuous(seed)
+    grid = list(on_a_grid(data, 5))
+    loss, cost = (
+        np.concatenate([own[0] for own in grid]),
+        np.concatenate([own[1]["cost"] for own in grid]),
+    )
+    if seed % 2 and len(loss):
+        target = float(np.median(loss))
+        data["goal"], best = (
+            {"minimise": "cost", "unreliability": target},
+            cost[loss <= target].min(),
+        )
+    else:
+        best = loss.min(initial=math.inf)
+    system = System(rapjax.load(data))
+    outcome = prove(Ledger(system), polish=False)
+    if outcome.design is None:
+        assert (outcome.status, best) == ("infeasible", math.inf)
+        return
+    found, uses = oracle.score(data, to_mapping(system, outcome.design))
+    reached = uses["cost"] if "goal" in data else found
+    assert outcome.status == "optimal"
+    assert outcome.floor <= min(best, reached) and reached <= outcome.floor * (1 + 1e-6)
+    assert all(uses[name] <= limit * (1 + 1e-12) for name, limit in data["limits"].items())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_linear_floors_lie_below_the_truth_inside_every_cell(seed):
+    system, rng = System(rapjax.load(generate.continuous(seed))), np.random.default_rng(seed)
+    stage = system.stages[0]
+    cutter = Cutter(stage, system.table(0), [0, 1])
+    cells = cutter.split(cutter.whole(), True, int(rng.integers(2, 30)))
+    for cell in rng.choice(np.flatnonzero(cells.low[:, 0] < cells.high[:, 0]), 8):
+        share, choice = np.linspace(0, 1, 21), cutter.choice(cells, cell, 0)
+        r = to_r(to_x(cells.low[cell]) * (1 - share) + to_x(cells.high[cell]) * share)
+        varied = [r, *choice.reliabilities[1:]]
+        chance = stage.chance(choice.redundancy, choice.counts, varied)
+        truth = np.column_stack([*bound.log_chances(*chance), stage.uses(choice.counts, varied)])
+        floor = np.outer(1 - share, cells.floor[cell, 0]) + np.outer(share, cells.floor[cell, 1])
+        assert (floor <= truth + 1e-9 * (1 + abs(truth))).all()
+
+
+def expression(rng, depth):
+    if not depth:
+        return rng.choice(["r", "r", "(r - 0.6)", "2", "0.3"])
+    a, b = expression(rng, depth - 1), expression(rng, rng.randrange(depth))
+    forms = [f"({a} {sign} {b})" for sign in ("+", "-", "*", "/", "**")] + [f"(-{a})"]
+    forms += [f"{name}({a})" for name in usage.FUNCTIONS] + [
+        f"({a})**{p}" for p in (2, 3, -1, -2, 1.5)
+    ]
+    return rng.choice(forms)
+
+
+def test_intervals_enclose_values_and_slopes():
+    rng, informative = random.Random(0), 0
+    for _ in range(600):
+        text = expression(rng, 3)
+        try:
+            tree, low = formula.parse(text), rng.uniform(0, 0.9)
+        except rapjax.InputError:
+            continue  # one of its constants is not a number
+        r = np.linspace(low, low + rng.choice([0.1, 0.01]), 30)
+        values = np.broadcast_to(usage.evaluate(tree, {"r": r}), r.shape)
+        value, slope = intervals.enclose(tree, {}, intervals.Interval(r[0], r[-1]))
+        real = values[np.isfinite(values)]
+        assert (value.low <= real + 1e-12 * abs(real)).all(), text
+        assert (real - 1e-12 * abs(real) <= value.high).all(), text
+        if np.isfinite(values).all() and abs(values).max() < 1e9:
+            chords, noise = np.diff(values) / np.diff(r), 1e-9 * (1 + abs(values).max())
+            assert (slope.low - noise <= chords).all() and (chords <= slope.high + noise).all(), (
+                text
+            )
+            informative += bool(np.isfinite(slope).all())
+    assert informative > 300
+
+
+def one_part(usage, limit, low=0.5, high=0.99):
+    part = {"reliability": {"min": low, "max": high}, "uses": {"cost": 1}}
+    subsystem = {"name": "a", "units": {"max": 3}, **part}
+    return {"limits": {"cost": limit}, "usage": {"cost": usage}, "subsystems": [subsystem]}
+
+
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        (one_part("n * cost / (1 - r)", 30, 0, 1), 1e-3),
+        (one_part("n * cost * (-1 / log(r))**1.5", 3000, 0.5, 1), (1 - math.exp(-0.01)) ** 3),
+        (one_part("n * cost * r", 2.1), 0.01**2),
+        (one_part("n * cost * r", 100, 0.7, 0.7), 0.3**3),
+        (one_part("n * cost * r", 1, 0.2, 1), 0),
+    ],
+)
+def test_closed_forms_at_the_edges_of_ranges(data, expected):
+    ledger = Ledger(System(rapjax.load(data)))
+    assert prove(ledger, polish=False).status == "optimal"
+    assert ledger.objective == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+def test_two_variable_parts_side_by_side():
+    parts = [
+        {"name": name, "reliability": {"min": 0.5, "max": top}, "uses": {"cost": cost}}
+        for name, top, cost in (("A", 0.9, 1), ("B", 0.99, 1.5))
+    ]
+    data = one_part("n**3 * cost / (1 - r)", 24) | {
+        "subsystems": [{"name": "a", "units": {"max": 2}, "mixing": True, "parts": parts}]
+    }
+    ledger = Ledger(System(rapjax.load(data)))
+    assert prove(ledger, polish=False).status == "optimal"
+    assert ledger.objective == pytest.approx(0.1 * 1.5 / 14, rel=1e-6)
+
+
+def test_a_formula_with_no_floor_gives_no_proof():
+    result = rapjax.solve(one_part("n * cost * (10 * r + 1e-3 / (r - 0.7123))", 25), time_limit=2)
+    assert result.status == "feasible"
+    assert result.uses["cost"] <= 25 and result.reliability <= result.bound

@@ -1,0 +1,172 @@
+"""The truth for small problems, by plain enumeration. It shares no code with rapjax."""
+
+import math
+from itertools import product
+
+import numpy as np
+from scipy import stats
+
+
+def listed(value):
+    return value if isinstance(value, list) else [value]
+
+
+def unit(part, t, varied=None):
+    """(up, down) of one unit."""
+    if "reliability" in part:
+        r = part["reliability"] if varied is None else varied
+        return r, 1 - r
+    if "failure_rate" in part:
+        return math.exp(-part["failure_rate"] * t), -math.expm1(-part["failure_rate"] * t)
+    life = part["life"]
+    law = {
+        "gamma": lambda: stats.gamma(life["shape"], scale=life["scale"]),
+        "weibull": lambda: stats.weibull_min(life["shape"], scale=life["scale"]),
+        "lognormal": lambda: stats.lognorm(life["sigma"], scale=math.exp(life["mu"])),
+    }[life["distribution"]]()
+    return float(law.sf(t)), float(law.cdf(t))
+
+
+def failures(subsystem, strategy, units):
+    """P(j failures) for every j; for standby the last entry stands for all beyond the spares."""
+    if strategy == "active":
+        chances = [0.0] * (len(units) + 1)
+        for state in product((0, 1), repeat=len(units)):
+            chances[sum(state)] += math.prod(u[s] for u, s in zip(units, state, strict=True))
+        return chances
+    k, (up, down) = subsystem.get("required", 1), units[0]
+    spares = len(units) - k
+    if up == 0:
+        return [0.0] * (spares + 1) + [1.0]
+    hazard = -math.log1p(-down) if down < 0.5 else -math.log(up)
+    if strategy == "cold":
+        law = stats.poisson(k * hazard)
+        return [*law.pmf(range(spares + 1)), law.sf(spares)]
+    rates = np.array([k + (spares - j) * subsystem["dormancy"] for j in range(spares + 1)])
+    # Uniformised, the matrix exponential is a series of positive terms.
+    top = rates[0]
+    jump = np.diag([*(1 - rates / top), 1]) + np.diag(rates / top, 1)
+    state, total = np.eye(spares + 2)[0], 0
+    for weight in stats.poisson.pmf(range(200), top * hazard):
+        total, state = total + weight * state, state @ jump
+    return list(total)
+
+
+def subsystem_figures(problem, subsystem, strategy, counts, varied=None):
+    """(up, down, uses) with `counts` by part name."""
+    t, varied = problem.get("mission_time"), varied or {}
+    used = [(part, counts[part["name"]]) for part in subsystem["parts"] if counts.get(part["name"])]
+    uses = dict.fromkeys(resources(problem), 0.0)
+    for part, n in used:
+        names = {"n": n, "t": t, "r": unit(part, t, varied.get(part["name"]))[0]}
+        names |= part.get("params", {}) | part["uses"] | vars(math)
+        for name in uses:
+            uses[name] += eval(problem.get("usage", {}).get(name, f"{name} * n"), names)
+    units = [unit(part, t, varied.get(part["name"])) for part, n in used for _ in range(n)]
+    spares = len(units) - subsystem.get("required", 1)
+    if spares < 0:
+        return 0.0, 1.0, uses
+    coverage = listed(subsystem.get("coverage", 1))
+    up = down = 0.0
+    for j, chance in enumerate(failures(subsystem, strategy, units)):
+        handled = math.prod(coverage[min(i, len(coverage) - 1)] for i in range(j))
+        handled *= subsystem.get("switch", 1) if j and strategy != "active" else 1
+        handled *= j <= spares
+        up, down = up + chance * handled, down + chance * (1 - handled)
+    return up, down, uses
+
+
+def resources(problem):
+    return list(
+        dict.fromkeys(k for s in problem["subsystems"] for p in s["parts"] for k in p["uses"])
+    )
+
+
+def works(block, up):
+    if isinstance(block, str):
+        return block in up
+    if "network" in block:
+        network = block["network"]
+        reached = {network["source"]}
+        for _ in network["links"]:
+            for name, ends in network["links"].items():
+                if name in up and reached & set(ends):
+                    reached |= set(ends)
+        return network["sink"] in reached
+    if "paths" in block:
+        return any(set(path) <= up for path in block["paths"])
+    states = [
+        works(child, up) for child in block.get("series") or block.get("parallel") or block["of"]
+    ]
+    return all(states) if "series" in block else sum(states) >= block.get("at_least", 1)
+
+
+def unreliability(problem, chances):
+    """From (up, down) of each subsystem; those may be arrays."""
+    names = [subsystem["name"] for subsystem in problem["subsystems"]]
+    structure = problem.get("structure", {"series": names})
+    total = 0.0
+    for state in product((0, 1), repeat=len(names)):
+        if not works(structure, {n for n, failed in zip(names, state, strict=True) if not failed}):
+            total = total + math.prod(own[s] for own, s in zip(chances, state, strict=True))
+    return total
+
+
+def score(problem, design):
+    """(unreliability, uses) of a design mapping, whose bounds are checked on the way."""
+    each = []
+    for subsystem in problem["subsystems"]:
+        entry = design[subsystem["name"]]
+        assert (entry["redundancy"], entry["units"]) in list(options(subsystem))
+        varied = entry.get("part_reliability", {})
+        for part in subsystem["parts"]:
+            if part["name"] in varied:
+                assert (
+                    part["reliability"]["min"] <= varied[part["name"]] <= part["reliability"]["max"]
+                )
+        each.append(
+            subsystem_figures(problem, subsystem, entry["redundancy"], entry["units"], varied)
+        )
+    uses = {name: sum(own[2][name] for own in each) for name in resources(problem)}
+    return unreliability(problem, each), uses
+
+
+def options(subsystem):
+    names, units = [part["name"] for part in subsystem["parts"]], subsystem["units"]
+    for strategy in listed(subsystem.get("redundancy", "active")):
+        for counts in product(range(units["max"] + 1), repeat=len(names)):
+            fitted = {name: n for name, n in zip(names, counts, strict=True) if n}
+            mixable = subsystem.get("mixing") and strategy == "active"
+            if units.get("min", 1) <= sum(counts) <= units["max"] and (len(fitted) <= 1 or mixable):
+                yield strategy, fitted
+
+
+def everything(problem):
+    """The unreliability and uses of every design that keeps the limits, as arrays."""
+    tables = [
+        [subsystem_figures(problem, subsystem, *option) for option in options(subsystem)]
+        for subsystem in problem["subsystems"]
+    ]
+    picks = np.indices([len(table) for table in tables]).reshape(len(tables), -1)
+    pairs = list(zip(tables, picks, strict=True))
+    loss = unreliability(
+        problem, [np.array([o[:2] for o in table])[rows].T for table, rows in pairs]
+    )
+    uses = {
+        name: sum(np.array([o[2][name] for o in table])[rows] for table, rows in pairs)
+        for name in resources(problem)
+    }
+    fits = np.ones(len(loss), dtype=bool)
+    for name, limit in problem.get("limits", {}).items():
+        fits &= uses[name] <= limit * (1 + 1e-12)
+    return loss[fits], {name: amounts[fits] for name, amounts in uses.items()}
+
+
+def front(points):
+    """The non-dominated rows, taking those that agree to 11 digits as equal."""
+    rows = np.array(sorted({tuple(float(f"{x:.11g}") for x in row) for row in points}))
+    kept = []
+    for row in rows:
+        if not any((other <= row).all() for other in kept):
+            kept.append(row)
+    return np.array(kept)
