@@ -11,7 +11,7 @@ import simpy
 
 UNITS, REQUIRED = 3, 2
 LIFE, REPAIR = (1.5, 400.0), (3.2, 0.5)  #: Weibull shape and scale; lognormal mu and sigma
-PEER_HOURS = 6e7
+PEER_HOURS = 4e7
 EVENTS = 60_000_000
 
 
@@ -62,9 +62,9 @@ def _ours() -> Iterator[tuple[str, float, float]]:
     plain = whole.experiment([option], diagram.build(None, ["s"]), 1, False, EVENTS)
     forced = plan.experiment(option, False, 0)
     for name, experiment, events in [("plain", plain, EVENTS), ("weighted", forced, EVENTS // 2)]:
-        driver.run([experiment], False, driver.Effort(driver.ARCHIVE, 0.0, 1), Settings())
+        driver.run([experiment], False, driver.Effort(driver.ARCHIVE, 1e-9, 1), Settings())
         start = time.perf_counter()
-        effort = driver.Effort(driver.ARCHIVE, 0.0, events)
+        effort = driver.Effort(driver.ARCHIVE, 1e-9, events)
         (result,) = driver.run([experiment], False, effort, Settings())
         yield name, result.events / (time.perf_counter() - start), result.loss
 

@@ -7,7 +7,7 @@ import jax
 from jax.experimental.xla_metadata import set_xla_metadata
 
 #: XLA aborts on some calls marked this way, so only tested versions are asked. Others give the
-#: same figures, in about three times as long.
+#: same figures, in about three times as long. To add one, pass the tests with RAPJAX_ALL_SHAPES=1.
 _TESTED = {(0, 10), (0, 12)}
 
 
@@ -16,7 +16,7 @@ def as_one_kernel(function: Callable[..., Any], *arguments: Any) -> Any:
 
     XLA's CPU runtime otherwise schedules every fusion of every iteration by itself, which costs
     more than the few hundred elements that it works on. The attributes are those that XLA puts on
-    the loops that it finds small. Test each static shape of a kernel that uses this.
+    the loops that it finds small.
     """
     traced = jax.jit(function)
 

@@ -9,8 +9,9 @@ import jax
 import numpy as np
 import pytest
 
-from rapjax.availability import forced, laws, plan, whole
+from rapjax.availability import closed, driver, forced, laws, plan, whole
 from rapjax.availability.option import Option
+from rapjax.availability.settings import Settings
 from rapjax.model.lifetimes import Law
 from rapjax.problem import diagram
 from rapjax.runtime import random
@@ -99,3 +100,15 @@ def test_tables_hold_a_law_far_into_both_tails(law):
     np.testing.assert_allclose(back, times, rtol=1e-3)
     mean_age = np.trapezoid(ages * hazards * np.exp(-hazards), np.log(hazards))
     assert mean_age == pytest.approx(exact.moment(2) / 2 / exact.mean(), rel=2e-3)
+
+
+@pytest.mark.skipif(not os.environ.get("RAPJAX_ALL_SHAPES"), reason="set RAPJAX_ALL_SHAPES=1")
+@pytest.mark.parametrize("first", [False, True])
+@pytest.mark.parametrize(("units", "crews"), [(6, 2), (6, 3), (9, 2), (9, 3), (17, 2), (17, 3)])
+def test_every_compiled_shape(units, crews, first):
+    life, repair = Law("exponential", (100.0,)), Law("exponential", (50.0 * crews / units,))
+    option = Option(life, repair, units, units - 4, False, crews)
+    effort = driver.Effort(driver.ARCHIVE, 0.05, 1_000_000)
+    (result,) = driver.run([plan.experiment(option, first, 0)], first, effort, Settings())
+    assert abs(result.loss - closed.known(option, first, True).loss) < 4 * result.error
+    assert result.precision < 0.2
