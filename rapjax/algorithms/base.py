@@ -30,8 +30,8 @@ class Space(NamedTuple):
     headroom: Float[Array, " genes"]
     #: The constraints that continuous genes can move.
     tunable: Bool[Array, " constraints"]
-    #: Whether the first objective is never negative, and best thought of in ratios.
-    positive: Bool[Array, ""]
+    #: Whether the objective is positive and each excess a share of a limit, as in a design.
+    relative: Bool[Array, ""]
 
 
 class Task(NamedTuple):

@@ -32,9 +32,8 @@ class _Local(NamedTuple):
     price: Column
 
 
-def level(batch: Batch, task: Task) -> Column:
-    objective = batch.objectives[0]
-    return jnp.where(task.space.positive, jnp.log(jnp.maximum(objective, _TINY)), objective)
+def level(batch: Batch) -> Column:
+    return jnp.log(jnp.maximum(batch.objectives[0], _TINY))
 
 
 def as_if_repaired(batch: Batch, task: Task) -> tuple[Column, Array]:
@@ -42,7 +41,7 @@ def as_if_repaired(batch: Batch, task: Task) -> tuple[Column, Array]:
     local = _local(batch, task)
     margin = jnp.where(task.space.tunable, _MENDABLE, 0.0)[:, None]
     credit = local.price * jnp.clip(local.over, -_MENDABLE, _MENDABLE)
-    return level(batch, task) + credit, jnp.log1p(jnp.maximum(batch.excess - margin, 0))
+    return level(batch) + credit, jnp.log1p(jnp.maximum(batch.excess - margin, 0))
 
 
 def step(key: jax.Array, batch: Batch, task: Task, number: Array) -> Genes:
@@ -64,10 +63,9 @@ def step(key: jax.Array, batch: Batch, task: Task, number: Array) -> Genes:
     need = over + (cost * move).sum(0) + 1e-7 + 2 * over**2 * (number == STEPS - 1)
     direction = -jnp.sign(cost) * jnp.sign(need)[None]
     direction = jnp.where(_blocked(genes, direction), 0.0, direction)
-    length = abs(need) / (abs(cost * direction).sum(0) + _TINY)
-    # Slack is spent only if that helps the objective.
-    length = jnp.where((need > 0) | ((gain * direction).sum(0) < 0), jnp.minimum(length, 2.0), 0.0)
-    move += length[None] * direction
+    length = jnp.minimum(abs(need) / (abs(cost * direction).sum(0) + _TINY), 2.0)
+    # Slack is spent only where the limit has a price.
+    move += jnp.where((need > 0) | (price > 0), length, 0.0)[None] * direction
     return jnp.where(move == move, genes - stride * jnp.expm1(-move), genes).astype(np.float32)
 
 
@@ -80,8 +78,11 @@ def _local(batch: Batch, task: Task) -> _Local:
     space, genes = task.space, batch.genes.astype(float)
     stride = jnp.where(space.levels[:, None] > 0, 0.0, 1 - genes + space.headroom[:, None])
     tightest = jnp.where(space.tunable[:, None], batch.excess, -np.inf).max(0, initial=-np.inf)
-    share = jnp.maximum(1 + tightest, 1e-3)
-    scale = jnp.where(space.positive, jnp.maximum(batch.objectives[0], _TINY), 1.0)
+    # A user's own function has no known scale: its slopes give one, and no logarithm is taken.
+    steepness = abs(batch.slopes[1] * stride).sum(0) + _TINY
+    share = jnp.where(space.relative, jnp.maximum(1 + tightest, 1e-3), steepness)
+    over = jnp.where(space.relative, jnp.log(share), jnp.clip(tightest / steepness, -9, 9))
+    scale = jnp.where(space.relative, jnp.maximum(batch.objectives[0], _TINY), 1.0)
     slopes = batch.slopes * stride[None] / jnp.stack([scale, share])[:, None]
     gain, cost = jnp.where(jnp.isfinite(slopes), slopes, 0.0)
 
@@ -92,4 +93,6 @@ def _local(batch: Batch, task: Task) -> _Local:
     # Genes that press against an end of their range have no say in the price.
     price = price_of(stride > 0)
     price = price_of(~_blocked(genes, -(gain + price[None] * cost)))
-    return _Local(stride, gain, cost, jnp.log(share), price)
+    # Nor has a limit that is far off.
+    price = jnp.where(space.relative | (over > -0.05), price, 0.0)
+    return _Local(stride, gain, cost, over, price)

@@ -1,7 +1,7 @@
 """The one loop. It owns the evaluation count, feasibility, the best so far and the trace."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import jax
@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Array, Float, Int
 
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Space, Task
-from rapjax.runtime import random
+from rapjax.runtime import fusion, random
 
 #: The points in a run's convergence trace.
 MARKS = 64
@@ -140,7 +140,13 @@ def run(plan: Plan, inputs: Inputs, number: Array, params: Mapping[str, Array]) 
     return Run(best, trace, algorithm.front(state) if algorithm.front else None)
 
 
-@partial(jax.jit, static_argnums=0)
 def run_chunk(plan: Plan, inputs: Inputs, numbers: Array, params: Mapping[str, Array]) -> Run:
     """Many runs at once, each with its own number and hyperparameters."""
     return jax.vmap(partial(run, plan, inputs))(numbers, params)
+
+
+@cache
+def compiled(platform: str) -> Callable[..., Run]:
+    """`run_chunk` under `jit`."""
+    options = fusion.CPU_OPTIONS if platform == "cpu" else None
+    return jax.jit(run_chunk, static_argnums=0, compiler_options=options)

@@ -5,8 +5,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from rapjax.algorithms import random
-from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
+from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
 from rapjax.algorithms.operators import uniforms
+from rapjax.runtime.fusion import apart
 
 
 def pull(batch: Batch, task: Task) -> Genes:
@@ -15,12 +16,20 @@ def pull(batch: Batch, task: Task) -> Genes:
     # Centred first, so that a tight swarm's distances do not drown in rounding.
     centred = genes - genes[:, :1]
     scaled = centred * jnp.sqrt(2 * params["gamma"] / len(genes))
-    half = (scaled * scaled).sum(0) / 2
-    closeness = jnp.exp(scaled.T @ scaled - half[:, None] - half[None])
-    weights = jnp.where(batch.rank[:, None] < batch.rank[None], closeness, 0)
-    sums = jnp.concatenate([centred, jnp.ones_like(centred[:1])]) @ weights
+    half, one = -(scaled * scaled).sum(0, keepdims=True) / 2, jnp.ones_like(genes[:1])
+    # -|a - b|² / 2 = a.b - |a|² / 2 - |b|² / 2, all in one product.
+    exponent = apart(jnp.vstack([scaled, half, one]).T) @ jnp.vstack([scaled, one, half])
+    dimness = apart(_dimness(batch.rank))
+    weights = jnp.where(dimness[:, None] < dimness[None], jnp.exp(exponent), 0)
+    sums = jnp.vstack([centred, one]) @ weights
     # Moves made one after another end among the brighter ones; added up, they would overshoot.
     return params["beta0"] * (sums[:-1] - centred * sums[-1:]) / jnp.maximum(sums[-1:], 1)
+
+
+def _dimness(rank: Column) -> jax.Array:
+    """The ranks' order in 32 bits: the leading ones of each rank's distance from the best."""
+    behind = jnp.where(rank < np.inf, rank - rank.min(), np.inf)
+    return (jax.lax.bitcast_convert_type(behind, np.int64) >> 32).astype(np.int32)
 
 
 def alpha(task: Task) -> jax.Array:

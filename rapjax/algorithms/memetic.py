@@ -15,6 +15,7 @@ from jaxtyping import Array, Float
 
 from rapjax.algorithms import descent, operators
 from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
+from rapjax.runtime.fusion import apart
 
 
 class Members(NamedTuple):
@@ -58,11 +59,13 @@ def _merit(members: Members, prices: Array) -> Column:
 
 
 def _select(state: State, batch: Batch, task: Task) -> State:
-    level, broken = descent.level(batch, task), jnp.maximum(batch.excess, 0)
+    level, broken = descent.level(batch), jnp.maximum(batch.excess, 0)
     if task.gradients:
         level, broken = descent.as_if_repaired(batch, task)
-    sound = batch.rank < np.inf
-    children = Members(batch.genes, jnp.where(sound, level, np.inf), jnp.minimum(broken, 1e100))
+    # Limits of unknown scale cannot be priced, so there the driver's ranking stands.
+    priced = task.space.relative & (batch.rank < np.inf)
+    broken = jnp.where(priced[None], jnp.minimum(broken, 1e100), 0.0)
+    children = Members(batch.genes, jnp.where(priced, level, batch.rank), broken)
     new, old = _merit(children, state.prices), _merit(state.members, state.prices)
     # Copies would soon fill the population, and then nothing new could be bred.
     copy = (new[None] == old[:, None]).any(0)
@@ -79,10 +82,10 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
     outside = (members.broken > 0).mean(1, dtype=float) - params["outside"]
     prices = jnp.clip(state.prices * jnp.exp(params["adaptation"] * outside), 1e-3, 1e9)
 
-    first, second, rate, strength = operators.uniforms(mating, (task.population,), 4)
+    first, second, rate, strength = apart(operators.uniforms(mating, (task.population,), 4))
     mate = operators.tournament(_merit(members, prices), first, second)
-    (crossed,) = operators.uniforms(crossing, task.shape, 1)
-    swapped = crossed[space.owner] < 2 * params["crossover"] * rate[None]
+    (crossed,) = apart(operators.uniforms(crossing, task.shape, 1))
+    swapped = apart(crossed[space.owner]) < 2 * params["crossover"] * rate[None]
     child = jnp.where(swapped, operators.columns(members.genes, mate), members.genes)
 
     discrete = space.levels[:, None] > 0

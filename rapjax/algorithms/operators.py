@@ -9,6 +9,7 @@ import numpy as np
 from jaxtyping import Array, Bool, Int
 
 from rapjax.algorithms.base import Batch, Column, Genes, Task
+from rapjax.runtime.fusion import IN_RANGE, apart
 
 Tree = TypeVar("Tree")
 
@@ -49,9 +50,8 @@ def choose(first: Bool[Array, " population"], a: Tree, b: Tree) -> Tree:
 
 def columns(tree: Tree, index: Int[Array, " chosen"]) -> Tree:
     """The candidates at `index`, which must be in range."""
-    return jax.tree.map(
-        lambda x: x.at[..., index].get(mode="promise_in_bounds", wrap_negative_indices=False), tree
-    )
+    index = apart(index)
+    return apart(jax.tree.map(lambda x: x.at[..., index].get(**IN_RANGE), tree))
 
 
 def index(uniform: Array, size: int | Array) -> Array:

@@ -3,6 +3,8 @@
 For a few hundred candidates that is quicker under XLA than any sort.
 """
 
+from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
 import jax
@@ -12,6 +14,7 @@ from jaxtyping import Array, Bool, Float, Int
 
 from rapjax.algorithms import operators
 from rapjax.algorithms.base import Batch, Column, Genes, Task
+from rapjax.runtime.fusion import apart
 
 
 class Scored(NamedTuple):
@@ -52,33 +55,50 @@ def dominates(a: Scored, b: Scored) -> Bool[Array, " population"]:
 def update(elite: Elite, batch: Batch) -> Elite:
     """The better half of the elite and the batch: by front, then by crowding distance."""
     both = jax.tree.map(lambda *pair: jnp.concatenate(pair, axis=-1), elite.members, scored(batch))
+    both = apart(both)
     size, feasible = len(elite.standing), both.violation == 0
     front = _fronts(both.objectives, feasible, size)
     crowding = _crowding(both.objectives, feasible, front)
     violation = jnp.minimum(both.violation, 1e30).astype(np.float32)
     standing = jnp.where(feasible, front - crowding / (1 + crowding), 4 * size * (1 + violation))
-    slot = jnp.arange(2 * size, dtype=np.int32)
-    ahead = (standing[:, None] < standing[None]) | (
-        (standing[:, None] == standing[None]) & (slot[:, None] < slot[None])
-    )
-    place = ahead.sum(0, dtype=np.int32)
+    standing, slot = apart(standing), jnp.arange(2 * size, dtype=np.int32)
+
+    def ahead(i: slice) -> Array:
+        mine, other = standing[None], standing[i, None]
+        return jnp.where(slot[i, None] < slot[None], other <= mine, other < mine).astype(np.float32)
+
+    place = sum(map(ahead, _bands(2 * size))).sum(0).astype(np.int32)
     kept = jnp.zeros(2 * size, np.int32).at[place].set(slot, unique_indices=True)[:size]
     return operators.columns(Elite(both, standing), kept)
+
+
+def _bands(size: int) -> list[slice]:
+    """Equal bands of rows. Combining them first, in one loop, leaves a smaller array to reduce."""
+    count = next(count for count in range(10, 0, -1) if size % count == 0)
+    return [slice(start, start + size // count) for start in range(0, size, size // count)]
 
 
 def _fronts(objectives: Array, feasible: Array, enough: int) -> Int[Array, " candidates"]:
     """Peel off fronts until `enough` are placed. A copy counts as dominated by its original."""
     size = len(feasible)
-    slot = jnp.arange(size, dtype=np.int32)
-    no_worse, better = feasible[:, None], slot[:, None] < slot[None]
-    for row in objectives:
-        no_worse &= row[:, None] <= row[None]
-        better |= row[:, None] < row[None]
-    beats = no_worse & better
+    slot, bands = jnp.arange(size, dtype=np.int32), _bands(size)
+
+    def beats(i: slice) -> Array:
+        no_worse = reduce(jnp.logical_and, [row[i, None] <= row[None] for row in objectives])
+        better = [row[i, None] < row[None] for row in objectives]
+        return no_worse & reduce(jnp.logical_or, better, slot[i, None] < slot[None])
+
+    def packed(mask: Callable[[slice], Array]) -> Array:
+        return sum(
+            jnp.where(mask(band), np.int32(1 << bit), np.int32(0)) for bit, band in enumerate(bands)
+        )
+
+    beaten = apart(packed(beats))
 
     def peel(carry: tuple[Array, Array]) -> tuple[Array, Array]:
         front, left = carry
-        left &= (beats & left[:, None]).any(0)
+        rivals = beaten & apart(packed(lambda band: left[band]))[:, None]
+        left &= rivals.astype(np.float32).max(0) > 0
         return front + left, left
 
     def unfinished(carry: tuple[Array, Array]) -> Array:
@@ -93,10 +113,12 @@ def _crowding(objectives: Array, feasible: Array, front: Array) -> Column:
     high = jnp.where(feasible[None], objectives, -np.inf).max(1, keepdims=True)
     scaled = (objectives - low) / jnp.where(high > low, high - low, 1.0)
     scaled = jnp.where(feasible[None], scaled, 0).astype(np.float32)
-    group = jnp.where(feasible, front, -1)
-    same = group[:, None] == group[None]
-    crowding = jnp.zeros(len(front), np.float32)
-    for row in scaled:
-        gap = jnp.where(same, row[:, None] - row[None], 0)
-        crowding += jnp.where(gap > 0, gap, 4).min(0) + jnp.where(gap < 0, -gap, 4).min(0)
-    return crowding / len(objectives)
+    # Upward along each objective, and then downward.
+    both, group = apart((jnp.vstack([scaled, -scaled]), jnp.where(feasible, front, -1)))
+    gap = jnp.float32(4)
+    for i in _bands(len(front)):
+        step = both[:, i, None] - both[:, None]
+        gap = jnp.where(
+            (group[i, None] == group[None])[None] & (step > 0) & (step < gap), step, gap
+        )
+    return gap.min(1).sum(0) / len(objectives)

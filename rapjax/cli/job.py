@@ -42,11 +42,12 @@ def exit_status(status: str) -> int:
 
 def run(config: DictConfig) -> None:
     hydra = HydraConfig.get()
-    folder, given = Path(hydra.runtime.output_dir), list(hydra.overrides.task)
+    typed: Any = OmegaConf.to_container(hydra.overrides)
+    folder, given = Path(hydra.runtime.output_dir), typed["task"]
     if hydra.mode == RunMode.MULTIRUN:
         _run_in_sweep(config, folder, given)
         return
-    chosen = any(text.startswith("hydra.run.dir=") for text in hydra.overrides.hydra)
+    chosen = any(text.startswith("hydra.run.dir=") for text in typed["hydra"])
     try:
         with progress.shown():
             EXITS.append(

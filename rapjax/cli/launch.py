@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import hydra
@@ -50,10 +51,11 @@ def _explained(error: Exception, arguments: Sequence[str]) -> str:
         extra = " (the cluster extra adds joblib and submitit)" * (group == "hydra/launcher")
         return f"{group}: unknown {group} {name!r}; {nearest(name, error.options or [])}{extra}"
     if isinstance(error, OverrideParseException):
-        return (
-            f"cannot read {error.override!r}. A setting is KEY=VALUE; put quotes inside the shell's "
-            """around a value with brackets, commas or other letters, as in "key='a (1)'\""""
-        )
+        typed = error.override
+        if "=" not in typed:
+            return f"{typed}: a setting is KEY=VALUE; did you mean problem={typed}?"
+        example = "\"key='a (1)'\""
+        return f"cannot read {typed!r}; quote a value with brackets or other letters, as {example}"
     if unknown := re.match(r"Could not override '([^']+)'", str(error)):
         key = unknown[1]
         return f"{key}: unknown setting; {nearest(key, _settings(key, arguments))}"
@@ -80,7 +82,7 @@ def _settings(key: str, arguments: Sequence[str]) -> list[str]:
 def _refuse_shadowed_files(arguments: Sequence[str]) -> None:
     """Hydra would silently take a packaged file in place of the user's of the same name."""
     words = [word for argument in arguments for word in argument.split("=", 1)]
-    for flag, folder in zip(words, words[1:], strict=False):
+    for flag, folder in pairwise(words):
         if flag in ("-cd", "--config-dir"):
             if not Path(folder).is_dir():
                 raise InputError(f"--config-dir: {folder} is not a folder")

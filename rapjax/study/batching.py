@@ -67,7 +67,7 @@ def run_all(
     spans = [range(r.runs.start // lanes, -(-r.runs.stop // lanes)) for r in requests]
     blocks = ((r.params, b) for r, span in zip(requests, spans, strict=True) for b in span)
     placed: dict[Device, driver.Inputs] = {}
-    lock = Lock()
+    lock, kernel = Lock(), driver.compiled(devices[0].platform)
 
     def work(chunk: list[tuple[Mapping[str, float], int]]) -> list[Finished]:
         padded = chunk + chunk[:1] * (together - len(chunk))
@@ -84,9 +84,9 @@ def run_all(
                 # A run of no generations compiles the program, once, and outside the timing.
                 placed[device] = jax.device_put(inputs, device)
                 idle = placed[device]._replace(marks=jax.device_put(0 * inputs.marks, device))
-                jax.block_until_ready(driver.run_chunk(plan, idle, numbers, params))
+                jax.block_until_ready(kernel(plan, idle, numbers, params))
         started = time.perf_counter()
-        run = jax.device_get(driver.run_chunk(plan, placed[device], numbers, params))
+        run = jax.device_get(kernel(plan, placed[device], numbers, params))
         whole = Finished(run, np.full(len(numbers), (time.perf_counter() - started) / len(numbers)))
         return [_part(whole, slice(i * lanes, (i + 1) * lanes)) for i in range(len(chunk))]
 

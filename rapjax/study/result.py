@@ -66,6 +66,9 @@ class Result(Record):
         path = Path(folder) / "result.json"
         if "points" in self:
             files.write(path.with_name("front.csv"), spreadsheet.of_points(self["points"]))
+        elif path.exists():
+            # It would pass for this result's, but belongs to the one being replaced.
+            path.with_name("front.csv").unlink(missing_ok=True)
         files.write(path, to_json(self))
         return path
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -89,13 +90,30 @@ def _anova(groups: list[Numbers]) -> tuple[dict[str, Any], dict[tuple[int, int],
         scaled = [(group - means[0]) / scale for group in groups]
         with warnings.catch_warnings(action="ignore"):
             overall = dict(zip(("statistic", "p"), stats.f_oneway(*scaled), strict=True))
-            test = stats.tukey_hsd(*scaled)
-            interval = test.confidence_interval(1 - ALPHA)
-        low, high, p = interval.low * scale, interval.high * scale, test.pvalue
+        low, high, p = _tukey(scaled, difference / scale)
+        low, high = low * scale, high * scale
     return overall, {
         at: {"difference": difference[at], "low": low[at], "high": high[at], "p": p[at]}
         for at in combinations(range(len(groups)), 2)
     }
+
+
+def _tukey(groups: list[Numbers], difference: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """As `scipy.stats.tukey_hsd`, which repeats its slow integrals for every call and cell."""
+    sizes = np.array([len(group) for group in groups])
+    freedom = int(sizes.sum()) - len(groups)
+    variance = sum(len(group) * group.var() for group in groups) / freedom
+    error = np.sqrt(variance / 2 * (1 / sizes[:, None] + 1 / sizes))
+    p, upper = np.ones_like(error), np.triu_indices(len(groups), 1)
+    with warnings.catch_warnings(action="ignore"):
+        p[upper] = stats.studentized_range.sf(abs(difference / error)[upper], len(groups), freedom)
+    half = _critical_range(len(groups), freedom) * error
+    return difference - half, difference + half, p
+
+
+@cache
+def _critical_range(groups: int, freedom: int) -> float:
+    return stats.studentized_range.ppf(1 - ALPHA, groups, freedom)
 
 
 def friedman(scores: Mapping[str, Numbers]) -> dict[str, Any]:

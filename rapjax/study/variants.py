@@ -1,6 +1,5 @@
 """An algorithm with its settings chosen: what a comparison has a row for."""
 
-import math
 from collections.abc import Mapping
 from importlib import import_module
 from itertools import product
@@ -16,7 +15,8 @@ Spec: TypeAlias = str | Algorithm | Mapping[str, Any]
 MAX_POPULATION = 100_000
 #: For the algorithms that compare every pair of candidates.
 MAX_PAIRWISE = 5000
-_ANY = (-math.inf, math.inf)
+#: Hyperparameters are float32.
+_LARGEST = 1e30
 
 
 class Variant(NamedTuple):
@@ -59,8 +59,13 @@ def expand(spec: Spec, shared: Mapping[str, Any] | None = None) -> list[Variant]
             f"{algorithm.name}.population", population, algorithm.least_population, most
         )
         params = {
-            key: settings.number(f"{algorithm.name}.{key}", value, *algorithm.bounds.get(key, _ANY))
+            key: settings.number(f"{algorithm.name}.{key}", value, *_bounds(algorithm, key))
             for key, value in zip(algorithm.defaults, values, strict=True)
         }
         variants.append(Variant(algorithm, size, params))
     return variants
+
+
+def _bounds(algorithm: Algorithm, key: str) -> tuple[float, float]:
+    least, most = algorithm.bounds.get(key, (-_LARGEST, _LARGEST))
+    return max(least, -_LARGEST), min(most, _LARGEST)

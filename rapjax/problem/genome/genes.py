@@ -1,10 +1,12 @@
 """What both kinds of group share: reading genes, and reading small tables."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from rapjax.model.arrays import Numbers, namespace
+from rapjax.runtime.fusion import IN_RANGE, apart
 
 #: Up to this size a chain of selects, which vectorises, beats a gather, which does not.
 _SELECTED = 10
@@ -26,21 +28,20 @@ def level(gene: Numbers, levels: Numbers) -> Numbers:
 
 def look_up(table: Numbers, index: Numbers) -> Numbers:
     """`table[s, index[s, c]]`, for subsystems s and candidates c."""
-    xp = namespace(table, index)
-    if xp is np or table.shape[1] > _SELECTED:
-        return gather(
-            table.reshape(-1),
-            index + table.shape[1] * np.arange(len(table), dtype=np.int32)[:, None],
-        )
+    xp, (subsystems, size) = namespace(table, index), table.shape
+    if xp is np or size > _SELECTED:
+        starts = size * np.arange(subsystems, dtype=np.int32)[:, None]
+        return gather([table.reshape(-1)], index + starts)[0]
     result = table[:, :1]
-    for column in range(1, table.shape[1]):
+    for column in range(1, size):
         result = xp.where(index == column, table[:, column, None], result)
     return result
 
 
-def gather(table: Numbers, index: Numbers) -> Numbers:
-    """`table[index]`, for an index that is known to be in range."""
-    xp = namespace(table, index)
+def gather(tables: Sequence[Numbers], index: Numbers) -> list[Numbers]:
+    """Each `table[index]`, for an index that is known to be in range."""
+    xp = namespace(*tables, index)
     if xp is np:
-        return table[index]
-    return xp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+        return [table[index] for table in tables]
+    index = apart(index)
+    return apart([xp.asarray(table).at[index].get(**IN_RANGE) for table in tables])

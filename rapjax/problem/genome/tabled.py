@@ -73,7 +73,8 @@ class Tabled:
 def score(form: Form, data: dict[str, Any], genes: Numbers) -> tuple[Numbers, list[Numbers]]:
     """Unreliability (or survival curves) and uses, from [genes, subsystems, candidates]."""
     index = _index(form, data["sizes"], genes) + data["offset"]
-    return gather(data["chance"], index), [gather(uses, index) for uses in data["uses"]]
+    chance, *uses = gather([data["chance"], *data["uses"]], index)
+    return chance, uses
 
 
 def _index(form: Form, sizes: Numbers, genes: Numbers) -> Numbers:

@@ -1,0 +1,22 @@
+"""Keep XLA from fusing what is quicker apart.
+
+On a CPU it fuses a gather into the arithmetic that reads it, and then none of that loop is
+vectorised; and it recomputes a cheap producer in each consumer. A barrier stops both, but the CPU
+pipeline drops barriers before it fuses unless it is told not to.
+"""
+
+from typing import Any, TypeVar
+
+import jax
+
+Tree = TypeVar("Tree")
+
+#: For `jax.jit(compiler_options=...)`. Without them `apart` changes nothing but the speed.
+CPU_OPTIONS = {"xla_disable_hlo_passes": "cse_barrier_expander"}
+#: For `array.at[index].get`: skips the checks on an index that is known to be in range.
+IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
+
+
+def apart(tree: Tree) -> Tree:
+    """The same arrays, computed once and in loops of their own."""
+    return jax.lax.optimization_barrier(tree)

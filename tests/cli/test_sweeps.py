@@ -1,0 +1,139 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from rapjax.cli import tasks
+
+COMMAND = [sys.executable, "-m", "rapjax"]
+SWEEP = ("-m", "hydra.sweep.dir=sweep", "figures=[]")
+SEARCH = ("task=search", "runs=12", "evaluations=300")
+
+
+def result(folder="sweep"):
+    return json.loads(Path(folder, "result.json").read_text())
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_a_sweep_ends_in_one_comparison(rapjax):
+    arguments = (
+        *SWEEP,
+        *SEARCH,
+        "algorithm=random,genetic",
+        "problem=satellite_adcs",
+        "++limits.weight=600,1000",
+    )
+    assert rapjax(*arguments).status == 0
+    found = result()
+    assert list(found["cases"]) == [
+        "satellite_adcs limits.weight=600",
+        "satellite_adcs limits.weight=1000",
+    ]
+    assert list(found["friedman"]["mean_ranks"]) == ["random", "genetic"]
+    assert len(Path("sweep/runs.csv").read_text().splitlines()) == 1 + 4 * 12
+    assert "Mann-Whitney" in Path("sweep/report.html").read_text()
+
+    assert "other settings" in rapjax(*arguments, "seed=1").err
+    Path("sweep/result.json").unlink()
+    assert rapjax("task=report", "source=sweep").status == 0
+    assert result()["cases"] == found["cases"]
+
+
+def test_a_failed_job_loses_no_other_and_is_named(rapjax, monkeypatch):
+    def fragile(job):
+        if job.settings["problem"] == "taboada":
+            raise RuntimeError("out of memory")
+        return tasks.solve(job)
+
+    monkeypatch.setitem(tasks.TASKS, "solve", (fragile, tasks.TASKS["solve"][1]))
+    ran = rapjax(*SWEEP, "problem=taboada,missing,fyffe")
+    assert ran.status == 1
+    assert [job["status"] for job in result()["jobs"]] == ["failed", "bad_input", "optimal"]
+    assert "Job 0 (problem=taboada) failed: RuntimeError: out of memory" in ran.out
+
+
+def test_an_infeasible_point_of_a_sweep_is_an_answer(rapjax):
+    assert rapjax(*SWEEP, "problem=fyffe", "++limits.weight=1,170,180").status == 0
+    assert [job["status"] for job in result()["jobs"]] == ["infeasible", "optimal", "optimal"]
+    assert "against limits.weight" in Path("sweep/report.html").read_text()
+
+
+def test_joblib(tmp_path):
+    arguments = [
+        *SWEEP,
+        "problem=fyffe,missing",
+        "hydra/launcher=joblib",
+        "hydra.launcher.n_jobs=2",
+    ]
+    assert subprocess.run([*COMMAND, *arguments], cwd=tmp_path, capture_output=True).returncode == 2
+    assert [job["status"] for job in result(tmp_path / "sweep")["jobs"]] == ["optimal", "bad_input"]
+
+
+def test_submitit_waits_for_the_others_when_a_job_is_killed(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        "if os.environ.get('SUBMITIT_LOCAL_JOB_ID'):\n"
+        "    import rapjax\n"
+        "    solve = rapjax.solve\n"
+        "    rapjax.solve = lambda problem, **rest: (\n"
+        "        os.kill(os.getpid(), 9) if problem.name == 'taboada' else solve(problem, **rest)\n"
+        "    )\n"
+    )
+    arguments = [
+        *SWEEP,
+        "problem=taboada,fyffe",
+        "hydra/launcher=submitit_local",
+        "sweep.patience=10",
+    ]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    ran = subprocess.run(
+        [*COMMAND, *arguments], cwd=tmp_path, capture_output=True, text=True, env=environment
+    )
+    assert ran.returncode == 1
+    assert [job["status"] for job in result(tmp_path / "sweep")["jobs"]] == ["running", "optimal"]
+    assert "Job 0 (problem=taboada) failed: it was stopped" in ran.stdout
+
+
+def test_a_study_killed_midway_resumes_to_the_same_runs(tmp_path):
+    arguments = [
+        *COMMAND,
+        "task=search",
+        "problem=satellite_adcs",
+        "algorithm=genetic",
+        "figures=[]",
+    ]
+    arguments += ["runs=640", "evaluations=70000"]
+
+    def chunks():
+        return list((tmp_path / "killed").glob("checkpoint/*.npz"))
+
+    with subprocess.Popen([*arguments, "hydra.run.dir=killed"], cwd=tmp_path) as process:
+        wait_for(lambda: chunks() or process.poll() is not None)
+        process.send_signal(signal.SIGKILL)
+    kept = {path: path.stat().st_mtime_ns for path in chunks()}
+    for name in ("killed", "whole"):
+        subprocess.run(
+            [*arguments, f"hydra.run.dir={name}"], cwd=tmp_path, check=True, capture_output=True
+        )
+    assert 0 < len(kept) < len(chunks())
+    assert all(path.stat().st_mtime_ns == stamp for path, stamp in kept.items())
+    assert (tmp_path / "killed/runs.csv").read_bytes() == (tmp_path / "whole/runs.csv").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("preset", "expected"), [("slurm_cpu", "requeue: true"), ("slurm_gpu", "gres: gpu:1")]
+)
+def test_slurm_presets_compose(rapjax, preset, expected):
+    ran = rapjax(f"hydra/launcher={preset}", "--cfg", "hydra", "--package", "hydra.launcher")
+    assert "SlurmLauncher" in ran.out and expected in ran.out

@@ -1,0 +1,120 @@
+import base64
+import csv
+import html
+import os
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+
+import rapjax
+from experiments import generated
+from rapjax.report import terminal
+from rapjax.report.assemble import assemble
+from tests import generate
+
+NAMES = ["<b>x</b>", "=1+1", "$a_b$", "[red]", "_\\frac{%"]
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+
+
+@pytest.fixture(scope="module")
+def hostile(tmp_path_factory):
+    """A solved problem, its front and a search, all with names that look like markup."""
+    subsystems = [
+        {"name": name, "units": {"max": 3}, "mtbf": 50, "uses": {"=cost$_$": 1}} for name in NAMES
+    ]
+    data = {
+        "name": "<script>document.title='run'</script>",
+        "mission_time": 9,
+        "limits": {"=cost$_$": 9},
+        "subsystems": subsystems,
+    }
+    folder, result = tmp_path_factory.mktemp("hostile"), rapjax.solve(data)
+    rapjax.write(result, folder)
+    rapjax.write(rapjax.front(data), folder / "front", ["svg"])
+    return result, folder
+
+
+def test_names_stay_text_in_html(hostile):
+    page = (hostile[1] / "report.html").read_text()
+    assert "<b>" not in page and "<script" not in page
+    assert all(html.escape(name) in page for name in NAMES)
+    assert not re.findall(r'(?:src|href)="(?!data:|#)', page)
+
+
+def test_names_stay_text_in_figures(hostile):
+    for figure in ("importance", "block_diagram"):
+        labels = {
+            node.text for node in ElementTree.parse(hostile[1] / f"figures/{figure}.svg").iter()
+        }
+        assert set(NAMES) <= labels
+    assert ">=cost$_$<" in (hostile[1] / "front/figures/front.svg").read_text()
+
+
+def test_names_stay_text_in_csv_and_latex(hostile):
+    for path in hostile[1].rglob("*.csv"):
+        cells = [cell for row in csv.reader(path.read_text().splitlines()) for cell in row]
+        assert not any(cell.startswith("=") for cell in cells), path
+    assert "'=1+1" in (hostile[1] / "tables/design.csv").read_text()
+    latex = (hostile[1] / "tables/design.tex").read_text()
+    for expected in (
+        r"\$a\_b\$",
+        r"\textless{}b\textgreater{}",
+        "{[}red{]}",
+        r"\_\textbackslash{}frac\{\%",
+    ):
+        assert expected in latex
+
+
+def test_names_stay_text_on_the_terminal(hostile, capsys):
+    terminal.show(assemble(hostile[0]))
+    printed = capsys.readouterr().out
+    assert all(name in printed for name in NAMES)
+
+
+@pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium")
+def test_the_page_renders_in_a_browser(hostile, tmp_path):
+    probe = """<script>onload = () => document.body.dataset.seen = [
+        [...document.images].filter(image => image.naturalWidth > 100).length,
+        document.querySelector(".answer").getBoundingClientRect().top < 300,
+        document.documentElement.scrollWidth <= innerWidth]</script>"""
+    page = tmp_path / "alone.html"
+    page.write_text((hostile[1] / "report.html").read_text() + probe)
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += [
+        "--disable-background-networking",
+        "--disable-component-update",
+        f"--user-data-dir={tmp_path}/profile",
+    ]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    shown = subprocess.run(
+        [CHROMIUM, *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=90
+    ).stdout
+    assert 'data-seen="4,true,true"' in shown
+    assert "<title>&lt;script&gt;" in shown
+
+
+@pytest.mark.parametrize(
+    "data", [*(generate.problem(seed, extreme=True) for seed in (1, 2, 3, 5)), generated.grid(2, 3)]
+)
+def test_the_block_diagram_shows_every_subsystem(data, tmp_path):
+    page = rapjax.write(rapjax.solve(data | {"limits": {}}), tmp_path, []).read_text()
+    diagram = base64.b64decode(re.search(r'base64,([^"]+)', page)[1]).decode()
+    assert all(f">{subsystem['name']}<" in diagram for subsystem in data["subsystems"])
+
+
+@pytest.mark.parametrize("algorithms", [["genetic", "random"], ["nsga2"]])
+@pytest.mark.parametrize(("weight", "expected"), [(100, "weight 245"), (246, "Status: ")])
+def test_runs_that_are_partly_or_wholly_infeasible(algorithms, weight, expected, tmp_path):
+    problem = rapjax.load("satellite_adcs", limits={"weight": weight})
+    result = rapjax.compare(problem, algorithms, runs=20, evaluations=900, population=50)
+    page = rapjax.write(result, tmp_path, []).read_text()
+    assert expected in page and not re.search(r">(nan|inf)\b", page)
+    assert (
+        min(row["feasible_share"] for row in result.comparison["algorithms"].values()) < 1
+        or weight > 245
+    )
