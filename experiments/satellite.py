@@ -46,7 +46,8 @@ def main() -> None:
         row(own) == paper for own, paper in zip(result.compromises, PUBLISHED, strict=True)
     )
     print(
-        f"{matches} of {len(PUBLISHED)} published rows reproduce, on a front of {len(result.points)} points."
+        f"{matches} of {len(PUBLISHED)} published rows reproduce, on a front of "
+        f"{len(result.points)} points."
     )
     print(rapjax.write(result, folder))
 

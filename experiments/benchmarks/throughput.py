@@ -107,13 +107,19 @@ def measure() -> str:
     return "\n\n".join(
         [
             f"Wall time for each evaluation, warm: {RUNS:,} runs of population {POPULATION} and "
-            f"{EVALUATIONS:,} evaluations, timed around `rapjax.search` (the median of three). Every peer "
-            f"searches the same genes and uses all {cores()} cores. niapy and pymoo make {PEER_RUNS} runs, in "
-            "a process for each core, pymoo with a vectorised objective and its GA without the slow check for "
-            "duplicates. evosax runs under `jit(vmap(scan))` at its quickest chunk size. Medians are of the final "
-            "unreliability. For `nsga2` (200 runs of population 100) they are of the hypervolume, as a share of the exact front's.",
+            f"{EVALUATIONS:,} evaluations, timed around `rapjax.search` (the median of "
+            "three). Every peer "
+            f"searches the same genes and uses all {cores()} cores. niapy and pymoo make "
+            f"{PEER_RUNS} runs, in "
+            "a process for each core, pymoo with a vectorised objective and its GA without "
+            "the slow check for "
+            "duplicates. evosax runs under `jit(vmap(scan))` at its quickest chunk size. "
+            "Medians are of the final "
+            "unreliability. For `nsga2` (200 runs of population 100) they are of the "
+            "hypervolume, as a share of the exact front's.",
             tools.table(header, [*rows[0], *rows[1], several(cores())]),
-            "Nanoseconds for each evaluation, and in brackets the multiple of `random`, which is the "
+            "Nanoseconds for each evaluation, and in brackets the multiple of `random`, "
+            "which is the "
             "objective and the drawing of its points alone:",
             tools.table(["Problem", *algorithms], costs),
         ]

@@ -9,7 +9,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 import jax
-from jaxtyping import Array, Bool, Float, Int
+from jaxtyping import Array, Float, Int
+
+from rapjax.model.arrays import Numbers
 
 Genes: TypeAlias = Float[Array, "genes population"]
 Column: TypeAlias = Float[Array, " population"]
@@ -18,20 +20,20 @@ KINDS = ("count", "strategy", "part", "share", "reliability")
 
 
 class Space(NamedTuple):
-    """What the genes stand for."""
+    """What the genes stand for: arrays by gene, or for `tunable` by constraint."""
 
     #: How many values a gene has, on equal parts of [0, 1]; 0 if it is continuous.
-    levels: Float[Array, " genes"]
+    levels: Numbers
     #: Genes with one number describe one subsystem. The numbers are below the count of genes.
-    owner: Int[Array, " genes"]
+    owner: Numbers
     #: What each gene is: an index into `KINDS`.
-    kind: Int[Array, " genes"]
+    kind: Numbers
     #: A continuous gene's natural steps are in proportion to 1 - gene + headroom.
-    headroom: Float[Array, " genes"]
-    #: The constraints that continuous genes can move.
-    tunable: Bool[Array, " constraints"]
+    headroom: Numbers
+    #: The constraints that continuous genes can move, as a mask.
+    tunable: Numbers
     #: Whether the objective is positive and each excess a share of a limit, as in a design.
-    relative: Bool[Array, ""]
+    relative: Numbers
 
 
 class Task(NamedTuple):

@@ -10,20 +10,21 @@ import numpy as np
 from rapjax.algorithms import operators
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
 from rapjax.algorithms.operators import Population, columns, index
+from rapjax.runtime.fusion import apart
 
 
 def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[Population, Genes]:
     state, params, size = operators.survivors(state, batch), task.params, task.population
     picking, crossing = jax.random.split(key)
-    base, first, second, forced = operators.uniforms(picking, (size,), 4)
+    base, first, second, forced = apart(operators.uniforms(picking, (size,), 4))
     first = index(first, size)
     second = index(second, size - 1)
     second += second >= first
     genes = state.genes
     origin = columns(genes, index(base, size))
-    origin += params["greed"] * (genes[:, state.rank.argmin()][:, None] - origin)
+    origin += params["greed"] * (columns(genes, state.rank.argmin()[None]) - origin)
     mutant = origin + params["weight"] * (columns(genes, first) - columns(genes, second))
-    (crossed,) = operators.uniforms(crossing, task.shape, 1)
+    crossed = operators.per_gene(crossing, task)
     always = np.arange(len(genes), dtype=np.int32)[:, None] == index(forced, len(genes))[None]
     return state, jnp.where((crossed < params["crossover"]) | always, mutant, genes)
 

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float, Int
+from jaxtyping import Array, Float
 
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Space, Task
+from rapjax.model.arrays import Numbers
 from rapjax.runtime import fusion, random
 
 #: The points in a run's convergence trace.
@@ -53,9 +54,9 @@ class Inputs(NamedTuple):
 
     data: Any
     space: Space
-    seed: Int[Array, ""]
-    candidates: Int[Array, ""]
-    marks: Int[Array, " marks"]
+    seed: Numbers
+    candidates: Numbers
+    marks: Numbers
 
 
 class Run(NamedTuple):
@@ -92,17 +93,17 @@ def score(plan: Plan, inputs: Inputs, genes: Genes, paid: Array) -> Batch:
 
 
 def _with_slopes(landscape: Landscape, inputs: Inputs, genes: Genes) -> tuple[Any, Array]:
-    def outputs(genes: Genes) -> tuple[tuple[Array, Array], Any]:
+    def outputs(genes: Genes) -> tuple[Array, Any]:
         objectives, excess = landscape(inputs.data, genes)
         tightest = jnp.full_like(objectives[0], -np.inf)
         for row, tunable in zip(excess, inputs.space.tunable, strict=True):
             tightest = jnp.where(tunable & (row > tightest), row, tightest)
-        return (objectives[0], tightest), (objectives, excess)
+        return jnp.stack([objectives[0], tightest]), (objectives, excess)
 
     # Candidates are independent, so one backward pass gives the gradients of them all.
-    (first, _), backward, values = jax.vjp(outputs, genes.astype(float), has_aux=True)
-    one, zero = jnp.ones_like(first), jnp.zeros_like(first)
-    return values, jnp.stack([backward((one, zero))[0], backward((zero, one))[0]])
+    both, backward, values = jax.vjp(outputs, genes.astype(float), has_aux=True)
+    picks = (np.broadcast_to(row[:, None], both.shape) for row in np.eye(2))
+    return values, jnp.stack([backward(pick)[0] for pick in picks])
 
 
 def run(plan: Plan, inputs: Inputs, number: Array, params: Mapping[str, Array]) -> Run:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rapjax.algorithms import random
 from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
-from rapjax.algorithms.operators import uniforms
+from rapjax.algorithms.operators import per_gene
 from rapjax.runtime.fusion import apart
 
 
@@ -37,7 +37,7 @@ def alpha(task: Task) -> jax.Array:
 
 
 def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tuple[()], Genes]:
-    (noise,) = uniforms(key, task.shape, 1)
+    noise = per_gene(key, task)
     return state, batch.genes + pull(batch, task) + alpha(task) * (noise - 0.5)
 
 

@@ -15,13 +15,14 @@ from rapjax.algorithms.operators import Population
 
 def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[Population, Genes]:
     state, params = operators.survivors(state, batch), task.params
-    mating, varying = jax.random.split(key)
+    mating, crossing, mutating = jax.random.split(key, 3)
     first, second = operators.uniforms(mating, (task.population,), 2)
     mate = operators.columns(state.genes, operators.tournament(state.rank, first, second))
-    crossed, blend, *draws = operators.uniforms(varying, task.shape, 4)
-    weight = 1 + params["blend"] * (2 * blend - 1)
-    child = state.genes + jnp.where(crossed < params["crossover"], weight, 0) * (mate - state.genes)
-    return state, operators.mutated(child, params["mutation"] / len(child), draws, task)
+    # Below 1 the gene is crossed, and the draw says how far around the mate's it lands.
+    draw = operators.per_gene(crossing, task) * (1 / params["crossover"])
+    weight = jnp.where(draw < 1, 1 + params["blend"] * (2 * draw - 1), 0)
+    child = state.genes + weight * (mate - state.genes)
+    return state, operators.mutated(mutating, child, params["mutation"] / len(child), task)
 
 
 DEFAULTS = {"crossover": 0.7, "blend": 0.7, "mutation": 1.0}

@@ -1,19 +1,21 @@
 """The firefly algorithm with a step along (best - worst), as in Gholami et al. 2023."""
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 
 from rapjax.algorithms import firefly, random
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
-from rapjax.algorithms.operators import uniforms
+from rapjax.algorithms.operators import columns, uniforms
+from rapjax.runtime.fusion import apart
 
 
 def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tuple[()], Genes]:
     flight, stride = jax.random.split(key)
     state, genes = firefly.step(flight, state, batch, task)
-    direction = batch.genes[:, batch.rank.argmin()] - batch.genes[:, batch.rank.argmax()]
-    (length,) = uniforms(stride, (1, task.population), 1)
-    return state, genes + task.params["delta"] * length * direction[:, None]
+    best, worst = columns(batch.genes, jnp.stack([batch.rank.argmin(), batch.rank.argmax()])).T
+    (length,) = apart(uniforms(stride, (1, task.population), 1))
+    return state, genes + task.params["delta"] * length * (best - worst)[:, None]
 
 
 DEFAULTS = firefly.DEFAULTS | {"delta": 0.2}

@@ -1,6 +1,7 @@
 """A problem as the driver sees it: objectives and constraints over genes."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from rapjax.problem.genome.genome import Genome, Layout, figures
 from rapjax.problem.system import System
 
 
-class SystemLandscape(NamedTuple):
+@dataclass(frozen=True)
+class SystemLandscape:
     """Its figures are the loss and then the genome's resources; the indices point into those."""
 
     layout: Layout

@@ -84,14 +84,14 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
 
     first, second, rate, strength = apart(operators.uniforms(mating, (task.population,), 4))
     mate = operators.tournament(_merit(members, prices), first, second)
-    (crossed,) = apart(operators.uniforms(crossing, task.shape, 1))
+    crossed = apart(operators.per_gene(crossing, task, 8))
     swapped = apart(crossed[space.owner]) < 2 * params["crossover"] * rate[None]
     child = jnp.where(swapped, operators.columns(members.genes, mate), members.genes)
 
     discrete = space.levels[:, None] > 0
     movable = discrete | ~discrete.any() | (not task.gradients)
     chance = 2 * params["mutation"] * strength[None] * movable / movable.sum(dtype=np.float32)
-    child = operators.mutated(child, chance, operators.uniforms(moving, task.shape, 2), task)
+    child = operators.mutated(moving, child, chance, task)
 
     restart = state.stalled >= params["patience"] * jnp.sqrt(len(child) * 1.0) / (
         4 if task.gradients else 1

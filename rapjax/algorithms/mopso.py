@@ -26,14 +26,14 @@ def init(key: jax.Array, task: Task) -> tuple[State, Genes]:
 
 def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State, Genes]:
     archive, here, params = pareto.update(state.archive, batch), pareto.scored(batch), task.params
-    choosing, flying = jax.random.split(key)
+    choosing, flying, mutating = jax.random.split(key, 3)
     first, second, coin = operators.uniforms(choosing, (task.population,), 3)
     undecided = ~pareto.dominates(state.own_best, here) & (coin < 0.5)
     own_best = operators.choose(
         pareto.dominates(here, state.own_best) | undecided, here, state.own_best
     )
     leader = operators.tournament(archive.standing, first, second)
-    own, social, *draws = operators.uniforms(flying, task.shape, 4)
+    own, social = operators.uniforms(flying, task.shape, 2)
     velocity = (
         params["inertia"] * state.velocity
         + params["cognitive"] * own * (own_best.genes - here.genes)
@@ -45,7 +45,7 @@ def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State,
     velocity = jnp.where((genes < 0) | (genes > 1), -velocity, velocity).clip(-1, 1)
     chance = params["mutation"] * (1 - task.progress) / len(genes)
     return State(archive, own_best, velocity), operators.mutated(
-        genes.clip(0, 1), chance, draws, task
+        mutating, genes.clip(0, 1), chance, task
     )
 
 

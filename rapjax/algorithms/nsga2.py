@@ -11,19 +11,19 @@ from rapjax.algorithms.pareto import Elite
 
 def step(key: jax.Array, elite: Elite, batch: Batch, task: Task) -> tuple[Elite, Genes]:
     elite, params = pareto.update(elite, batch), task.params
-    mating, varying = jax.random.split(key)
+    mating, varying, mutating = jax.random.split(key, 3)
     picks = operators.uniforms(mating, (task.population,), 4)
     first, second = (
         operators.columns(elite.members.genes, operators.tournament(elite.standing, *pair))
         for pair in (picks[:2], picks[2:])
     )
-    crossed, u, *draws = operators.uniforms(varying, task.shape, 4)
+    crossed, u = operators.uniforms(varying, task.shape, 2)
     spread = jnp.exp(jnp.log(jnp.where(u < 0.5, 2 * u, 0.5 / (1 - u))) / (params["eta"] + 1))
     # A crossed gene lands near either parent, with even chances.
     side = jnp.where(crossed < params["crossover"] / 2, -spread, spread)
     child = (first + second) / 2 + side * (first - second) / 2
     child = jnp.where(crossed < params["crossover"], child, first)
-    return elite, operators.mutated(child, params["mutation"] / len(child), draws, task)
+    return elite, operators.mutated(mutating, child, params["mutation"] / len(child), task)
 
 
 DEFAULTS = {"crossover": 0.8, "eta": 15.0, "mutation": 1.0}

@@ -1,6 +1,5 @@
 """The pieces that algorithms share."""
 
-from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 import jax
@@ -28,8 +27,17 @@ def uniforms(key: jax.Array, shape: tuple[int, ...], count: int) -> list[Array]:
     return [(field.astype(np.float32) + 0.5) * 2.0**-width for field in fields]
 
 
+def per_gene(key: jax.Array, task: Task, bits: int = 12) -> Genes:
+    """A uniform of so many bits for each gene. Random bits are dear, so genes share a draw."""
+    (genes, population), share = task.shape, 64 // bits
+    words = apart(jax.random.bits(key, (1, -(-genes // share), population), np.uint64))
+    shifts = bits * jnp.arange(share, dtype=np.uint64)[:, None, None]
+    fields = (words >> shifts).astype(np.int32).reshape(-1, population)[:genes] & (2**bits - 1)
+    return (fields.astype(np.float32) + 0.5) * 2.0**-bits
+
+
 def scattered(key: jax.Array, task: Task) -> Genes:
-    return uniforms(key, task.shape, 1)[0]
+    return per_gene(key, task, 21)
 
 
 def start(key: jax.Array, task: Task) -> tuple[Population, Genes]:
@@ -75,10 +83,12 @@ def nudged(genes: Genes, jump: Genes, task: Task) -> Genes:
     return jnp.where(outside & (levels > 0), genes - jump, genes + jump)
 
 
-def mutated(genes: Genes, chance: Array, draws: Sequence[Array], task: Task) -> Genes:
-    """Nudge each gene with the given chance, by two uniform `draws` for each.
+def mutated(key: jax.Array, genes: Genes, chance: Array, task: Task) -> Genes:
+    """Nudge each gene with the given chance.
 
-    The cube of a uniform makes most moves small, and leaves every value within reach.
+    A uniform that falls below the chance is uniform there, so it gives the jump too. Its cube
+    makes most jumps small, and leaves every value within reach.
     """
-    jump = 2 * draws[1] - 1
-    return jnp.where(draws[0] < chance, nudged(genes, jump * jump * jump, task), genes)
+    draw = per_gene(key, task, 21)
+    jump = draw * (2 / jnp.minimum(chance, 1)) - 1
+    return jnp.where(draw < chance, nudged(genes, jump * jump * jump, task), genes)

@@ -67,7 +67,7 @@ def update(elite: Elite, batch: Batch) -> Elite:
         mine, other = standing[None], standing[i, None]
         return jnp.where(slot[i, None] < slot[None], other <= mine, other < mine).astype(np.float32)
 
-    place = sum(map(ahead, _bands(2 * size))).sum(0).astype(np.int32)
+    place = reduce(jnp.add, map(ahead, _bands(2 * size))).sum(0).astype(np.int32)
     kept = jnp.zeros(2 * size, np.int32).at[place].set(slot, unique_indices=True)[:size]
     return operators.columns(Elite(both, standing), kept)
 
@@ -89,9 +89,8 @@ def _fronts(objectives: Array, feasible: Array, enough: int) -> Int[Array, " can
         return no_worse & reduce(jnp.logical_or, better, slot[i, None] < slot[None])
 
     def packed(mask: Callable[[slice], Array]) -> Array:
-        return sum(
-            jnp.where(mask(band), np.int32(1 << bit), np.int32(0)) for bit, band in enumerate(bands)
-        )
+        bits = (mask(band).astype(np.int32) << bit for bit, band in enumerate(bands))
+        return reduce(jnp.bitwise_or, bits)
 
     beaten = apart(packed(beats))
 

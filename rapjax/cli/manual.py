@@ -31,12 +31,14 @@ def text() -> str:
         return textwrap.fill(", ".join(names), 88, initial_indent="  ", subsequent_indent="  ")
 
     paragraphs = [
-        "rapjax: reliability and redundancy design\nUsage: rapjax [-m] [task=TASK] problem=NAME_OR_FILE [KEY=VALUE ...]",
+        "rapjax: reliability and redundancy design\nUsage: rapjax [-m] [task=TASK] "
+        "problem=NAME_OR_FILE [KEY=VALUE ...]",
         "Tasks:\n" + "\n".join(f"  {name:<15}{what}" for name, what in TASKS.items()),
         "Catalogue (or a YAML, JSON, CSV, TSV or xlsx file):\n" + wrapped(catalogue()),
         "Algorithms:\n" + wrapped(list(NAMES)),
         "Examples:\n" + _EXAMPLES,
-        "hydra.run.dir=DIR chooses the output folder. -m sweeps over lists. --cfg job shows every setting.\n"
+        "hydra.run.dir=DIR chooses the output folder. -m sweeps over lists. --cfg job shows "
+        "every setting.\n"
         "Exit status: 0 done, 1 a job failed, 2 bad input, 3 no feasible design.",
     ]
     return "\n\n".join(paragraphs)

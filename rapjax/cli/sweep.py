@@ -125,7 +125,7 @@ def supervised() -> Iterator[Supervisor]:
 
 
 def _planned(config: DictConfig) -> dict[str, list[str]]:
-    """Each job's folder and overrides; empty if the sweeper or the folders are not the usual ones."""
+    """Each job's folder and overrides; empty unless the sweeper and folders are the usual."""
     hydra: Any = OmegaConf.to_container(config.hydra)
     if (
         hydra["sweep"]["subdir"] != "${hydra.job.num}"

@@ -104,7 +104,7 @@ def source_folder(job: Job) -> Path:
 
 
 def report(job: Job) -> Result:
-    if not source_folder(job).resolve() == job.folder.resolve():
+    if source_folder(job).resolve() != job.folder.resolve():
         _refuse_a_study(job.folder)
     return rapjax.gather(str(job.settings["source"]))
 

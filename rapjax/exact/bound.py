@@ -22,6 +22,10 @@ from rapjax.model.structure import Diagram
 LOG_ZERO = -760.0
 #: An option that is always down is taken as up with this chance, which can only lower the bound.
 _LEAST_UP = 1e-13
+#: The most that ln q0 is pulled by in a round, before the step's share is taken.
+_REACH = 6.0
+#: How hard a resource's excess moves its price, and the share of all prices that lets one leave 0.
+_GAIN, _MIX = 4.0, 0.1
 
 
 class Duals(NamedTuple):
@@ -76,7 +80,8 @@ def tighten(
     log_down, prices = duals
     weights, costs = np.empty((subsystems, nodes, features.shape[1])), np.empty(alive.shape)
     best, best_weights = np.full(nodes, -np.inf), np.zeros_like(weights)
-    best_log_down, history = log_down, []
+    best_log_down = log_down
+    history: list[Numbers] = []
     for step in steps:
         log_down = np.clip(log_down, -700.0, -1e-9)
         base, blame = _linearise(diagram, log_down)
@@ -92,10 +97,10 @@ def tighten(
         best_log_down = np.where(better, log_down, best_log_down)
         best_weights[:, better] = weights[:, better]
         history.append(picks)
-        log_down = log_down + step * np.clip(picked[..., 0] - log_down, -REACH, REACH)
+        log_down = log_down + step * np.clip(picked[..., 0] - log_down, -_REACH, _REACH)
         total = np.maximum((prices * span).sum(1, keepdims=True), 1e-9)
-        change = np.clip(GAIN * step * over / span, -0.5, 1.0)
-        prices = np.maximum(prices + change * (prices + MIX * total / span), 0)
+        change = np.clip(_GAIN * step * over / span, -0.5, 1.0)
+        prices = np.maximum(prices + change * (prices + _MIX * total / span), 0)
     np.matmul(best_weights, features, out=costs)
     costs += barred
     costs -= costs.min(2, keepdims=True)
@@ -103,9 +108,6 @@ def tighten(
     return Bound(
         best, found, best_weights[..., 0], costs, np.array(history), Duals(log_down, prices)
     )
-
-
-REACH, GAIN, MIX = 3.0, 4.0, 0.2
 
 
 def _linearise(diagram: Diagram, log_down: Numbers) -> tuple[Numbers, Numbers]:
@@ -127,6 +129,17 @@ def fitting(features: Numbers, alive: Numbers, room: Numbers) -> Numbers:
         with np.errstate(invalid="ignore"):
             alive = alive & (uses <= (room[:, k] - least.sum(0) + least)[..., None])
     return alive
+
+
+def most_down(diagram: Diagram, up: Numbers, down: Numbers, most_loss: Numbers) -> Numbers:
+    """The highest unreliability that each subsystem can afford, with the others as given.
+
+    Q is linear in each. Negative if even the given ones lose too much.
+    """
+    loss, gradient = failure_gradient(diagram, up, down)
+    with np.errstate(all="ignore"):
+        spare = np.where(gradient > 0, (most_loss - loss) / gradient, np.inf)
+    return np.where(loss <= most_loss, down + spare * (1 + 1e-6), -1.0)
 
 
 def log_loss(loss: Numbers) -> Numbers:

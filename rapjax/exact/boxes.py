@@ -82,8 +82,9 @@ def front(
     rows, points = np.zeros((0, len(tables)), dtype=int), np.zeros((0, 1 + objectives))
     corners, done = np.full((1, 1 + objectives), np.inf), np.zeros(1, dtype=bool)
     # Budgets drawn at random give the first points, so that the corners soon fill a batch.
-    low = sum(table.uses.min(0) for table in tables)[resources[:objectives]]
-    high = np.minimum(sum(table.uses.max(0) for table in tables)[resources[:objectives]], outer[1:])
+    low = np.sum([table.uses[:, resources[:objectives]].min(0) for table in tables], axis=0)
+    high = np.sum([table.uses[:, resources[:objectives]].max(0) for table in tables], axis=0)
+    high = np.minimum(high, outer[1:])
     shares = np.random.default_rng(0).random((32, objectives))
     boxes = np.column_stack([np.full(len(shares), outer[0]), low + shares * (high - low)])
 

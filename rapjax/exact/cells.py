@@ -76,13 +76,21 @@ class Cutter:
         width = np.clip(to_x(cells.low), *X_RANGE) - np.clip(to_x(cells.high), *X_RANGE)
         return ((width > 1e-9) & (cells.high - cells.low > 1e-15 * cells.high)).any(1)
 
+    def points(self, cells: Cells) -> OptionTable:
+        """The most reliable corner of each cell, as an option of its own."""
+        table = self.table.take(cells.option)
+        r = np.full(table.counts.shape, np.nan)
+        r[:, self.parts] = cells.high
+        varied = [r[:, p] if p in self.parts else None for p in range(r.shape[1])]
+        uses = self.stage.uses(list(table.counts.T), varied)
+        fixed = np.where(table.counts > 0, r, np.nan)
+        return OptionTable(table.strategy, table.counts, *cells.best.T, uses, fixed)
+
     def choice(self, cells: Cells, cell: int, corner: int) -> Choice:
-        choice = self.table.choice(cells.option[cell])
-        r = self._corners(*cells.take([cell])[:3])[0, corner]
-        varied = {
-            p: float(value) for p, value in zip(self.parts, r, strict=True) if choice.counts[p]
-        }
-        return choice._replace(reliabilities=tuple(map(varied.get, range(len(choice.counts)))))
+        option, r = cells.option[cell], np.full(self.table.counts.shape[1], np.nan)
+        r[self.parts] = self._corners(*cells.take([cell])[:3])[0, corner]
+        counts = self.table.counts[option]
+        return Choice.of(self.table.strategy[option], counts, np.where(counts > 0, r, np.nan))
 
     def _corners(self, option: Numbers, low: Numbers, high: Numbers) -> Numbers:
         """[cells, corners, variable parts]; the last corner is the most reliable."""

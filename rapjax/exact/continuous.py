@@ -5,16 +5,17 @@ holds the bound down, and split only when that is no longer the reason.
 """
 
 import heapq
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from rapjax.exact import bound, refine
+from rapjax.exact import bound, discrete, refine
 from rapjax.exact.cells import Cells, Cutter
-from rapjax.exact.ledger import Ledger
-from rapjax.model import structure
+from rapjax.exact.ledger import Ledger, OutOfTime
 from rapjax.model.arrays import Numbers
 from rapjax.problem.system import Design
 
@@ -65,6 +66,7 @@ class _Search:
 
     def run(self, cells: list[Cells]) -> bool:
         self.least = sum(own.floor[..., 2:].min((0, 1)) for own in cells)
+        self._start(cells)
         start = np.full((len(cells), 1), -4.0)
         heap = [_Node(-np.inf, next(self.serial), cells, bound.Duals(start, None))]
         stuck = np.inf
@@ -81,6 +83,25 @@ class _Search:
                 heapq.heappush(heap, child)
         return stuck > self.ledger.cutoff or stuck == np.inf
 
+    def _start(self, cells: list[Cells]) -> None:
+        """A good first design, from the discrete problem on a grid of reliabilities."""
+        fitting = self._fitting(cells)
+        if fitting is None:
+            return
+        tables = []
+        for cutter, own in zip(self.cutters, fitting, strict=True):
+            table = cutter.points(cutter.split(own, len(own.option) < _MOST_CELLS // 10, 4))
+            tables.append(table.take(np.isfinite(table.uses).all(1)))
+        rough = Ledger(
+            self.ledger.system, min(self.ledger.deadline, time.monotonic() + 2), tolerance=0.01
+        )
+        try:
+            with suppress(OutOfTime):
+                if all(map(len, tables)):
+                    discrete.solve(rough, tables)
+        finally:
+            self.ledger.offer(rough.design and refine.spend(rough.system, rough.design))
+
     def _fitting(self, cells: list[Cells]) -> list[Cells] | None:
         """The cells that can still fit, or None if they hold no design worth finding."""
         if not all(len(own.option) for own in cells):
@@ -95,9 +116,9 @@ class _Search:
             return None
         cells = [own.take(keep) for own, keep in zip(cells, fits, strict=True)]
         up, down = np.array([own.best[own.best[:, 1].argmin()] for own in cells]).T
-        return (
-            cells if structure.reach(self.diagram, up, down, structure.DOWN) <= most_loss else None
-        )
+        worst = bound.most_down(self.diagram, up, down, most_loss)
+        cells = [own.take(own.best[:, 1] <= most) for own, most in zip(cells, worst, strict=True)]
+        return cells if all(len(own.option) for own in cells) else None
 
     def _work(self, node: _Node) -> list[_Node] | None:
         """The node's children; None if it is still open but can be cut no finer."""
@@ -134,7 +155,7 @@ class _Search:
             kept.append(own.take(alive))
             coarse.append(rough[alive] & (alive.sum() < _MOST_CELLS))
         if error > 0.25 * scale and any(rough.any() for rough in coarse):
-            finer = [c.split(*pair, 4) for c, *pair in zip(self.cutters, kept, coarse, strict=True)]
+            finer = [c.split(a, b, 4) for c, a, b in zip(self.cutters, kept, coarse, strict=True)]
             return [node._replace(serial=next(self.serial), cells=finer)]
         return self._branch(node._replace(cells=kept), tight, cells)
 
@@ -152,7 +173,7 @@ class _Search:
             duals = duals._replace(prices=np.where(span > 0, 2 / np.maximum(span, 1e-100), 0.0))
         best = None
         for _ in range(sweeps):
-            found = bound.tighten(self.diagram, features, alive, room, duals, _STEPS, span)
+            found = bound.tighten(self.diagram, features, alive, room, duals, _STEPS, 2 * span)
             best = found if best is None or found.value > best.value else best
             duals = found.last
         assert best is not None
@@ -163,19 +184,23 @@ class _Search:
         design = tuple(cutter.choice(own, *pick) for cutter, own, pick in chosen)
         if design not in self.tried:
             self.tried.add(design)
-            self.ledger.offer(refine.spend(self.ledger.system, design))
+            self.ledger.offer(refine.spend(self.ledger.system, design, self.ledger.objective))
 
     def _branch(self, node: _Node, tight: bound.Bound, before: list[Cells]) -> list[_Node] | None:
         """Part the options that the rounds wavered between; failing that, halve a range."""
         scores = []
         for i, own in enumerate(node.cells):
-            picked = before[i].option[tight.picks[:, i, 0] // own.floor.shape[1]]
-            options = np.unique(own.option)
-            wavering = (picked != np.bincount(picked).argmax()).mean()
-            reach = np.ptp(own.floor[..., 0]) * (tight.blame[i, 0] + 1e-3)
+            cell, corner = np.divmod(tight.picks[:, i, 0], own.floor.shape[1])
+            options, log_down = before[i].option[cell], before[i].floor[cell, corner, 0]
+            several = own.option.min() < own.option.max()
+            wavering = several * (options != np.bincount(options).argmax()).mean()
+            reach = (np.ptp(log_down) + 0.02 * np.ptp(own.floor[..., 0])) * (
+                tight.blame[i, 0] + 1e-3
+            )
             splittable = len(own.option) > 1 or self.cutters[i].divisible(own).any()
-            scores.append((splittable, len(options) > 1, wavering, reach, i, picked.mean()))
-        splittable, several, _, _, i, middle = max(scores)
+            middle = options.mean() if several else (log_down.min() + log_down.max()) / 2
+            scores.append((splittable, wavering, reach, i, several, middle))
+        splittable, _, _, i, several, middle = max(scores)
         if not splittable:
             return None
         own = node.cells[i]
@@ -183,8 +208,9 @@ class _Search:
             lower = own.option <= np.clip(middle, own.option.min(), own.option.max() - 1)
         else:
             own = self.cutters[i].split(own, len(own.option) < 4, 4)
-            order = np.argsort(own.floor[..., 0].mean(1), kind="stable")
-            lower = np.isin(np.arange(len(order)), order[: len(order) // 2])
+            centres = own.floor[..., 0].mean(1)
+            cut = np.clip((centres <= middle).sum(), 1, len(centres) - 1)
+            lower = centres.argsort().argsort() < cut
         halves = (
             [*node.cells[:i], own.take(side), *node.cells[i + 1 :]] for side in (lower, ~lower)
         )

@@ -7,8 +7,8 @@ import numpy as np
 
 from rapjax.errors import InputError, TooLarge
 from rapjax.exact import boxes, shortlist
+from rapjax.exact.discrete import searcher
 from rapjax.exact.ledger import Ledger, OutOfTime
-from rapjax.exact.prove import searcher
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.problem.dominance import non_dominated
@@ -37,7 +37,7 @@ def front(ledger: Ledger, objectives: Sequence[int]) -> Front:
             "approximate them with task=search algorithm=nsga2"
         )
     resources = system.relevant(objectives)
-    tables = shortlist.shortlist(system, resources)
+    tables = shortlist.shortlist(system, system.tables, resources)
     if tables is None:
         tables, rows, complete = system.tables, np.zeros((0, len(system.stages)), dtype=int), True
     elif system.weights is None and system.diagram.is_series:
@@ -49,7 +49,7 @@ def front(ledger: Ledger, objectives: Sequence[int]) -> Front:
     value, loss = system.combine(
         *(np.array([getattr(t, s) for t in picked]) for s in ("up", "down"))
     )
-    uses = sum(table.uses for table in picked)
+    uses = np.sum([table.uses for table in picked], axis=0)
     order = np.lexsort([loss, *uses[:, list(objectives)].T[::-1]])
     order = order[system.admits(loss, uses)[order]]
     return Front(tables, rows[order], value[order], loss[order], uses[order], complete)

@@ -123,7 +123,7 @@ def _whole(exponent: Numbers) -> Numbers:
 
 def _power(a: Interval, exponent: Numbers) -> Interval:
     size = abs(exponent)
-    low, high = (np.where(_whole(size), end, np.maximum(end, 0)) for end in a)
+    low, high = Interval(*(np.where(_whole(size), end, np.maximum(end, 0)) for end in a))
     ends = np.array(np.broadcast_arrays(low**size, high**size))
     through_zero = (low < 0) & (high > 0) & (size > 0)
     value = _outward(np.where(through_zero, np.minimum(ends.min(0), 0), ends.min(0)), ends.max(0))

@@ -26,6 +26,8 @@ class Ledger:
     #: A slow source of a good design, asked once if the proof is still open at `assist_at`.
     assist: Callable[[], Design | None] | None = None
     assist_at: float = math.inf
+    #: Settles for a design this close, relatively, in place of a proof.
+    tolerance: float = 0.0
 
     design: Design | None = None
     #: Of `design`: its loss, or its use of the goal's resource.
@@ -66,7 +68,7 @@ class Ledger:
         """Only an objective of at most this is worth finding."""
         if self.design is None:
             return math.inf
-        tolerance = CONTINUOUS if self.system.continuous else DISCRETE
+        tolerance = self.tolerance or (CONTINUOUS if self.system.continuous else DISCRETE)
         # An objective of zero has no share to fall by, yet must not be found again.
         return self.objective - max(tolerance * abs(self.objective), 0.999 * self.grain, 1e-305)
 

@@ -59,7 +59,8 @@ class Tree:
         batch = max(4, min(512, _CELLS_AT_ONCE // max(self.real.size, len(self.diagram.nodes))))
         heap: list[tuple[float, int, int, Numbers, Numbers, Numbers]] = []
         stack: list[tuple[float, int, int, Numbers, Numbers, Numbers]] = []
-        serial, sweeps = count(), (_FIRST_SWEEP, *_SWEEPS)
+        serial = count()
+        sweeps: Sequence[Sequence[float]] = (_FIRST_SWEEP, *_SWEEPS)
         while True:
             self.nodes += len(roots.box)
             children = self._work(roots, sweeps, boxes)
@@ -95,21 +96,26 @@ class Tree:
             most_loss, room = boxes.current()
             return most_loss[box], np.minimum(room[box], plenty)
 
-        def attempt(box: Numbers, rows: Numbers) -> Numbers:
+        def attempt(box: Numbers, rows: Numbers) -> None:
             loss = self._loss(rows)
             most_loss, room = limits(box)
             uses = self.uses[self.each, rows].sum(0)
             good = (loss <= most_loss) & (uses <= room).all(1)
             if good.any():
                 boxes.report(Found(box[good], rows.T[good], loss[good], uses[good]))
-            return loss
 
         for steps in sweeps:
             alive = bound.fitting(self.features, nodes.alive, limits(nodes.box)[1])
             nodes = nodes._replace(alive=alive).take(alive.any(2).all(0))
             # Options are sorted, so the first alive are the best that the node could hope for.
-            hope = attempt(nodes.box, nodes.alive.argmax(2))
-            nodes = nodes.take((hope <= limits(nodes.box)[0]) & (nodes.alive.sum(2) > 1).any(0))
+            first = self.each, nodes.alive.argmax(2)
+            attempt(nodes.box, first[1])
+            worst = bound.most_down(
+                self.diagram, self.up[first], self.down[first], limits(nodes.box)[0]
+            )
+            alive = nodes.alive & (self.down[:, None] <= worst[..., None])
+            counts = alive.sum(2)
+            nodes = nodes._replace(alive=alive).take(counts.all(0) & (counts > 1).any(0))
             if not len(nodes.box):
                 return nodes
             columns = np.argsort(~nodes.alive.any(1), axis=1, kind="stable")

@@ -1,19 +1,14 @@
 """Pick the exact method that suits a system, and run it to a proof or to the deadline."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rapjax.exact import boxes, continuous, refine, series, shortlist
-from rapjax.exact.curves import Curves
+from rapjax.exact import continuous, discrete, refine
 from rapjax.exact.ledger import Ledger, OutOfTime
-from rapjax.exact.network import Tree
-from rapjax.model.usage import allowance
 from rapjax.problem import options
-from rapjax.problem.options import OptionTable
 from rapjax.problem.system import Design, System
 
 
@@ -33,7 +28,7 @@ def prove(ledger: Ledger, polish: bool = True) -> Outcome:
     method, closed, interrupted = _method(system), False, False
     try:
         with suppress(OutOfTime):
-            closed = _run(ledger, method)
+            closed = _run(ledger)
         if not closed:
             ledger.ask_for_help()
         if system.continuous and polish and ledger.design is not None:
@@ -52,39 +47,19 @@ def prove(ledger: Ledger, polish: bool = True) -> Outcome:
     return Outcome(status, ledger.design, known, method, ledger.nodes, interrupted)
 
 
-def searcher(system: System, tables: Sequence[OptionTable], resources: list[int]) -> boxes.Searcher:
-    if system.weights is None:
-        return Tree(system.diagram, tables, resources)
-    return Curves(system.weights, tables, resources, allowance(system.limits)[resources])
-
-
 def _method(system: System) -> str:
     if not all(map(options.fits, system.stages)):
         return "memetic search"
     if system.continuous:
         return "branch and bound over intervals"
-    # With no target, the least use of a resource does not depend on the structure.
-    only_resources = system.minimise is not None and system.target == math.inf
-    if system.weights is None and (system.diagram.is_series or only_resources):
-        return "dynamic programming"
-    return "branch and bound"
+    return "dynamic programming" if discrete.additive(system) else "branch and bound"
 
 
-def _run(ledger: Ledger, method: str) -> bool:
+def _run(ledger: Ledger) -> bool:
     system = ledger.system
-    if method == "memetic search":
+    if not all(map(options.fits, system.stages)):
         return False
-    if system.continuous:
-        return continuous.solve(ledger)
-    resources = system.relevant()
-    tables = shortlist.shortlist(system, resources)
-    if tables is None:
-        return True
-    if system.minimise is not None:
-        ledger.grain = shortlist.grain(tables, system.minimise)
-    if method == "dynamic programming":
-        return series.solve(ledger, tables)
-    return boxes.optimum(ledger, searcher(system, tables, resources), tables, resources)
+    return continuous.solve(ledger) if system.continuous else discrete.solve(ledger, system.tables)
 
 
 def _plain_floor(system: System) -> float:

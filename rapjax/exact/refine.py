@@ -51,11 +51,12 @@ class _Variables:
         return loss, sum(xp.broadcast_to(uses, shape) for uses in each)
 
 
-def spend(system: System, design: Design) -> Design | None:
+def spend(system: System, design: Design, beat: float = np.inf) -> Design | None:
     """Scale all the variable hazards by the one factor that is best within the limits.
 
     Near an optimum every variable trades loss for resources at the same rate, so this loses
-    nothing to first order. None if no factor is feasible.
+    nothing to first order. None if no factor is feasible. It stops early if it cannot `beat`
+    an objective.
     """
     variables = _Variables(system, design)
     if not variables.places:
@@ -75,6 +76,9 @@ def spend(system: System, design: Design) -> Design | None:
         objective = loss if system.minimise is None else uses[:, system.minimise]
         at = np.lexsort([loss, np.where(feasible, objective, np.inf)])[0]
         best = variables.at(r[:, at].tolist())
+        # Even the neighbours, feasible or not, are too poor: no finer shift can do better.
+        if objective[max(at - 1, 0) : at + 2].min() > beat:
+            return best
         left, right = shifts[max(at - 1, 0)], shifts[min(at + 1, len(shifts) - 1)]
         shifts = np.union1d(np.linspace(left, right, 97), shifts[at])
     return best

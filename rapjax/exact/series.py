@@ -103,9 +103,8 @@ def _pass(
             bound = np.maximum(bound, grown[index, 0] + least[stage, 0])
             found.append((index[bound <= cutoff] + start * len(option), bound[bound <= cutoff]))
             if sum(len(index) for index, _ in found) > 8 * width:
-                index, bound, lost = _best(
-                    *map(np.concatenate, zip(*found, strict=True)), 4 * width
-                )
+                index, bound = map(np.concatenate, zip(*found, strict=True))
+                index, bound, lost = _best(index, bound, 4 * width)
                 found, floor = [(index, bound)], min(floor, lost)
         index, bound = map(np.concatenate, zip(*found, strict=True))
         if not len(index):

@@ -20,9 +20,10 @@ def hazards(table: OptionTable) -> Numbers:
     return np.minimum(to_hazard(Chance(table.up, table.down)), HOPELESS)
 
 
-def shortlist(system: System, resources: Sequence[int]) -> list[OptionTable] | None:
+def shortlist(
+    system: System, tables: Sequence[OptionTable], resources: Sequence[int]
+) -> list[OptionTable] | None:
     """Each subsystem's options, the most reliable first; None if some subsystem has none."""
-    tables = system.tables
     least = np.array([table.uses.min(0) for table in tables])
     spare = allowance(system.limits) - least.sum(0)
     kept = []

@@ -33,7 +33,7 @@ def birnbaum(diagram: Diagram, up: Numbers, down: Numbers) -> Numbers:
     fails, rising = failure_gradient(diagram, up, down, DOWN)
     falling = failure_gradient(diagram, up, down, UP)[1]
     # Of two equal differences, that of the smaller terms loses fewer digits.
-    return abs(np.where(fails < 0.5, rising, falling))
+    return np.abs(np.where(fails < 0.5, rising, falling))
 
 
 def shares(importance: Numbers, down: Numbers) -> Numbers:

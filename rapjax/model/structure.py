@@ -1,6 +1,5 @@
 """A system's structure as a binary decision diagram, and its chances."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -51,12 +50,12 @@ class Diagram:
         ]
 
 
-def system(diagram: Diagram, up: Sequence[Numbers], down: Sequence[Numbers]) -> Chance:
+def system(diagram: Diagram, up: Numbers, down: Numbers) -> Chance:
     """The system's chances. `up[i]` and `down[i]` are subsystem i's, as arrays of one shape."""
     return Chance(reach(diagram, up, down, UP), reach(diagram, up, down, DOWN))
 
 
-def reach(diagram: Diagram, up: Sequence[Numbers], down: Sequence[Numbers], end: int) -> Numbers:
+def reach(diagram: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
     """The chance of arriving at `end` (`DOWN` or `UP`), as a sum of positive terms."""
     xp = namespace(*down) if isinstance(down, list | tuple) else namespace(down)
     if xp is np:
@@ -76,9 +75,7 @@ def reach(diagram: Diagram, up: Sequence[Numbers], down: Sequence[Numbers], end:
     return values[-1]
 
 
-def node_values(
-    diagram: Diagram, up: Sequence[Numbers], down: Sequence[Numbers], end: int
-) -> Numbers:
+def node_values(diagram: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
     """The chance of arriving at `end` from each node, along a new first axis (NumPy only)."""
     values = np.zeros((len(diagram.nodes) + 2, *np.shape(down[0])))
     values[end] = 1.0

@@ -134,7 +134,8 @@ class _Builder:
         links = sorted(network.links, key=self.levels.__getitem__)
         last = {j: i for i, name in enumerate(links) for j in network.links[name]}
         # The source's group is always 0 and the sink's 1.
-        playing, states = [network.source, network.sink], [(0, 1)]
+        playing = [network.source, network.sink]
+        states: list[Partition] = [(0, 1)]
         layers: list[dict[Partition, list[Partition | int]]] = []
         for i, name in enumerate(links):
             a, b = network.links[name]

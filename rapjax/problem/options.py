@@ -1,7 +1,7 @@
 """A subsystem's discrete choices as a table: what every solver reads."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -26,16 +26,20 @@ class OptionTable:
     up: Numbers  #: [options]
     down: Numbers  #: [options]
     uses: Numbers  #: [options, resources]
+    #: [options, parts], NaN where it is no variable; only if the rows fix variable reliabilities.
+    reliabilities: Numbers = None
 
     def __len__(self) -> int:
         return len(self.strategy)
 
     def take(self, rows: Numbers) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return type(self)(*(own if own is None else own[rows] for own in vars(self).values()))
 
     def choice(self, row: int) -> Choice:
-        counts = tuple(self.counts[row].tolist())
-        return Choice(STRATEGIES[self.strategy[row]], counts, (None,) * len(counts))
+        varied = np.full(self.counts.shape[1], np.nan)
+        if self.reliabilities is not None:
+            varied = self.reliabilities[row]
+        return Choice.of(self.strategy[row], self.counts[row], varied)
 
     def row(self, choice: Choice) -> int:
         return int(self.rows([STRATEGIES.index(choice.redundancy)], [choice.counts])[0])

@@ -1,5 +1,6 @@
 """One subsystem, bound to its problem: the chances and resource use of any way to fit it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,6 +22,12 @@ class Choice(NamedTuple):
     counts: tuple[int, ...]
     #: None where the part's reliability is not a variable, or the part is not in use.
     reliabilities: tuple[float | None, ...]
+
+    @classmethod
+    def of(cls, strategy: int, counts: Numbers, reliabilities: Numbers) -> "Choice":
+        """From one row of arrays, where NaN stands for None."""
+        varied = (None if math.isnan(r) else r for r in reliabilities.tolist())
+        return cls(redundancy.STRATEGIES[strategy], tuple(counts.tolist()), tuple(varied))
 
 
 @dataclass(frozen=True, eq=False)

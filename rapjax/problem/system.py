@@ -42,9 +42,7 @@ class Fitted(NamedTuple):
         return Fitted(*(column[index] for column in self))
 
     def choice(self, index: int) -> Choice:
-        varied = (None if math.isnan(r) else r for r in self.reliabilities[index].tolist())
-        counts = tuple(self.counts[index].tolist())
-        return Choice(STRATEGIES[self.strategy[index]], counts, tuple(varied))
+        return Choice.of(*self.take(index))
 
 
 @dataclass(frozen=True)

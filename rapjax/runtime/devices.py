@@ -54,6 +54,11 @@ def describe(devices: Sequence[Device]) -> dict[str, Any]:
     }
 
 
+def current() -> Device:
+    """Inside `map_chunks`, the device that the work is for."""
+    return jax.config.values["jax_default_device"]
+
+
 def map_chunks(
     work: Callable[[Item], Output], items: Iterable[Item], devices: Sequence[Device]
 ) -> Iterator[Output]:

@@ -11,8 +11,9 @@ import jax
 
 Tree = TypeVar("Tree")
 
-#: For `jax.jit(compiler_options=...)`. Without them `apart` changes nothing but the speed.
-CPU_OPTIONS = {"xla_disable_hlo_passes": "cse_barrier_expander"}
+#: For `jax.jit(compiler_options=...)`; they change nothing but the speed. The second pass would
+#: split loops over the cores, each of which has a chunk of its own already.
+CPU_OPTIONS = {"xla_disable_hlo_passes": "cse_barrier_expander,cpu-parallel-task-assigner"}
 #: For `array.at[index].get`: skips the checks on an index that is known to be in range.
 IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 

@@ -40,8 +40,8 @@ def _bits(data: jax.Array, width: int, shape: tuple[int, ...]) -> jax.Array:
     return (_outputs(_state(data), tuple(shape)) >> np.uint64(64 - width)).astype(f"uint{width}")
 
 
-def _fold_in(data: jax.Array, number: jax.Array) -> jax.Array:
-    return _data(_output(_state(data) ^ _FOLD, number.astype(jnp.uint64)))
+def _fold_in(data: jax.Array, number: int | jax.Array) -> jax.Array:
+    return _data(_output(_state(data) ^ _FOLD, jnp.asarray(number, jnp.uint64)))
 
 
 SPLITMIX = define_prng_impl(

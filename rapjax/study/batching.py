@@ -78,7 +78,7 @@ def run_all(
             name: np.repeat([own[name] for own, _ in padded], lanes).astype(np.float32)
             for name in chunk[0][0]
         }
-        device = jax.config.jax_default_device
+        device = runtime.current()
         with lock:
             if device not in placed:
                 # A run of no generations compiles the program, once, and outside the timing.

@@ -109,7 +109,7 @@ def minimise(
 ) -> Record:
     """Search a JAX `function` of a vector in a box, keeping every `constraints(x)` at most 0.
 
-    Gives `x`, `value`, `feasible` and `trace`, with a first axis of runs, and the `marks` of the trace.
+    Gives `x`, `value`, `feasible` and `trace`, by run, and the `marks` of the trace.
     """
     variant, *grid = variants.expand(algorithm, hyperparameters)
     if grid or variant.algorithm.front:

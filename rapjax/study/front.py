@@ -66,7 +66,11 @@ def front(
                 vectors, _compromises(system, found, chosen, vectors, norm, utopia), strict=True
             )
         ]
-    used = {"objectives": names, "weights": weights, "p": "inf" if norm == math.inf else norm}
+    used: dict[str, Any] = {
+        "objectives": names,
+        "weights": weights,
+        "p": "inf" if norm == math.inf else norm,
+    }
     used |= {"ideal": ideal, "time_limit": seconds, "simulation": simulation}
     return finish("front", fields, problem=system.problem, settings=used, started=started)
 

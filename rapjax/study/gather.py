@@ -57,7 +57,8 @@ def gather(source: str | PathLike[str]) -> Result:
             return result
         return _merged([(result, _runs(result, folder))])
 
-    rows, cases = [], {}
+    rows = []
+    cases: dict[str, list[tuple[Result, list[Runs]]]] = {}
     for job in listed:
         row = {
             "name": job.name,

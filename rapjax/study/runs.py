@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -16,6 +17,8 @@ from rapjax.problem.design import to_mapping
 from rapjax.problem.system import LOSSES, Design, Fitted, System
 from rapjax.study import spreadsheet
 from rapjax.study.result import FORMAT
+
+_ARRAYS = ("trace", "marks", "seconds")
 
 
 class Designs(NamedTuple):
@@ -40,7 +43,7 @@ class Designs(NamedTuple):
             Fitted(self.strategy[:, i], self.counts[:, a:b], self.reliabilities[:, a:b]).choice(
                 index
             )
-            for i, (a, b) in enumerate(zip(edges[:-1], edges[1:], strict=True))
+            for i, (a, b) in enumerate(pairwise(edges))
         )
 
 
@@ -131,9 +134,9 @@ def _keys(designs: Designs) -> Numbers:
 
 
 def to_npz(samples: Sequence[Runs], note: str = "") -> bytes:
-    arrays = {}
+    arrays: dict[str, Any] = {}
     for i, runs in enumerate(samples):
-        arrays |= {f"{i}.{name}": getattr(runs, name) for name in ("trace", "marks", "seconds")}
+        arrays |= {f"{i}.{name}": getattr(runs, name) for name in _ARRAYS}
         for kind, designs in (("best", runs.best), ("fronts", runs.fronts)):
             if designs is not None:
                 arrays |= {f"{i}.{kind}.{name}": array for name, array in designs._asdict().items()}
@@ -160,8 +163,8 @@ def from_npz(path: Path, system: System, note: str = "") -> list[Runs]:
                 system,
                 algorithm,
                 designs(f"{i}.best"),
-                *(arrays[f"{i}.{name}"] for name in ("trace", "marks", "seconds")),
-                designs(f"{i}.fronts") if f"{i}.fronts.run" in arrays else None,
+                **{name: arrays[f"{i}.{name}"] for name in _ARRAYS},
+                fronts=designs(f"{i}.fronts") if f"{i}.fronts.run" in arrays else None,
             )
             for i, algorithm in enumerate(header["algorithms"])
         ]

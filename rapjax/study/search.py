@@ -38,7 +38,7 @@ class Options:
     device: str = "auto"
     #: Seconds to spend on the proof that the runs are measured against; 0 for none.
     proof_time: float = 10.0
-    #: How near the optimum, relatively, counts as reaching it: by default 1e-9, or 1e-3 if continuous.
+    #: How near the optimum, relatively, counts as reaching it: 1e-9, or 1e-3 if continuous.
     tolerance: float | None = None
     #: Of `shards` equal ranges of run numbers, do only number `shard`.
     shard: int = 0

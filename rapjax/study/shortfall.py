@@ -36,7 +36,8 @@ def shortfall(system: System, deadline: float) -> dict[str, Any]:
     if not least:
         least, joint = amounts(np.full_like(system.limits, np.inf)), ", and "
     needs = [
-        f"{name} {_rounded_up(amount)}{remark} where the limit is {system.problem.limits[name]:.12g}"
+        f"{name} {_rounded_up(amount)}{remark} "
+        f"where the limit is {system.problem.limits[name]:.12g}"
         for name, (amount, remark) in least.items()
     ]
     sentences = [

@@ -46,7 +46,7 @@ def compare(samples: Mapping[str, Numbers]) -> dict[str, Any]:
     values = pooled[np.unique(tied, return_index=True)[1]][tied.astype(int)]
     anova, tukey = _anova(ranks if on_ranks else np.split(values, edges))
 
-    pairs = []
+    pairs: list[dict[str, Any]] = []
     for i, j in combinations(range(len(labels)), 2):
         a, b = ranks[i], ranks[j]
         same = np.ptp(np.concatenate([a, b])) == 0

@@ -17,6 +17,7 @@ from rapjax.problem.genome import elementary
 from rapjax.problem.genome.genes import Gene, level, look_up
 from rapjax.problem.stage import Stage
 from rapjax.problem.system import Fitted, System
+from rapjax.runtime.fusion import apart
 
 _SHARE_LEVELS = 64
 
@@ -139,16 +140,18 @@ def score(form: Form, data: dict[str, Any], genes: Numbers) -> tuple[Numbers, li
     """Unreliability and uses, from [genes, subsystems, candidates]."""
     xp = namespace(genes)
     strategy, slots = _slots(form, data, genes)
+    slots = [slot._replace(count=apart(slot.count)) for slot in slots]
     downs = [_down(form, data, name, slots) for name in form.strategies]
     down = downs[0]
     for index, other in enumerate(downs[1:], 1):
         down = xp.where(strategy == index, other, down)
     uses = [xp.zeros(genes.shape[1:]) for _ in form.formulas]
+    fitted = form.least > 0 and not form.mixes
     for slot in slots:
         variables = {str(j): _read(form, table, slot) for j, table in enumerate(data["terms"])}
         for k, expression in enumerate(form.formulas):
             amount = usage.evaluate(expression, variables | {"r": slot.r}, elementary.FUNCTIONS)
-            uses[k] += xp.where(slot.count > 0, amount, 0.0)
+            uses[k] += amount if fitted else xp.where(slot.count > 0, amount, 0.0)
     return down, uses
 
 

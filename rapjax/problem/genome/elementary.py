@@ -27,7 +27,7 @@ def log(x: jax.Array) -> jax.Array:
     m = jax.lax.bitcast_convert_type(bits - (shifted & np.int64(-1 << 52)), np.float64)
     e = ((shifted >> 32).astype(np.int32) >> 20).astype(np.float64)
     s = (m - 1) / (m + 1)
-    tail = 0.0
+    tail = jnp.zeros_like(s)
     for power in range(21, 1, -2):
         tail = (tail + 2 / power) * (s * s)
     value = e * math.log(2) + (2 * s + s * tail)

@@ -40,7 +40,10 @@ def blocks(result: Fields) -> list[Block]:
             Text(f"With {len(drawing.boxes):,} blocks, the block diagram is too large to draw.")
         ]
     size = drawing.width + 0.2, drawing.height + 0.2
-    caption = "Block diagram, with the units required of those fitted. A path from left to right must work."
+    caption = (
+        "Block diagram, with the units required of those fitted. A path from left to right "
+        "must work."
+    )
     return [Figure("block_diagram", caption, partial(_draw, result, drawing), size)]
 
 

@@ -85,7 +85,8 @@ def _of_optima(result: Fields) -> list[Block]:
     header = ["Algorithm", "Runs", "Mean", "Standard deviation", "Best gap", "Median gap"]
     header += ["Success, 95% low", "Success, 95% high", "Evaluations to target"]
     caption = (
-        f"Gaps are to the proven {'optimum' if comparison['proven'] else 'bound'}. One infeasible run "
+        f"Gaps are to the proven {'optimum' if comparison['proven'] else 'bound'}. One "
+        "infeasible run "
         "leaves no mean. Evaluations to target is the median over the runs that succeeded."
     )
     blocks.append(Table("run_details", caption, header, detail))
@@ -93,7 +94,8 @@ def _of_optima(result: Fields) -> list[Block]:
         blocks += [
             Figure(
                 "convergence",
-                "The best so far: the median run, and the band from the 10th to the 90th percentile.",
+                "The best so far: the median run, and the band from the 10th to the 90th "
+                "percentile.",
                 partial(_convergence, comparison),
             ),
             Figure(
@@ -163,7 +165,8 @@ def _of_fronts(result: Fields) -> list[Block]:
         ]
     )
     caption = (
-        f"Medians over the runs. Hypervolume (a share, higher is better) and IGD+ (lower is better) are "
+        "Medians over the runs. Hypervolume (a share, higher is better) and IGD+ (lower is "
+        "better) are "
         f"against {against}. Spacing and diversity are in the objectives' own units."
     )
     blocks: list[Block] = [

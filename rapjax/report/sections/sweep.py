@@ -48,7 +48,10 @@ def _ranking(friedman: Fields) -> str:
     opening = f"Across {friedman['problems']} problems"
     if friedman["p"] >= 0.05:
         return f"{opening} the algorithms' ranks show no difference (Friedman, {evidence})."
-    return f"{opening} the algorithms differ, and {min(ranks, key=ranks.get)} ranks first (Friedman, {evidence})."
+    return (
+        f"{opening} the algorithms differ, and {min(ranks, key=ranks.get)} ranks first "
+        f"(Friedman, {evidence})."
+    )
 
 
 def _across(friedman: Fields) -> Section:

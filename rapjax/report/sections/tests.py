@@ -20,7 +20,10 @@ def said(p: float) -> str:
 def section(comparison: Fields) -> Section:
     main = comparison["tests"][comparison["objective"]]
     verdict = "differ" if main["kruskal"]["p"] < 0.05 else "show no difference"
-    opening = f"In {comparison['objective']} the algorithms {verdict} (Kruskal-Wallis, {said(main['kruskal']['p'])})."
+    opening = (
+        f"In {comparison['objective']} the algorithms {verdict} (Kruskal-Wallis, "
+        f"{said(main['kruskal']['p'])})."
+    )
     blocks: list[Block] = [Text(opening, True)]
     if len(main["pairs"]) <= _SPOKEN:
         blocks.append(Text(" ".join(map(_sentence, main["pairs"])), True))
@@ -35,7 +38,10 @@ def section(comparison: Fields) -> Section:
         ]
         for name, own in comparison["tests"].items()
     ]
-    caption = "All algorithms at once. Infeasible runs rank last; if there are any, the ANOVA is on ranks."
+    caption = (
+        "All algorithms at once. Infeasible runs rank last; if there are any, the ANOVA is "
+        "on ranks."
+    )
     blocks.append(
         Table(
             "tests",
@@ -69,8 +75,10 @@ def section(comparison: Fields) -> Section:
         "Tukey high",
     ]
     caption = (
-        "Pair by pair: Mann-Whitney with Holm's correction, how often a run of the first beats one of "
-        "the second (ties count half), and Tukey's 95% interval, which is below zero if the first is better."
+        "Pair by pair: Mann-Whitney with Holm's correction, how often a run of the first "
+        "beats one of "
+        "the second (ties count half), and Tukey's 95% interval, which is below zero if the "
+        "first is better."
     )
     return Section("Tests", [*blocks, Table("pairs", caption, header, pairs)])
 

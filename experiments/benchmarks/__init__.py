@@ -1,0 +1,1 @@
+"""Each module's `measure()` gives a section of docs/benchmarks.md."""

@@ -1,0 +1,81 @@
+"""Measure everything, on whichever device JAX finds, and rewrite docs/benchmarks.md."""
+
+import argparse
+import platform
+import re
+import subprocess
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from experiments.benchmarks import tools
+
+PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
+SECTIONS = {
+    "throughput": "Search throughput",
+    "quality": "Search quality",
+    "proofs": "Proofs",
+    "networks": "Public network cases",
+    "scaling": "Scaling",
+    "startup": "Start-up",
+    "simulator": "Repair simulation",
+    "fdi": "Fault detection",
+}
+OPENING = """\
+# Benchmarks
+
+`make benchmarks` measures all of this and rewrites this page, in about 15 minutes on two cores. On
+a machine with a GPU and the `cuda` extra, the same command runs the batched kernels there. No GPU
+figures have been taken unless a section names one. Times drift from run to run by a fifth or so;
+compare the ratios within a table.
+"""
+
+
+def hardware() -> str:
+    """Asked of a child, so that this process holds no GPU memory while the others measure."""
+    script = (
+        "from rapjax.runtime import devices as d; print('{cores} cores, device "
+        "{kind}'.format(**d.describe(d.choose())))"
+    )
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    software = f"Python {platform.python_version()}, JAX {version('jax')}"
+    return (
+        f"{model[1] if model else platform.machine()}, {tools.cold('-c', script)[2].strip()}, "
+        f"{software}"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--only", nargs="+", choices=SECTIONS, help="the other sections stay as they are"
+    )
+    parser.add_argument(
+        "--networks", help="the public cases, as JSON lines; without it that section stays"
+    )
+    arguments, machine = parser.parse_args(), hardware()
+    held = PAGE.read_text().split("\n## ")[1:] if PAGE.exists() else []
+    sections = dict(section.split("\n", 1) for section in held)
+    for name in arguments.only or SECTIONS:
+        if name == "networks" and not arguments.networks:
+            continue
+        command = [
+            "-m",
+            f"experiments.benchmarks.{name}",
+            *[arguments.networks] * (name == "networks"),
+        ]
+        text = subprocess.run(
+            [sys.executable, *command], check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+        print(text, flush=True)
+        shown = f"python -m experiments.benchmarks.{name}{' FILE' * (name == 'networks')}"
+        sections[SECTIONS[name]] = f"\n`{shown}`, on {machine}.\n\n{text}"
+        ordered = (
+            f"\n## {title}\n{sections[title]}" for title in SECTIONS.values() if title in sections
+        )
+        PAGE.write_text(OPENING + "".join(ordered))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+"""A real one-node Slurm, in a network namespace of its own.
+
+Opt in with RAPJAX_SLURM=1, as root, with slurmctld, slurmd, slurm-client, munge and iproute2.
+"""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+
+import pytest
+
+import rapjax
+
+CONFIGURATION = """\
+ClusterName=test
+SlurmctldHost={host}(127.0.0.1)
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmUser=root
+AuthInfo=socket={root}/munge.socket
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+ReturnToService=2
+StateSaveLocation={root}/state
+SlurmdSpoolDir={root}/spool
+SlurmctldPidFile={root}/controller.pid
+SlurmdPidFile={root}/node.pid
+SlurmdParameters=config_overrides
+NodeName={host} NodeAddr=127.0.0.1 CPUs=3 RealMemory=8000
+PartitionName=main Nodes={host} Default=YES State=UP
+"""
+#: Job 0 is pre-empted once it has stored a chunk, and job 2 is killed.
+SCRIPT = """\
+set -e
+ip link set lo up
+ip addr add 127.0.0.2/8 dev lo
+trap 'scancel --me; kill $(jobs -p)' EXIT
+mkdir state spool
+mungekey --create --keyfile munge.key
+munged -F --force --key-file munge.key --socket $PWD/munge.socket \\
+    --pid-file munge.pid --seed-file munge.seed &
+sleep 1
+slurmctld -D &
+slurmd -D &
+until sinfo -h -o %t | grep -q idle; do sleep 0.5; done
+"$PYTHON" -m rapjax -m hydra/launcher=slurm_cpu hydra.launcher.cpus_per_task=1 \\
+    hydra.launcher.mem_gb=2 task=search problem=satellite_adcs algorithm=genetic runs=3072 \\
+    evaluations=100000 shards=3 'shard=range(3)' hydra.sweep.dir=sweep sweep.patience=20 &
+driver=$!
+until ls sweep/0/checkpoint/*.npz sweep/2/checkpoint/*.npz >/dev/null 2>&1; do sleep 0.1; done
+array=$(squeue -h -o %F | head -1)
+scancel --signal=USR2 ${array}_0
+scancel --signal=KILL ${array}_2
+while kill -0 $driver 2>/dev/null; do
+    # Slurm would hold a requeued job back for two minutes.
+    scontrol update JobId=${array}_0 StartTime=now 2>/dev/null || true
+    sleep 1
+done
+wait $driver
+"""
+
+
+@pytest.mark.skipif(
+    not os.environ.get("RAPJAX_SLURM"), reason="set RAPJAX_SLURM=1 to start a Slurm"
+)
+def test_an_array_job_survives_pre_emption_and_names_a_killed_job(tmp_path):
+    host = socket.gethostname().split(".")[0]
+    (tmp_path / "slurm.conf").write_text(CONFIGURATION.format(host=host, root=tmp_path))
+    environment = os.environ | {
+        "SLURM_CONF": str(tmp_path / "slurm.conf"),
+        "PYTHON": sys.executable,
+    }
+    with (tmp_path / "log").open("w") as log:
+        command = ["timeout", "500", "unshare", "-n", "bash", "-c", SCRIPT]
+        status = subprocess.run(
+            command, cwd=tmp_path, env=environment, stdout=log, stderr=log
+        ).returncode
+    assert status == 1, (tmp_path / "log").read_text()[-3000:]
+    jobs = json.loads((tmp_path / "sweep/result.json").read_text())["jobs"]
+    assert [job["status"] for job in jobs] == ["optimal", "optimal", "running"]
+    assert any(
+        "Requeued job" in path.read_text() for path in tmp_path.glob("sweep/.submitit/*_0/*.out")
+    )
+    gathered = rapjax.gather(tmp_path / "sweep").runs["satellite_adcs"]["genetic"]
+    direct = rapjax.search("satellite_adcs", "genetic", runs=1024, evaluations=100_000)
+    assert gathered.run.tolist() == list(range(2048))
+    assert (gathered.trace[:1024] == direct.trace).all()
