@@ -23,6 +23,7 @@ $(VENV)/installed: pyproject.toml requirements.lock
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install -q -r requirements.lock
 	$(BIN)/python -m pip install -q --no-deps -e .
+	$(BIN)/python -m compileall -q rapjax
 	touch $@
 
 # Rewrites docs/benchmarks.md. NETWORKS=FILE adds the public network cases.

@@ -29,13 +29,13 @@ GRIDS = {
     "differential": CROSSOVER
     | {"weight": [0.3, 0.4, 0.5, 0.65, 0.8], "greed": [0.0, 0.25, 0.5, 0.75, 1.0]},
     "memetic": {
-        "patience": [5.0, 10.0, 20.0, 30.0, 60.0],
+        "patience": [10.0, 20.0, 30.0, 60.0],
         "progress": [1e-5, 1e-4, 1e-3, 1e-2],
         "crossover": [0.1, 0.25, 0.4, 0.55],
         **MUTATION,
         "outside": [0.2, 0.35, 0.5, 0.65],
         "adaptation": [0.05, 0.2, 0.5],
-        "step": [0.3, 0.5, 0.7],
+        "step": [0.5, 0.7, 0.9, 1.1],
     },
     "nsga2": CROSSOVER | MUTATION | {"eta": [2.0, 5.0, 15.0, 30.0]},
     "mopso": MUTATION

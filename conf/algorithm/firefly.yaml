@@ -1,6 +1,6 @@
 name: firefly
 population: 50
-beta0: 1.0
+beta0: 1.75
 gamma: 1.0
-alpha: 0.5
+alpha: 1.0
 alpha_decay: 0.003

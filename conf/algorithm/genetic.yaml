@@ -1,5 +1,5 @@
 name: genetic
 population: 50
-crossover: 0.7
+crossover: 0.55
 blend: 0.7
-mutation: 1.0
+mutation: 0.5

@@ -6,4 +6,4 @@ outside: 0.5
 adaptation: 0.2
 patience: 30.0
 progress: 0.0001
-step: 0.5
+step: 0.7

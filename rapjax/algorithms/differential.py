@@ -29,6 +29,6 @@ def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[P
     return state, jnp.where((crossed < params["crossover"]) | always, mutant, genes)
 
 
-DEFAULTS = {"weight": 0.5, "crossover": 0.9, "greed": 0.2}
+DEFAULTS = {"weight": 0.5, "crossover": 0.55, "greed": 0.2}
 BOUNDS = {"weight": (0.0, 2.0), "crossover": (0.0, 1.0), "greed": (0.0, 1.0)}
 ALGORITHM = Algorithm(operators.start, step, "differential", DEFAULTS, BOUNDS, least_population=4)

@@ -41,7 +41,7 @@ def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tu
     return state, batch.genes + pull(batch, task) + alpha(task) * (noise - 0.5)
 
 
-DEFAULTS = {"beta0": 1.0, "gamma": 1.0, "alpha": 0.5, "alpha_decay": 0.003}
+DEFAULTS = {"beta0": 1.75, "gamma": 1.0, "alpha": 1.0, "alpha_decay": 0.003}
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"alpha_decay": (0.0, 1.0)}
 ALGORITHM = Algorithm(
     random.init, step, "firefly", DEFAULTS, BOUNDS, least_population=2, pairwise=True

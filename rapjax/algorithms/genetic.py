@@ -25,6 +25,6 @@ def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[P
     return state, operators.mutated(mutating, child, params["mutation"] / len(child), task)
 
 
-DEFAULTS = {"crossover": 0.7, "blend": 0.7, "mutation": 1.0}
+DEFAULTS = {"crossover": 0.55, "blend": 0.7, "mutation": 0.5}
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"crossover": (0.0, 1.0)}
 ALGORITHM = Algorithm(operators.start, step, "genetic", DEFAULTS, BOUNDS, least_population=2)

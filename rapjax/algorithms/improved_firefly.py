@@ -18,7 +18,7 @@ def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tu
     return state, genes + task.params["delta"] * length * (best - worst)[:, None]
 
 
-DEFAULTS = firefly.DEFAULTS | {"delta": 0.2}
+DEFAULTS = firefly.DEFAULTS | {"alpha": 0.75, "delta": 0.2}
 BOUNDS = firefly.BOUNDS | {"delta": (0.0, np.inf)}
 ALGORITHM = Algorithm(
     random.init, step, "improved_firefly", DEFAULTS, BOUNDS, least_population=2, pairwise=True

@@ -15,6 +15,7 @@ from jaxtyping import Array, Float
 
 from rapjax.algorithms import descent, operators
 from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
+from rapjax.problem.genome.genes import level
 from rapjax.runtime.fusion import apart
 
 
@@ -58,18 +59,31 @@ def _merit(members: Members, prices: Array) -> Column:
     return members.level + (prices[:, None] * members.broken).sum(0)
 
 
+def _signature(genes: Genes, task: Task) -> Column:
+    """A hash of the discrete genes' values."""
+    values = level(genes, jnp.maximum(task.space.levels, 1)[:, None]).astype(np.uint32)
+    factors = np.random.default_rng(0).integers(2**32, size=(len(genes), 1), dtype=np.uint32)
+    return (values * factors).sum(0, dtype=np.uint32)
+
+
 def _select(state: State, batch: Batch, task: Task) -> State:
-    level, broken = descent.level(batch), jnp.maximum(batch.excess, 0)
+    height, broken = descent.level(batch), jnp.maximum(batch.excess, 0)
     if task.gradients:
-        level, broken = descent.as_if_repaired(batch, task)
+        height, broken = descent.as_if_repaired(batch, task)
     # Limits of unknown scale cannot be priced, so there the driver's ranking stands.
     priced = task.space.relative & (batch.rank < np.inf)
     broken = jnp.where(priced[None], jnp.minimum(broken, 1e100), 0.0)
-    children = Members(batch.genes, jnp.where(priced, level, batch.rank), broken)
+    children = Members(batch.genes, jnp.where(priced, height, batch.rank), broken)
     new, old = _merit(children, state.prices), _merit(state.members, state.prices)
     # Copies would soon fill the population, and then nothing new could be bred.
-    copy = (new[None] == old[:, None]).any(0)
-    members = operators.choose((new < old) & ~copy, children, state.members)
+    copies = new[None] == old[:, None]
+    if task.gradients:
+        # With the same counts and parts, all but the best are copies on their way there.
+        alike = (
+            _signature(batch.genes, task)[None] == _signature(state.members.genes, task)[:, None]
+        )
+        copies |= alike & (old[:, None] < new[None]) & task.space.levels.any()
+    members = operators.choose((new < old) & ~copies.any(0), children, state.members)
     best = batch.rank.min()
     progress = best + task.params["progress"] * abs(best) < state.record
     record, stalled = jnp.where(progress, best, state.record), jnp.where(progress, 0, state.stalled)
@@ -110,7 +124,7 @@ DEFAULTS = {
     "adaptation": 0.2,
     "patience": 30.0,
     "progress": 1e-4,
-    "step": 0.5,
+    "step": 0.7,
 }
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"crossover": (0.0, 1.0), "outside": (0.0, 1.0)}
 ALGORITHM = Algorithm(

@@ -49,7 +49,7 @@ def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State,
     )
 
 
-DEFAULTS = {"inertia": 0.4, "cognitive": 1.0, "social": 1.5, "mutation": 1.0}
+DEFAULTS = {"inertia": 0.2, "cognitive": 1.0, "social": 1.5, "mutation": 0.25}
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf))
 ALGORITHM = Algorithm(
     init,

@@ -26,7 +26,7 @@ def step(key: jax.Array, elite: Elite, batch: Batch, task: Task) -> tuple[Elite,
     return elite, operators.mutated(mutating, child, params["mutation"] / len(child), task)
 
 
-DEFAULTS = {"crossover": 0.8, "eta": 15.0, "mutation": 1.0}
+DEFAULTS = {"crossover": 0.25, "eta": 15.0, "mutation": 1.0}
 BOUNDS = dict.fromkeys(DEFAULTS, (0.0, np.inf)) | {"crossover": (0.0, 1.0)}
 ALGORITHM = Algorithm(
     pareto.start,

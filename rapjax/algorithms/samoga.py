@@ -87,9 +87,9 @@ def _one_of(allowed: Array, uniform: Array) -> Array:
 
 
 DEFAULTS = {
-    "crossover": 0.5,
+    "crossover": 0.9,
     "mutation": 0.1,
-    "neighbourhood": 0.9,
+    "neighbourhood": 0.6,
     "temperature": 0.1,
     "cooling": 0.01,
 }

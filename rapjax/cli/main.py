@@ -1,8 +1,10 @@
 """The `rapjax` command. It imports nothing slow until it has a job to do."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NoReturn
 
@@ -10,7 +12,11 @@ from rapjax.cli import manual
 
 
 def main() -> NoReturn:
-    sys.exit(run(sys.argv[1:]))
+    # Importing makes many objects and no garbage; collecting then, and at exit, is wasted time.
+    gc.set_threshold(200_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -27,9 +33,13 @@ def run(arguments: Sequence[str]) -> int:
         # A name that the terminal's code page lacks is no reason to lose the answer.
         getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
     _keep_compiled_programs()
-    from rapjax.cli.launch import launch
+    from rapjax.report import painter
 
-    return launch(arguments)
+    # A sweep's jobs draw for themselves, in whatever process the launcher gives them.
+    with nullcontext() if {"-m", "--multirun"} & set(arguments) else painter.standing_by():
+        from rapjax.cli.launch import launch
+
+        return launch(arguments)
 
 
 def _keep_compiled_programs() -> None:

@@ -58,9 +58,13 @@ def cold(rules: Rules, count: Numbers, hazard: Numbers) -> Chance:
     xp = namespace(count, hazard)
     spares, hazard = xp.broadcast_arrays(count - rules.required, floats(xp, hazard))
     expected = rules.required * xp.minimum(hazard, _CERTAIN)
-    j = np.arange(1.0, rules.most - rules.required + 1)
+    # Where the tail is the smaller side, these many terms past the spares sum it to the last digit.
+    size = rules.most - rules.required + 1
+    j = np.arange(1.0, size + 12 + 9 * math.sqrt(size))
     failures = _from_ratios(-expected, _log(expected)[..., None] - _along(np.log(j), expected))
-    return survive(rules, spares, failures, special(xp).gammainc(floats(xp, spares + 1), expected))
+    within = _steps(failures) <= spares[..., None]
+    head, tail = (xp.where(side, failures, 0.0).sum(-1) for side in (within, ~within))
+    return survive(rules, spares, failures[..., :size], xp.where(head < 0.5, 1 - head, tail))
 
 
 def warm(rules: Rules, count: Numbers, hazard: Numbers) -> Chance:

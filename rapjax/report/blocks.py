@@ -39,7 +39,7 @@ class Table:
 class Figure:
     name: str  #: the stem of its files
     caption: str
-    #: Draws on a matplotlib `Figure`, in which `$` has no special meaning.
+    #: Draws on a matplotlib `Figure`, in which `$` has no special meaning. It must pickle.
     draw: Callable[[Any], None]
     size: tuple[float, float] = (6.8, 3.4)  #: inches
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from rapjax.errors import InputError, nearest
-from rapjax.report import blocks, drawing, tables
+from rapjax.report import blocks, drawing, painter, tables
 from rapjax.report.assemble import assemble
 from rapjax.runtime import files
 from rapjax.study.result import Result
@@ -32,16 +32,16 @@ def check_formats(formats: Sequence[str]) -> None:
 
 def publish(report: blocks.Report, folder: Path, figures: Sequence[str] = ("svg", "pdf")) -> Path:
     check_formats(figures)
-    images = {}
-    for block in (block for section in report.sections for block in section.blocks):
-        if isinstance(block, blocks.Table):
-            files.write(folder / "tables" / f"{block.name}.csv", tables.to_csv(block))
-            files.write(folder / "tables" / f"{block.name}.tex", tables.to_latex(block))
-        elif isinstance(block, blocks.Figure):
-            drawn = drawing.render(block, list(dict.fromkeys(["svg", *figures])))
-            images[block.name] = base64.b64encode(drawn["svg"]).decode()
-            for suffix in figures:
-                files.write(folder / "figures" / f"{block.name}.{suffix}", drawn[suffix])
+    every = [block for section in report.sections for block in section.blocks]
+    for table in (block for block in every if isinstance(block, blocks.Table)):
+        files.write(folder / "tables" / f"{table.name}.csv", tables.to_csv(table))
+        files.write(folder / "tables" / f"{table.name}.tex", tables.to_latex(table))
+    images, plots = {}, [block for block in every if isinstance(block, blocks.Figure)]
+    formats = list(dict.fromkeys(["svg", *figures]))
+    for plot, drawn in zip(plots, painter.render_all(plots, formats), strict=True):
+        images[plot.name] = base64.b64encode(drawn["svg"]).decode()
+        for suffix in figures:
+            files.write(folder / "figures" / f"{plot.name}.{suffix}", drawn[suffix])
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
         report=report,

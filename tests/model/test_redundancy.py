@@ -56,6 +56,14 @@ def test_tiny_unreliabilities_keep_their_digits(subsystem, expected):
     assert alone(**subsystem).unreliability == pytest.approx(float(expected), rel=1e-10, abs=0)
 
 
+@pytest.mark.parametrize("most", [1, 2, 5, 40, 1000])
+def test_cold_standby_is_poisson_on_both_sides_of_its_median(most):
+    hazards = most * np.array([1e-3, 0.5, 0.9, 0.99, 1, 1.1, 1.5])
+    chance = redundancy.cold(redundancy.Rules(1, most), most, hazards)
+    np.testing.assert_allclose(chance.down, stats.poisson.sf(most - 1, hazards), rtol=2e-11)
+    np.testing.assert_allclose(chance.up, stats.poisson.cdf(most - 1, hazards), rtol=2e-11)
+
+
 def test_a_tiny_reliability_keeps_its_digits():
     assert alone(units=2, failure_rate=600).reliability == pytest.approx(
         2 * math.exp(-600), rel=1e-12, abs=0

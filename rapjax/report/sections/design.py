@@ -127,17 +127,18 @@ def _importance(result: Fields) -> list[Block]:
 def _bars(
     name: str, caption: str, values: Mapping[str, float], label: str, line: float | None = None
 ) -> list[Figure]:
-    labels = list(values)[:_BARS]
+    first = dict(list(values.items())[:_BARS])
+    draw = partial(_draw_bars, first, label, line)
+    return [Figure(name, caption, draw, (6.8, 0.7 + 0.24 * len(first)))] if first else []
 
-    def draw(figure: Any) -> None:
-        axes = figure.subplots()
-        axes.barh(range(len(labels)), [values[own] for own in labels], 0.6)
-        axes.set_yticks(range(len(labels)), [clipped(own, 30) for own in labels])
-        axes.set(xlabel=label, ylim=(len(labels) - 0.4, -0.6))
-        if line is not None:
-            axes.axvline(line, color=COLOURS[1], linestyle="--")
 
-    return [Figure(name, caption, draw, (6.8, 0.7 + 0.24 * len(labels)))] if labels else []
+def _draw_bars(values: Mapping[str, float], label: str, line: float | None, figure: Any) -> None:
+    axes = figure.subplots()
+    axes.barh(range(len(values)), list(values.values()), 0.6)
+    axes.set_yticks(range(len(values)), [clipped(name, 30) for name in values])
+    axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6))
+    if line is not None:
+        axes.axvline(line, color=COLOURS[1], linestyle="--")
 
 
 def _ageing(result: Fields, figure: Any) -> None:
