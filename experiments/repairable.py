@@ -21,6 +21,8 @@ from rapjax.study.measures import SIGNS
 
 ALGORITHMS = ["samoga", "nsga2", "mopso"]
 OPTIONS = {"runs": 30, "evaluations": 5000, "population": 50, "objectives": ["cost"]}
+#: Only the fronts are used, so the most available design needs no long second simulation.
+OPTIONS["simulation"] = {"confirm_events": 200_000}
 #: The paper's winner on each of its measures.
 CLAIMS = {"diversity": "samoga", "spacing": "samoga", "seconds": "samoga", "points": "nsga2"}
 MEASURES = [*CLAIMS, "hypervolume"]

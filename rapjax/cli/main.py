@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from rapjax.cli import manual
+from rapjax.runtime import machine
 
 
 def main() -> NoReturn:
@@ -36,7 +37,8 @@ def run(arguments: Sequence[str]) -> int:
     from rapjax.report import painter
 
     # A sweep's jobs draw for themselves, in whatever process the launcher gives them.
-    with nullcontext() if {"-m", "--multirun"} & set(arguments) else painter.standing_by():
+    alone = machine.cores() == 1 or {"-m", "--multirun"} & set(arguments)
+    with nullcontext() if alone else painter.standing_by():
         from rapjax.cli.launch import launch
 
         return launch(arguments)

@@ -2,23 +2,23 @@
 
 -ln R adds up along a series, so either goal is a multiple-choice knapsack. A pass keeps the
 partial designs that are non-dominated and could still beat the best known, at most `width` of
-them. Narrow passes find good designs; the first pass that never overflows is the proof.
+them. Narrow passes find good designs; a pass that never overflows proves all that it aimed at.
 """
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import moocore
 import numpy as np
 
 from rapjax.exact import prices, shortlist
 from rapjax.exact.ledger import Ledger
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
-from rapjax.problem.dominance import non_dominated
 from rapjax.problem.options import OptionTable
 
-_WIDTHS = (64, 512, 4096, 32_768, 262_144, 2_000_000)
+_WIDTHS = (64, 128, 4096, 32_768, 262_144, 2_000_000)
 #: Bounds the back pointers of a pass, and so its memory.
 _MOST_KEPT = 40_000_000
 _AT_ONCE = 20_000
@@ -39,19 +39,26 @@ def solve(ledger: Ledger, tables: Sequence[OptionTable]) -> bool:
     by_loss = ledger.system.minimise is None
     scale = prices.common(*knapsack)
     price = np.full(knapsack.needs[0].shape[1], scale)
-    cutoff = math.inf
-    for width in _WIDTHS:
-        if width == _WIDTHS[1] and len(price) > 1:
-            price = prices.optimal(*knapsack, scale)
-        if not by_loss:
-            cutoff = ledger.cutoff
-        rows, cost, floor = _pass(ledger, knapsack, prices.around(price), cutoff, width)
+    cutoff = math.inf if by_loss else ledger.cutoff
+    widths, base, aim = list(_WIDTHS), -math.inf, math.inf
+    while widths:
+        aim = min(aim, cutoff)
+        rows, cost, lost = _pass(ledger, knapsack, prices.around(price), aim, widths[0])
         if rows is not None:
             ledger.offer(shortlist.design(tables, rows))
-            cutoff = cost * (1 - 1e-12) - 1e-305
-        if floor > (cutoff if by_loss else ledger.cutoff) or floor == math.inf:
+            cutoff = cost * (1 - 1e-12) - 1e-305 if by_loss else ledger.cutoff
+        floor = min(lost, aim)
+        if floor >= cutoff:
             return True
         ledger.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
+        if lost <= aim and widths.pop(0) == _WIDTHS[0] and len(price) > 1:
+            price = prices.optimal(*knapsack, scale)
+        # The work grows as a high power of the gap, so wide passes aim only a little above the floor.
+        if len(widths) < len(_WIDTHS) - 1 and cutoff < math.inf:
+            base = floor if base == -math.inf else base
+            aim = floor + max(
+                0.4 * (floor - base), (cutoff - base) / 12, ledger.grain, 1e-12 * abs(floor)
+            )
     return False
 
 
@@ -90,6 +97,7 @@ def _pass(
     least, most = _after([o.min(0) for o in options]), _after([o.max(0) for o in options])
 
     states, trail, floor, kept = np.zeros((1, len(weights))), [], math.inf, 0
+    filter_at = 0
     for stage, option in enumerate(options):
         found = []
         step = max(1, _AT_ONCE // len(option))
@@ -110,13 +118,12 @@ def _pass(
         if not len(index):
             return None, math.inf, floor
         if len(option) > 1:
-            grown = states[index // len(option)] + option[index % len(option)]
-            # Room that the remaining stages could never use is worth nothing.
-            grown[:, 1:] = np.maximum(grown[:, 1:], 1 - 1e-9 - most[stage, 1:])
-            # Past four columns the filter costs more than it saves.
-            unbeaten = (
-                non_dominated(grown) if len(weights) <= 4 or len(grown) < 5000 else slice(None)
-            )
+            unbeaten: Numbers = slice(None)
+            # Where amounts seldom coincide the filter finds little, and is then used sparingly.
+            if stage >= filter_at and (len(weights) <= 4 or len(index) < 5000):
+                grown = states[index // len(option)] + option[index % len(option)]
+                unbeaten = _unbeaten(grown, most[stage, 1:])
+                filter_at = stage + (1 if unbeaten.mean() < 0.85 else 4)
             share = max(_WIDTHS[0], (_MOST_KEPT - kept) // 8)
             index, _, lost = _best(index[unbeaten], bound[unbeaten], min(width, share))
             floor = min(floor, lost)
@@ -131,6 +138,17 @@ def _pass(
         at, row = divmod(trail[stage][at], len(options[stage]))
         picks[order[stage]] = rows[order[stage]][row]
     return picks, cost, floor
+
+
+def _unbeaten(states: Numbers, most_needed: Numbers) -> Numbers:
+    """A mask of the non-dominated states, which are rounded so that most equal sums are equal."""
+    # Room that the remaining stages could never use is worth nothing.
+    needs = np.maximum(states[:, 1:], 1 - 1e-9 - most_needed)
+    digits, power = np.frexp(states[:, 0])
+    cost = np.ldexp(np.round(digits * 2**45), power)
+    if not needs.size:
+        return np.arange(len(cost)) == cost.argmin()
+    return moocore.is_nondominated(np.column_stack([cost, np.round(needs * 2**45)]))
 
 
 def _after(values: Sequence[Numbers]) -> Numbers:

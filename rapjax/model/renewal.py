@@ -5,6 +5,8 @@ their k counts. Such parts have no free variable, so this runs once, on the host
 """
 
 import math
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -53,50 +55,60 @@ def width(law: Law) -> float:
 
 
 def _by_quadrature(law: Law, t: Numbers, size: int) -> Chance:
-    """Convolve one life at a time, in logarithms of both time and chance.
+    spread = width(law)
+    centre = math.log(law.parameters[1]) if law.distribution == "weibull" else law.parameters[0]
+    log_t = np.log(np.maximum(t, 1e-300))
+    # Outside these bounds every chance has reached its asymptote. Curves share the whole span.
+    top, bottom = centre + math.log(size) + 40 * spread, centre - min(60, 40 * spread)
+    if t.size == 1:
+        top = min(top, log_t.item())
+        bottom = min(top, centre)
+    columns = [survival(law, t)]
+    for lasts, ended in _convolutions(law, size, centre, bottom, top):
+        up, down = np.exp(lasts(log_t)), np.exp(ended(log_t)) * (t > 0)
+        sound = down < 0.5
+        columns.append(Chance(np.where(sound, 1 - down, up), np.where(sound, down, 1 - up)))
+    return Chance(*(np.stack(side, axis=-1) for side in zip(*columns, strict=True)))
 
-    There the functions are smooth even where the density is infinite at zero, and small chances
-    keep their relative accuracy. The integral over the first life u in (0, x) is a trapezoid
-    sum in the logit of u / x, which converges geometrically.
+
+@lru_cache(maxsize=1024)
+def _convolutions(law: Law, size: int, centre: float, bottom: float, top: float) -> list[Chance]:
+    """For sums of 2..size lives, the logarithms of both chances, as functions of log time.
+
+    Those are smooth even where the density is infinite at zero, and small chances keep their
+    relative accuracy. The integral over the first life u in (0, x) is a trapezoid sum in the
+    logit of u / x, which converges geometrically.
     """
     from scipy.interpolate import make_interp_spline
 
-    log_t = np.log(np.maximum(t, 1e-300))
     spread = width(law)
-    centre = math.log(law.parameters[1]) if law.distribution == "weibull" else law.parameters[0]
-    asked = log_t[t > 0] if (t > 0).any() else np.array([centre])
-    # Outside these bounds every chance has reached its asymptote.
-    top = min(asked.max(), centre + math.log(size) + 40 * spread)
-    bottom = max(min(asked.min(), centre), min(top, centre) - 60) - min(20, 25 * spread)
     step = min(spread, 1) / 8
-    top += 10 * step  # a spline is least accurate at its ends
-    x = top - step * np.arange(math.ceil((top - bottom) / step) + 6)[::-1]
-    reach = 6 * math.asinh((max(top - centre, 0) + min(40 * spread, 400) + math.log(size) + 1) / 6)
+    # A spline is least accurate at its ends, so they lie beyond what is asked.
+    x = np.arange(bottom - min(20, 25 * spread), top + 11 * step, step)
+    tails = max(top - centre, 0) + min(40 * spread, 400) + math.log(size) + 1
+    reach = 6 * math.asinh(tails / 6)
     w = np.arange(-reach, reach, 2 * step)
     logit = 6 * np.sinh(w / 6)
     log_first, log_rest = -np.logaddexp(0, -logit), -np.logaddexp(0, logit)
     log_weight = _logs(law, x[:, None] + log_first)[2] + log_rest
     log_weight += np.log(2 * step * np.cosh(w / 6))
 
-    def read(values: Numbers, at: Numbers) -> Numbers:
-        spline = make_interp_spline(x, values, k=5)
-        slope = (values[1] - values[0]) / step
-        inside = spline(np.clip(at, x[0], top))
-        return np.minimum(inside + slope * np.minimum(at - x[0], 0), 0)
+    def through(values: Numbers) -> Callable[[Numbers], Numbers]:
+        spline, slope = make_interp_spline(x, values, k=5), (values[1] - values[0]) / step
+        return lambda at: np.minimum(
+            spline(np.clip(at, x[0], x[-1])) + slope * np.minimum(at - x[0], 0), 0
+        )
 
-    def add_life(values: Numbers) -> Numbers:
-        terms = log_weight + read(values, x[:, None] + log_rest)
+    def add_life(function: Callable[[Numbers], Numbers]) -> Numbers:
+        terms = log_weight + function(x[:, None] + log_rest)
         return np.maximum(special(np).logsumexp(terms, axis=1), _FLOOR)
 
-    first_lasts, ended, _ = _logs(law, x)
-    lasts = first_lasts
-    columns = [survival(law, t)]
+    lasts, ended, _ = _logs(law, x)
+    sums = [Chance(through(lasts), through(ended))]
     for _ in range(size - 1):
-        lasts, ended = np.logaddexp(first_lasts, add_life(lasts)), add_life(ended)
-        up, down = np.exp(read(lasts, log_t)), np.exp(read(ended, log_t)) * (t > 0)
-        sound = down < 0.5
-        columns.append(Chance(np.where(sound, 1 - down, up), np.where(sound, down, 1 - up)))
-    return Chance(*(np.stack(side, axis=-1) for side in zip(*columns, strict=True)))
+        longer = np.logaddexp(lasts, add_life(sums[-1].up))
+        sums.append(Chance(through(longer), through(add_life(sums[-1].down))))
+    return sums[1:]
 
 
 def _logs(law: Law, log_t: Numbers) -> tuple[Numbers, Numbers, Numbers]:

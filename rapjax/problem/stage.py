@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,7 @@ class Stage:
     resources: tuple[str, ...]
     formulas: dict[str, str]
     mission_time: float | None
+    _figures: dict[Choice, Any] = field(default_factory=dict, init=False, repr=False)
     _renewals: dict[int, Chance] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -112,6 +113,14 @@ class Stage:
             self._renewals[p] = renewal.cold(self.rules, counts, law, self.mission_time)
         index = count - self.spec.required
         return Chance(*(floats(namespace(count), side)[index] for side in self._renewals[p]))
+
+    def figures(self, choice: Choice) -> tuple[Chance, Numbers]:
+        """The chances and uses of one choice. The last few are kept, as designs change little."""
+        if choice not in self._figures:
+            if len(self._figures) >= 16:
+                self._figures.clear()
+            self._figures[choice] = self.chance(*choice), self.uses(*choice[1:])
+        return self._figures[choice]
 
     def formula(self, p: int, resource: str) -> usage.Expression:
         """What part p uses of a resource, in terms of `n`, `r` and `constants(p)`."""

@@ -146,7 +146,7 @@ class System:
         each = []
         for i, (stage, choice) in enumerate(zip(self.stages, design, strict=True)):
             if self.archive is None:
-                each.append(stage.chance(*choice, t))
+                each.append(stage.figures(choice)[0] if t is None else stage.chance(*choice, t))
             else:
                 table = self.archive.tables[i]
                 row = table.row(choice)
@@ -171,9 +171,7 @@ class System:
         """A design's figures in float64. Every design that a user sees passes through here."""
         value, loss = self.combine(*self.chances(design))
         pairs = zip(self.stages, design, strict=True)
-        each = np.array(
-            [stage.uses(choice.counts, choice.reliabilities) for stage, choice in pairs]
-        )
+        each = np.array([stage.figures(choice)[1] for stage, choice in pairs])
         uses = np.ascontiguousarray(each.T).sum(1)
         return Score(float(value), float(loss), uses, bool(self.admits(loss, uses)))
 

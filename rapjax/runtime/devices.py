@@ -1,6 +1,5 @@
 """Choose devices, and keep all of them busy with chunks of work."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 import jax
 
 from rapjax.errors import InputError, nearest
+from rapjax.runtime.machine import cores
 
 Device: TypeAlias = Any
 Item = TypeVar("Item")
@@ -31,13 +31,6 @@ def choose(device: str | Sequence[Device] = "auto") -> list[Device]:
             f"device={device}: JAX finds no such device here. A GPU needs its driver and the "
             "`cuda` extra (pip install '.[cuda]'); device=cpu runs without one"
         ) from error
-
-
-def cores() -> int:
-    """The cores that this process may use, which a scheduler may have narrowed."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def on_cpu(devices: Sequence[Device]) -> bool:

@@ -36,3 +36,9 @@ def objective_name(system: System) -> str:
     """What the goal wants small."""
     loss = LOSSES[system.problem.measured_by]
     return loss if system.minimise is None else system.resources[system.minimise]
+
+
+def ceiling(system: System, fields: dict[str, Any]) -> float | None:
+    """The `bound`, raised to the design's figure if rounding or fresh numbers put that above it."""
+    bound, value = fields["bound"], fields[system.problem.measured_by]
+    return bound if bound is None or value is None else max(bound, value)

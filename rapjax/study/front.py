@@ -100,7 +100,9 @@ def _points(system: System, found: exact.Front) -> list[dict[str, Any]]:
             [own[row] for own, row in zip(choices, rows, strict=True)] for rows in found.rows
         ]
         for point, fresh in zip(points, intervals(system, designs), strict=True):
-            point |= {"interval": fresh["interval"], "confirmed": fresh}
+            # The front stays the archive's, so its interval is widened to hold that figure too.
+            ends = [*fresh["interval"], point[system.problem.measured_by]]
+            point |= {"interval": [min(ends), max(ends)], "confirmed": fresh}
     return points
 
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
+from rapjax.exact.discrete import additive
 from rapjax.exact.ledger import Ledger
 from rapjax.exact.prove import Outcome, prove
 from rapjax.problem.load import Source
@@ -12,7 +13,7 @@ from rapjax.problem.system import Design, System
 from rapjax.runtime import progress
 from rapjax.study import settings
 from rapjax.study.explain import explained
-from rapjax.study.figures import objective_name
+from rapjax.study.figures import ceiling, objective_name
 from rapjax.study.prepare import prepare
 from rapjax.study.result import Result, finish
 from rapjax.study.shortfall import shortfall
@@ -44,6 +45,7 @@ def solve(
         **explained(system, outcome.design),
         **proof_fields(system, outcome),
     }
+    fields["bound"] = ceiling(system, fields)
     if outcome.status == "infeasible":
         fields |= shortfall(system, max(deadline, time.monotonic() + 5))
     chosen = {"time_limit": seconds, "simulation": simulation}
@@ -56,8 +58,8 @@ def proof_fields(system: System, outcome: Outcome) -> dict[str, Any]:
     score = None if outcome.design is None else system.score(outcome.design)
     if floor is not None and system.minimise is None:
         bound = 1 - floor if system.weights is None else 1 / floor if floor else math.inf
-        if score is not None:
-            bound = score.value if floor == score.loss else max(bound, score.value)
+        if score is not None and floor == score.loss:
+            bound = score.value
     if floor is not None and score is not None:
         reached = system.objective(score)
         gap = (reached - floor) / abs(reached) if reached else 0.0
@@ -82,8 +84,11 @@ def _most_reliable_at_that_price(ledger: Ledger, outcome: Outcome) -> Outcome:
 def _searched(ledger: Ledger) -> Design | None:
     """The best design of a memetic search, on a budget that suits the time that is left."""
     left = min(ledger.deadline - time.monotonic(), 600)
-    if left < _WORTH_SEARCHING / 2 and ledger.design is not None:
+    system = ledger.system
+    # A series programme's narrow passes find better designs than any search would.
+    programmed = additive(system) and not system.continuous and ledger.nodes > 0
+    if ledger.design is not None and (programmed or left < _WORTH_SEARCHING / 2):
         return None
     from rapjax.study.search import quick_search
 
-    return quick_search(ledger.system, max(left, 1.0) / 4)
+    return quick_search(system, max(left, 1.0) / 4)

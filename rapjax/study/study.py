@@ -12,7 +12,7 @@ from rapjax.runtime import files
 from rapjax.study import comparison
 from rapjax.study import runs as stored
 from rapjax.study.explain import explained
-from rapjax.study.figures import point
+from rapjax.study.figures import ceiling, point
 from rapjax.study.result import Result, plain
 from rapjax.study.runs import Runs
 
@@ -47,6 +47,7 @@ def conclude(
     index = int(np.lexsort([runs.best.loss, runs.objective])[0])
     design = runs.best.design(system, index) if runs.feasible[index] else None
     fields = {"status": "feasible", **explained(system, design), "bound": reference["bound"]}
+    fields["bound"] = ceiling(system, fields)
     if design is None:
         fields["status"] = "infeasible" if reference["status"] == "infeasible" else "not_found"
         fields |= reference.get("shortfall", {})

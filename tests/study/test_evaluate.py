@@ -30,6 +30,14 @@ def problem(*subsystems, **fields):
             },
             21 * math.gamma(1.5),
         ),
+        (
+            {
+                "units": 4,
+                "redundancy": "cold",
+                "life": {"distribution": "lognormal", "mu": 3, "sigma": 0.05},
+            },
+            4 * math.exp(3.00125),
+        ),
     ],
 )
 def test_mean_time_to_failure(subsystem, expected):

@@ -61,12 +61,16 @@ class Tabled:
     def data(members: Sequence["Tabled"]) -> dict[str, Any]:
         tables = [member.table.take(member.rows) for member in members]
         curves = tables[0].up.ndim > 1
+        offsets = np.cumsum([0, *map(len, tables)], dtype=np.int32)
+        # Padded to a power of two, so that problems of about one size share a compilation.
+        rows = np.minimum(np.arange(max(256, 1 << int(offsets[-1]).bit_length())), offsets[-1] - 1)
+        chance = np.concatenate([table.up if curves else table.down for table in tables])
         uses = np.concatenate([table.uses[:, members[0].resources] for table in tables])
         return {
             "sizes": np.array([member.sizes for member in members], dtype=np.int32),
-            "offset": np.cumsum([0, *map(len, tables)], dtype=np.int32)[:-1, None],
-            "chance": np.concatenate([table.up if curves else table.down for table in tables]),
-            "uses": list(np.ascontiguousarray(uses.T)),
+            "offset": offsets[:-1, None],
+            "chance": chance[rows],
+            "uses": list(np.ascontiguousarray(uses[rows].T)),
         }
 
 

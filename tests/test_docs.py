@@ -1,0 +1,77 @@
+"""The manual's examples run, print what it says they print, and its links lead somewhere."""
+
+import os
+import re
+import shlex
+import shutil
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+import rapjax
+from rapjax.algorithms import NAMES
+from rapjax.cli import main
+from rapjax.study import variants
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+def pages(language):
+    return pytest.mark.parametrize(
+        "page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name
+    )
+
+
+@pages("python")
+def test_python_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "example"}
+    for block in blocks(page, "python"):
+        exec(compile(block, str(page), "exec"), names)
+    assert len(names) > 2
+
+
+@pages("sh")
+def test_commands_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        with mock.patch.dict(os.environ):
+            assert (Path(program).name, main.run(arguments)) == ("rapjax", 0), line
+    printed = " ".join(capsys.readouterr().out.split())
+    for line in "".join(blocks(page, "text")).splitlines():
+        assert " ".join(line.split()) in printed
+
+
+@pages("yaml")
+def test_problem_files_load(page, tmp_path):
+    for block in (block for block in blocks(page, "yaml") if "subsystems:" in block):
+        (tmp_path / "problem.yaml").write_text(block, encoding="utf-8")
+        assert rapjax.load(tmp_path / "problem.yaml").subsystems
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+    ):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_stated_defaults_are_the_real_ones(name):
+    (row,) = re.findall(rf"^\| `{name}` \|.*", (ROOT / "docs/algorithms.md").read_text(), re.M)
+    stated = {key: float(value) for key, value in re.findall(r"`(\w+)` ([\d.e-]+)", row)}
+    inherited = variants.named("firefly").defaults if name == "improved_firefly" else {}
+    assert inherited | stated == variants.named(name).defaults
