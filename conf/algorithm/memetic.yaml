@@ -2,6 +2,7 @@ name: memetic
 population: 32
 crossover: 0.4
 mutation: 1.0
+price: 3.0
 outside: 0.5
 adaptation: 0.2
 patience: 30.0

@@ -41,7 +41,7 @@ def as_if_repaired(batch: Batch, task: Task) -> tuple[Column, Array]:
     local = _local(batch, task)
     margin = jnp.where(task.space.tunable, _MENDABLE, 0.0)[:, None]
     credit = local.price * jnp.clip(local.over, -_MENDABLE, _MENDABLE)
-    return level(batch) + credit, jnp.log1p(jnp.maximum(batch.excess - margin, 0))
+    return level(batch) + credit, jnp.maximum(batch.excess - margin, 0)
 
 
 def step(key: jax.Array, batch: Batch, task: Task, number: Array) -> Genes:

@@ -39,7 +39,10 @@ def init(key: jax.Array, task: Task) -> tuple[State, Genes]:
     genes, constraints = operators.scattered(key, task), len(task.space.tunable)
     empty = jnp.full(task.population, np.inf), jnp.zeros((constraints, task.population))
     return State(
-        Members(genes, *empty), jnp.ones(constraints), jnp.float64(np.inf), jnp.zeros(())
+        Members(genes, *empty),
+        jnp.full(constraints, task.params["price"], float),
+        jnp.float64(np.inf),
+        jnp.zeros(()),
     ), genes
 
 
@@ -120,6 +123,7 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
 DEFAULTS = {
     "crossover": 0.4,
     "mutation": 1.0,
+    "price": 3.0,
     "outside": 0.5,
     "adaptation": 0.2,
     "patience": 30.0,

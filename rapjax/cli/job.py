@@ -31,12 +31,8 @@ def complain(message: str) -> int:
 
 
 def exit_status(status: str) -> int:
-    return (
-        3
-        if status in ("infeasible", "not_found")
-        else 2
-        if status == "bad_input"
-        else int(status in jobs.FAILURES)
+    return {"infeasible": 3, "not_found": 3, "bad_input": 2}.get(
+        status, int(status in jobs.FAILURES)
     )
 
 
@@ -50,9 +46,8 @@ def run(config: DictConfig) -> None:
     chosen = any(text.startswith("hydra.run.dir=") for text in typed["hydra"])
     try:
         with progress.shown():
-            EXITS.append(
-                exit_status(_carry_out(config, tasks.Job({}, folder, given, chosen), True))
-            )
+            status = _carry_out(config, tasks.Job({}, folder, given, chosen), True)
+        EXITS.append(exit_status(status))
     except InputError as error:
         EXITS.append(complain(str(error)))
     finally:
@@ -125,9 +120,6 @@ def deliver(result: Result, folder: Path, figures: list[str], speak: bool = True
         terminal.show(report)
     write.publish(report, folder, figures)
     if speak:
-        names = [
-            n
-            for n in ("report.html", "result.json", "runs.csv", "front.csv")
-            if (folder / n).exists()
-        ]
+        main = ("report.html", "result.json", "runs.csv", "front.csv")
+        names = [name for name in main if (folder / name).exists()]
         print(f"\nSaved in {folder}: {', '.join(names)}")

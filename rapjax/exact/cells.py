@@ -84,7 +84,8 @@ class Cutter:
         varied = [r[:, p] if p in self.parts else None for p in range(r.shape[1])]
         uses = self.stage.uses(list(table.counts.T), varied)
         fixed = np.where(table.counts > 0, r, np.nan)
-        return OptionTable(table.strategy, table.counts, *cells.best.T, uses, fixed)
+        up, down = cells.best.T
+        return OptionTable(table.strategy, table.counts, up, down, uses, fixed)
 
     def choice(self, cells: Cells, cell: int, corner: int) -> Choice:
         option, r = cells.option[cell], np.full(self.table.counts.shape[1], np.nan)

@@ -53,7 +53,7 @@ def solve(ledger: Ledger, tables: Sequence[OptionTable]) -> bool:
         ledger.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
         if lost <= aim and widths.pop(0) == _WIDTHS[0] and len(price) > 1:
             price = prices.optimal(*knapsack, scale)
-        # The work grows as a high power of the gap, so wide passes aim only a little above the floor.
+        # The work grows as a high power of the gap, so wide passes aim just above the floor.
         if len(widths) < len(_WIDTHS) - 1 and cutoff < math.inf:
             base = floor if base == -math.inf else base
             aim = floor + max(

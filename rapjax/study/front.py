@@ -101,7 +101,7 @@ def _points(system: System, found: exact.Front) -> list[dict[str, Any]]:
         ]
         for point, fresh in zip(points, intervals(system, designs), strict=True):
             # The front stays the archive's, so its interval is widened to hold that figure too.
-            ends = [*fresh["interval"], point[system.problem.measured_by]]
+            ends: list[Any] = [*fresh["interval"], point[system.problem.measured_by]]
             point |= {"interval": [min(ends), max(ends)], "confirmed": fresh}
     return points
 

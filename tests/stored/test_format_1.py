@@ -1,4 +1,4 @@
-"""Files that release 0.1 stored. They must open in every later release, so never regenerate them."""
+"""Files that release 0.1 stored. Every later release must open them: never regenerate them."""
 
 import shutil
 from pathlib import Path
