@@ -110,16 +110,15 @@ def _carry_out(config: DictConfig, job: tasks.Job, speak: bool) -> str:
 
 
 def deliver(result: Result, folder: Path, figures: list[str], speak: bool = True) -> None:
-    """The result is saved first, so that nothing that follows can lose it."""
+    """Files come first, so that a closed pipe loses nothing, and of them the result."""
     from rapjax.report import terminal, write
     from rapjax.report.assemble import assemble
 
     result.save(folder)
     report = assemble(result)
-    if speak:
-        terminal.show(report)
     write.publish(report, folder, figures)
     if speak:
+        terminal.show(report)
         main = ("report.html", "result.json", "runs.csv", "front.csv")
         names = [name for name in main if (folder / name).exists()]
         print(f"\nSaved in {folder}: {', '.join(names)}")

@@ -21,8 +21,7 @@ _CODED = "_hex_"
 
 
 def protect(arguments: Sequence[str]) -> list[str]:
-    sweeping = bool({"-m", "--multirun"} & set(arguments))
-    return [_protected(argument, sweeping) for argument in arguments]
+    return [_protected(argument) for argument in arguments]
 
 
 def resource(key: str) -> str:
@@ -30,7 +29,7 @@ def resource(key: str) -> str:
     return os.fsdecode(bytes.fromhex(key[len(_CODED) :])) if key.startswith(_CODED) else key
 
 
-def _protected(argument: str, sweeping: bool) -> str:
+def _protected(argument: str) -> str:
     key, equals, value = argument.partition("=")
     name = key.lstrip("+")
     if equals and name.startswith("limits."):
@@ -42,7 +41,7 @@ def _protected(argument: str, sweeping: bool) -> str:
     exists, folder = os.path.exists(value), name.startswith("hydra.")
     if not exists and (value == "null" or value.startswith(("'", '"', "[", "{", "choice("))):
         return argument
-    items = value.split(",") if sweeping and not exists and not folder else [value]
+    items = value.split(",") if not exists and not folder else [value]
     # Hydra's own folders may be built from interpolations; a user's file name never is.
     return f"{key}={','.join(_quoted(item, literal=not folder) for item in items)}"
 

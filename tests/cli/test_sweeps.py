@@ -45,6 +45,10 @@ def test_a_sweep_ends_in_one_comparison(rapjax):
     assert "Mann-Whitney" in Path("sweep/report.html").read_text()
 
     assert "other settings" in rapjax(*arguments, "seed=1").err
+    table = Path("sweep/runs.csv").read_bytes()
+    assert rapjax(*arguments).status == 0
+    assert Path("sweep/runs.csv").read_bytes() == table
+    found = result()
     Path("sweep/result.json").unlink()
     assert rapjax("task=report", "source=sweep").status == 0
     assert result()["cases"] == found["cases"]

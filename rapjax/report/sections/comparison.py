@@ -48,6 +48,7 @@ def _of_optima(result: Fields) -> list[Block]:
             f"{own['successes']:,} of {own['runs']:,} runs of {label}"
             for label, own in rows.items()
         )
+        counts = counts if len(rows) <= 3 else "see the share of runs under Success"
         near = (
             f", to within {percent(comparison['tolerance']).text}"
             if comparison["tolerance"] > 1e-8
