@@ -54,6 +54,9 @@ def single(name: str, model, cores: int) -> tuple[list, list]:
             rivals.append((package, peers.on_all_cores(peer, model, PEER_RUNS, cores)))
         if algorithm == "genetic":
             rivals.append(("evosax", peers.evosax_genetic(model, RUNS)))
+        if rivals:
+            # Timed on both sides of the peers, since the machine's speed drifts.
+            costs[algorithm] = (costs[algorithm] + ours(name, algorithm)[0]) / 2
         for package, timed in rivals:
             times = [f"{costs[algorithm]:,.0f}", f"{timed.nanoseconds:,.0f}"]
             medians = [f"{np.median(own):.4e}" for own in (runs.objective, timed.results)]
@@ -104,26 +107,22 @@ def measure() -> str:
         "Peer's median",
     ]
     algorithms = ["random", "firefly", "improved_firefly", "genetic", "differential", "memetic"]
-    return "\n\n".join(
-        [
-            f"Wall time for each evaluation, warm: {RUNS:,} runs of population {POPULATION} and "
-            f"{EVALUATIONS:,} evaluations, timed around `rapjax.search` (the median of "
-            "three). Every peer "
-            f"searches the same genes and uses all {cores()} cores. niapy and pymoo make "
-            f"{PEER_RUNS} runs, in "
-            "a process for each core, pymoo with a vectorised objective and its GA without "
-            "the slow check for "
-            "duplicates. evosax runs under `jit(vmap(scan))` at its quickest chunk size. "
-            "Medians are of the final "
-            "unreliability. For `nsga2` (200 runs of population 100) they are of the "
-            "hypervolume, as a share of the exact front's.",
-            tools.table(header, [*rows[0], *rows[1], several(cores())]),
-            "Nanoseconds for each evaluation, and in brackets the multiple of `random`, "
-            "which is the "
-            "objective and the drawing of its points alone:",
-            tools.table(["Problem", *algorithms], costs),
-        ]
+    method = (
+        f"Wall time for each evaluation, warm: {RUNS:,} runs of population {POPULATION} and "
+        f"{EVALUATIONS:,} evaluations, timed around `rapjax.search` (medians of three, before and "
+        f"after the peer). Every peer searches the same genes and uses all {cores()} cores. niapy "
+        f"and pymoo make {PEER_RUNS} runs, in a process for each core; pymoo has a vectorised "
+        "objective, and its GA skips the slow check for duplicates. evosax runs under "
+        "`jit(vmap(scan))` at its quickest chunk size. Medians are of the final unreliability. For "
+        "`nsga2` (200 runs of population 100) they are of the hypervolume, as a share of the exact "
+        "front's."
     )
+    alone = (
+        "Nanoseconds for each evaluation, and in brackets the multiple of `random`, which is the "
+        "objective and the drawing of its points alone:"
+    )
+    compared = tools.table(header, [*rows[0], *rows[1], several(cores())])
+    return "\n\n".join([method, compared, alone, tools.table(["Problem", *algorithms], costs)])
 
 
 if __name__ == "__main__":

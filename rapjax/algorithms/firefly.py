@@ -13,17 +13,25 @@ from rapjax.runtime.fusion import apart
 def pull(batch: Batch, task: Task) -> Genes:
     """Each firefly's move toward all the brighter ones."""
     genes, params = batch.genes, task.params
+    scale = jnp.sqrt(2 * jnp.maximum(params["gamma"], 1e-12) / len(genes))
     # Centred first, so that a tight swarm's distances do not drown in rounding.
-    centred = genes - genes[:, :1]
-    scaled = centred * jnp.sqrt(2 * params["gamma"] / len(genes))
+    scaled = (genes - genes[:, :1]) * scale
     half, one = -(scaled * scaled).sum(0, keepdims=True) / 2, jnp.ones_like(genes[:1])
     # -|a - b|² / 2 = a.b - |a|² / 2 - |b|² / 2, all in one product.
-    exponent = apart(jnp.vstack([scaled, half, one]).T) @ jnp.vstack([scaled, one, half])
+    rows = jnp.vstack([scaled, one, half])
+    exponent = apart(jnp.vstack([scaled, half, one]).T) @ rows
     dimness = apart(_dimness(batch.rank))
-    weights = jnp.where(dimness[:, None] < dimness[None], jnp.exp(exponent), 0)
-    sums = jnp.vstack([centred, one]) @ weights
+    drawn = (dimness[:, None] < dimness[None]) & (exponent > -20)
+    sums = rows @ jnp.where(drawn, _exp(exponent), 0)
+    total = sums[-2:-1]
     # Moves made one after another end among the brighter ones; added up, they would overshoot.
-    return params["beta0"] * (sums[:-1] - centred * sums[-1:]) / jnp.maximum(sums[-1:], 1)
+    return (sums[:-2] - scaled * total) * (params["beta0"] / scale / jnp.maximum(total, 1))
+
+
+def _exp(x: jax.Array) -> jax.Array:
+    """exp(x) to within 1e-5 from -20 to 0, cheaply, as it is taken for every pair."""
+    y = x * (1 / 16)
+    return (1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24))))) ** 16
 
 
 def _dimness(rank: Column) -> jax.Array:

@@ -5,6 +5,7 @@ import math
 import platform
 import time
 from collections.abc import Iterator, Mapping
+from functools import partial
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
@@ -120,8 +121,11 @@ def finish(
     )
 
 
-def to_json(value: Any) -> str:
-    return json.dumps(plain(value), ensure_ascii=False, allow_nan=False) + "\n"
+def to_json(fields: Mapping[str, Any]) -> str:
+    """Strict JSON, with a line for each field. A full indent would be slow on a large front."""
+    dump = partial(json.dumps, ensure_ascii=False, allow_nan=False)
+    lines = (f" {dump(key)}: {dump(value)}" for key, value in plain(fields).items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def plain(value: Any) -> Any:

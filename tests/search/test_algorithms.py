@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 import yaml
 
 import rapjax
-from rapjax.algorithms import NAMES, driver, landscape
+from rapjax.algorithms import NAMES, driver, firefly, landscape
 from rapjax.problem.system import System
 from rapjax.study import job, variants
 from tests import generate, oracle
@@ -86,6 +87,19 @@ def test_a_flat_objective_and_three_objectives_cause_no_nan(name):
     assert [point.unreliability for point in result.points] == pytest.approx([0.1, 0.01, 0.001])
     measures = result.comparison["algorithms"][name]["measures"]
     assert all(math.isfinite(own["mean"]) for own in measures.values())
+
+
+@pytest.mark.parametrize("gamma", [0, 1, 30, 1000])
+def test_the_fireflys_pull_is_its_formula(gamma):
+    rng = np.random.default_rng(0)
+    genes, rank = rng.random((4, 9), np.float32), rng.permutation(9) * 1e-9
+    offsets = genes[:, :, None] - genes[:, None]
+    weights = np.exp(-gamma * (offsets**2).mean(0)) * (rank[:, None] < rank)
+    expected = 1.5 * (offsets * weights).sum(1) / np.maximum(weights.sum(0), 1)
+    task = SimpleNamespace(params={"gamma": np.float32(gamma), "beta0": np.float32(1.5)})
+    with jax.enable_x64():
+        batch = SimpleNamespace(genes=jax.numpy.asarray(genes), rank=jax.numpy.asarray(rank))
+        np.testing.assert_allclose(firefly.pull(batch, task), expected, atol=2e-5)
 
 
 def test_a_problem_with_nothing_to_choose():
