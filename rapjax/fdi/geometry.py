@@ -120,11 +120,12 @@ def _read(path: Path) -> dict[str, Any]:
     if path.suffix.lower() in (".yaml", ".yml", ".json"):
         return _numbered(read_document(path))
     text = source.decode(content, str(path))[0].replace("\N{MINUS SIGN}", "-")
-    text = re.sub("#.*", "", text)
+    # A spreadsheet's error, such as #N/A or #DIV/0!, is a bad cell and no comment.
+    text = re.sub(r"(?<!#)#(?!N/A|[A-Z/0]+[!?]|#+[,;\t]).*", "", text)
     lines = {i: _cells(line) for i, line in enumerate(text.splitlines(), 1)}
     rows = {f"line {i}": cells for i, cells in lines.items() if any(cell != "" for cell in cells)}
     first = next(iter(rows), None)
-    if first and all(isinstance(cell, str) for cell in rows[first]):
+    if first and not any(re.match(r"[-+.]*\d", str(cell)) for cell in rows[first]):
         del rows[first]
     return rows
 

@@ -36,6 +36,7 @@ def _choice(stage: Stage, given: Any) -> Choice:
         given = {"units": given}
     _check_keys(place, given, _KEYS, "key")
     strategy = given.get("redundancy", spec.redundancy[0] if len(spec.redundancy) == 1 else None)
+    strategy = strategy.strip().lower() if isinstance(strategy, str) else strategy
     if strategy not in spec.redundancy:
         raise InputError(f"{place}.redundancy: give one of {', '.join(spec.redundancy)}")
     fixed = spec.units.min if spec.units.min == spec.units.max else None

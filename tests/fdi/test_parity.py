@@ -127,6 +127,13 @@ def test_a_bad_line_is_named(tmp_path):
         ParityTest(tmp_path / "a.csv")
 
 
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#REF!", "about 1", "####"])
+def test_a_bad_first_row_is_not_taken_for_a_header_or_a_comment(tmp_path, cell):
+    (tmp_path / "a.csv").write_text(f"{cell},0,0\n{CSV}")
+    with pytest.raises(InputError, match=r"a.csv, line 1: "):
+        ParityTest(tmp_path / "a.csv")
+
+
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.text("0123.,;-e \t#xn", max_size=9), max_size=7))
 def test_any_file_gives_a_parity_matrix_or_a_clean_error(tmp_path_factory, lines):

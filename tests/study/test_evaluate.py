@@ -62,7 +62,7 @@ def test_importance_and_binding_limits():
         {"units": 1, "reliability": 0.8, "uses": {"cost": 1, "weight": 1}},
         limits={"cost": 6, "weight": 9},
     )
-    result = rapjax.evaluate(data, {"a": {"units": {"a": 2}}})
+    result = rapjax.evaluate(data, {"a": {"units": {"a": 2}, "redundancy": "Active"}})
     assert [own["birnbaum"] for own in result.importance.values()] == pytest.approx([0.8, 0.99])
     assert result.importance["a"]["share"] == pytest.approx(0.008 / (0.008 + 0.198))
     assert [own["binding"] for own in result.limits.values()] == [True, False]
