@@ -52,6 +52,15 @@ def failures(subsystem, strategy, units):
     return list(total)
 
 
+def idle_failures(subsystem, strategy, units, j):
+    """P(the starting units all last, and exactly j spares fail in store)."""
+    k, (up, down) = subsystem.get("required", 1), units[0]
+    if strategy == "cold" or up == 0:
+        return 0.0
+    hazard = -math.log1p(-down) if down < 0.5 else -math.log(up)
+    return up**k * stats.binom.pmf(j, len(units) - k, -math.expm1(-subsystem["dormancy"] * hazard))
+
+
 def subsystem_figures(problem, subsystem, strategy, counts, varied=None):
     """(up, down, uses) with `counts` by part name."""
     t, varied = problem.get("mission_time"), varied or {}
@@ -70,7 +79,9 @@ def subsystem_figures(problem, subsystem, strategy, counts, varied=None):
     up = down = 0.0
     for j, chance in enumerate(failures(subsystem, strategy, units)):
         handled = math.prod(coverage[min(i, len(coverage) - 1)] for i in range(j))
-        handled *= subsystem.get("switch", 1) if j and strategy != "active" else 1
+        if j and strategy != "active" and chance:
+            unswitched = idle_failures(subsystem, strategy, units, j) / chance
+            handled *= 1 - (1 - subsystem.get("switch", 1)) * (1 - unswitched)
         handled *= j <= spares
         up, down = up + chance * handled, down + chance * (1 - handled)
     return up, down, uses

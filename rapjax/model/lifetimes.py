@@ -17,6 +17,10 @@ PARAMETERS = {
 }
 
 
+#: A fixed life has ended this near to its end, so that three lives of 0.1 h do not outlast 0.3 h.
+_TIE = 1e-12
+
+
 class Law(NamedTuple):
     """A distribution of times in hours. An exponential of infinite mean never ends."""
 
@@ -43,7 +47,8 @@ def survival(law: Law, t: Numbers) -> Chance:
                 z = (xp.log(t) - mu) / sigma
                 return Chance(special(xp).ndtr(-z), special(xp).ndtr(z))
             case ("fixed", (value,)):
-                return Chance(floats(xp, t < value), floats(xp, t >= value))
+                ended = t >= value * (1 - _TIE)
+                return Chance(floats(xp, ~ended), floats(xp, ended))
     raise ValueError(f"not a distribution: {law}")
 
 

@@ -1,8 +1,8 @@
 """The chances of a k-of-n subsystem, from those of its units.
 
-With P(j) the chance of exactly j unit failures, and `handled[j]` the chance that all j are
-covered and switched, R = sum of P(j) x handled[j] over j = 0..n - k. The unreliability is summed
-from its own positive terms, never taken as 1 - R.
+With P(j) the chance of exactly j unit failures, R is the sum over j = 0..n - k of P(j) x (all j
+are covered) x (the switch, if a spare had to take over). The unreliability is summed from its own
+positive terms, never taken as 1 - R.
 
 Counts may be arrays, even traced ones; `Rules.most` bounds them and fixes every shape.
 """
@@ -83,24 +83,32 @@ def warm(rules: Rules, count: Numbers, hazard: Numbers) -> Chance:
     ratios = xp.log(rates / j) + (_log(lost / share) + share * hazard)[..., None]
     ratios = xp.where(j <= m[..., None], ratios, 0.0)
     failures = _from_ratios(-hazard * (k + m * share), ratios)
-    return survive(rules, spares, failures, special(xp).betainc(m + 1, k / share, lost))
+    # Each failure is an idle spare's in proportion to the idle spares' share of its rate.
+    all_idle = xp.cumprod(1 - k / rates, axis=-1)
+    switched = xp.concatenate([xp.zeros_like(failures[..., :1]), 1 - all_idle], axis=-1)
+    return survive(rules, spares, failures, special(xp).betainc(m + 1, k / share, lost), switched)
 
 
-def survive(rules: Rules, spares: Numbers, failures: Numbers, beyond: Numbers) -> Chance:
-    """Weigh `failures[..., j]` by coverage and switch; `beyond` is P(more than `spares` fail)."""
+def survive(
+    rules: Rules, spares: Numbers, failures: Numbers, beyond: Numbers, switched: Numbers = None
+) -> Chance:
+    """Weigh `failures[..., j]` by coverage and switch; `beyond` is P(more than `spares` fail).
+
+    `switched[..., j]` is the chance, given j failures, that a spare had to take over. By default
+    any failure calls for one.
+    """
     xp = namespace(spares, failures, rules.switch, *rules.coverage)
     size = failures.shape[-1]
     stated = list(rules.coverage[: size - 1]) or [1.0]
     each = floats(xp, [1.0, *stated])[np.minimum(np.arange(size), len(stated))]
-    switch = xp.where(np.arange(size) == 1, rules.switch, 1.0)
-    handled = xp.cumprod(each * switch)
-    before = xp.concatenate([xp.ones(1), handled[:-1]])
-    mishandled = xp.cumsum(before * ((1 - switch) + switch * (1 - each)))
-    within = _steps(failures) <= xp.asarray(spares)[..., None]
-    failures = xp.where(within, failures, 0.0)
+    covered = xp.cumprod(each)
+    uncovered = xp.cumsum(xp.concatenate([xp.ones(1), covered[:-1]]) * (1 - each))
     lead = tuple(range(failures.ndim - 1))
-    up = (failures * xp.expand_dims(handled, lead)).sum(-1)
-    down = (failures * xp.expand_dims(mishandled, lead)).sum(-1) + beyond
+    covered, uncovered = xp.expand_dims(covered, lead), xp.expand_dims(uncovered, lead)
+    switched = floats(xp, _steps(failures) > 0) if switched is None else switched
+    failures = xp.where(_steps(failures) <= xp.asarray(spares)[..., None], failures, 0.0)
+    up = (failures * (covered * (1 - switched + rules.switch * switched))).sum(-1)
+    down = (failures * (uncovered + covered * (1 - rules.switch) * switched)).sum(-1) + beyond
     # The larger chance follows from the smaller without loss, and the two then sum to 1.
     sound = down < up
     return Chance(xp.where(sound, 1 - down, up), xp.where(sound, down, 1 - up))

@@ -1,7 +1,13 @@
-"""Cold standby for lives that are not exponential.
+"""Standby for lives that are not exponential.
 
-Each of the k working places is a renewal process, and the subsystem's failures are the sum of
-their k counts. Such parts have no free variable, so this runs once, on the host, in NumPy.
+An idle spare ages at `dormancy` times the clock, and works on from that age; in cold standby that
+is 0. A spare's age then depends on the calendar alone, so the k working places are independent:
+each draws spares, dead ones included, and the subsystem lasts while they have drawn no more than
+it has. With lives L, a place draws for the (j + 1)th time at
+
+    T(j + 1) = max(T(j), L + (1 - dormancy) T(j)).
+
+Such parts have no free variable, so this runs once, on the host, in NumPy.
 """
 
 import math
@@ -12,51 +18,72 @@ import numpy as np
 
 from rapjax.model.arrays import Chance, Numbers, special
 from rapjax.model.lifetimes import Law, survival
-from rapjax.model.redundancy import Rules, convolve, survive
+from rapjax.model.redundancy import Rules, binomial, convolve, survive
+from rapjax.runtime import clock
 
-#: The narrowest life (sigma, or 1 / shape) that the quadrature resolves in reasonable time.
+#: The narrowest life, by `width`, that the quadrature resolves in reasonable time.
 NARROWEST = 0.02
 _FLOOR = -1e100
 
 
-def cold(rules: Rules, count: Numbers, law: Law, t: Numbers) -> Chance:
-    """The chances of `count` units in cold standby, at times `t` (the two broadcast)."""
+def standby(rules: Rules, count: Numbers, law: Law, t: Numbers) -> Chance:
+    """The chances of `count` units in cold or warm standby, at times `t` (the two broadcast)."""
     spares = np.asarray(count) - rules.required
     size = int(spares.max()) + 1
     t = np.asarray(t, dtype=float)
-    lasts, ended = sums(law, t, size)
-    # `at_least[..., j]` is P(one place has j failures or more), for j = 0..size.
+    lasts, ended = _draws(law, rules.dormancy, t, size)
+    # `at_least[..., j]` is P(one place has drawn j spares or more), for j = 0..size.
     at_least = np.concatenate([np.ones((*t.shape, 1)), ended], axis=-1)
     fewer = np.concatenate([np.zeros((*t.shape, 1)), lasts], axis=-1)
     place = np.maximum(np.where(ended < 0.5, -np.diff(at_least), np.diff(fewer)), 0)
-    failures, beyond = place, ended
+    drawn, beyond = place, ended
     for _ in range(rules.required - 1):
-        beyond = beyond + convolve(failures, ended)
-        failures = convolve(failures, place)
+        beyond = beyond + convolve(drawn, ended)
+        drawn = convolve(drawn, place)
     beyond = np.where(np.arange(size) == spares[..., None], beyond, 0).sum(-1)
-    failures = np.broadcast_to(failures, (*beyond.shape, size))
-    return survive(rules, np.broadcast_to(spares, beyond.shape), failures, beyond)
+    drawn, spares = np.broadcast_to(drawn, (*beyond.shape, size)), spares + np.zeros_like(t, int)
+    if not (rules.dormancy and rules.coverage):
+        return survive(rules, spares, drawn, beyond)
+    # The spares that died without being drawn are failures to be covered too.
+    idle, switched = survival(law, rules.dormancy * t), np.zeros(drawn.shape)
+    for j in range(1, size):
+        dead = binomial(np.maximum(spares - j, 0), idle, size - 1)
+        switched[..., j:] += drawn[..., j, None] * dead[..., : size - j]
+    failures = switched + drawn[..., :1] * binomial(spares, idle, size - 1)
+    return survive(rules, spares, failures, beyond, switched / np.maximum(failures, 1e-320))
 
 
-def sums(law: Law, t: Numbers, size: int) -> Chance:
-    """Whether 1, 2... `size` lives laid end to end outlast `t`, along a new last axis."""
-    j = np.arange(1, size + 1)
+def fixed_draws(life: float, dormancy: float, size: int) -> Numbers:
+    """When a place draws its 1st, 2nd... spare, if every life has the same length."""
+    return life * np.cumsum((1 - dormancy) ** np.arange(size))
+
+
+def width(law: Law, dormancy: float) -> float:
+    """About how widely the logarithm of a life is spread; infinite if no quadrature is needed."""
     match law:
-        case ("gamma", (shape, scale)):
-            return survival(Law("gamma", (j * shape, scale)), t[..., None])
+        case ("weibull", (shape, _)):
+            return 1 / shape
+        case ("lognormal", (_, sigma)):
+            return sigma
+        case ("gamma", (shape, _)) if dormancy:
+            return max(1 / shape, shape**-0.5)
+    return math.inf
+
+
+def _draws(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
+    """Whether T(1), T(2)... T(size) lie past `t`, along a new last axis."""
+    match law:
+        case ("gamma", (shape, scale)) if not dormancy:
+            return survival(Law("gamma", (np.arange(1, size + 1) * shape, scale)), t[..., None])
         case ("fixed", (value,)):
-            return survival(Law("fixed", (j * value,)), t[..., None])
-    return _by_quadrature(law, t, size)
+            return survival(Law("fixed", (fixed_draws(value, dormancy, size),)), t[..., None])
+    return _by_quadrature(law, dormancy, t, size)
 
 
-def width(law: Law) -> float:
-    """About how widely the logarithm of a Weibull or lognormal life is spread."""
-    return 1 / law.parameters[0] if law.distribution == "weibull" else law.parameters[1]
-
-
-def _by_quadrature(law: Law, t: Numbers, size: int) -> Chance:
-    spread = width(law)
-    centre = math.log(law.parameters[1]) if law.distribution == "weibull" else law.parameters[0]
+def _by_quadrature(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
+    spread, (first, second) = width(law, dormancy), law.parameters
+    centre = first if law.distribution == "lognormal" else math.log(second)
+    centre += math.log(max(first, 1)) if law.distribution == "gamma" else 0
     log_t = np.log(np.maximum(t, 1e-300))
     # Outside these bounds every chance has reached its asymptote. Curves share the whole span.
     top, bottom = centre + math.log(size) + 40 * spread, centre - min(60, 40 * spread)
@@ -64,7 +91,7 @@ def _by_quadrature(law: Law, t: Numbers, size: int) -> Chance:
         top = min(top, log_t.item())
         bottom = min(top, centre)
     columns = [survival(law, t)]
-    for lasts, ended in _convolutions(law, size, centre, bottom, top):
+    for lasts, ended in _recursion(law, dormancy, size, centre, bottom, top):
         up, down = np.exp(lasts(log_t)), np.exp(ended(log_t)) * (t > 0)
         sound = down < 0.5
         columns.append(Chance(np.where(sound, 1 - down, up), np.where(sound, down, 1 - up)))
@@ -72,26 +99,33 @@ def _by_quadrature(law: Law, t: Numbers, size: int) -> Chance:
 
 
 @lru_cache(maxsize=1024)
-def _convolutions(law: Law, size: int, centre: float, bottom: float, top: float) -> list[Chance]:
-    """For sums of 2..size lives, the logarithms of both chances, as functions of log time.
+def _recursion(
+    law: Law, dormancy: float, size: int, centre: float, bottom: float, top: float
+) -> list[Chance]:
+    """For T(2)..T(size), the logarithms of both chances, as functions of log time.
 
     Those are smooth even where the density is infinite at zero, and small chances keep their
-    relative accuracy. The integral over the first life u in (0, x) is a trapezoid sum in the
-    logit of u / x, which converges geometrically.
+    relative accuracy. Either chance P of T(j + 1) at time x follows from that of T(j), by the
+    new life l: it has ended in store (l < d x), or P is taken at (x - l) / (1 - d), or it outlasts
+    x. The integral over l in (d x, x) is a trapezoid sum in a logit, which converges geometrically.
     """
     from scipy.interpolate import make_interp_spline
 
-    spread = width(law)
+    spread = width(law, dormancy)
     step = min(spread, 1) / 8
     # A spline is least accurate at its ends, so they lie beyond what is asked.
     x = np.arange(bottom - min(20, 25 * spread), top + 11 * step, step)
-    tails = max(top - centre, 0) + min(40 * spread, 400) + math.log(size) + 1
-    reach = 6 * math.asinh(tails / 6)
+    tails = max(top - centre, 0) + min(max(40 * spread, 30 * bool(dormancy)), 400)
+    reach = 6 * math.asinh((tails + math.log(size) + 1) / 6)
     w = np.arange(-reach, reach, 2 * step)
     logit = 6 * np.sinh(w / 6)
     log_first, log_rest = -np.logaddexp(0, -logit), -np.logaddexp(0, logit)
-    log_weight = _logs(law, x[:, None] + log_first)[2] + log_rest
+    with np.errstate(divide="ignore"):
+        log_idle, log_used = np.log(dormancy), np.log1p(-dormancy) + log_first
+    log_life = np.logaddexp(log_idle, log_used)
+    log_weight = _log_density(law, x[:, None] + log_life) + (log_used - log_life + log_rest)
     log_weight += np.log(2 * step * np.cosh(w / 6))
+    dead = _log_chances(law, x + log_idle).down if dormancy else -np.inf
 
     def through(values: Numbers) -> Callable[[Numbers], Numbers]:
         spline, slope = make_interp_spline(x, values, k=5), (values[1] - values[0]) / step
@@ -100,26 +134,54 @@ def _convolutions(law: Law, size: int, centre: float, bottom: float, top: float)
         )
 
     def add_life(function: Callable[[Numbers], Numbers]) -> Numbers:
-        terms = log_weight + function(x[:, None] + log_rest)
-        return np.maximum(special(np).logsumexp(terms, axis=1), _FLOOR)
+        sums = []
+        for rows in np.array_split(np.arange(len(x)), 1 + log_weight.size // 200_000):
+            clock.check("integrating lives in standby")
+            # A spline finds its next knot by walking, so it is given times that rise.
+            earlier = function(log_rest[:, None] + x[rows]).T
+            sums.append(special(np).logsumexp(log_weight[rows] + earlier, axis=1))
+        return np.maximum(np.logaddexp(np.concatenate(sums), dead + function(x)), _FLOOR)
 
-    lasts, ended, _ = _logs(law, x)
-    sums = [Chance(through(lasts), through(ended))]
+    lasts, ended = _log_chances(law, x)
+    draws = [Chance(through(lasts), through(ended))]
     for _ in range(size - 1):
-        longer = np.logaddexp(lasts, add_life(sums[-1].up))
-        sums.append(Chance(through(longer), through(add_life(sums[-1].down))))
-    return sums[1:]
+        longer = np.logaddexp(lasts, add_life(draws[-1].up))
+        draws.append(Chance(through(longer), through(add_life(draws[-1].down))))
+    return draws[1:]
 
 
-def _logs(law: Law, log_t: Numbers) -> tuple[Numbers, Numbers, Numbers]:
-    """Logarithms of the survival, the distribution function, and the density of log time."""
+def _log_chances(law: Law, log_t: Numbers) -> Chance:
+    """Logarithms of the survival and of the distribution function."""
+    if law.distribution == "lognormal":
+        mu, sigma = law.parameters
+        z = (log_t - mu) / sigma
+        return Chance(special(np).log_ndtr(-z), special(np).log_ndtr(z))
+    shape, scale = law.parameters
     if law.distribution == "weibull":
-        shape, scale = law.parameters
         log_hazard = np.minimum(shape * (log_t - math.log(scale)), 200)
         hazard = np.exp(np.maximum(log_hazard, -600))
-        ended = np.where(log_hazard < -600, log_hazard, np.log(-np.expm1(-hazard)))
-        return -hazard, ended, math.log(shape) + log_hazard - hazard
-    mu, sigma = law.parameters
-    z = (log_t - mu) / sigma
-    log_ndtr = special(np).log_ndtr
-    return log_ndtr(-z), log_ndtr(z), -z * z / 2 - math.log(sigma * math.sqrt(2 * math.pi))
+        return Chance(-hazard, np.where(log_hazard < -600, log_hazard, np.log(-np.expm1(-hazard))))
+    z = np.exp(np.clip(log_t - math.log(scale), -700, 200))
+    up, down = survival(Law("gamma", (shape, 1.0)), z)
+    # Where a tail underflows, it follows from the density by its series.
+    density, terms = _log_density(law, log_t), np.arange(1.0, 60)
+    with np.errstate(all="ignore"):
+        early = density + np.log1p(np.cumprod(z[:, None] / (shape + terms), 1).sum(1))
+        late = density + np.log1p(np.cumprod((shape - terms) / z[:, None], 1).sum(1))
+        return Chance(
+            np.where(up > 1e-280, np.log(up), late - np.log(z)),
+            np.where((down > 1e-280) & (z > 1e-300), np.log(down), early - math.log(shape)),
+        )
+
+
+def _log_density(law: Law, log_t: Numbers) -> Numbers:
+    """The logarithm of the density of log time."""
+    if law.distribution == "lognormal":
+        mu, sigma = law.parameters
+        return -(((log_t - mu) / sigma) ** 2) / 2 - math.log(sigma * math.sqrt(2 * math.pi))
+    shape, scale = law.parameters
+    if law.distribution == "weibull":
+        log_hazard = np.minimum(shape * (log_t - math.log(scale)), 200)
+        return math.log(shape) + log_hazard - np.exp(log_hazard)
+    log_z = np.minimum(log_t - math.log(scale), 200)
+    return shape * log_z - np.exp(log_z) - math.lgamma(shape)

@@ -39,7 +39,7 @@ class Stage:
     formulas: dict[str, str]
     mission_time: float | None
     _figures: dict[Choice, Any] = field(default_factory=dict, init=False, repr=False)
-    _renewals: dict[int, Chance] = field(default_factory=dict, init=False, repr=False)
+    _renewals: dict[tuple[str, int], Chance] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def rules(self) -> redundancy.Rules:
@@ -70,6 +70,9 @@ class Stage:
             return lifetimes.survival(law, (self.mission_time or 0.0) if t is None else t)
         if reliability is None:
             reliability = self.ranges[p][1] if p in self.ranges else part.reliability
+        if t is not None:
+            # Only a part that is not in use is asked this: it has no course over time.
+            reliability = np.full(np.shape(t), reliability)
         return Chance(reliability, 1 - reliability)
 
     def chance(
@@ -95,24 +98,25 @@ class Stage:
         return result
 
     def _standby(self, strategy: str, p: int, count: Numbers, unit: Chance, t: Numbers) -> Chance:
-        if strategy == "warm" and self.rules.dormancy > 0:
-            return redundancy.warm(self.rules, count, lifetimes.to_hazard(unit))
+        rules = self.rules if strategy == "warm" else self.rules._replace(dormancy=0.0)
         law = self.spec.parts[p].life_law
         if law is None or law.distribution == "exponential":
-            return redundancy.cold(self.rules, count, lifetimes.to_hazard(unit))
-        if law.distribution in ("weibull", "lognormal") and renewal.width(law) < renewal.NARROWEST:
+            model = redundancy.warm if rules.dormancy else redundancy.cold
+            return model(rules, count, lifetimes.to_hazard(unit))
+        if renewal.width(law, rules.dormancy) < renewal.NARROWEST:
             raise InputError(
-                f"subsystem {self.spec.name!r}, part {self.spec.parts[p].name!r}: cold standby "
-                f"takes a Weibull shape up to {1 / renewal.NARROWEST:g} or a lognormal sigma from "
-                f"{renewal.NARROWEST}; give so narrow a life as `fixed`"
+                f"subsystem {self.spec.name!r}, part {self.spec.parts[p].name!r}: standby takes a "
+                f"Weibull shape up to {1 / renewal.NARROWEST:g}, a lognormal sigma from "
+                f"{renewal.NARROWEST} and, if warm, a gamma shape up to "
+                f"{renewal.NARROWEST**-2:,.0f}; give so narrow a life as `fixed`"
             )
         if t is not None:
-            return renewal.cold(self.rules, count, law, t)
-        if p not in self._renewals:
+            return renewal.standby(rules, count, law, t)
+        if (strategy, p) not in self._renewals:
             counts = np.arange(self.spec.required, self.spec.units.max + 1)
-            self._renewals[p] = renewal.cold(self.rules, counts, law, self.mission_time)
-        index = count - self.spec.required
-        return Chance(*(floats(namespace(count), side)[index] for side in self._renewals[p]))
+            self._renewals[strategy, p] = renewal.standby(rules, counts, law, self.mission_time)
+        index, known = count - self.spec.required, self._renewals[strategy, p]
+        return Chance(*(floats(namespace(count), side)[index] for side in known))
 
     def figures(self, choice: Choice) -> tuple[Chance, Numbers]:
         """The chances and uses of one choice. The last few are kept, as designs change little."""

@@ -1,12 +1,12 @@
 """Why a design scores as it does: importance, binding limits, and its course over time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from rapjax.model import importance, lifetimes
+from rapjax.model import importance, lifetimes, renewal
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.problem import options
@@ -98,6 +98,16 @@ def _over_time(system: System, design: Sequence[Choice]) -> dict[str, Any]:
     return {"mttf": mean_time_to_failure(system, design), "over_time": curve}
 
 
+def _jumps(system: System, design: Sequence[Choice]) -> Iterator[float]:
+    """The times at which a unit of fixed life can fail, at work or in store."""
+    for stage, choice in zip(system.stages, design, strict=True):
+        idle = stage.rules.dormancy if choice.redundancy == "warm" else 0.0
+        for part, count in zip(stage.spec.parts, choice.counts, strict=True):
+            if count and part.life is not None and part.life.value is not None:
+                yield from renewal.fixed_draws(part.life.value, idle, count)
+                yield part.life.value / (idle or 1)
+
+
 def mean_time_to_failure(system: System, design: Sequence[Choice]) -> float | None:
     """The integral of R(t) to a relative 1e-8; None if the system may never fail.
 
@@ -115,11 +125,8 @@ def mean_time_to_failure(system: System, design: Sequence[Choice]) -> float | No
     if area.argmax() == len(scan) - 1 or area[-1] > 1e-13 * area.max():
         return None
     first, last = np.flatnonzero(area > 1e-13 * area.max())[[0, -1]]
-    # R(t) jumps at the multiples of a fixed life, so panels end there.
-    most = max(sum(choice.counts) for choice in design)
-    fixed = {law.parameters[0] for law in _lives(system, design) if law.distribution == "fixed"}
-    jumps = np.log(np.outer(list(fixed), np.arange(1, most + 1))).ravel()
-    edges = np.union1d(scan[first : last + 2], jumps)
+    # Panels end where R(t) jumps.
+    edges = np.union1d(scan[first : last + 2], np.log(list(_jumps(system, design))))
     left, width, total = edges[:-1], np.diff(edges), 0.0
     rough, fine = np.polynomial.legendre.leggauss(5), np.polynomial.legendre.leggauss(10)
     nodes = (np.concatenate([rough[0], fine[0]]) + 1) / 2

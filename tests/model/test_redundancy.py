@@ -74,7 +74,7 @@ def test_a_tiny_reliability_keeps_its_digits():
 @pytest.mark.parametrize("t", [1e-8, 0.02, 1, 30])
 def test_the_quadrature_agrees_with_poisson_for_an_exponential_weibull(required, t):
     counts = np.arange(required, 9)
-    chance = renewal.cold(redundancy.Rules(required, 8), counts, Law("weibull", (1.0, 1.0)), t)
+    chance = renewal.standby(redundancy.Rules(required, 8), counts, Law("weibull", (1.0, 1.0)), t)
     law = stats.poisson(required * t)
     np.testing.assert_allclose(chance.down, law.sf(counts - required), rtol=1e-6)
     np.testing.assert_allclose(chance.up, law.cdf(counts - required), rtol=1e-6)
@@ -95,7 +95,7 @@ def test_two_cold_units_agree_with_the_convolution_integral(law, frozen):
         return frozen.pdf(u) * frozen.cdf(1 - u)
 
     expected = integrate.quad(integrand, 0, 1, points=[0.5], epsabs=0, epsrel=1e-9)[0]
-    assert renewal.cold(redundancy.Rules(1, 2), 2, law, 1.0).down == pytest.approx(
+    assert renewal.standby(redundancy.Rules(1, 2), 2, law, 1.0).down == pytest.approx(
         expected, rel=1e-6
     )
     assert lifetimes.mean(law) == pytest.approx(frozen.mean())

@@ -1,0 +1,173 @@
+"""Time limits and Ctrl-C. Both stop the work at its next `check`, so that nothing is left half done.
+
+A task runs under one limit. What must follow the work (scoring its answer, say) gets `overtime`.
+The clock stands still while a program compiles.
+"""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from rapjax.errors import InputError
+
+#: Overtime is these seconds, and this share of the task's limit.
+_OVERTIME, _OVERTIME_SHARE = 0.8, 0.1
+
+
+class Stopped(Exception):
+    """The time is up, or Ctrl-C was pressed. The argument says what was being done."""
+
+
+class _Limit(NamedTuple):
+    end: float = math.inf
+    #: Where the task's overtime ends.
+    last: float = math.inf
+    #: The seconds that work may go on after Ctrl-C; without a task, Ctrl-C raises as usual.
+    after_interrupt: float = math.inf
+
+
+class _Process:
+    """Signals and compilers concern every thread."""
+
+    lock = threading.Lock()
+    pauses, paused_at, paused_for = 0, 0.0, 0.0
+    listeners = 0
+    interrupted_at = math.inf
+
+
+_NONE = _Limit()
+_LIMIT = ContextVar("limit", default=_NONE)
+
+
+def now() -> float:
+    with _Process.lock:
+        return (_Process.paused_at if _Process.pauses else time.monotonic()) - _Process.paused_for
+
+
+def left() -> float:
+    """The seconds until the work must stop; negative once it is late."""
+    limit = _LIMIT.get()
+    after_interrupt = _Process.interrupted_at + limit.after_interrupt - time.monotonic()
+    return min(limit.end - now(), after_interrupt)
+
+
+def interrupted() -> bool:
+    return _Process.interrupted_at < math.inf
+
+
+def check(doing: str = "working") -> None:
+    if left() <= 0:
+        raise Stopped(doing)
+
+
+def cause() -> str:
+    """Why work stopped, to open a sentence."""
+    return "Ctrl-C came" if interrupted() else "The time ran out"
+
+
+@contextmanager
+def task(seconds: float = math.inf) -> Iterator[None]:
+    """Run a task. If it is stopped with nothing to show, that is a refusal or an interrupt."""
+    end = now() + seconds
+    with listening(), _under(_Limit(end, end + _OVERTIME + _OVERTIME_SHARE * seconds, 0.0)):
+        try:
+            yield
+        except Stopped as stop:
+            if interrupted():
+                raise KeyboardInterrupt from None
+            raise InputError(
+                f"time_limit: {seconds:g} s ran out while {stop}, before there was an answer; "
+                "allow more time"
+            ) from None
+
+
+@contextmanager
+def within(seconds: float) -> Iterator[None]:
+    """Stop after so many seconds, if the limit around this does not come first."""
+    limit = _LIMIT.get()
+    with _under(limit._replace(end=min(limit.end, now() + seconds))):
+        yield
+
+
+@contextmanager
+def overtime(share: float = 1.0) -> Iterator[None]:
+    """Go on past the task's limit, through this share of its overtime."""
+    limit = _LIMIT.get()
+    end = limit.last - (1 - share) * _OVERTIME
+    with _under(_Limit(end, limit.last, max(limit.after_interrupt, share * _OVERTIME))):
+        yield
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """Leave the block if it is stopped, and go on after it."""
+    try:
+        yield
+    except Stopped:
+        pass
+    except KeyboardInterrupt:
+        if not _Process.listeners:
+            raise
+        _note_interrupt()
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    with _Process.lock:
+        if not _Process.pauses:
+            _Process.paused_at = time.monotonic()
+        _Process.pauses += 1
+    try:
+        yield
+    finally:
+        with _Process.lock:
+            _Process.pauses -= 1
+            if not _Process.pauses:
+                _Process.paused_for += time.monotonic() - _Process.paused_at
+
+
+@contextmanager
+def listening() -> Iterator[None]:
+    """Remember Ctrl-C. An exception alone can be lost, as in a garbage collector's callback."""
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, _on_interrupt)
+    with _Process.lock:
+        _Process.listeners += 1
+    try:
+        yield
+    finally:
+        with _Process.lock:
+            _Process.listeners -= 1
+            if not _Process.listeners:
+                _Process.interrupted_at = math.inf
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _on_interrupt(*_: object) -> None:
+    insisting = time.monotonic() > _Process.interrupted_at + _OVERTIME
+    _note_interrupt()
+    if insisting or _LIMIT.get() is _NONE:
+        raise KeyboardInterrupt
+
+
+def _note_interrupt() -> None:
+    _Process.interrupted_at = min(_Process.interrupted_at, time.monotonic())
+
+
+@contextmanager
+def _under(limit: _Limit) -> Iterator[None]:
+    token = _LIMIT.set(limit)
+    try:
+        yield
+    finally:
+        _LIMIT.reset(token)
