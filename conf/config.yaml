@@ -16,8 +16,9 @@ table:                   # for a file that is ambiguous
   encoding: null
   decimal: null          # point or comma
   sheet: null
+  rows: null             # all_needed or alternatives: what the rows of one subsystem are
+time_limit: null         # seconds; null is 60 for solve and front, and no limit for other tasks
 
-time_limit: 60           # solve, front: seconds
 design: null             # evaluate: a result.json, or a file with its `design` mapping
 objectives: null         # front, nsga2, mopso, samoga: resources; null takes them all
 compromise:              # front

@@ -1,7 +1,10 @@
 """The errors that a user can cause, and the helper that suggests a way out."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +13,26 @@ class InputError(ValueError):
 
 class TooLarge(InputError):
     """The input is past one of the stated size limits."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a task. `result` holds what it had found."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+
+@contextmanager
+def dispensable(what: str, notes: list[str]) -> Iterator[None]:
+    """A fault in work that only explains an answer becomes a note, and the answer stands."""
+    try:
+        yield
+    except InputError as error:
+        notes.append(f"{what} is left out: {error}.")
+    except Exception as error:
+        notes.append(f"{what} is left out, after a fault in rapjax: {error!r}.")
+        warnings.warn(notes[-1], RuntimeWarning, stacklevel=1)
 
 
 def nearest(word: object, known: Iterable[str]) -> str:

@@ -78,6 +78,33 @@ def problem(seed, kind=None, extreme=False, size=None, most=3):
     return data if kind == "series" else data | {"structure": structure(rng, names, kind)}
 
 
+def optional(seed):
+    """Parts with lives, and branches given by their reliability that are too dear to fit."""
+    rng, data = random.Random(seed), problem(seed, STRUCTURES[1 + seed % 3])
+    for own in data["subsystems"]:
+        dear = rng.random() < 0.4
+        own["units"]["min"] *= not dear
+        for one in own["parts"]:
+            if dear or "reliability" in one:
+                for key in ("reliability", "failure_rate", "life"):
+                    one.pop(key, None)
+                one |= {"reliability": 0.9} if dear else {"failure_rate": 0.002}
+            one["uses"]["cost"] += 1000 * dear
+    return data
+
+
+def hopeless(seed):
+    """Parts that hardly ever work, so that every design's unreliability reads 1."""
+    rng, data = random.Random(seed), problem(seed, size=4)
+    for own in data["subsystems"]:
+        own |= {"redundancy": ["active"], "switch": 1, "dormancy": None}
+        own["parts"] = [
+            {"name": one["name"], "uses": one["uses"], "reliability": 10 ** rng.uniform(-20, -9)}
+            for one in own["parts"]
+        ]
+    return data
+
+
 def continuous(seed, size=3):
     """As `problem`, with some parts' reliability a variable that costs more as it rises."""
     rng, data = random.Random(seed), problem(seed, size=size)

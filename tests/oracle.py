@@ -112,13 +112,13 @@ def works(block, up):
     return all(states) if "series" in block else sum(states) >= block.get("at_least", 1)
 
 
-def unreliability(problem, chances):
-    """From (up, down) of each subsystem; those may be arrays."""
+def unreliability(problem, chances, up=False):
+    """From (up, down) of each subsystem; those may be arrays. With `up`, the reliability."""
     names = [subsystem["name"] for subsystem in problem["subsystems"]]
     structure = problem.get("structure", {"series": names})
     total = 0.0
     for state in product((0, 1), repeat=len(names)):
-        if not works(structure, {n for n, failed in zip(names, state, strict=True) if not failed}):
+        if works(structure, {n for n, down in zip(names, state, strict=True) if not down}) == up:
             total = total + math.prod(own[s] for own, s in zip(chances, state, strict=True))
     return total
 
@@ -152,8 +152,8 @@ def options(subsystem):
                 yield strategy, fitted
 
 
-def everything(problem):
-    """The unreliability and uses of every design that keeps the limits, as arrays."""
+def everything(problem, up=False):
+    """The unreliability (or reliability) and uses of every design that keeps the limits."""
     tables = [
         [subsystem_figures(problem, subsystem, *option) for option in options(subsystem)]
         for subsystem in problem["subsystems"]
@@ -161,7 +161,7 @@ def everything(problem):
     picks = np.indices([len(table) for table in tables]).reshape(len(tables), -1)
     pairs = list(zip(tables, picks, strict=True))
     loss = unreliability(
-        problem, [np.array([o[:2] for o in table])[rows].T for table, rows in pairs]
+        problem, [np.array([o[:2] for o in table])[rows].T for table, rows in pairs], up
     )
     uses = {
         name: sum(np.array([o[2][name] for o in table])[rows] for table, rows in pairs)

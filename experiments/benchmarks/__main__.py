@@ -19,6 +19,7 @@ SECTIONS = {
     "scaling": "Scaling",
     "startup": "Start-up",
     "simulator": "Repair simulation",
+    "coverage": "Intervals of rare failures",
     "fdi": "Fault detection",
 }
 OPENING = """\

@@ -32,6 +32,10 @@ class Plan(NamedTuple):
     population: int
     objectives: int
     gradients: bool
+    #: If set, a last population that the budget cuts short has only these many evaluated.
+    remainder: int = 0
+    #: For an algorithm that draws what only JAX's own keys can.
+    threefry: bool = False
 
     def candidates(self, evaluations: int) -> int:
         """How many candidates a budget pays for."""
@@ -42,9 +46,9 @@ class Plan(NamedTuple):
         generations = -(-self.candidates(evaluations) // self.population)
         return np.ceil(generations * np.linspace(0, 1, MARKS + 1)[1:] ** 2).astype(np.int32)
 
-    def spent(self, evaluations: int) -> np.ndarray:
-        """The evaluations used at each mark."""
-        scored = self.marks(evaluations).astype(np.int64) * self.population
+    def spent(self, evaluations: int, generations: int = 2**31 - 1) -> np.ndarray:
+        """The evaluations used at each mark, by a run that had at most so many generations."""
+        scored = np.minimum(self.marks(evaluations), generations).astype(np.int64) * self.population
         cost = GRADIENT_COST if self.gradients else 1
         return np.minimum(scored, self.candidates(evaluations)) * cost
 
@@ -59,20 +63,43 @@ class Inputs(NamedTuple):
     marks: Numbers
 
 
-class Run(NamedTuple):
-    best: Float[Array, " genes"]
+class Best(NamedTuple):
+    genes: Float[Array, " genes"]
+    rank: Float[Array, ""]
+    objective: Float[Array, ""]
+
+
+class Progress(NamedTuple):
+    """A run between two generations."""
+
+    state: Any
+    genes: Genes
+    best: Best
     #: The best feasible objective at each mark; infinite until there is one.
+    trace: Float[Array, " marks"]
+
+
+class Run(NamedTuple):
+    best: Best
     trace: Float[Array, " marks"]
     front: Genes | None
 
 
 def score(plan: Plan, inputs: Inputs, genes: Genes, paid: Array) -> Batch:
     """Score a population. Candidates that the budget has not `paid` for come last, unseen."""
-    slopes = None
-    if plan.gradients:
-        (objectives, excess), slopes = _with_slopes(plan.landscape, inputs, genes)
-    else:
-        objectives, excess = plan.landscape(inputs.data, genes)
+
+    def evaluated(genes: Genes) -> tuple[Any, Array | None]:
+        if plan.gradients:
+            return _with_slopes(plan.landscape, inputs, genes)
+        return plan.landscape(inputs.data, genes), None
+
+    def cut_short(genes: Genes) -> tuple[Any, Array | None]:
+        index = np.minimum(np.arange(plan.population), plan.remainder - 1)
+        return jax.tree.map(lambda rows: rows[..., index], evaluated(genes[:, : plan.remainder]))
+
+    (objectives, excess), slopes = (
+        jax.lax.cond(paid[-1], evaluated, cut_short, genes) if plan.remainder else evaluated(genes)
+    )
     violation = sum((jnp.maximum(row, 0) for row in excess), jnp.zeros(plan.population))
     sound = paid & (violation == violation)
     for row in objectives:
@@ -106,48 +133,70 @@ def _with_slopes(landscape: Landscape, inputs: Inputs, genes: Genes) -> tuple[An
     return values, jnp.stack([backward(pick)[0] for pick in picks])
 
 
-def run(plan: Plan, inputs: Inputs, number: Array, params: Mapping[str, Array]) -> Run:
-    """Run `number` of a job. It depends on the seed and on that number alone."""
-    algorithm, key = plan.algorithm, random.key(inputs.seed, number)
-    sizes = plan.population, plan.objectives, plan.gradients
-    task = Task(inputs.space, params, *sizes, jnp.int32(0), inputs.marks[-1])
+def start(plan: Plan, inputs: Inputs, number: Array, params: Mapping[str, Array]) -> Progress:
+    """Run `number` of a job, before its first generation. It depends on that and the seed alone."""
+    key = random.key(inputs.seed, number, 0, threefry=plan.threefry)
+    state, genes = plan.algorithm.init(key, _task(plan, inputs, params, jnp.int32(0)))
+    genes, unknown = _checked(genes), jnp.float64(np.inf)
+    return Progress(state, genes, Best(genes[:, 0], unknown, unknown), jnp.full(MARKS, unknown))
 
-    def checked(genes: Genes) -> Genes:
-        return jnp.clip(genes, 0, 1).astype(np.float32)
 
-    def generation(done: Array, carry: tuple[Any, ...]) -> tuple[Any, ...]:
-        state, genes, best, best_rank = carry
+def advance(
+    plan: Plan,
+    inputs: Inputs,
+    span: Numbers,
+    number: Array,
+    params: Mapping[str, Array],
+    progress: Progress,
+) -> tuple[Progress, Run]:
+    """Take a run through the generations in `span`. How a run is cut up changes nothing in it."""
+    algorithm, key = plan.algorithm, random.key(inputs.seed, number, threefry=plan.threefry)
+
+    def generation(done: Array, carry: tuple[Any, Genes, Best]) -> tuple[Any, Genes, Best]:
+        state, genes, best = carry
         paid = (
             jnp.arange(plan.population, dtype=np.int32) < inputs.candidates - done * plan.population
         )
         batch = score(plan, inputs, genes, paid)
-        leader = batch.rank.argmin()
-        better = batch.rank[leader] < best_rank
-        best = jnp.where(better, genes[:, leader], best)
-        best_rank = jnp.where(better, batch.rank[leader], best_rank)
-        now = task._replace(generation=done + 1)
-        state, genes = algorithm.step(jax.random.fold_in(key, done + 1), state, batch, now)
-        return state, checked(genes), best, best_rank
+        at = batch.rank.argmin()
+        leader = Best(genes[:, at], batch.rank[at], batch.objectives[0, at])
+        best = jax.tree.map(partial(jnp.where, leader.rank < best.rank), leader, best)
+        task = _task(plan, inputs, params, done + 1)
+        state, genes = algorithm.step(jax.random.fold_in(key, done + 1), state, batch, task)
+        return state, _checked(genes), best
 
-    def stretch(carry: tuple[Any, ...], span: Array) -> tuple[tuple[Any, ...], Array]:
-        carry = jax.lax.fori_loop(span[0], span[1], generation, carry)
-        return carry, jnp.where(carry[-1] <= INFEASIBLE, carry[-1], np.inf)
+    def stretch(carry: tuple[Any, Genes, Best], ends: Array) -> tuple[Any, Array]:
+        carry = jax.lax.fori_loop(ends[0], ends[1], generation, carry)
+        return carry, jnp.where(carry[2].rank <= INFEASIBLE, carry[2].rank, np.inf)
 
-    state, genes = algorithm.init(jax.random.fold_in(key, 0), task)
-    genes = checked(genes)
-    spans = jnp.stack([jnp.append(jnp.int32(0), inputs.marks[:-1]), inputs.marks], axis=1)
-    carry = state, genes, genes[:, 0], jnp.float64(np.inf)
-    (state, _, best, _), trace = jax.lax.scan(stretch, carry, spans)
-    return Run(best, trace, algorithm.front(state) if algorithm.front else None)
+    ends = jnp.stack([jnp.append(jnp.int32(0), inputs.marks[:-1]), inputs.marks], axis=1)
+    (state, genes, best), trace = jax.lax.scan(stretch, progress[:3], ends.clip(span[0], span[1]))
+    trace = jnp.where(inputs.marks > span[0], trace, progress.trace)
+    front = algorithm.front(state) if algorithm.front else None
+    return Progress(state, genes, best, trace), Run(best, trace, front)
 
 
-def run_chunk(plan: Plan, inputs: Inputs, numbers: Array, params: Mapping[str, Array]) -> Run:
+def _task(plan: Plan, inputs: Inputs, params: Mapping[str, Array], generation: Array) -> Task:
+    sizes = plan.population, plan.objectives, plan.gradients
+    return Task(inputs.space, params, *sizes, generation, inputs.marks[-1])
+
+
+def _checked(genes: Genes) -> Genes:
+    return jnp.clip(genes, 0, 1).astype(np.float32)
+
+
+def start_all(plan: Plan, inputs: Inputs, *lanes: Any) -> Progress:
     """Many runs at once, each with its own number and hyperparameters."""
-    return jax.vmap(partial(run, plan, inputs))(numbers, params)
+    return jax.vmap(partial(start, plan, inputs))(*lanes)
+
+
+def advance_all(plan: Plan, inputs: Inputs, span: Numbers, *lanes: Any) -> tuple[Progress, Run]:
+    return jax.vmap(partial(advance, plan, inputs, span))(*lanes)
 
 
 @cache
-def compiled(platform: str) -> Callable[..., Run]:
-    """`run_chunk` under `jit`."""
+def compiled(platform: str) -> tuple[Callable[..., Progress], Callable[..., tuple[Progress, Run]]]:
+    """`start_all` and `advance_all` under `jit`."""
     options = fusion.CPU_OPTIONS if platform == "cpu" else None
-    return jax.jit(run_chunk, static_argnums=0, compiler_options=options)
+    jit = partial(jax.jit, static_argnums=0, compiler_options=options)
+    return jit(start_all), jit(advance_all)

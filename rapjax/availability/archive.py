@@ -37,9 +37,11 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
         _check(system.stages[i].spec.name, option, first, settings)
     effort = Effort(driver.ARCHIVE, settings.precision, settings.max_events)
     wanted = every if design is None else placed_options(system, design)
-    full = driver.options(wanted, first, effort, settings)
-    rest = [placed for placed in every if placed not in full]
-    found = driver.options(rest, first, effort._replace(events=1), settings) | full
+    rest = set(every) - set(wanted)
+    found = driver.options(
+        [p for p in every if p in rest], first, effort._replace(events=1), settings
+    )
+    found |= (full := driver.options(wanted, first, effort, settings))
 
     record = describe(list(full.values())) | {"settings": settings._asdict()}
     weights = None
@@ -91,6 +93,7 @@ def describe(estimates: Sequence[Estimate]) -> dict[str, Any]:
         "simulated": sum(each.events > 0 for each in estimates),
         "events": sum(each.events for each in estimates),
         "capped": sum(each.capped for each in estimates),
+        "hurried": sum(each.hurried for each in estimates),
         "bounded": sum(each.bounded for each in estimates),
         "worst_precision": max(
             (each.precision for each in estimates if not each.bounded), default=0.0

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import jax
@@ -13,13 +14,14 @@ from rapjax.availability.estimate import Estimate
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
 from rapjax.availability.tally import Experiment, Tally
-from rapjax.runtime import devices, progress, random
+from rapjax.runtime import clock, devices, progress, random
 
 #: What the random numbers are for. Each purpose has its own.
 ARCHIVE, CONFIRM, WHOLE = range(3)
 _GPU_BLOCKS = 256
 #: Options simulated together; it bounds the memory that their tables and tallies take.
 _AT_ONCE = 256
+_DOING = "simulating the options"
 
 #: An option in a subsystem, by the subsystem's index, which is its stream of random numbers.
 Placed: TypeAlias = tuple[int, Option]
@@ -38,6 +40,7 @@ def options(
     found: dict[Placed, Estimate] = {}
     waiting = []
     for placed in dict.fromkeys(wanted):
+        clock.check(_DOING)
         known = closed.known(placed[1], first, settings.closed_forms)
         if known is None:
             waiting.append(placed)
@@ -46,7 +49,8 @@ def options(
     for start in range(0, len(waiting), _AT_ONCE):
         some = waiting[start : start + _AT_ONCE]
         experiments = [plan.experiment(option, first, stream) for stream, option in some]
-        found.update(zip(some, run(experiments, first, effort, settings), strict=True))
+        share = len(some) / (len(waiting) - start) / 2
+        found.update(zip(some, run(experiments, first, effort, settings, share), strict=True))
     # One more unit does no harm, so an option with one fewer may give the tighter bound.
     for stream, option in sorted(waiting, key=lambda placed: placed[1].units):
         own, fewer = found[stream, option], (stream, option.one_fewer())
@@ -60,37 +64,56 @@ def options(
 
 
 def run(
-    experiments: Sequence[Experiment], first: bool, effort: Effort, settings: Settings
+    experiments: Sequence[Experiment],
+    first: bool,
+    effort: Effort,
+    settings: Settings,
+    share: float = 0.5,
 ) -> list[Estimate]:
-    """Block b of a stream always draws the same numbers, whatever is simulated beside it."""
+    """Block b of a stream always draws the same numbers, whatever is simulated beside it.
+
+    Each experiment needs its first block. The later ones get this `share` of the time then left.
+    """
     chosen = devices.choose(settings.device)
     size = 1 if devices.on_cpu(chosen) else _GPU_BLOCKS
+    compiled: set[Any] = set()
 
     def work(batch: list[tuple[int, int]]) -> Tally:
-        padded = batch + batch[:1] * (size - len(batch))
+        padded, leader = batch + batch[:1] * (size - len(batch)), experiments[batch[0][0]]
         inputs = jax.tree.map(_stack, *(experiments[i].inputs for i, _ in padded))
         places = np.array([(effort.purpose, experiments[i].stream, block) for i, block in padded])
-        return experiments[batch[0][0]].kernel(inputs, _keys(np.int64(settings.seed), places))
+        if (program := (leader.kind, devices.current())) not in compiled:
+            with clock.paused():
+                leader.idle(inputs, _keys(np.int64(settings.seed), places))
+            compiled.add(program)
+        return leader.kernel(inputs, _keys(np.int64(settings.seed), places))
 
     sums: dict[int, Tally] = {}
     results: dict[int, Estimate] = {}
     blocks = {i: range(1) for i in range(len(experiments))}
+
+    def simulate(advance: Callable[[float], None]) -> None:
+        batches = list(_batches(experiments, blocks, size))
+        tallies = devices.map_chunks(work, batches, chosen, _DOING)
+        for batch, tally in zip(batches, tallies, strict=True):
+            for row, (i, _) in enumerate(batch):
+                new = Tally._make(each[row] for each in tally)
+                sums[i] = Tally._make(map(np.add, sums[i], new)) if i in sums else new
+        for i, done in list(blocks.items()):
+            result = _summary(sums[i], first, experiments[i])
+            blocks[i] = range(done.stop, _blocks_needed(result, done.stop, effort))
+            if not blocks[i]:
+                results[i] = result._replace(capped=result.precision > effort.precision)
+                del blocks[i], sums[i]
+                advance(1)
+
     with progress.bar("Simulating", len(experiments)) as advance:
-        while blocks:
-            batches = list(_batches(experiments, blocks, size))
-            for batch, tally in zip(
-                batches, devices.map_chunks(work, batches, chosen), strict=True
-            ):
-                for row, (i, _) in enumerate(batch):
-                    new = Tally._make(each[row] for each in tally)
-                    sums[i] = Tally._make(map(np.add, sums[i], new)) if i in sums else new
-            for i, done in list(blocks.items()):
-                result = _summary(sums[i], first, experiments[i])
-                blocks[i] = range(done.stop, _blocks_needed(result, done.stop, effort))
-                if not blocks[i]:
-                    results[i] = result._replace(capped=result.precision > effort.precision)
-                    del blocks[i], sums[i]
-                    advance(1)
+        simulate(advance)
+        with suppress(clock.Stopped), clock.within(share * clock.left()):
+            while blocks:
+                simulate(advance)
+    for i in blocks:
+        results[i] = _summary(sums[i], first, experiments[i])._replace(hurried=True)
     return [results[i] for i in range(len(experiments))]
 
 

@@ -19,6 +19,8 @@ _UNSEEN = -math.log(0.025)
 _FEW = 10
 #: The relative accuracy of the tabled laws, under which no sampling error is believed.
 _RESOLUTION = 5e-5
+#: Twice Johnson's (1978) correction of a 95% limit, since a sample understates its own skewness.
+_SKEW = 1.5
 
 
 class Estimate(NamedTuple):
@@ -29,7 +31,9 @@ class Estimate(NamedTuple):
     events: int = 0  #: 0 for a closed form
     #: Too few failures were seen: `loss` is an upper bound, and the truth may be far below it.
     bounded: bool = False
+    #: Stopped short of the wanted precision: by the cap on events, or by the clock.
     capped: bool = False
+    hurried: bool = False
 
     @property
     def precision(self) -> float:
@@ -90,11 +94,17 @@ def first_failure(tally: Tally) -> Estimate:
 
 
 def standard_error(rows: Numbers) -> float:
-    """Of `rows[0]`, from the same figure with each group left out in turn."""
+    """Of `rows[0]`, from the same figure with each group left out in turn.
+
+    A sum that leans on a few groups is more often too low than its spread suggests, so the error
+    is widened by the sum's skewness.
+    """
     if len(rows) == 1:
         return 0.0
     scale = abs(rows).max() or 1.0
-    spread = math.sqrt(GROUPS - 1) * np.std(rows[1:] / scale) * scale
+    shares = (rows[1:].mean() - rows[1:]) / scale
+    skewness = (shares**3).sum() / max((shares**2).sum() ** 1.5, 1e-300)
+    spread = math.sqrt(GROUPS - 1) * shares.std() * scale * (1 + _SKEW * max(skewness, 0))
     return float(max(spread, _RESOLUTION * rows[0]))
 
 

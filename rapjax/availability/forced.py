@@ -6,6 +6,10 @@ known from the units' ages, and goes into the weights. Two paths then arrive at 
 kept, at random in proportion to its weight, and takes the weight of both. So every sum is
 unbiased, and the deepest failure is visited as often as the commonest.
 
+Deep failures come from long repairs in which units fail early. Both are drawn more often than they
+occur, and weighted down. A merge must not undo that, so it goes by the weight without that factor.
+Otherwise a few runs would carry most of the sum, and a typical interval would be too low.
+
 An event changes the level by one, so only every other level is occupied at a time. The loops
 over levels and units have traced lengths: one compilation serves every option that fits `Shape`.
 Replications lie along the last axis.
@@ -22,6 +26,10 @@ from rapjax.availability.fusion import as_one_kernel
 from rapjax.availability.laws import NEVER, Tables, look_up
 from rapjax.availability.tally import Tally
 from rapjax.model.arrays import Numbers
+
+#: Where failures are rare: the least chance of either path in a merge, and the share of races
+#: that are won by lot. A new unit seldom fails first, but it then leaves an old one to follow it.
+_LEAST_CHANCE, _BY_LOT = 0.1, 0.3
 
 
 class Shape(NamedTuple):
@@ -51,10 +59,13 @@ class Inputs(NamedTuple):
     repair: Tables
     #: By level, the factor on the hazard of a repair that begins on the way to a failure.
     stretch: Numbers
+    #: By level, how many more failures are to fit into the repair under way; 0 to draw as they come.
+    haste: Numbers
 
 
 class Path(NamedTuple):
     weight: jax.Array
+    favour: jax.Array  #: how much more often than they occur its draws were made
     clock: jax.Array
     ages: jax.Array  #: of the running units, which fill the first rows
     left: jax.Array  #: the hours left of the repairs under way, soonest first
@@ -67,6 +78,7 @@ class Race(NamedTuple):
     chance: jax.Array  #: that one of them fails first
     wait: jax.Array  #: given that, when and which
     unit: jax.Array
+    favour: jax.Array
     lost: jax.Array  #: the same chance, against the repair as it was drawn without stretching
 
 
@@ -79,7 +91,9 @@ def simulate(shape: Shape, sizes: Sizes, inputs: Inputs, keys: jax.Array) -> Tal
 def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: jax.Array) -> Tally:
     start, key = jax.random.split(key)
     zeros, ages = jnp.zeros(shape.lanes), jnp.zeros((shape.units, shape.lanes))
-    nowhere = Path(zeros, zeros, ages, jnp.full((shape.crews, shape.lanes), NEVER), zeros > 0)
+    nowhere = Path(
+        zeros, zeros + 1, zeros, ages, jnp.full((shape.crews, shape.lanes), NEVER), zeros > 0
+    )
     if not shape.first:
         life, repair = inputs.life.scale[option], inputs.repair.scale[option]
         away = jnp.where(sizes.slots == sizes.units, repair, 0.0)
@@ -105,7 +119,8 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
                 up=sums.up + jnp.where(settled & ~down, hours, 0.0),
                 down=sums.down + jnp.where(settled & down, hours, 0.0),
             )
-            return _put(after, i, _merge(below, better, merging)), worse, sums
+            least = jnp.where(inputs.haste[option, jnp.maximum(level - 2, 0)] > 0, _LEAST_CHANCE, 0)
+            return _put(after, i, _merge(below, better, least, merging)), worse, sums
 
         count = (top - odd + 2) // 2
         sweep = partial(jax.lax.fori_loop, 0, count, visit)
@@ -131,7 +146,7 @@ def _split(
 ) -> tuple[Path, Path, jax.Array]:
     """The path after a failure, that after a repair, and the weighted hours until either."""
     repairing, racing = jax.random.split(key)
-    weight, clock, ages, left, begun = path
+    weight, favour, clock, ages, left, begun = path
     running = jnp.minimum(sizes.units - level, sizes.slots)
 
     def begin(hazard: jax.Array) -> jax.Array:
@@ -146,13 +161,17 @@ def _split(
     likelihood = stretch * jnp.exp((longer / stretch - longer).astype(jnp.float32))
     slow, usual = begin(longer), begin(hazard)
     rest = usual[0]
-    race = _race(inputs.life, option, ages, running, slow[0], rest, racing)
+    race = _race(
+        inputs.life, option, ages, running, slow[0], rest, inputs.haste[option, level], racing
+    )
+    likelihood = jnp.maximum(likelihood / race.favour, 1e-30)
 
     older = ages + race.wait[None]
     # A spare takes the failed unit's row; if there is none, the last running unit moves there.
     moved = jnp.where(sizes.units - level > sizes.slots, 0.0, older[jnp.maximum(running - 1, 0)])
     worse = Path(
         weight * race.chance * likelihood,
+        favour / likelihood,
         clock + race.wait,
         jnp.where(_rows(ages) == race.unit[None], moved[None], older),
         slow - race.wait[None],
@@ -160,6 +179,7 @@ def _split(
     )
     better = Path(
         jnp.where(level > 0, weight * (1 - race.lost), 0.0),
+        jnp.ones_like(favour),
         clock + rest,
         jnp.where(_rows(ages) < running, ages + rest[None], 0.0),
         jnp.concatenate([usual[1:] - rest[None], jnp.full_like(left[:1], NEVER)]),
@@ -175,6 +195,7 @@ def _race(
     running: jax.Array,
     slow: jax.Array,
     usual: jax.Array,
+    haste: jax.Array,
     key: jax.Array,
 ) -> Race:
     """Take in the units one by one, each forced to fail within `slow` hours."""
@@ -187,6 +208,10 @@ def _race(
     def add(unit: jax.Array, race: Race) -> Race:
         age = ages[unit]
         u, v = laws.uniforms(jax.random.fold_in(key, unit), age.shape)
+        # The share of the unit's chance that passes before it fails is drawn toward 0.
+        near = 1 / (1 + haste)
+        favour = (1 - (1 - near) * u) ** 2 / near
+        u = near * u / (1 - (1 - near) * u)
         spent = hazard(age)
         exposure = hazard(age + slow) - spent
         chance, lost = _chance(exposure), _chance(hazard(age + usual) - spent)
@@ -198,17 +223,28 @@ def _race(
         wait = jnp.clip(jnp.where(brief, slow * u, inverse), 0.0, slow)
         # Given that some unit fails: this one alone, this one and an earlier one, or not this one.
         alone = (1 - race.chance) * chance
-        pick = v * (race.chance + alone)
-        wins = (pick < alone) | ((pick < chance) & (wait < race.wait))
+        either = race.chance + alone
+        odds = chance / either
+        lot = jnp.where((haste > 1) & (chance > 0) & (race.chance > 0), _BY_LOT, 0.0)
+        drawn = (1 - lot) * odds + lot / (unit + 1)
+        takes_part, only = v < drawn, v < drawn * (1 - race.chance)
+        wins = only | (takes_part & (wait < race.wait))
+        own = favour * drawn / odds * jnp.where(only, 1.0, race.favour)
+        others = race.favour * jnp.where(
+            lot > 0, (1 - drawn) * either / (race.chance * (1 - chance)), 1.0
+        )
         return Race(
-            race.chance + alone,
+            either,
             jnp.where(wins, wait, race.wait),
             jnp.where(wins, unit, race.unit),
+            jnp.where(takes_part, own, others),
             race.lost + (1 - race.lost) * lost,
         )
 
     zeros = jnp.zeros_like(slow)
-    return jax.lax.fori_loop(0, running, add, Race(zeros, zeros, zeros.astype(int), zeros))
+    return jax.lax.fori_loop(
+        0, running, add, Race(zeros, zeros, zeros.astype(int), zeros + 1, zeros)
+    )
 
 
 def _chance(hazard: jax.Array) -> jax.Array:
@@ -218,13 +254,18 @@ def _chance(hazard: jax.Array) -> jax.Array:
     return jnp.where(hazard < 0.01, hazard * (1 - hazard * (1 / 2 - hazard / 6)), 1 - survives)
 
 
-def _merge(below: Path, above: Path, key: jax.Array) -> Path:
-    weight = below.weight + above.weight
-    rises = laws.uniforms(key, weight.shape)[0] * weight <= below.weight
+def _merge(below: Path, above: Path, least: jax.Array, key: jax.Array) -> Path:
+    """Keep one path. The lighter may yet matter more, so it has at least the chance `least`."""
+    rising, falling = below.weight * below.favour, above.weight * above.favour
+    total = rising + falling
+    least = jnp.where((rising > 0) & (falling > 0), least * total, 0.0)
+    rising, falling = (jnp.clip(share, least, total - least) for share in (rising, falling))
+    rises = laws.uniforms(key, total.shape)[0] * total <= rising
     kept = jax.tree.map(
         lambda a, b: jnp.where(jnp.broadcast_to(rises, a.shape), a, b), below, above
     )
-    return kept._replace(weight=weight)
+    favour = jnp.where(total > 0, jnp.where(rises, rising, falling) / kept.weight, 1.0)
+    return kept._replace(weight=total / favour, favour=jnp.minimum(favour, 1e200))
 
 
 def _put(paths: Path, row: Numbers, path: Path) -> Path:

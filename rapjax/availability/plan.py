@@ -22,10 +22,14 @@ def experiment(option: Option, first: bool, stream: int) -> Experiment:
     warm_up = 2 * max(lives * option.slots, 4 * option.units, option.units**2 // 2 * option.cold)
     steps = warm_up * (2 if first else 4)
     sizes = forced.Sizes(option.units, option.spares, option.slots, option.crews, warm_up, steps)
-    stretch = _stretch(option, steps, shape.units + 1)
-    inputs = forced.Inputs(laws.tables(option.life), laws.tables(option.repair), stretch)
+    stretch, haste = (
+        _stretch(option, steps, shape.units + 1),
+        _haste(option, steps, shape.units + 1),
+    )
+    inputs = forced.Inputs(laws.tables(option.life), laws.tables(option.repair), stretch, haste)
     kernel = partial(forced.simulate, shape, sizes)
-    return Experiment(kernel, inputs, sizes, stream, outage(option, 5 * lives))
+    idle = partial(forced.simulate, shape, sizes._replace(steps=0))
+    return Experiment(kernel, idle, inputs, sizes, stream, outage(option, 5 * lives))
 
 
 def outage(option: Option, lives: float) -> float:
@@ -42,6 +46,17 @@ def _shape(option: Option, first: bool) -> forced.Shape:
     units = next(units for units in (6, 16, MAX_UNITS) if units >= option.units)
     crews = 2 if option.crews <= 2 else units
     return forced.Shape(units, crews, GROUPS * (4 if units <= 16 else 1), first)
+
+
+def _haste(option: Option, steps: int, levels: int) -> np.ndarray:
+    """By level, about how many more failures the repair under way must leave room for.
+
+    It is 0 at the levels that carry so much weight that weighting their draws would make it drift.
+    """
+    flow = option.levels(option.load) * option.running()
+    level = np.arange(len(flow))
+    rare = (steps * (flow / flow.sum()) ** 2 < 1) & (level > flow.argmax())
+    return np.pad(rare * np.maximum(option.spares - level + 0.5, 0), (0, levels - len(flow)))
 
 
 def _stretch(option: Option, steps: int, levels: int) -> np.ndarray:

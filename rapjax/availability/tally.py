@@ -31,6 +31,8 @@ class Experiment(NamedTuple):
 
     #: kernel(inputs, keys) -> Tally, with a first axis of blocks on all three.
     kernel: Callable[[Any, jax.Array], Tally]
+    #: The same program with no step to take: calling it only compiles.
+    idle: Callable[[Any, jax.Array], Tally]
     inputs: Any
     #: Experiments of one kind have the same kernel, and can share a call.
     kind: Hashable

@@ -88,7 +88,8 @@ def experiment(
     shape = Shape(diagram, min(crews, len(units)), first)
     run = (lengths - 1) * warm_up / rate
     outage = max(plan.outage(o, max(1, run / mean)) for o, mean in zip(mortal, means, strict=True))
-    return Experiment(partial(simulate, shape, warm_up, lengths * warm_up), inputs, None, 0, outage)
+    kernel, idle = (partial(simulate, shape, warm_up, n * warm_up) for n in (lengths, 0))
+    return Experiment(kernel, idle, inputs, None, 0, outage)
 
 
 @partial(jax.jit, static_argnums=0)

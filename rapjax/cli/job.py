@@ -1,10 +1,11 @@
 """One Hydra job: check it, run its task, save and show the result, and record how it ended."""
 
+import hashlib
 import sys
 import threading
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import chdir, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,8 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rapjax.cli import tasks
-from rapjax.errors import InputError
-from rapjax.runtime import files, progress
+from rapjax.errors import InputError, Interrupted
+from rapjax.runtime import cache, clock, lock, progress
 from rapjax.study import jobs
 from rapjax.study.result import Result
 
@@ -37,6 +38,12 @@ def exit_status(status: str) -> int:
 
 
 def run(config: DictConfig) -> None:
+    # Paths mean what they did where the command was typed, even under `hydra.job.chdir`.
+    with chdir(HydraConfig.get().runtime.cwd), cache.healing(), clock.listening():
+        _run(config)
+
+
+def _run(config: DictConfig) -> None:
     hydra = HydraConfig.get()
     typed: Any = OmegaConf.to_container(hydra.overrides)
     folder, given = Path(hydra.runtime.output_dir), typed["task"]
@@ -46,7 +53,7 @@ def run(config: DictConfig) -> None:
     chosen = any(text.startswith("hydra.run.dir=") for text in typed["hydra"])
     try:
         with progress.shown():
-            status = _carry_out(config, tasks.Job({}, folder, given, chosen), True)
+            status = _carry_out(config, tasks.Job({}, folder, given, chosen, []), True)
         EXITS.append(exit_status(status))
     except InputError as error:
         EXITS.append(complain(str(error)))
@@ -59,13 +66,16 @@ def run(config: DictConfig) -> None:
 
 def _run_in_sweep(config: DictConfig, folder: Path, given: list[str]) -> None:
     """Whatever goes wrong stays in this job, so that the others run."""
-    jobs.record(folder, "running", given)
+    jobs.claim(folder, given)
     error = None
     try:
         with _heartbeat(folder / jobs.FILE):
-            status = _carry_out(config, tasks.Job({}, folder, given, True), False)
+            status = _carry_out(config, tasks.Job({}, folder, given, True, []), False)
     except InputError as bad:
         status, error = "bad_input", str(bad)
+    except KeyboardInterrupt:
+        jobs.record(folder, "running", given)
+        raise
     except Exception as fault:
         traceback.print_exc()
         status, error = "failed", f"{type(fault).__name__}: {fault}"
@@ -75,6 +85,8 @@ def _run_in_sweep(config: DictConfig, folder: Path, given: list[str]) -> None:
         raise
     jobs.record(folder, status, given, error)
     print(f"job {folder.name} ({' '.join(given)}): {status}", file=sys.stderr)
+    if clock.interrupted():
+        raise KeyboardInterrupt
 
 
 @contextmanager
@@ -100,25 +112,38 @@ def _carry_out(config: DictConfig, job: tasks.Job, speak: bool) -> str:
         raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
     job = job._replace(settings=settings)
     task = tasks.checked(job)
-    files.check_writable(job.folder)
-    result = task(job)
-    if result is None:
-        return "done"
     folder = job.folder if job.chosen or settings["task"] != "report" else tasks.source_folder(job)
-    deliver(result, folder, settings["figures"], speak)
+    identity = hashlib.sha256(repr(settings).encode()).hexdigest()
+    if clock.interrupted():
+        raise KeyboardInterrupt
+    with lock.held(folder, identity) if folder.is_dir() else nullcontext():
+        tasks.check_folder(job)
+        try:
+            result, whole = task(job), True
+        except Interrupted as interrupt:
+            result, whole = interrupt.result, False
+        if result is None:
+            return "done"
+        deliver(result, folder, settings["figures"], job.said if speak else None)
+    if not whole or (clock.interrupted() and result.status == "not_found"):
+        raise KeyboardInterrupt
     return str(result.status)
 
 
-def deliver(result: Result, folder: Path, figures: list[str], speak: bool = True) -> None:
-    """Files come first, so that a closed pipe loses nothing, and of them the result."""
-    from rapjax.report import terminal, write
-    from rapjax.report.assemble import assemble
+def deliver(result: Result, folder: Path, figures: list[str], said: Sequence[str] | None) -> None:
+    """Files come first, so that a closed pipe loses nothing, and of them the result.
 
-    result.save(folder)
-    report = assemble(result)
-    write.publish(report, folder, figures)
-    if speak:
-        terminal.show(report)
-        main = ("report.html", "result.json", "runs.csv", "front.csv")
-        names = [name for name in main if (folder / name).exists()]
-        print(f"\nSaved in {folder}: {', '.join(names)}")
+    `said` are the notes that the terminal has shown; None keeps it quiet.
+    """
+    from rapjax.report import terminal, write
+
+    # A task of no limit only defers Ctrl-C, until the files are whole.
+    with clock.task():
+        result.save(folder)
+        report = write.publish(result, folder, figures)
+    if said is not None:
+        with suppress(BrokenPipeError):
+            terminal.show(report, said)
+            main = ("report.html", "result.json", "runs.csv", "front.csv")
+            names = [name for name in main if (folder / name).exists()]
+            print(f"\nSaved in {folder}: {', '.join(names)}", flush=True)

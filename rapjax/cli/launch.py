@@ -13,11 +13,8 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rapjax.cli import job, overrides, sweep
+from rapjax.cli.tasks import CONF
 from rapjax.errors import InputError, nearest
-
-_PACKAGE = Path(__file__).parents[1]
-#: A wheel carries the folder inside the package; a checkout has it beside the package.
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
 
 def launch(arguments: Sequence[str]) -> int:
@@ -30,16 +27,13 @@ def launch(arguments: Sequence[str]) -> int:
         _refuse_shadowed_files(arguments)
         with sweep.supervised() as supervisor:
             hydra.main(str(CONF), "config", version_base="1.3")(job.run)()
-        return supervisor.conclude() if supervisor.folder else max(job.EXITS, default=0)
+        return max(job.EXITS, default=0) if supervisor.status is None else supervisor.status
     except InputError as error:
         message = str(error)
     except (HydraException, OmegaConfBaseException) as error:
         message = _explained(error, arguments)
     except OSError as error:
         message = f"{error.filename}: cannot be used: {error.strerror}"
-    except KeyboardInterrupt:
-        print("Stopped. The same command on the same folder resumes a search.", file=sys.stderr)
-        return 130
     finally:
         sys.argv = saved
     return job.complain(message)
@@ -72,9 +66,7 @@ def _settings(key: str, arguments: Sequence[str]) -> list[str]:
         names = [str(name) for name in main if name not in ("defaults", "hydra")]
         return [*names, "algorithm", "experiment", "algorithm.population"]
     chosen = [a.split("=")[1].split(",")[0] for a in arguments if a.startswith(f"{group}=")]
-    path = (
-        CONF / group / f"{(chosen or ['memetic' if group == 'algorithm' else 'default'])[0]}.yaml"
-    )
+    path = CONF / group / f"{(chosen or ['default'])[0]}.yaml"
     own = OmegaConf.load(path) if path.is_file() else OmegaConf.select(main, group) or []
     return [f"{group}.{name!s}" for name in own if name != "name"]
 

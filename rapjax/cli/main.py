@@ -4,25 +4,41 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
-from pathlib import Path
-from typing import NoReturn
+from contextlib import nullcontext, suppress
+from typing import Any, NoReturn
 
-from rapjax.cli import manual
-from rapjax.runtime import machine
+INTERRUPTED = 130
 
 
 def main() -> NoReturn:
     # Importing makes many objects and no garbage; collecting then, and at exit, is wasted time.
     gc.set_threshold(200_000)
-    status = run(sys.argv[1:])
+    sys.unraisablehook = _hush_lost_interrupts
+    try:
+        status = run(sys.argv[1:])
+        from rapjax.runtime import machine
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     gc.freeze()
+    if machine.busy():
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
+        os._exit(status)
     sys.exit(status)
+
+
+def _hush_lost_interrupts(unraisable: Any) -> None:
+    """The clock remembers them, and stops the work at its next check."""
+    if not issubclass(unraisable.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(unraisable)
 
 
 def run(arguments: Sequence[str]) -> int:
     """Carry out a command line, and give its exit status."""
     if not arguments or {"-h", "--help"} & set(arguments):
+        from rapjax.cli import manual
+
         print(manual.text())
         return 0
     if "--version" in arguments:
@@ -33,25 +49,27 @@ def run(arguments: Sequence[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         # A name that the terminal's code page lacks is no reason to lose the answer.
         getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
-    _keep_compiled_programs()
-    from rapjax.report import painter
+    from rapjax.runtime import clock
 
+    with clock.listening():
+        try:
+            return _launched(arguments)
+        except BaseException as error:
+            # An import that is interrupted may fail in any way.
+            if not (isinstance(error, KeyboardInterrupt) or clock.interrupted()):
+                raise
+    print("Stopped. The same command on the same folder resumes a search.", file=sys.stderr)
+    return INTERRUPTED
+
+
+def _launched(arguments: Sequence[str]) -> int:
+    from rapjax.report import painter
+    from rapjax.runtime import cache, machine
+
+    cache.keep_compiled_programs()
     # A sweep's jobs draw for themselves, in whatever process the launcher gives them.
     alone = machine.cores() == 1 or {"-m", "--multirun"} & set(arguments)
     with nullcontext() if alone else painter.standing_by():
         from rapjax.cli.launch import launch
 
         return launch(arguments)
-
-
-def _keep_compiled_programs() -> None:
-    """Through the environment, which JAX reads on import and a sweep's jobs inherit."""
-    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
-        try:
-            cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "rapjax"
-            cache.mkdir(parents=True, exist_ok=True)
-        except (OSError, RuntimeError):
-            return
-        if os.access(cache, os.W_OK):
-            os.environ["JAX_COMPILATION_CACHE_DIR"] = str(cache)
-    os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")

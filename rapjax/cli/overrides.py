@@ -15,6 +15,8 @@ _PATHS = (
     "hydra.run.dir",
     "hydra.sweep.dir",
 )
+#: These are in the defaults already, so Hydra would refuse the `+` that its users expect to need.
+_GROUPS = ("experiment", "algorithm", "simulation", "fdi")
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 #: Marks a resource's name that was written in hexadecimal, as the grammar cannot quote a key.
 _CODED = "_hex_"
@@ -36,6 +38,11 @@ def _protected(argument: str) -> str:
         name = name.removeprefix("limits.")
         plain = _PLAIN.fullmatch(name) and not name.startswith(_CODED)
         return f"++limits.{name if plain else _CODED + os.fsencode(name).hex()}={value}"
+    if name in _GROUPS:
+        return f"{name}{equals}{value}"
+    # Hydra first composes a sweep with the default algorithm, which may lack this setting.
+    if equals and name.startswith("algorithm."):
+        return f"++{name}={value}"
     if name not in _PATHS or not value:
         return argument
     exists, folder = os.path.exists(value), name.startswith("hydra.")

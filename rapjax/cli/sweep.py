@@ -8,19 +8,17 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import product
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
-from rapjax.cli import job
+from rapjax.cli import job, plan, slurm
 from rapjax.errors import InputError
-from rapjax.runtime import files
+from rapjax.runtime import clock, lock
 from rapjax.study import jobs, settings
 
 
@@ -33,19 +31,24 @@ class Supervisor:
 
     def __init__(self) -> None:
         self.folder: Path | None = None
+        #: The sweep's exit status, once it has one.
+        self.status: int | None = None
         self.remote = False
         self.seen: dict[str, tuple[float, float]] = {}
+        self.held = ExitStack()
 
     def start(self, config: DictConfig) -> None:
         folder, launcher = Path(config.hydra.sweep.dir), config.hydra.launcher._target_
         self.figures = settings.listed(OmegaConf.to_container(config).get("figures") or [])  # type: ignore[union-attr]
         self.patience = settings.number("sweep.patience", config.sweep.patience, 2 * job.HEARTBEAT)
-        queue = settings.number("sweep.queue_timeout", config.sweep.queue_timeout)
-        self.queue_timeout = queue if "Slurm" in launcher else self.patience
-        files.check_writable(folder)
-        planned = _planned(config)
+        self.queue_timeout = settings.number("sweep.queue_timeout", config.sweep.queue_timeout)
+        self.queue = None
+        if "Slurm" in launcher:
+            self.queue = slurm.Queue(Path(config.hydra.launcher.submitit_folder))
+        planned = plan.jobs(config)
+        self.held.enter_context(lock.held(folder, repr(planned or "")))
         for held in jobs.under(folder) if planned else []:
-            if sorted(_plain(held.overrides)) != sorted(_plain(planned.get(held.name, []))):
+            if not jobs.alike(held.overrides, planned.get(held.name, [])):
                 raise InputError(f"{folder}: holds a sweep with other settings; use another folder")
         if (folder / "checkpoint").exists():
             raise InputError(f"{folder}: holds the runs of a single search; use another folder")
@@ -69,26 +72,28 @@ class Supervisor:
     def alive(self) -> bool:
         """Whether any job may yet finish. Only this machine's clock is trusted."""
         assert self.folder is not None
-        now, hope = time.monotonic(), False
+        now, silences = time.monotonic(), []
         for own in self.unfinished():
             stamp = (self.folder / own.name / jobs.FILE).stat().st_mtime
             if own.name not in self.seen or self.seen[own.name][0] != stamp:
                 self.seen[own.name] = stamp, now
-            allowed = self.patience if own.status == "running" else self.queue_timeout
-            hope |= now - self.seen[own.name][1] < allowed
-        return hope
+            silences.append(now - self.seen[own.name][1])
+        if not silences or min(silences) < self.patience:
+            return bool(silences)
+        # A pre-empted job may be killed without a word, and then waits in the queue again.
+        return self.queue is not None and min(silences) < self.queue_timeout and self.queue.holds()
 
-    def conclude(self) -> int:
+    def conclude(self, broken: bool) -> int:
         from rapjax.study.gather import gather
 
         assert self.folder is not None
         # A launcher gives up at its first lost job, while the others run on.
-        while self.remote and self.alive():
+        while self.remote and not clock.interrupted() and self.alive():
             time.sleep(0.5)
         result = gather(self.folder)
-        job.deliver(result, self.folder, self.figures)
+        job.deliver(result, self.folder, self.figures, ())
         exits = {job.exit_status(own["status"]) for own in result.jobs}
-        return min(exits & {1, 2} or exits)
+        return min(exits & {1, 2} or ({1} if broken else exits))
 
 
 class Started(Callback):
@@ -101,54 +106,38 @@ class Started(Callback):
 
 @contextmanager
 def supervised() -> Iterator[Supervisor]:
-    """Once any job has started, whatever the launcher raises is left to `conclude` to report."""
+    """Once any job has started, whatever stops the launcher, what the jobs stored is gathered."""
     Supervisor.current = supervisor = Supervisor()
-    try:
-        yield supervisor
-    except _Abort as abort:
-        if abort.args:
-            raise abort.args[0] from None
-    except Exception as error:
-        if supervisor.folder is None:
-            raise
-        lines = str(error).strip().splitlines() or [""]
-        cause = f"the launcher stopped: {type(error).__name__}: {lines[0]}"
-        held = jobs.under(supervisor.folder)
-        if all(own.status == "waiting" for own in held):
-            for own in held:
-                (supervisor.folder / own.name / jobs.FILE).unlink(missing_ok=True)
-            raise error if isinstance(error, HydraException) else InputError(cause) from None
+    stop: BaseException | None = None
+    with supervisor.held:
+        try:
+            yield supervisor
+        except _Abort as abort:
+            if abort.args:
+                raise abort.args[0] from None
+        except (Exception, KeyboardInterrupt) as error:
+            if supervisor.folder is None:
+                raise
+            stop = error
+        finally:
+            if supervisor.remote:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+        if supervisor.folder is not None:
+            if stop is not None:
+                _report(stop, supervisor.folder)
+            supervisor.status = supervisor.conclude(stop is not None)
+    if isinstance(stop, KeyboardInterrupt):
+        raise stop
+
+
+def _report(stop: BaseException, folder: Path) -> None:
+    """Say what stopped the launcher. If no job had begun, that is all there is to say."""
+    lines = str(stop).strip().splitlines() or [""]
+    cause = f"the launcher stopped: {type(stop).__name__}: {lines[0]}"
+    held = jobs.under(folder)
+    if all(own.status == "waiting" for own in held):
+        for own in held:
+            (folder / own.name / jobs.FILE).unlink(missing_ok=True)
+        raise stop if isinstance(stop, HydraException | KeyboardInterrupt) else InputError(cause)
+    if not isinstance(stop, KeyboardInterrupt):
         print(f"rapjax: {cause}", file=sys.stderr)
-    finally:
-        if supervisor.remote:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-
-
-def _planned(config: DictConfig) -> dict[str, list[str]]:
-    """Each job's folder and overrides; empty unless the sweeper and folders are the usual."""
-    hydra: Any = OmegaConf.to_container(config.hydra)
-    if (
-        hydra["sweep"]["subdir"] != "${hydra.job.num}"
-        or "BasicSweeper" not in hydra["sweeper"]["_target_"]
-    ):
-        return {}
-    listed = [f"{key}={value}" for key, value in (hydra["sweeper"]["params"] or {}).items()]
-    axes = {}
-    for override in OverridesParser.create().parse_overrides(
-        [*listed, *hydra["overrides"]["task"]]
-    ):
-        key = override.get_key_element()
-        if override.value_type and override.value_type.name == "GLOB_CHOICE_SWEEP":
-            return {}
-        values = (
-            override.sweep_string_iterator()
-            if override.is_sweep_override()
-            else [override.get_value_element_as_str()]
-        )
-        axes[key] = [f"{key}={value}" for value in values]
-    return {str(number): list(given) for number, given in enumerate(product(*axes.values()))}
-
-
-def _plain(given: list[str]) -> list[str]:
-    """The overrides that decide what a job computes."""
-    return [text for text in given if not text.startswith(("sweep.", "figures="))]

@@ -15,6 +15,10 @@ from rapjax.runtime import files
 from rapjax.study.result import Result
 from rapjax.study.settings import listed
 
+_PACKAGE = Path(__file__).parents[1]
+#: A wheel carries the folder inside the package; a checkout has it beside the package.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
 
 class Job(NamedTuple):
     settings: dict[str, Any]
@@ -22,9 +26,12 @@ class Job(NamedTuple):
     overrides: list[str]
     #: Whether the user named the folder.
     chosen: bool
+    #: The notes that the terminal has shown.
+    said: list[str]
 
     def pick(self, *keys: str) -> dict[str, Any]:
-        return {key: self.settings[key] for key in keys}
+        """These settings, but for those that are left to the task."""
+        return {key: self.settings[key] for key in keys if self.settings[key] is not None}
 
     @property
     def typed(self) -> list[str]:
@@ -42,10 +49,11 @@ def _problem(job: Job) -> Problem:
     if isinstance(limits, dict):
         limits = {overrides.resource(str(key)): value for key, value in limits.items()}
     source = str(settings["problem"])
-    problem, notes = load.read(
+    problem = load.load(
         source, mission_time=settings["mission_time"], limits=limits, **settings["table"]
     )
-    for note in notes:
+    job.said.extend(problem.notes)
+    for note in problem.notes:
         print(note, file=sys.stderr)
     return problem
 
@@ -62,7 +70,7 @@ def solve(job: Job) -> Result:
 
 
 def evaluate(job: Job) -> Result:
-    return rapjax.evaluate(**_inputs(job), **job.pick("design"))
+    return rapjax.evaluate(**_inputs(job), **job.pick("design", "time_limit"))
 
 
 def front(job: Job) -> Result:
@@ -89,11 +97,11 @@ def search(job: Job) -> Result:
 
 
 def fdi(job: Job) -> Result:
-    return rapjax.fault_detection(**job.pick("seed", "device"), **job.settings["fdi"])
+    return rapjax.fault_detection(**job.pick("seed", "device", "time_limit"), **job.settings["fdi"])
 
 
 def architectures(job: Job) -> Result:
-    return rapjax.architectures(**job.pick("problems", "mission_time"))
+    return rapjax.architectures(**job.pick("problems", "mission_time", "time_limit"))
 
 
 def source_folder(job: Job) -> Path:
@@ -133,7 +141,16 @@ def _write_new(job: Job, default: str, text: str) -> None:
     print(f"Wrote {path}")
 
 
-_PROBLEM = ("problem", "mission_time", "limits", "table", "simulation", "seed", "device")
+_PROBLEM = (
+    "problem",
+    "mission_time",
+    "limits",
+    "table",
+    "simulation",
+    "seed",
+    "device",
+    "time_limit",
+)
 _SEARCH = (
     "runs",
     "evaluations",
@@ -144,22 +161,26 @@ _SEARCH = (
     "tolerance",
     "shard",
     "shards",
+    "time_limit",
 )
 #: Each task, and the settings that it reads.
 TASKS: dict[str, tuple[Callable[[Job], Result | None], tuple[str, ...]]] = {
-    "solve": (solve, (*_PROBLEM, "time_limit")),
+    "solve": (solve, _PROBLEM),
     "evaluate": (evaluate, (*_PROBLEM, "design")),
     "search": (search, (*_PROBLEM, *_SEARCH, "algorithm")),
     "compare": (search, (*_PROBLEM, *_SEARCH, "algorithm", "algorithms")),
-    "front": (front, (*_PROBLEM, "objectives", "time_limit", "compromise")),
-    "fdi": (fdi, ("fdi", "seed", "device")),
-    "architectures": (architectures, ("problems", "mission_time")),
+    "front": (front, (*_PROBLEM, "objectives", "compromise")),
+    "fdi": (fdi, ("fdi", "seed", "device", "time_limit")),
+    "architectures": (architectures, ("problems", "mission_time", "time_limit")),
     "report": (report, ("source",)),
     "catalogue": (catalogue, ("problem", "output")),
     "schema": (schema, ("output",)),
 }
 _ALWAYS = ("task", "figures", "sweep", "experiment")
-_GROUPS = {"table": ("encoding", "decimal", "sheet"), "compromise": ("weights", "p", "ideal")}
+_GROUPS = {
+    "table": ("encoding", "decimal", "sheet", "rows"),
+    "compromise": ("weights", "p", "ideal"),
+}
 
 
 def checked(job: Job) -> Callable[[Job], Result | None]:
@@ -178,6 +199,7 @@ def checked(job: Job) -> Callable[[Job], Result | None]:
         for key in settings[group].keys() - _GROUPS.get(group, settings[group]):
             raise InputError(f"{group}.{key}: unknown setting; {nearest(key, _GROUPS[group])}")
     task, used = TASKS[name]
+    _check_algorithm(settings["algorithm"])
     idle = sorted({key.split(".")[0] for key in job.typed} - {*used, *_ALWAYS})
     if idle:
         print(f"Note: task={name} makes no use of {', '.join(idle)}.", file=sys.stderr)
@@ -188,9 +210,20 @@ def checked(job: Job) -> Callable[[Job], Result | None]:
         from rapjax.runtime import devices
 
         devices.choose(str(settings["device"]))
-    if task not in (search, report, catalogue, schema):
-        _refuse_a_study(job.folder)
     return task
+
+
+def check_folder(job: Job) -> None:
+    if job.settings["task"] not in ("search", "compare", "report", "catalogue", "schema"):
+        _refuse_a_study(job.folder)
+
+
+def _check_algorithm(own: dict[str, Any]) -> None:
+    """Against its config file, which spares importing JAX."""
+    if (path := CONF / "algorithm" / f"{own.get('name')}.yaml").is_file():
+        known = [f"algorithm.{key}" for key in load.read_document(path)]
+        for key in {f"algorithm.{key}" for key in own}.difference(known):
+            raise InputError(f"{key}: unknown setting of {own['name']}; {nearest(key, known)}")
 
 
 def _refuse_a_study(folder: Path) -> None:

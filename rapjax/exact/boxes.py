@@ -10,10 +10,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from rapjax.exact import shortlist
-from rapjax.exact.ledger import Ledger, OutOfTime
+from rapjax.exact.ledger import Ledger
 from rapjax.model.arrays import Numbers
 from rapjax.problem.dominance import TIE, non_dominated
 from rapjax.problem.options import OptionTable
+from rapjax.runtime import clock
 
 _AT_ONCE = 256
 
@@ -44,7 +45,7 @@ class Searcher(Protocol):
 
 def optimum(
     ledger: Ledger, searcher: Searcher, tables: Sequence[OptionTable], resources: list[int]
-) -> bool:
+) -> None:
     """Work on the ledger until its design is proven optimal, or that none exists."""
     goal = ledger.system.minimise
     minimise = None if goal is None else resources.index(goal)
@@ -65,7 +66,6 @@ def optimum(
             ledger.tick()
     finally:
         ledger.nodes += searcher.nodes
-    return True
 
 
 def front(
@@ -101,12 +101,11 @@ def front(
         fresh.append((found.rows, np.column_stack([found.loss, found.uses[:, :objectives]])))
 
     while len(boxes):
-        fresh, stopped = [(rows, points)], False
-        try:
+        fresh, stopped = [(rows, points)], True
+        with clock.stoppable():
             for _ in searcher.search(Boxes(current, report)):
                 ledger.tick()
-        except (OutOfTime, KeyboardInterrupt):
-            stopped = True
+            stopped = False
         known = len(points)
         rows, points = map(np.concatenate, zip(*fresh, strict=True))
         kept = non_dominated(points)
@@ -114,6 +113,8 @@ def front(
         if stopped:
             return rows, False
         for point in points[kept >= known]:
+            if clock.left() <= 0:
+                return rows, False
             corners, done = _cut(corners, done, point)
         inner = np.minimum(below(corners, grains), outer)
         done |= (inner[:, None] <= boxes).all(2).any(1) | (

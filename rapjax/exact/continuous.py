@@ -5,9 +5,7 @@ holds the bound down, and split only when that is no longer the reason.
 """
 
 import heapq
-import time
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
@@ -15,9 +13,10 @@ import numpy as np
 
 from rapjax.exact import bound, discrete, refine
 from rapjax.exact.cells import Cells, Cutter
-from rapjax.exact.ledger import Ledger, OutOfTime
+from rapjax.exact.ledger import Ledger
 from rapjax.model.arrays import Numbers
 from rapjax.problem.system import Design
+from rapjax.runtime import clock
 
 #: Variable parts side by side in one subsystem; the cells needed grow as a power of this.
 MAX_DIMENSIONS = 3
@@ -39,13 +38,15 @@ def solve(ledger: Ledger) -> bool:
     cutters = [Cutter(stage, system.table(i), resources) for i, stage in enumerate(system.stages)]
     if max(cutter.dimensions for cutter in cutters) > MAX_DIMENSIONS:
         return False
-    cells = [_first_cells(cutter) for cutter in cutters]
+    with clock.overtime(0.5):
+        cells = [_first_cells(cutter) for cutter in cutters]
     if not all(np.isfinite(own.floor).all() for own in cells):
         return False
     return _Search(ledger, cutters, resources).run(cells)
 
 
 def _first_cells(cutter: Cutter) -> Cells:
+    clock.check()
     cells = cutter.whole()
     for _ in range(cutter.dimensions):
         cells = cutter.split(cells, len(cells.option) < _MOST_CELLS, 12 // cutter.dimensions)
@@ -92,15 +93,11 @@ class _Search:
         for cutter, own in zip(self.cutters, fitting, strict=True):
             table = cutter.points(cutter.split(own, len(own.option) < _MOST_CELLS // 10, 4))
             tables.append(table.take(np.isfinite(table.uses).all(1)))
-        rough = Ledger(
-            self.ledger.system, min(self.ledger.deadline, time.monotonic() + 2), tolerance=0.01
-        )
-        try:
-            with suppress(OutOfTime):
-                if all(map(len, tables)):
-                    discrete.solve(rough, tables)
-        finally:
-            self.ledger.offer(rough.design and refine.spend(rough.system, rough.design))
+        rough = Ledger(self.ledger.system, tolerance=0.01)
+        with clock.stoppable(), clock.within(2):
+            if all(map(len, tables)):
+                discrete.solve(rough, tables)
+        self.ledger.offer(rough.design and refine.spend(rough.system, rough.design))
 
     def _fitting(self, cells: list[Cells]) -> list[Cells] | None:
         """The cells that can still fit, or None if they hold no design worth finding."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from rapjax.exact import boxes, series, shortlist
+from rapjax.exact import boxes, series, shortlist, unlikely
 from rapjax.exact.curves import Curves
 from rapjax.exact.ledger import Ledger
 from rapjax.exact.network import Tree
@@ -36,4 +36,10 @@ def solve(ledger: Ledger, tables: Sequence[OptionTable]) -> bool:
         ledger.grain = shortlist.grain(kept, system.minimise)
     if additive(system):
         return series.solve(ledger, kept)
-    return boxes.optimum(ledger, searcher(system, kept, resources), kept, resources)
+    if 0 < system.least_value < unlikely.THRESHOLD:
+        return unlikely.solve(ledger, kept)
+    boxes.optimum(ledger, searcher(system, kept, resources), kept, resources)
+    hopeless = ledger.design is not None and ledger.value < unlikely.THRESHOLD
+    if hopeless and system.minimise is None and system.weights is None:
+        return unlikely.solve(ledger, kept)
+    return True

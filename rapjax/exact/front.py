@@ -1,6 +1,6 @@
 """The complete non-dominated set of a discrete problem: its loss against some resources."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +8,17 @@ import numpy as np
 from rapjax.errors import InputError, TooLarge
 from rapjax.exact import boxes, shortlist
 from rapjax.exact.discrete import searcher
-from rapjax.exact.ledger import Ledger, OutOfTime
+from rapjax.exact.ledger import Ledger
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.problem.dominance import non_dominated
 from rapjax.problem.options import OptionTable
+from rapjax.runtime import clock
 
 MAX_POINTS = 2_000_000
-_AT_ONCE = 1_000_000
+_AT_ONCE = 200_000
+#: Once it is stopped, a series finishes this many of its partial designs.
+_SAMPLE = 200
 
 
 class Front(NamedTuple):
@@ -37,7 +40,8 @@ def front(ledger: Ledger, objectives: Sequence[int]) -> Front:
             "approximate them with task=search algorithm=nsga2"
         )
     resources = system.relevant(objectives)
-    tables = shortlist.shortlist(system, system.tables, resources)
+    with clock.overtime(0.5):
+        tables = shortlist.shortlist(system, system.tables, resources)
     if tables is None:
         tables, rows, complete = system.tables, np.zeros((0, len(system.stages)), dtype=int), True
     elif system.weights is None and system.diagram.is_series:
@@ -51,7 +55,7 @@ def front(ledger: Ledger, objectives: Sequence[int]) -> Front:
     )
     uses = np.sum([table.uses for table in picked], axis=0)
     order = np.lexsort([loss, *uses[:, list(objectives)].T[::-1]])
-    order = order[system.admits(loss, uses)[order]]
+    order = order[system.admits(value, loss, uses)[order]]
     return Front(tables, rows[order], value[order], loss[order], uses[order], complete)
 
 
@@ -64,29 +68,40 @@ def _series(
     later = sum(option.min(0) for option in options)
     states, rows, complete = np.zeros((1, len(room))), np.zeros((1, 0), dtype=np.int32), True
     for option in options:
-        later = later - option.min(0)
-        found, step = [], max(1, _AT_ONCE // len(option))
-        for start in range(0, len(states), step):
-            grown = (states[start : start + step, None] + option).reshape(-1, len(room))
-            index = np.flatnonzero((grown <= room - later).all(1))
-            found.append(index[non_dominated(grown[index])] + start * len(option))
-            try:
-                ledger.tick()
-            except OutOfTime:
-                complete = False
-                break
-        parent, row = np.divmod(np.concatenate([np.zeros(0, dtype=int), *found]), len(option))
-        if len(parent) > MAX_POINTS:
-            raise TooLarge(
-                f"the front passes {MAX_POINTS:,} points; take fewer objectives or tighter limits, "
-                "or approximate it with task=search algorithm=nsga2"
-            )
+        later, grown = later - option.min(0), None
+        if complete:
+            with clock.stoppable():
+                grown = _grown(states, option, room - later, ledger.tick)
+        if grown is None:
+            complete = False
+            kept = np.argsort(states[:, 0])[:: 1 + len(states) // _SAMPLE]
+            states, rows = states[kept], rows[kept]
+            grown = _grown(states, option, room - later, lambda: None)
+        parent, row = grown
         states, rows = states[parent] + option[row], np.column_stack([rows[parent], row])
-        kept = non_dominated(states) if len(found) > 1 else np.arange(len(states))
-        if not complete:
-            # Out of time, a thin sample of the partial designs is finished.
-            kept = kept[np.argsort(states[kept, 0])][:: 1 + len(kept) // 200]
-        states, rows = states[kept], rows[kept]
     # All designs that cannot work are equally bad.
     states[:, 0] = np.minimum(states[:, 0], shortlist.HOPELESS)
     return rows[non_dominated(states[:, : 1 + objectives])], complete
+
+
+def _grown(
+    states: Numbers, option: Numbers, room: Numbers, tick: Callable[[], None]
+) -> tuple[Numbers, Numbers]:
+    """The non-dominated sums of a state and an option that fit, as indices into each."""
+
+    def sums(index: Numbers) -> Numbers:
+        return states[index // len(option)] + option[index % len(option)]
+
+    found, size = [np.zeros(0, dtype=int)], len(states) * len(option)
+    for start in range(0, size, _AT_ONCE):
+        index = np.arange(start, min(start + _AT_ONCE, size))
+        index = index[(sums(index) <= room).all(1)]
+        found.append(index[non_dominated(sums(index))])
+        tick()
+    index = np.concatenate(found)
+    if len(index) > MAX_POINTS:
+        raise TooLarge(
+            f"the front passes {MAX_POINTS:,} points; take fewer objectives or tighter limits, "
+            "or approximate it with task=search algorithm=nsga2"
+        )
+    return np.divmod(index[non_dominated(sums(index))] if found[2:] else index, len(option))

@@ -1,13 +1,13 @@
-"""The running account of a proof: the best design, the proven floor, and the time left."""
+"""The running account of a proof: the best design, and the proven floor."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.problem.system import Design, System
+from rapjax.runtime import clock
 
 #: A discrete design is optimal if no other is better by this share: rounding, and no more.
 DISCRETE = 1e-11
@@ -15,17 +15,12 @@ DISCRETE = 1e-11
 CONTINUOUS = 5e-7
 
 
-class OutOfTime(Exception):
-    """Unwinds a solver at its deadline. The ledger holds all that it has found."""
-
-
 @dataclass
 class Ledger:
     system: System
-    deadline: float = math.inf  #: on the clock of `time.monotonic`
-    #: A slow source of a good design, asked once if the proof is still open at `assist_at`.
+    #: A slow source of a good design, asked once if only `assist_at` seconds are left.
     assist: Callable[[], Design | None] | None = None
-    assist_at: float = math.inf
+    assist_at: float = -math.inf
     #: Settles for a design this close, relatively, in place of a proof.
     tolerance: float = 0.0
 
@@ -58,10 +53,10 @@ class Ledger:
             self.offer(assist())
 
     def tick(self) -> None:
-        if time.monotonic() >= self.assist_at:
+        """Unwind the solver if it must stop. The ledger holds all that it has found."""
+        if 0 < clock.left() <= self.assist_at:
             self.ask_for_help()
-        if time.monotonic() >= self.deadline:
-            raise OutOfTime
+        clock.check()
 
     @property
     def cutoff(self) -> float:

@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from rapjax.model.arrays import Numbers
+from rapjax.runtime import clock
 
 
 def common(costs: Sequence[Numbers], needs: Sequence[Numbers]) -> float:
@@ -43,7 +44,7 @@ def optimal(costs: Sequence[Numbers], needs: Sequence[Numbers], scale: float) ->
             b_ub=np.full(constraints, stages),
             A_eq=one_each,
             b_eq=np.ones(stages),
-            options={"time_limit": 5},
+            options={"time_limit": min(5, max(clock.left(), 0))},
         )
         if not solution.success:
             break

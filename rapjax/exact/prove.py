@@ -1,15 +1,15 @@
-"""Pick the exact method that suits a system, and run it to a proof or to the deadline."""
+"""Pick the exact method that suits a system, and run it to a proof or until it is stopped."""
 
 import math
-from contextlib import suppress
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from rapjax.exact import continuous, discrete, refine
-from rapjax.exact.ledger import Ledger, OutOfTime
+from rapjax.exact.ledger import Ledger
 from rapjax.problem import options
 from rapjax.problem.system import Design, System
+from rapjax.runtime import clock
 
 
 class Outcome(NamedTuple):
@@ -23,25 +23,26 @@ class Outcome(NamedTuple):
 
 
 def prove(ledger: Ledger, polish: bool = True) -> Outcome:
-    """The best design that time allows. Ctrl-C ends the search as the deadline does."""
+    """The best design that the clock allows."""
     system = ledger.system
-    method, closed, interrupted = _method(system), False, False
-    try:
-        with suppress(OutOfTime):
-            closed = _run(ledger)
-        if not closed:
+    method, closed = _method(system), False
+    with clock.stoppable():
+        closed = _run(ledger)
+    with clock.stoppable(), clock.overtime(0.5):
+        if not closed and not clock.interrupted():
             ledger.ask_for_help()
-        if system.continuous and polish and ledger.design is not None:
+        if system.continuous and polish and ledger.design is not None and not clock.interrupted():
             ledger.offer(refine.polish(system, ledger.design))
-    except KeyboardInterrupt:
-        interrupted = True
+    interrupted = clock.interrupted()
     if closed and ledger.design is None:
         return Outcome("infeasible", None, None, method, ledger.nodes, interrupted)
     if closed:
         floor = ledger.cutoff if system.continuous else ledger.objective
         floor = min(floor, ledger.objective) if system.minimise is not None else max(floor, 0.0)
         return Outcome("optimal", ledger.design, floor, method, ledger.nodes, interrupted)
-    floor = min(max(ledger.floor, _plain_floor(system)), ledger.cutoff)
+    with clock.stoppable(), clock.overtime(0.75):
+        ledger.prove(_plain_floor(system))
+    floor = min(ledger.floor, ledger.cutoff)
     status: Literal["feasible", "not_found"] = "not_found" if ledger.design is None else "feasible"
     known = floor if math.isfinite(floor) else None
     return Outcome(status, ledger.design, known, method, ledger.nodes, interrupted)
@@ -59,7 +60,9 @@ def _run(ledger: Ledger) -> bool:
     system = ledger.system
     if not all(map(options.fits, system.stages)):
         return False
-    return continuous.solve(ledger) if system.continuous else discrete.solve(ledger, system.tables)
+    with clock.overtime(0.5):
+        tables = system.tables
+    return continuous.solve(ledger) if system.continuous else discrete.solve(ledger, tables)
 
 
 def _plain_floor(system: System) -> float:
@@ -76,6 +79,7 @@ def _plain_floor(system: System) -> float:
 
 
 def _best_unmixed(system: System, i: int) -> tuple[float, float]:
+    clock.check()
     stage = system.stages[i]
     sizes, parts = np.arange(stage.spec.units.min, stage.spec.units.max + 1), len(stage.spec.parts)
     chances = [

@@ -9,6 +9,7 @@ from rapjax.model import structure
 from rapjax.model.arrays import Numbers, namespace
 from rapjax.model.usage import SLACK
 from rapjax.problem.system import Design, System
+from rapjax.runtime import clock
 
 _SHIFTS = np.concatenate([-np.geomspace(45, 1e-7, 48), [0], np.geomspace(1e-7, 45, 48)])
 
@@ -65,7 +66,7 @@ def spend(system: System, design: Design, beat: float = np.inf) -> Design | None
     for _ in range(6):
         r = np.clip(to_r(x + shifts), variables.low[:, None], variables.high[:, None])
         loss, uses = variables.figures(r)
-        feasible = system.admits(loss, uses)
+        feasible = system.admits(1 - loss, loss, uses)
         # The slack is for rounding, and no margin to be spent where there is a choice.
         strict = (
             feasible & (uses <= system.limits).all(1) & (loss * (1 + 2 * SLACK) <= system.target)
@@ -136,7 +137,10 @@ def polish(system: System, design: Design) -> Design | None:
         z = np.arcsin(np.clip(place, -0.9999, 0.9999)) * np.maximum(half, 1)
         prices = np.zeros(len(limited) + (system.minimise is not None))
         fresh = jax.tree.map(np.asarray, optimiser.init(z))
+        with clock.paused():
+            step(z, prices, fresh)
         for _ in range(12):
+            clock.check()
             state = fresh
             for _ in range(60):
                 moved, state, raised, steepness, r = jax.device_get(step(z, prices, state))

@@ -17,6 +17,7 @@ from rapjax.exact.ledger import Ledger
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.problem.options import OptionTable
+from rapjax.runtime import clock
 
 _WIDTHS = (64, 128, 4096, 32_768, 262_144, 2_000_000)
 #: Bounds the back pointers of a pass, and so its memory.
@@ -67,6 +68,7 @@ def _knapsack(ledger: Ledger, tables: Sequence[OptionTable]) -> _Knapsack | None
     risks = [shortlist.hazards(table) for table in tables]
     needs = [np.column_stack([table.uses, risk]) for table, risk in zip(tables, risks, strict=True)]
     most_risk = -math.log1p(-system.target) if system.target < 1 else math.inf
+    most_risk = -math.log(system.least_value) if system.least_value else most_risk
     room = np.append(allowance(system.limits), most_risk) - sum(need.min(0) for need in needs)
     if (room < 0).any():
         return None
@@ -104,6 +106,10 @@ def _pass(
         for start in range(0, len(states), step):
             if width > _WIDTHS[0]:
                 ledger.tick()
+            else:
+                # The first pass is the first design, which is worth some overtime.
+                with clock.overtime(0.5):
+                    clock.check()
             grown = (states[start : start + step, None] + option).reshape(-1, len(weights))
             viable = grown @ weights[:, 0] + least_priced[stage, 0] <= cutoff
             index = np.flatnonzero(viable & (grown[:, 1:] + least[stage, 1:] <= 1).all(1))

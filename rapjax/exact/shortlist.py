@@ -10,6 +10,7 @@ from rapjax.model.usage import allowance
 from rapjax.problem.dominance import non_dominated
 from rapjax.problem.options import OptionTable
 from rapjax.problem.system import Design, System
+from rapjax.runtime import clock
 
 #: A hazard past this is a reliability of zero in floating point.
 HOPELESS = 1000.0
@@ -28,6 +29,8 @@ def shortlist(
     spare = allowance(system.limits) - least.sum(0)
     kept = []
     for table, own in zip(tables, least, strict=True):
+        with clock.overtime(0.5):
+            clock.check("listing the options")
         table = table.take((table.uses - own <= spare).all(1))
         if not len(table):
             return None

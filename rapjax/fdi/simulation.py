@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
+import jax
 import numpy as np
 
 from rapjax.errors import InputError, TooLarge, whole_number
@@ -14,7 +15,7 @@ from rapjax.fdi.faults import Faults
 from rapjax.fdi.outcomes import Counts, tally
 from rapjax.fdi.parity import ParityTest
 from rapjax.model.arrays import Numbers
-from rapjax.runtime import devices, progress
+from rapjax.runtime import clock, devices, progress
 
 MAX_TRIALS = 10**13  #: a group's index has 32 bits
 MAX_POINTS = 1000
@@ -63,7 +64,7 @@ class Simulation:
             done, counts = wanted, _point(histogram)
             value, low, high = counts.unreliability(weights)
             excess = max(value - low, high - value) / uncertainty
-            if excess <= 1:
+            if excess <= 1 or clock.left() <= 0:
                 return counts
             # The width falls as 1 / sqrt(trials), but as 1 / trials until failures are seen.
             needed = done * excess * (excess if low > value / 2 else 1)
@@ -93,7 +94,7 @@ class Simulation:
     def _histogram(
         self, detection: Numbers, isolation: Numbers, start: int, stop: int, noise: float = 1.0
     ) -> np.ndarray:
-        """Count the trials from `start`, which begins a group, up to `stop`."""
+        """Count the trials from `start`, which begins a group, up to `stop` or the clock's end."""
         unit = self.test.variance * noise
         first, density, points = zip(
             _spacing("detection_threshold", detection, unit),
@@ -124,10 +125,16 @@ class Simulation:
         # A study makes dozens of short passes, whose bars would only flicker.
         long = len(chunks) > 16
         bar = progress.bar("Trials", len(chunks)) if long else nullcontext(lambda _: None)
+        with clock.paused(), jax.enable_x64(), jax.default_device(chosen[0]):
+            work(stop)  # no trials: it only compiles
         with bar as advance:
-            for counts in devices.map_chunks(work, chunks, chosen):
-                total += counts[: len(total)]
-                advance(1)
+            try:
+                for counts in devices.map_chunks(work, chunks, chosen, "counting trials"):
+                    total += counts[: len(total)]
+                    advance(1)
+            except clock.Stopped:
+                if not (start or total.any()):
+                    raise
         return total.reshape(*shape, copies).sum(-1)
 
 

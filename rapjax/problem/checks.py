@@ -6,14 +6,15 @@ A setting that could have no effect is a mistake, unless it only states the defa
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import combinations
 from typing import TYPE_CHECKING
 
 from rapjax.errors import TooLarge, nearest
 from rapjax.model import usage
 from rapjax.problem import formula
-from rapjax.problem.wording import Mistake, Trail, listed, slip
+from rapjax.problem.wording import Mistake, Mistakes, Trail, listed, slip
 
 if TYPE_CHECKING:
     from rapjax.problem.schema import Block, Network, Part, Problem, Subsystem
@@ -89,13 +90,16 @@ def reached(spec: Network) -> dict[str, None]:
 
 
 def problem(spec: Problem) -> None:
-    _distinct([each.name for each in spec.subsystems], "subsystems")
-    _structure(spec)
-    _resources(spec)
-    _repairs(spec)
-    _goal(spec)
-    for resource in spec.usage:
-        _formula(spec, resource)
+    found = []
+    checks: list[Callable[[Problem], None]] = [_names, _structure, _resources, _repairs, _goal]
+    checks += [partial(_formula, resource=resource) for resource in spec.usage]
+    for check in checks:
+        try:
+            check(spec)
+        except Mistake as mistake:
+            found.append(mistake)
+    if found:
+        raise Mistakes(found)
     if spec.mission_time is None and (reason := needs_time(spec)):
         raise Mistake(f"mission_time is missing, and {reason}; {_GIVE_TIME}")
 
@@ -139,6 +143,10 @@ def _distinct(names: Sequence[str], field: str) -> None:
         if name in seen:
             raise Mistake(f"duplicate name: two {field} are called {name!r}", field, i, "name")
         seen.add(name)
+
+
+def _names(spec: Problem) -> None:
+    _distinct([each.name for each in spec.subsystems], "subsystems")
 
 
 def _structure(spec: Problem) -> None:

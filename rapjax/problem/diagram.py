@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from rapjax.errors import TooLarge
 from rapjax.model.structure import DOWN, UP, Diagram
 from rapjax.problem.schema import Block, Network
+from rapjax.runtime import clock
 
 MAX_NODES = 500_000
 
@@ -71,6 +72,8 @@ class _Builder:
 
     def spend(self, steps: int = 1) -> None:
         self.work += steps
+        if self.work // 4096 > (self.work - steps) // 4096:
+            clock.check("building the decision diagram")
         if self.work > MAX_NODES:
             raise TooLarge(
                 f"structure: building its decision diagram takes over {MAX_NODES:,} steps; "

@@ -16,11 +16,15 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 
 from rapjax.errors import InputError, TooLarge, nearest
 from rapjax.problem import formula, quantities
-from rapjax.problem.wording import Mistake, shown
+from rapjax.problem.wording import Mistake, Mistakes, shown
 
 #: Past this, binomial coefficients leave the range of a float.
 MAX_UNITS = 1000
 MAX_NAME = 1000
+#: The most mistakes that one message lists.
+MAX_SHOWN = 50
+#: Stands for a value whose mistake a reader has reported already. No field accepts it.
+UNREAD = "\0unread"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0"), False
@@ -125,9 +129,12 @@ def keys_of(spec: type[Spec]) -> tuple[str, ...]:
 
 
 def check_keys(data: Mapping[Any, Any], known: Iterable[str]) -> None:
-    for key, value in data.items():
-        if key not in known:
-            raise Mistake(f"unknown key; {stray(key, value) or nearest(key, known)}", key)
+    unknown = [
+        Mistake(f"unknown key; {stray(key, data[key]) or nearest(key, known)}", key)
+        for key in [key for key in data if key not in known][:MAX_SHOWN]
+    ]
+    if unknown:
+        raise Mistakes(unknown)
 
 
 def stray(key: Any, value: Any) -> str | None:

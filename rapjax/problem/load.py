@@ -17,11 +17,10 @@ from rapjax.problem.fields import Hours, NonNegative, stray
 from rapjax.problem.readers import files, size
 from rapjax.problem.readers.files import read_document
 from rapjax.problem.readers.source import Reading
-from rapjax.problem.remarks import remarks
 from rapjax.problem.schema import Problem
 from rapjax.problem.wording import printable, shown, squeezed
 
-__all__ = ["CATALOGUE", "Source", "catalogue", "load", "read", "read_document"]
+__all__ = ["CATALOGUE", "Source", "catalogue", "load", "read_document"]
 
 Source: TypeAlias = Problem | str | PathLike[str] | Mapping[str, Any]
 Limits: TypeAlias = Mapping[str, float | str | None]
@@ -35,33 +34,17 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
+    rows: str | None = None,
 ) -> Problem:
     """A problem from a catalogue name, a dict, a stored result, or a file of any format.
 
     `mission_time` (hours, or text such as "3 years") and `limits` override the problem's own; a
     limit of None is lifted. Where a file is ambiguous, `encoding` names its code page, `decimal`
-    a table's decimal mark ("point" or "comma"), and `sheet` the sheet of a workbook.
+    a table's decimal mark ("point" or "comma"), `sheet` the sheet of a workbook, and `rows`
+    whether a subsystem's rows are "all_needed" or "alternatives". The problem's `notes` say how
+    the file was read.
     """
-    return _load(source, mission_time, limits, files.Options(encoding, decimal, sheet))[0]
-
-
-def read(
-    source: Source,
-    *,
-    mission_time: float | str | None = None,
-    limits: Limits | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
-) -> tuple[Problem, list[str]]:
-    """As `load`, with sentences on how the file was read and on what in it has no effect."""
-    problem, notes = _load(source, mission_time, limits, files.Options(encoding, decimal, sheet))
-    return problem, [*notes, *remarks(problem)]
-
-
-def _load(
-    source: Source, mission_time: Any, limits: Any, options: files.Options
-) -> tuple[Problem, list[str]]:
+    options = files.Options(encoding, decimal, sheet, rows)
     if not isinstance(limits, Mapping | None):
         raise InputError(f"limits: expected a mapping of resource to limit, not {shown(limits)}")
     limits = limits or {}
@@ -78,7 +61,8 @@ def _load(
         problem = source.model_copy(update=time) if time else source
     else:
         problem = _validate(_unwrapped(reading), time, limits, notes)
-    return _limited(problem, limits, reading.units), notes
+        problem._reading_notes = tuple(notes)
+    return _limited(problem, limits, reading.units)
 
 
 def _find(source: Any) -> Path:
@@ -132,9 +116,12 @@ def _validate(
         notes += [f"The limit on {shown(name)} is empty, so there is none." for name in lifted]
         data["limits"] = {k: v for k, v in own.items() if k not in limits and k not in lifted}
     try:
-        return Problem.model_validate(data)
+        problem = Problem.model_validate(data)
     except ValidationError as error:
-        raise mistakes.explain(error, data, reading.place) from None
+        raise mistakes.explain(error, data, reading.place, reading.mistakes) from None
+    if reading.mistakes:
+        raise mistakes.together(reading.mistakes)
+    return problem
 
 
 def _limited(problem: Problem, limits: Limits, units: Mapping[str, str]) -> Problem:

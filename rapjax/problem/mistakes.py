@@ -1,15 +1,15 @@
-"""Turn a failed validation into one message: the place, the cause, and the way out."""
+"""Turn a failed validation into a line for each mistake: its place, cause and way out."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from rapjax.errors import InputError, TooLarge, nearest
-from rapjax.problem.fields import stray
-from rapjax.problem.wording import Mistake, Trail, printable, shown
+from rapjax.problem.fields import MAX_SHOWN, UNREAD, stray
+from rapjax.problem.wording import Mistake, Mistakes, Trail, printable, shown
 
 _BOUNDS = {
     "greater_than": "above {gt:g}",
@@ -24,10 +24,39 @@ _BOUNDS = {
 }
 
 
-def explain(error: ValidationError, data: Any, place: Callable[[Trail], str]) -> InputError:
-    """The first mistake in `data`. `place` says where in its file the end of a trail stands."""
-    details = error.errors(include_url=False)[0]
-    raised = details.get("ctx", {}).get("error")
+def explain(
+    error: ValidationError,
+    data: Any,
+    place: Callable[[Trail], str],
+    known: Sequence[InputError] = (),
+) -> InputError:
+    """The mistakes in `data`, after the `known` ones. `place` finds a trail in its file."""
+    found = list(known)
+    for details in error.errors(include_url=False):
+        raised = details.get("ctx", {}).get("error")
+        if details["input"] is not UNREAD and len(found) <= MAX_SHOWN:
+            each = raised.each if isinstance(raised, Mistakes) else [raised]
+            found += [_explained(details, one, data, place) for one in each]
+    return together(found)
+
+
+def together(errors: Sequence[InputError]) -> InputError:
+    """One error with a line for each, in the order of the file. A size limit stands alone."""
+    if limits := [error for error in errors if isinstance(error, TooLarge)]:
+        return limits[0]
+
+    def line(message: str) -> int:
+        number = re.search(r", (?:line |row |cell [A-Z]+)(\d+)", message)
+        return int(number[1]) if number else 0
+
+    lines = sorted(dict.fromkeys(map(str, errors)), key=line)
+    more = ["There are more; these are the first."] * (len(errors) > MAX_SHOWN)
+    return InputError("\n".join([*lines[:MAX_SHOWN], *more]))
+
+
+def _explained(
+    details: ErrorDetails, raised: Exception | None, data: Any, place: Callable[[Trail], str]
+) -> InputError:
     steps = (*details["loc"], *(raised.trail if isinstance(raised, Mistake) else ()))
     trail, label = _follow(data, steps)
     cause = _cause(details) if raised is None else str(raised)

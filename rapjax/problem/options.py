@@ -10,6 +10,7 @@ from rapjax.errors import InputError, TooLarge
 from rapjax.model.arrays import Numbers
 from rapjax.model.redundancy import STRATEGIES
 from rapjax.problem.stage import Choice, Stage
+from rapjax.runtime import clock
 
 MAX_OPTIONS = 200_000
 #: Bounds the time to score a table: options x parts x (units + 1)².
@@ -105,6 +106,7 @@ def tabulate(stage: Stage) -> OptionTable:
             part = counts[rows].argmax(1)
             groups = [rows[part == p] for p in np.unique(part)]
         for group in groups:
+            clock.check("listing the options")
             up[group], down[group] = stage.chance(STRATEGIES[index], list(counts[group].T))
     return OptionTable(strategy, counts, up, down, checked_uses(stage, counts))
 

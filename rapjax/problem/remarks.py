@@ -1,11 +1,22 @@
 """Notes on what is valid in a problem, yet probably not what its author expects."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
+from rapjax.model import lifetimes
 from rapjax.problem import checks
-from rapjax.problem.schema import Network, Problem
 from rapjax.problem.wording import listed, slip
+
+if TYPE_CHECKING:
+    from rapjax.problem.schema import Network, Problem
+
+#: Per hour: below the best of passive parts by far.
+_LEAST_RATE = 1e-13
+#: Mean lives in a mission. Not even standby makes up for so many.
+_MOST_LIVES = 50
 
 
 def remarks(problem: Problem) -> Iterator[str]:
@@ -16,10 +27,37 @@ def remarks(problem: Problem) -> Iterator[str]:
             else "every part is given by its reliability"
         )
         yield f"mission_time has no effect: {reason}."
+    yield from _on_rates(problem)
     yield from _on_formulas(problem)
     for block, _ in checks.members(problem.structure or "", ()):
         if not isinstance(block, str) and block.network is not None:
             yield from _on_network(block.network)
+
+
+def _on_rates(problem: Problem) -> Iterator[str]:
+    """A rate that is orders of magnitude off was most likely given in another unit."""
+    odd: dict[tuple[str, bool], list[str]] = {}
+    for subsystem in problem.subsystems:
+        for part in subsystem.parts:
+            key = next((k for k in ("failure_rate", "fit", "mtbf") if getattr(part, k)), None)
+            if key is None or part.life_law is None:
+                continue
+            life, repair = lifetimes.mean(part.life_law), part.repair_law
+            lives = (problem.mission_time or 0) / life / subsystem.units.max
+            high = lives > _MOST_LIVES if repair is None else life < max(lifetimes.mean(repair), 1)
+            if high or 1 / life < _LEAST_RATE:
+                odd.setdefault((key, high), []).append(f"{part.name!r} ({getattr(part, key):g})")
+    for (key, high), names in odd.items():
+        advice = {
+            ("failure_rate", True): "per hour, and these look like FIT or failures per million "
+            "hours. If so, use `fit`, or give the unit, as in 'failure_rate (FIT)' or '120 FIT'",
+            ("fit", False): "in failures per billion hours, and these look like rates per hour",
+        }.get((key, high), {"failure_rate": "per hour", "fit": "per billion hours"}.get(key))
+        size = "high" if high != (key == "mtbf") else "low"
+        yield (
+            f"Warning: the {key} of {listed(names)} is implausibly {size}. With no unit it is "
+            f"{advice or 'in hours'}."
+        )
 
 
 def _on_formulas(problem: Problem) -> Iterator[str]:

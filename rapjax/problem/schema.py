@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
 
 from rapjax.model.lifetimes import PARAMETERS, Law
 from rapjax.problem import checks
@@ -27,6 +27,7 @@ from rapjax.problem.fields import (
     check_keys,
     keys_of,
 )
+from rapjax.problem.remarks import remarks
 from rapjax.problem.wording import Mistake
 
 Strategy = Literal["active", "cold", "warm"]
@@ -138,7 +139,7 @@ class Subsystem(Spec):
     dormancy: Probability | None = None
     mixing: Flag = False
     crews: PositiveCount = 1
-    parts: list[Part] = Field(min_length=1, fail_fast=True)
+    parts: list[Part] = Field(min_length=1)
 
     @model_validator(mode="before")
     @classmethod
@@ -244,7 +245,12 @@ class Problem(Spec):
     goal: Goal | None = None
     usage: dict[Name, Formula] = Field(default_factory=dict)
     structure: Member | None = None
-    subsystems: list[Subsystem] = Field(min_length=1, fail_fast=True)
+    subsystems: list[Subsystem] = Field(min_length=1)
+    #: What its reader had to say. That is no part of the problem, nor of its equality.
+    _reading_notes: tuple[str, ...] = PrivateAttr(())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and vars(self) == vars(other)
 
     @field_validator("structure", mode="before")
     @classmethod
@@ -274,6 +280,11 @@ class Problem(Spec):
     @property
     def measured_by(self) -> Measure:
         return self.measure or ("availability" if self.repairable else "reliability")
+
+    @property
+    def notes(self) -> list[str]:
+        """How the problem's file was read, and what in it is probably not what was meant."""
+        return [*self._reading_notes, *remarks(self)]
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as plain data, which `load` reads back."""

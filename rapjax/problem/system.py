@@ -125,6 +125,13 @@ class System:
         # The float nearest 0.99999 lies above it, which must not rule out five units of 0.9.
         return (1 - up + math.ulp(up) / 2 * (up < 1)) * (1 + SLACK)
 
+    @cached_property
+    def least_value(self) -> float:
+        """The goal's target, if it is a chance so small that `target` has lost its digits."""
+        goal = self.problem.goal
+        up = (goal and (goal.reliability or goal.availability)) or 0.0
+        return up * (1 - SLACK) if up < 0.5 else 0.0
+
     def relevant(self, objectives: Sequence[int] = ()) -> list[int]:
         """The resources that count: the objectives, then the goal's, then those with limits."""
         goal = [] if self.minimise is None else [self.minimise]
@@ -134,7 +141,8 @@ class System:
     def aimed(self, limits: Numbers, minimise: int | None, target: float) -> Self:
         """The same system, with its tables shared, under other limits and another goal."""
         other = copy.copy(self)
-        vars(other).update(limits=limits, minimise=minimise, target=target)
+        least = self.least_value if target < math.inf else 0.0
+        vars(other).update(limits=limits, minimise=minimise, target=target, least_value=least)
         return other
 
     def objective(self, score: Score) -> float:
@@ -162,10 +170,10 @@ class System:
         with np.errstate(divide="ignore"):
             return mttff, 1 / mttff
 
-    def admits(self, loss: Numbers, uses: Numbers) -> Numbers:
+    def admits(self, value: Numbers, loss: Numbers, uses: Numbers) -> Numbers:
         """Whether designs keep every limit (resources along the last axis) and meet the target."""
         within = (uses <= allowance(self.limits)) & np.isfinite(uses)
-        return within.all(-1) & (loss <= self.target)
+        return within.all(-1) & (loss <= self.target) & (value >= self.least_value)
 
     def score(self, design: Sequence[Choice]) -> Score:
         """A design's figures in float64. Every design that a user sees passes through here."""
@@ -173,14 +181,14 @@ class System:
         pairs = zip(self.stages, design, strict=True)
         each = np.array([stage.figures(choice)[1] for stage, choice in pairs])
         uses = np.ascontiguousarray(each.T).sum(1)
-        return Score(float(value), float(loss), uses, bool(self.admits(loss, uses)))
+        return Score(float(value), float(loss), uses, bool(self.admits(value, loss, uses)))
 
     def score_all(self, designs: Sequence[Fitted]) -> Score:
         """`score` for many designs at once: each field gains a first axis."""
         each = [self._fitted(i, fitted) for i, fitted in enumerate(designs)]
         up, down, uses = map(np.array, zip(*each, strict=True))
         value, loss = self.combine(up, down)
-        return Score(value, loss, uses.sum(0), self.admits(loss, uses.sum(0)))
+        return Score(value, loss, uses.sum(0), self.admits(value, loss, uses.sum(0)))
 
     def _fitted(self, i: int, fitted: Fitted) -> tuple[Numbers, Numbers, Numbers]:
         stage = self.stages[i]

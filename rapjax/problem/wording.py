@@ -3,7 +3,7 @@
 import re
 import reprlib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 from typing import TypeAlias
 
@@ -32,6 +32,14 @@ class Mistake(InputError):
     def __init__(self, cause: str, *trail: str | int) -> None:
         super().__init__(cause)
         self.trail: Trail = trail
+
+
+class Mistakes(InputError):
+    """Several faults of one piece."""
+
+    def __init__(self, each: Sequence[InputError]) -> None:
+        super().__init__(str(each[0]))
+        self.each = each
 
 
 def shown(value: object) -> str:

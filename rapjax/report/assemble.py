@@ -1,10 +1,11 @@
 """Choose the sections that a result calls for."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rapjax.report.blocks import Report, Section, Table
+from rapjax.errors import dispensable
+from rapjax.report.blocks import Report, Section, Table, Text
 from rapjax.report.sections import (
     answer,
     architectures,
@@ -21,21 +22,39 @@ _OWN_REPORTS = {"fdi": fdi.report, "architectures": architectures.report, "sweep
 
 
 def assemble(result: Result) -> Report:
+    """A part that cannot be made gives way to a note."""
     fields = result.to_dict()
-    report = _OWN_REPORTS.get(fields["task"], _of_a_problem)(fields)
-    return replace(report, sections=[*report.sections, _record(fields)])
+    notes = fields["notes"]
+    report = Report(fields["task"], f"Status: {fields.get('status')}. See result.json.", [])
+    with dispensable("The report", notes):
+        own = _OWN_REPORTS.get(fields["task"])
+        report = own(fields) if own else _of_a_problem(fields, notes)
+        report = replace(report, sections=[*report.sections, _record(fields)])
+    return with_notes(report, notes)
 
 
-def _of_a_problem(result: Mapping[str, Any]) -> Report:
+def with_notes(report: Report, notes: Sequence[str]) -> Report:
+    """The notes stand before the record of how the result was made."""
+    if not notes:
+        return report
+    section = Section("Notes", [Text(note, brief=True) for note in notes])
+    return replace(report, sections=[*report.sections[:-1], section, *report.sections[-1:]])
+
+
+def _of_a_problem(result: Mapping[str, Any], notes: list[str]) -> Report:
     sections = []
     if result.get("design"):
-        sections += design.sections(result)
+        with dispensable("The report of the design", notes):
+            sections += design.sections(result)
     if result.get("archive"):
-        sections.insert(1, repair.section(result))
+        with dispensable("The report of the simulation", notes):
+            sections.insert(1, repair.section(result))
     if result.get("points"):
-        sections.insert(0, front.section(result))
+        with dispensable("The report of the front", notes):
+            sections.insert(0, front.section(result))
     if "comparison" in result:
-        sections += comparison.sections(result)
+        with dispensable("The report of the runs", notes):
+            sections += comparison.sections(result)
     title = f"{result['problem'].get('name', 'problem')}: {result['task']}"
     return Report(title, answer.answer(result), sections)
 

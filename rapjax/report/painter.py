@@ -10,6 +10,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
+from rapjax.errors import dispensable
 from rapjax.report import drawing
 from rapjax.report.blocks import Figure
 
@@ -21,7 +22,10 @@ def standing_by() -> Iterator[None]:
     """Have a painter ready for the first `render_all` inside."""
     command = [sys.executable, "-P", "-m", __name__]
     pipe, silence = subprocess.PIPE, subprocess.DEVNULL
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=silence) as painter:
+    # In a session of its own, so that Ctrl-C leaves it to draw what was found.
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=silence, start_new_session=True
+    ) as painter:
         _WAITING.append(painter)
         try:
             yield
@@ -30,12 +34,18 @@ def standing_by() -> Iterator[None]:
             painter.kill()
 
 
-def render_all(figures: Sequence[Figure], formats: Sequence[str]) -> list[dict[str, bytes]]:
-    """Each figure's files. Whatever the painter cannot do is done here, where errors show."""
+def render_all(
+    figures: Sequence[Figure], formats: Sequence[str], notes: list[str]
+) -> list[dict[str, bytes]]:
+    """Each figure's files; none for one that cannot be drawn, which gets a note."""
     if figures and _WAITING:
         with suppress(OSError, EOFError, pickle.PickleError):
             return pickle.loads(_WAITING.pop().communicate(pickle.dumps((figures, formats)))[0])
-    return [drawing.render(figure, formats) for figure in figures]
+    drawn: list[dict[str, bytes]] = [{} for _ in figures]
+    for figure, files in zip(figures, drawn, strict=True):
+        with dispensable(f"The figure {figure.name}", notes):
+            files |= drawing.render(figure, formats)
+    return drawn
 
 
 if __name__ == "__main__":
@@ -46,6 +56,6 @@ if __name__ == "__main__":
     drawing.render(Figure("", "", lambda figure: figure.subplots()), ("svg", "pdf"))
     gc.enable()
     wanted, suffixes = pickle.load(sys.stdin.buffer)
-    pickle.dump(render_all(wanted, suffixes), sys.stdout.buffer)
+    pickle.dump([drawing.render(figure, suffixes) for figure in wanted], sys.stdout.buffer)
     sys.stdout.flush()
     os._exit(0)

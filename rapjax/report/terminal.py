@@ -1,5 +1,7 @@
 """A report's answer and brief blocks, on the terminal."""
 
+from collections.abc import Collection
+
 from rich import box
 from rich.console import Console
 from rich.table import Table as Grid
@@ -10,14 +12,15 @@ from rapjax.report.blocks import Report, Table, Text, numeric, shown
 _ROWS = 30
 
 
-def show(report: Report) -> None:
+def show(report: Report, said: Collection[str] = ()) -> None:
+    """`said` are the notes that the terminal has shown already."""
     # Every string goes in as `Plain`, which rich never reads as markup.
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 200
     console.print(Plain(report.title, "bold"), Plain(report.answer), sep="\n", soft_wrap=True)
     for block in (block for section in report.sections for block in section.blocks):
-        if isinstance(block, Text) and block.brief:
+        if isinstance(block, Text) and block.brief and block.text not in said:
             console.print(Plain(f"\n{block.text}"), soft_wrap=True)
         elif isinstance(block, Table) and block.brief:
             console.print()

@@ -9,8 +9,9 @@ import jinja2
 
 from rapjax.errors import InputError, nearest
 from rapjax.report import blocks, drawing, painter, tables
-from rapjax.report.assemble import assemble
-from rapjax.runtime import files
+from rapjax.report.assemble import assemble, with_notes
+from rapjax.runtime import lock
+from rapjax.study.folder import mark, store
 from rapjax.study.result import Result
 
 _MOST_ROWS = 300
@@ -20,8 +21,11 @@ def write(
     result: Result, folder: str | PathLike[str], figures: Sequence[str] = ("svg", "pdf")
 ) -> Path:
     """Write the result's files, `report.html`, `tables/`, and `figures/` in the given formats."""
-    result.save(folder)
-    return publish(assemble(result), Path(folder), figures)
+    check_formats(figures)
+    with lock.held(Path(folder)):
+        result.save(folder)
+        publish(result, Path(folder), figures)
+    return Path(folder) / "report.html"
 
 
 def check_formats(formats: Sequence[str]) -> None:
@@ -30,18 +34,21 @@ def check_formats(formats: Sequence[str]) -> None:
             raise InputError(f"figures: unknown format {name!r}; {nearest(name, drawing.FORMATS)}")
 
 
-def publish(report: blocks.Report, folder: Path, figures: Sequence[str] = ("svg", "pdf")) -> Path:
-    check_formats(figures)
+def publish(result: Result, folder: Path, figures: Sequence[str]) -> blocks.Report:
+    """Write the report of a saved result. What cannot be drawn gives way to a note."""
+    report = assemble(result)
+    contents: dict[str, str | bytes] = {}
     every = [block for section in report.sections for block in section.blocks]
     for table in (block for block in every if isinstance(block, blocks.Table)):
-        files.write(folder / "tables" / f"{table.name}.csv", tables.to_csv(table))
-        files.write(folder / "tables" / f"{table.name}.tex", tables.to_latex(table))
+        contents[f"tables/{table.name}.csv"] = tables.to_csv(table)
+        contents[f"tables/{table.name}.tex"] = tables.to_latex(table)
     images, plots = {}, [block for block in every if isinstance(block, blocks.Figure)]
-    formats = list(dict.fromkeys(["svg", *figures]))
-    for plot, drawn in zip(plots, painter.render_all(plots, formats), strict=True):
-        images[plot.name] = base64.b64encode(drawn["svg"]).decode()
-        for suffix in figures:
-            files.write(folder / "figures" / f"{plot.name}.{suffix}", drawn[suffix])
+    formats, faults = list(dict.fromkeys(["svg", *figures])), list[str]()
+    for plot, drawn in zip(plots, painter.render_all(plots, formats, faults), strict=True):
+        if drawn:
+            images[plot.name] = base64.b64encode(drawn["svg"]).decode()
+            contents |= {f"figures/{plot.name}.{suffix}": drawn[suffix] for suffix in figures}
+    report = with_notes(report, faults)
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
         report=report,
@@ -50,5 +57,5 @@ def publish(report: blocks.Report, folder: Path, figures: Sequence[str] = ("svg"
         shown=blocks.shown,
         numeric=blocks.numeric,
     )
-    files.write(folder / "report.html", page)
-    return folder / "report.html"
+    store(folder, mark(result), contents | {"report.html": page})
+    return report

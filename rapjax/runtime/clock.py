@@ -1,4 +1,4 @@
-"""Time limits and Ctrl-C. Both stop the work at its next `check`, so that nothing is left half done.
+"""Time limits and Ctrl-C. Both stop the work at its next `check`, and leave nothing half done.
 
 A task runs under one limit. What must follow the work (scoring its answer, say) gets `overtime`.
 The clock stands still while a program compiles.
@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from rapjax.errors import InputError
+from rapjax.errors import InputError, dispensable
 
 #: Overtime is these seconds, and this share of the task's limit.
 _OVERTIME, _OVERTIME_SHARE = 0.8, 0.1
@@ -66,8 +66,8 @@ def check(doing: str = "working") -> None:
 
 
 def cause() -> str:
-    """Why work stopped, to open a sentence."""
-    return "Ctrl-C came" if interrupted() else "The time ran out"
+    """Why work stopped, to end a sentence."""
+    return "it was interrupted" if interrupted() else "the time ran out"
 
 
 @contextmanager
@@ -114,6 +114,16 @@ def stoppable() -> Iterator[None]:
         if not _Process.listeners:
             raise
         _note_interrupt()
+
+
+@contextmanager
+def optional(what: str, notes: list[str]) -> Iterator[None]:
+    """Work that an answer can do without. If it is stopped or fails, a note says so."""
+    with dispensable(what, notes):
+        try:
+            yield
+        except Stopped:
+            notes.append(f"{what} is left out: {cause()}.")
 
 
 @contextmanager

@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any, TypeAlias, TypeVar
@@ -10,12 +11,15 @@ from typing import Any, TypeAlias, TypeVar
 import jax
 
 from rapjax.errors import InputError, nearest
-from rapjax.runtime.machine import cores
+from rapjax.runtime import clock
+from rapjax.runtime.machine import WORKER, cores
 
 Device: TypeAlias = Any
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 KINDS = ("auto", "cpu", "gpu")
+#: The seconds that a chunk has to come back after the clock has stopped. Then it is left behind.
+_PATIENCE = 0.35
 
 
 def choose(device: str | Sequence[Device] = "auto") -> list[Device]:
@@ -53,13 +57,15 @@ def current() -> Device:
 
 
 def map_chunks(
-    work: Callable[[Item], Output], items: Iterable[Item], devices: Sequence[Device]
+    work: Callable[[Item], Output], items: Iterable[Item], devices: Sequence[Device], doing: str
 ) -> Iterator[Output]:
     """Yield `work(item)`, as NumPy arrays and in order, with a few items in flight at a time.
 
     `work` runs in 64-bit mode on a worker thread whose default device is one of `devices`, so it
     should hand NumPy arrays to a jitted kernel. XLA gives each thread a stream of its own: one
     thread a core fills a CPU, with no need to split it into devices by a global setting.
+
+    Once the clock has stopped, no new item is begun, and `clock.Stopped` follows the last output.
     """
     workers = max(len(devices), cores()) if on_cpu(devices) else len(devices)
     idle: SimpleQueue[Device] = SimpleQueue()
@@ -67,6 +73,7 @@ def map_chunks(
         idle.put(devices[worker % len(devices)])
 
     def run(item: Item) -> Output:
+        clock.check(doing)
         device = idle.get()
         try:
             with jax.enable_x64(), jax.default_device(device):
@@ -76,12 +83,16 @@ def map_chunks(
 
     waiting = iter(items)
     flying: deque[Future[Output]] = deque()
-    pool = ThreadPoolExecutor(workers)
+    pool = ThreadPoolExecutor(workers, WORKER)
     try:
         while True:
-            flying.extend(pool.submit(run, i) for i in islice(waiting, 3 * workers - len(flying)))
+            fresh = islice(waiting, 3 * workers - len(flying))
+            flying.extend(pool.submit(copy_context().run, run, item) for item in fresh)
             if not flying:
                 return
+            while not wait([flying[0]], 0.05).done:
+                if clock.left() < -_PATIENCE:
+                    raise clock.Stopped(doing)
             yield flying.popleft().result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=not flying, cancel_futures=True)

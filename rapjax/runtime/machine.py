@@ -1,6 +1,15 @@
 """What this process may use of the machine. Unlike `devices`, it imports no JAX."""
 
 import os
+import threading
+
+#: How the names of the threads that run kernels begin.
+WORKER = "rapjax-worker"
+
+
+def busy() -> bool:
+    """Whether a kernel that was left behind is still running, as it cannot be stopped."""
+    return any(thread.name.startswith(WORKER) for thread in threading.enumerate())
 
 
 def cores() -> int:

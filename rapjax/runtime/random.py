@@ -1,6 +1,6 @@
 """JAX keys that draw from SplitMix64 (Steele, Lea and Flood 2014), which passes BigCrush.
 
-They work with every `jax.random` function. On a CPU their bits cost several times less than
+They work with `jax.random`, but for `poisson`. On a CPU their bits cost several times less than
 those of the default Threefry keys, whose rounds XLA runs as a loop that nothing fuses with.
 The arithmetic is 64-bit, so use them under `jax.enable_x64()`.
 """
@@ -55,9 +55,9 @@ SPLITMIX = define_prng_impl(
 )
 
 
-def key(seed: int | jax.Array, *indices: int | jax.Array) -> jax.Array:
+def key(seed: int | jax.Array, *indices: int | jax.Array, threefry: bool = False) -> jax.Array:
     """The key that depends on `seed` and the 32-bit `indices` (a run, a chunk...) alone."""
-    result = jax.random.key(seed, impl=SPLITMIX)
+    result = jax.random.key(seed, impl="threefry2x32" if threefry else SPLITMIX)
     for index in indices:
         result = jax.random.fold_in(result, index)
     return result

@@ -15,8 +15,10 @@ from rapjax.problem.design import from_mapping
 from rapjax.problem.load import Source, load
 from rapjax.problem.schema import Problem
 from rapjax.problem.system import System
+from rapjax.runtime import clock
+from rapjax.study import settings
 from rapjax.study.explain import mean_time_to_failure
-from rapjax.study.result import Result, finish, plain
+from rapjax.study.result import Result, finish, plain, unless_interrupted
 
 NAVIGATION = ("ins_triple_triad", "ins_dual_quad", "ins_hexad")
 MAX_PROBLEMS = 24
@@ -29,7 +31,10 @@ Curve = Callable[[Numbers], Chance]
 
 
 def architectures(
-    problems: Sequence[Source] | None = None, *, mission_time: float | str | None = None
+    problems: Sequence[Source] | None = None,
+    *,
+    mission_time: float | str | None = None,
+    time_limit: float | None = None,
 ) -> Result:
     """Compare problems whose designs are fixed, from time 0 to `mission_time`.
 
@@ -37,6 +42,14 @@ def architectures(
     """
     started = time.perf_counter()
     loaded = _load(NAVIGATION if problems is None else problems, mission_time)
+    with clock.task(settings.time_limit(time_limit)):
+        fields = plain(_compared(loaded))
+        used = {"problems": [p.to_dict() for p in loaded], "mission_time": fields["mission_time"]}
+        result = finish("architectures", fields, problem=None, settings=used, started=started)
+    return unless_interrupted(result)
+
+
+def _compared(loaded: Sequence[Problem]) -> dict[str, Any]:
     curves: dict[str, Curve] = {}
     entries = {}
     horizon = max(problem.mission_time or 0.0 for problem in loaded)
@@ -53,16 +66,15 @@ def architectures(
         for crossover in _crossovers((a, b), curves, sampled, times)
     ]
     crossovers.sort(key=lambda crossover: crossover["time"])
-    fields = {
+    return {
         "status": "done",
+        "notes": [f"{problem.name}: {note}" for problem in loaded for note in problem.notes],
         "mission_time": horizon,
         "time": times,
         "architectures": entries,
         "crossovers": crossovers,
         "leaders": _leaders(curves, [0.0, *(c["time"] for c in crossovers), horizon]),
     }
-    settings = {"problems": [problem.to_dict() for problem in loaded], "mission_time": horizon}
-    return finish("architectures", plain(fields), problem=None, settings=settings, started=started)
 
 
 def _load(problems: Any, mission_time: float | str | None) -> list[Problem]:
@@ -97,6 +109,7 @@ def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, dict[str, Any]]
         raise InputError(f"{place}: an architecture must fix every choice. {error}") from None
 
     def curve(t: Numbers) -> Chance:
+        clock.check("following the systems over time")
         return Chance(*system.combine(*system.chances(design, t)))
 
     up, down = curve(times)

@@ -1,15 +1,18 @@
 """Bring your own: rapjax's objective in your JAX code, or your objective in rapjax's search."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.extend.core import subjaxprs
 
 from rapjax.algorithms.base import KINDS, Genes, Space
+from rapjax.algorithms.driver import INFEASIBLE
 from rapjax.errors import InputError, whole_number
 from rapjax.model.arrays import Numbers, floats, namespace
 from rapjax.problem.design import to_mapping
@@ -119,21 +122,51 @@ def minimise(
     box = _box(lower, upper, integer)
     size, scape = len(box[0]), _Landscape(function, constraints)
     evaluations = whole_number("evaluations", evaluations)
-    plan = planned(variant, scape, 1, not box[2].all(), evaluations)
     with jax.enable_x64():
-        limits = len(jax.eval_shape(scape, box, np.zeros((size, 1), np.float32))[1])
+        probe = np.zeros((size, 1), np.float32)
+        traced, (_, excess) = jax.make_jaxpr(scape, return_shape=True)(box, probe)
+    limits, calls_host = len(excess), _calls_host(traced.jaxpr)
+    smooth = not box[2].all() and (not calls_host or _differentiable(scape, box, probe))
+    plan = planned(variant, scape, 1, smooth, evaluations)
+    if calls_host:
+        # Each call can be seen, and may be dear. So there is none for padding, or past the budget.
+        plan = plan._replace(remainder=plan.candidates(evaluations) % plan.population)
     kinds = np.where(box[2] > 0, KINDS.index("count"), KINDS.index("reliability")).astype(np.int32)
     owner, headroom = np.arange(size, dtype=np.int32), np.ones(size, np.float32)
     space = Space(box[2], owner, kinds, headroom, np.ones(limits, bool), np.False_)
     inputs = inputs_for(plan, box, space, whole_number("seed", seed, 0, 2**32 - 1), evaluations)
     request = batching.Request(variant.params, range(whole_number("runs", runs)))
-    (finished,) = batching.run_all(plan, inputs, [request], devices.choose(device))
-    genes = finished.run.best.T
-    with jax.enable_x64():
-        (value,), excess = jax.device_get(scape(box, jnp.asarray(genes)))
-    feasible = reduce(np.logical_and, [row <= 0 for row in excess], np.isfinite(value))
-    found = {"x": _point(box, genes).T, "value": value, "feasible": feasible}
+    widest = 1 if calls_host else batching.WIDEST
+    with _float64_everywhere() if calls_host else nullcontext():
+        (finished,) = batching.run_all(plan, inputs, [request], devices.choose(device), widest)
+    genes, rank, value = finished.run.best
+    found = {"x": _point(box, genes.T).T, "value": value, "feasible": rank <= INFEASIBLE}
     return Record(found | {"trace": finished.run.trace, "marks": plan.spent(evaluations)})
+
+
+def _calls_host(jaxpr: Any) -> bool:
+    direct = any("callback" in equation.primitive.name for equation in jaxpr.eqns)
+    return direct or any(map(_calls_host, subjaxprs(jaxpr)))
+
+
+def _differentiable(scape: _Landscape, box: Any, genes: Numbers) -> bool:
+    try:
+        with jax.enable_x64():
+            jax.eval_shape(jax.jacrev(partial(scape, box)), genes)
+    except ValueError:
+        return False
+    return True
+
+
+@contextmanager
+def _float64_everywhere() -> Iterator[None]:
+    """A callback runs on a thread of XLA's own, which only the global setting reaches."""
+    before = jax.enable_x64.get_global()
+    jax.config.update("jax_enable_x64", True)
+    try:
+        yield
+    finally:
+        jax.config.update("jax_enable_x64", before)
 
 
 def _box(lower: Any, upper: Any, integer: Any) -> tuple[Numbers, Numbers, Numbers]:

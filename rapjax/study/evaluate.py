@@ -10,9 +10,11 @@ from rapjax.errors import InputError
 from rapjax.problem.design import from_mapping
 from rapjax.problem.load import Source, load, read_document
 from rapjax.problem.system import System
+from rapjax.runtime import clock
+from rapjax.study import settings
 from rapjax.study.explain import explained
 from rapjax.study.prepare import prepare
-from rapjax.study.result import Result, finish
+from rapjax.study.result import Result, finish, unless_interrupted
 
 
 def evaluate(
@@ -20,6 +22,7 @@ def evaluate(
     design: Mapping[str, Any] | str | PathLike[str] | None = None,
     *,
     simulation: Mapping[str, Any] | None = None,
+    time_limit: float | None = None,
 ) -> Result:
     """Score and explain a design: a `design` mapping, a result, or the file of either.
 
@@ -43,8 +46,11 @@ def evaluate(
     except InputError as error:
         hint = "; pass a design (design=FILE)" if design is None else ""
         raise InputError(f"{place}{error}{hint}") from None
-    system = prepare(system, simulation, design=chosen)
-    status = "feasible" if system.score(chosen).feasible else "infeasible"
-    fields = {"status": status, **explained(system, chosen), "bound": None}
-    settings = {"design": fields["design"], "simulation": simulation}
-    return finish("evaluate", fields, problem=system.problem, settings=settings, started=started)
+    with clock.task(settings.time_limit(time_limit)):
+        system = prepare(system, simulation, design=chosen)
+        with clock.overtime():
+            status = "feasible" if system.score(chosen).feasible else "infeasible"
+            fields = {"status": status, **explained(system, chosen), "bound": None}
+        used = {"design": fields["design"], "simulation": simulation}
+        result = finish("evaluate", fields, problem=system.problem, settings=used, started=started)
+    return unless_interrupted(result)

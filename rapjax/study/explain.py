@@ -12,21 +12,28 @@ from rapjax.model.usage import allowance
 from rapjax.problem import options
 from rapjax.problem.stage import Choice
 from rapjax.problem.system import System
+from rapjax.runtime import clock
 from rapjax.study.figures import measured, scored
 from rapjax.study.prepare import confirmed
 
 
 def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]:
     """All the fields of a result that describe its one design."""
-    fields = scored(system, design)
+    notes: list[str] = []
+    fields = scored(system, design) | {"notes": notes}
     if design is None:
         return fields
-    fields["limits"] = _limits(system, design)
+    with clock.optional("The state of the limits", notes):
+        fields["limits"] = _limits(system, design)
     if system.weights is None:
-        fields["importance"] = _importance(system, design)
+        with clock.optional("The subsystems' importance", notes):
+            fields["importance"] = _importance(system, design)
     if system.archive is None and _lives(system, design):
-        fields |= _over_time(system, design)
-    return fields | confirmed(system, design)
+        with clock.optional("The course over time", notes):
+            fields |= _over_time(system, design)
+    with clock.optional("The confirmation of the archive's figure on fresh numbers", notes):
+        fields |= confirmed(system, design, notes)
+    return fields
 
 
 def _importance(system: System, design: Sequence[Choice]) -> dict[str, Any]:
@@ -116,6 +123,7 @@ def mean_time_to_failure(system: System, design: Sequence[Choice]) -> float | No
     """
 
     def reliability(t: Numbers) -> Numbers:
+        clock.check("following the system over time")
         return system.combine(*system.chances(design, t.ravel()))[0].reshape(t.shape)
 
     scan = np.arange(-40.0, 200.0)

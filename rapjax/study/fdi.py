@@ -10,8 +10,9 @@ from rapjax.fdi import Counts, Faults, ParityTest, Simulation, checks, facts, ge
 from rapjax.fdi.outcomes import checked_weights, wilson
 from rapjax.fdi.sensitivity import sensitivity
 from rapjax.fdi.simulation import MAX_TRIALS
-from rapjax.runtime import devices
-from rapjax.study.result import Result, finish, plain
+from rapjax.runtime import clock, devices
+from rapjax.study.result import Result, finish, plain, unless_interrupted
+from rapjax.study.settings import time_limit as seconds_allowed
 
 DEFAULTS: dict[str, Any] = {
     "geometry": "dodecahedron",
@@ -38,7 +39,9 @@ DEFAULTS: dict[str, Any] = {
 TRIALS = 10_000_000
 
 
-def fault_detection(*, seed: int = 0, device: Any = "auto", **settings: Any) -> Result:
+def fault_detection(
+    *, seed: int = 0, device: Any = "auto", time_limit: float | None = None, **settings: Any
+) -> Result:
     """Simulate a parity test: its seven outcomes, its reliability, and how that varies.
 
     The settings are those of `DEFAULTS`, described in docs/fdi.md; None leaves one at its default.
@@ -67,14 +70,12 @@ def fault_detection(*, seed: int = 0, device: Any = "auto", **settings: Any) -> 
         "seed": int(seed),
         "device": device if isinstance(device, str) else "auto",
     }
-    return finish(
-        "fdi",
-        plain(_study(simulation, chosen)),
-        problem=None,
-        settings=recorded,
-        started=started,
-        device=devices.describe(where),
-    )
+    with clock.task(seconds_allowed(time_limit)):
+        fields, device = plain(_study(simulation, chosen)), devices.describe(where)
+        result = finish(
+            "fdi", fields, problem=None, settings=recorded, started=started, device=device
+        )
+    return unless_interrupted(result)
 
 
 def _geometry(chosen: dict[str, Any]) -> Any:
@@ -116,14 +117,20 @@ def _check(chosen: dict[str, Any], simulation: Simulation) -> None:
 def _study(simulation: Simulation, chosen: dict[str, Any]) -> dict[str, Any]:
     test, weights = simulation.test, chosen["weights"]
     thresholds = chosen["detection_threshold"], chosen["isolation_threshold"]
-    candidates = _candidates(simulation, thresholds, chosen) if chosen["optimise"] else {}
+    candidates, notes = {}, list[str]()
+    if chosen["optimise"]:
+        with clock.optional("The tuning", notes), clock.within(clock.left() / 2):
+            candidates = _candidates(simulation, thresholds, chosen)
     winner = max(candidates, key=lambda name: candidates[name]["merit"], default=None)
     if winner is not None:
         thresholds = candidates[winner]["thresholds"]
-    if chosen["uncertainty"] is None:
-        counts = simulation.count(*thresholds, chosen["trials"])
-    else:
-        counts = simulation.count_until(*thresholds, chosen["uncertainty"], weights)
+    with clock.overtime(0.3):
+        if chosen["uncertainty"] is None:
+            counts = simulation.count(*thresholds, chosen["trials"])
+        else:
+            counts = simulation.count_until(*thresholds, chosen["uncertainty"], weights)
+        if clock.left() <= 0:
+            notes.append(f"Counting ended after {counts.trials:,} trials: {clock.cause()}.")
     fields = {
         "status": "done",
         **_score(thresholds, counts, weights),
@@ -135,29 +142,34 @@ def _study(simulation: Simulation, chosen: dict[str, Any]) -> dict[str, Any]:
         "rates": _rates(simulation, thresholds[0], counts),
         "coverage": wilson(counts.correct_isolation, counts.faults)._asdict(),
         "geometry": facts.facts(test, thresholds[0], chosen["power"]),
-        "notes": facts.notes(test, thresholds[0]),
+        "notes": (notes := [*facts.notes(test, thresholds[0]), *notes]),
         "sensitivity": None,
         "tuning": None,
     }
     if chosen["sensitivity_trials"]:
         trials = min(chosen["sensitivity_trials"], counts.trials)
-        fields["sensitivity"] = sensitivity(
-            simulation,
-            thresholds,
-            trials=trials,
-            weights=weights,
-            noise_range=chosen["noise_range"],
-        )
+        with clock.optional("The sensitivity", notes):
+            curves = sensitivity(
+                simulation,
+                thresholds,
+                trials=trials,
+                weights=weights,
+                noise_range=chosen["noise_range"],
+            )
+            clock.check()
+            fields["sensitivity"] = curves
     if winner is not None:
-        methods = {}
-        for name, found in candidates.items():
-            pair: tuple[float, float] = found["thresholds"]
-            fresh = counts if name == winner else simulation.count(*pair, counts.trials)
-            methods[name] = _score(pair, fresh, weights) | {
-                "false_alarm": test.false_alarm_rate(pair[0]),
-                "seconds": found["seconds"],
-            }
-        fields["tuning"] = {"chosen": winner, "methods": methods}
+        with clock.optional("The comparison of the tuning methods", notes):
+            methods = {}
+            for name, found in candidates.items():
+                pair: tuple[float, float] = found["thresholds"]
+                fresh = counts if name == winner else simulation.count(*pair, counts.trials)
+                methods[name] = _score(pair, fresh, weights) | {
+                    "false_alarm": test.false_alarm_rate(pair[0]),
+                    "seconds": found["seconds"],
+                }
+            clock.check()
+            fields["tuning"] = {"chosen": winner, "methods": methods}
     return fields
 
 

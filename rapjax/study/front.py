@@ -14,9 +14,9 @@ from rapjax.exact.ledger import Ledger
 from rapjax.model.arrays import Chance, Numbers
 from rapjax.model.lifetimes import to_hazard
 from rapjax.problem.design import entry
-from rapjax.problem.load import Source
+from rapjax.problem.load import Source, load
 from rapjax.problem.system import System
-from rapjax.runtime import progress
+from rapjax.runtime import clock, progress
 from rapjax.study import settings
 from rapjax.study.figures import measured
 from rapjax.study.prepare import intervals, prepare
@@ -41,41 +41,38 @@ def front(
     for reliability and for each objective. `ideal` is ln R and then each objective.
     """
     started = time.perf_counter()
-    seconds = settings.number("time_limit", time_limit)
-    system = prepare(problem, simulation)
+    seconds, system = settings.time_limit(time_limit), System(load(problem))
     chosen = settings.objective_indices(system, objectives)
     vectors = [] if weights is None else [_vector(w, len(chosen)) for w in settings.listed(weights)]
     norm = math.inf if str(p).lower() in ("inf", "infinity") else settings.number("p", p, 1)
     utopia = None if ideal is None else _numbers("ideal", ideal, len(chosen), -math.inf)
-    with progress.bar("tracing the front", None):
-        found = exact.front(Ledger(system, time.monotonic() + seconds), chosen)
-    points = _points(system, found)
-    statuses = ("not_found", "feasible"), ("infeasible", "optimal")
-    names = [system.resources[k] for k in chosen]
-    fields = {
-        "status": statuses[found.complete][bool(points)],
-        "objectives": names,
-        "points": points,
-    }
-    if fields["status"] == "infeasible":
-        fields |= shortfall(system, time.monotonic() + max(seconds, 5))
-    if vectors and points:
-        fields["compromises"] = [
-            {"weights": vector.tolist(), "theta": theta, "point": row, **points[row]}
-            for vector, (row, theta) in zip(
-                vectors, _compromises(system, found, chosen, vectors, norm, utopia), strict=True
-            )
-        ]
-    used: dict[str, Any] = {
-        "objectives": names,
-        "weights": weights,
-        "p": "inf" if norm == math.inf else norm,
-    }
-    used |= {"ideal": ideal, "time_limit": seconds, "simulation": simulation}
-    return finish("front", fields, problem=system.problem, settings=used, started=started)
+    names, notes = [system.resources[k] for k in chosen], list[str]()
+    used: dict[str, Any] = {"objectives": names, "weights": weights}
+    used |= {"p": "inf" if norm == math.inf else norm, "ideal": ideal}
+    used |= {"time_limit": seconds, "simulation": simulation}
+    with clock.task(seconds):
+        system = prepare(system, simulation)
+        with progress.bar("tracing the front", None):
+            found = exact.front(Ledger(system), chosen)
+        with clock.overtime():
+            points = _points(system, found, notes)
+            statuses = ("not_found", "feasible"), ("infeasible", "optimal")
+            status = statuses[found.complete][bool(points)]
+            fields = {"status": status, "objectives": names, "points": points, "notes": notes}
+            if status == "infeasible":
+                fields |= shortfall(system)
+        if not found.complete:
+            notes.append(f"The front is not complete: {clock.cause()}.")
+        if vectors and points:
+            nearest = _compromises(system, found, chosen, vectors, norm, utopia)
+            fields["compromises"] = [
+                {"weights": vector.tolist(), "theta": theta, "point": row, **points[row]}
+                for vector, (row, theta) in zip(vectors, nearest, strict=True)
+            ]
+        return finish("front", fields, problem=system.problem, settings=used, started=started)
 
 
-def _points(system: System, found: exact.Front) -> list[dict[str, Any]]:
+def _points(system: System, found: exact.Front, notes: list[str]) -> list[dict[str, Any]]:
     choices = [
         {row: table.choice(row) for row in np.unique(rows).tolist()}
         for table, rows in zip(found.tables, found.rows.T, strict=True)
@@ -99,7 +96,10 @@ def _points(system: System, found: exact.Front) -> list[dict[str, Any]]:
         designs = [
             [own[row] for own, row in zip(choices, rows, strict=True)] for rows in found.rows
         ]
-        for point, fresh in zip(points, intervals(system, designs), strict=True):
+        pairs = []
+        with clock.optional("The points' confirmation on fresh numbers", notes):
+            pairs = list(zip(points, intervals(system, designs), strict=True))
+        for point, fresh in pairs:
             # The front stays the archive's, so its interval is widened to hold that figure too.
             ends: list[Any] = [*fresh["interval"], point[system.problem.measured_by]]
             point |= {"interval": [min(ends), max(ends)], "confirmed": fresh}

@@ -12,7 +12,6 @@ import numpy as np
 from rapjax.errors import InputError
 from rapjax.problem.load import load
 from rapjax.problem.system import System
-from rapjax.runtime import files
 from rapjax.study import jobs, statistics, study
 from rapjax.study import runs as stored
 from rapjax.study.comparison import labels
@@ -33,10 +32,8 @@ class Sweep(Result):
         super().__init__(fields)
         self.runs = dict(runs or {})
 
-    def save(self, folder: str | PathLike[str]) -> Path:
-        if self.runs:
-            files.write(Path(folder) / "runs.csv", stored.to_csv(self.runs))
-        return super().save(folder)
+    def _data_files(self) -> dict[str, str | bytes]:
+        return {"runs.csv": stored.to_csv(self.runs)} if self.runs else {}
 
 
 def gather(source: str | PathLike[str]) -> Result:

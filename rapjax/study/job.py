@@ -13,7 +13,7 @@ from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
 from rapjax.problem.dominance import non_dominated
 from rapjax.problem.system import System
-from rapjax.runtime import progress
+from rapjax.runtime import clock, progress
 from rapjax.runtime.devices import Device
 from rapjax.study import batching
 from rapjax.study.checkpoint import Checkpoint
@@ -61,7 +61,10 @@ class Job:
     def carry_out(
         self, folder: Path | None = None, identity: Mapping[str, Any] | None = None
     ) -> list[Runs]:
-        """The runs of each variant. With a `folder`, finished chunks are stored and read back."""
+        """The runs of each variant. With a `folder`, finished chunks are stored and read back.
+
+        If the clock stops it, these are the runs that had finished; failing that, some cut short.
+        """
         encoded = landscape.encode(self.system, self.objectives)
         sizes = 1 + len(self.objectives), self.system.continuous, self.evaluations
         plans = [planned(variant, encoded.landscape, *sizes) for variant in self.variants]
@@ -72,7 +75,7 @@ class Job:
             for chunk in self._chunks(plan, len(encoded.space.levels)):
                 found = store and store.read(self.system, v, chunk)
                 done[v].append(found) if found else waiting.append((v, chunk))
-        with progress.bar("searching", len(self.runs) * len(plans)) as advance:
+        with progress.bar("searching", len(self.runs) * len(plans)) as advance, clock.stoppable():
             advance(sum(len(runs) for own in done for runs in own))
             for plan, group in groupby(waiting, key=lambda pair: plans[pair[0]]):
                 pairs = list(group)
@@ -80,11 +83,19 @@ class Job:
                 requests = [batching.Request(self.variants[v].params, chunk) for v, chunk in pairs]
                 results = batching.run_all(plan, inputs, requests, self.devices, self.widest)
                 for (v, chunk), finished in zip(pairs, results, strict=True):
-                    done[v].append(self._scored(encoded, plan, v, chunk, finished))
+                    finished = batching.furthest(finished)
+                    whole = finished.generations[0] == inputs.marks[-1]
+                    if whole or not any(done):
+                        with clock.overtime():
+                            done[v].append(self._scored(encoded, plan, v, chunk, finished))
+                    if not whole or len(finished.seconds) < len(chunk):
+                        raise clock.Stopped
                     if store:
                         store.write(v, chunk, done[v][-1])
                     advance(len(chunk))
-        return [Runs.joined(own) for own in done]
+        if not any(done):
+            raise clock.Stopped("searching")
+        return [Runs.joined(own) for own in done if own]
 
     def _chunks(self, plan: driver.Plan, genes: int) -> list[range]:
         lanes = batching.width(plan, genes, self.widest)
@@ -101,11 +112,11 @@ class Job:
         chunk: range,
         finished: batching.Finished,
     ) -> Runs:
-        run, numbers, fronts = finished.run, np.arange(chunk.start, chunk.stop), None
-        best = self._designs(encoded, run.best, numbers)
+        run, numbers, fronts = finished.run, chunk.start + np.arange(len(finished.seconds)), None
+        best = self._designs(encoded, run.best.genes, numbers)
         if run.front is not None:
             size = run.front.shape[2]
-            genes = run.front.transpose(0, 2, 1).reshape(len(chunk) * size, -1)
+            genes = run.front.transpose(0, 2, 1).reshape(len(numbers) * size, -1)
             every = self._designs(encoded, genes, np.repeat(numbers, size))
             points = np.column_stack([every.loss, every.uses[:, list(self.objectives)]])
             kept = []
@@ -114,7 +125,7 @@ class Job:
                 rows = rows[non_dominated(points[rows])]
                 kept.append(rows[np.argsort(points[rows, 1], kind="stable")])
             fronts = every.take(np.concatenate(kept))
-        marks = plan.spent(self.evaluations)
+        marks = plan.spent(self.evaluations, finished.generations[0])
         return Runs(
             self.system, self.variants[v].record, best, run.trace, marks, finished.seconds, fronts
         )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from rapjax.errors import InputError
 from rapjax.runtime import files
 
 FILE = "status.json"
@@ -23,6 +24,21 @@ class Status(NamedTuple):
 def record(folder: Path, status: str, overrides: Sequence[str], error: str | None = None) -> None:
     fields = {"status": status, "overrides": list(overrides), "error": error}
     files.write(folder / FILE, json.dumps(fields) + "\n")
+
+
+def claim(folder: Path, overrides: Sequence[str]) -> None:
+    """Record that a job is running, unless the folder is that of a job with other settings."""
+    held = _read(folder, "").overrides if (folder / FILE).exists() else []
+    if held and not alike(held, overrides):
+        raise InputError(f"{folder}: holds the job {' '.join(held)}; use another folder")
+    record(folder, "running", overrides)
+
+
+def alike(first: Sequence[str], second: Sequence[str]) -> bool:
+    """Whether two jobs agree in the overrides that decide what they compute."""
+    idle = ("sweep.", "figures=")
+    a, b = ({t.lstrip("+") for t in own if not t.startswith(idle)} for own in (first, second))
+    return a == b
 
 
 def under(folder: Path) -> list[Status]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from rapjax.problem.load import Source, load
 from rapjax.problem.stage import Choice
 from rapjax.problem.system import Archive, System
+from rapjax.runtime import clock
 from rapjax.study.figures import measured
 
 if TYPE_CHECKING:
@@ -36,18 +37,20 @@ def prepare(
     system = problem if isinstance(problem, System) else System(load(problem))
     if system.archive is not None or not system.problem.repairable:
         return system
-    from rapjax.availability import archive, settings
+    with clock.paused():
+        from rapjax.availability import archive, settings
 
     chosen, spec = settings.read(simulation), system.problem
     key = repr((spec.model_copy(update={"limits": {}, "goal": None}), chosen, design))
     found = _ARCHIVES.pop(key, None) or archive.build(system, chosen, design)
-    _ARCHIVES[key] = found
+    if not found.record["hurried"]:
+        _ARCHIVES[key] = found
     if len(_ARCHIVES) > _KEPT:
         del _ARCHIVES[next(iter(_ARCHIVES))]
     return System(spec, found)
 
 
-def confirmed(system: System, design: Sequence[Choice]) -> dict[str, Any]:
+def confirmed(system: System, design: Sequence[Choice], notes: list[str]) -> dict[str, Any]:
     """The fields that fresh random numbers add to, or replace in, a repairable design's figures."""
     if system.archive is None:
         return {}
@@ -57,8 +60,11 @@ def confirmed(system: System, design: Sequence[Choice]) -> dict[str, Any]:
     effort = driver.Effort(driver.CONFIRM, chosen.confirm_precision, chosen.confirm_events)
     (fresh,), record = confirm.afresh(system, [design], effort, chosen)
     shared = None
-    if whole := confirm.shared(system, design, chosen):
-        shared = {"crews": chosen.shared_crews} | _fields(system, whole[0]) | whole[1]
+    with clock.optional("The simulation on shared crews", notes):
+        if whole := confirm.shared(system, design, chosen):
+            shared = {"crews": chosen.shared_crews} | _fields(system, whole[0]) | whole[1]
+    if record["hurried"] or system.archive.record["hurried"]:
+        notes.append(f"Some simulations are short of their precision: {clock.cause()}.")
     return _fields(system, fresh) | {
         "confirmation": record,
         "shared_crews": shared,

@@ -1,6 +1,5 @@
 """What the runs of a search are measured against: the proven optimum, or the exact front."""
 
-import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from rapjax.exact.ledger import Ledger
 from rapjax.exact.prove import prove
 from rapjax.model.arrays import Numbers
 from rapjax.problem.system import System
-from rapjax.runtime import progress
+from rapjax.runtime import clock, progress
 from rapjax.study.shortfall import shortfall
 from rapjax.study.solve import proof_fields
 
@@ -20,28 +19,27 @@ from rapjax.study.solve import proof_fields
 def reference(system: System, objectives: Sequence[int], seconds: float) -> dict[str, Any]:
     """`status` as for `solve`; the best `objective` known, its `floor` and `bound`; a `front`."""
     known: dict[str, Any] = {"status": "not_found", "objective": None, "floor": None, "bound": None}
-    if not seconds:
+    if not seconds or clock.left() <= 0:
         return known
-    with progress.bar("proving", None):
+    with progress.bar("proving", None), clock.within(seconds):
         if objectives:
             try:
-                found = exact.front(Ledger(system, time.monotonic() + seconds), objectives)
-            except InputError:
+                found = exact.front(Ledger(system), objectives)
+            except (InputError, clock.Stopped):
                 return known
             if found.complete and len(found.loss):
                 points = coordinates(system, found.value, found.loss, found.uses, objectives)
                 return known | {"status": "optimal", "front": points.tolist()}
             known["status"] = "infeasible" if found.complete else "not_found"
         else:
-            ledger = Ledger(system, time.monotonic() + seconds)
+            ledger = Ledger(system)
             outcome = prove(ledger, polish=False)
-            if outcome.interrupted:
-                raise KeyboardInterrupt
             known |= {"status": outcome.status, "floor": outcome.floor, "method": outcome.method}
             known["bound"] = proof_fields(system, outcome)["bound"]
             known["objective"] = None if outcome.design is None else ledger.objective
     if known["status"] == "infeasible":
-        known["shortfall"] = shortfall(system, time.monotonic() + seconds)
+        with clock.within(seconds):
+            known["shortfall"] = shortfall(system)
     return known
 
 

@@ -9,14 +9,15 @@ from functools import partial
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from rapjax.errors import InputError
+from rapjax.errors import InputError, Interrupted
 from rapjax.problem.schema import Problem
-from rapjax.runtime import files
+from rapjax.runtime import clock
 from rapjax.study import spreadsheet
+from rapjax.study.folder import mark, store
 
 FORMAT = 1
 
@@ -59,19 +60,18 @@ class Result(Record):
 
     def __init__(self, fields: Mapping[str, Any]) -> None:
         super().__init__(fields)
+        self._fields.setdefault("notes", [])
         if "points" in fields:
             self._fields["points"] = [Record(point) for point in fields["points"]]
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write `result.json` into `folder`, last, and `front.csv` if there is a front."""
-        path = Path(folder) / "result.json"
-        if "points" in self:
-            files.write(path.with_name("front.csv"), spreadsheet.of_points(self["points"]))
-        elif path.exists():
-            # It would pass for this result's, but belongs to the one being replaced.
-            path.with_name("front.csv").unlink(missing_ok=True)
-        files.write(path, to_json(self))
-        return path
+        """Write `result.json` and its data files. Those of an earlier result there are removed."""
+        contents = self._data_files() | {"result.json": to_json(self)}
+        store(Path(folder), mark(self), contents)
+        return Path(folder) / "result.json"
+
+    def _data_files(self) -> dict[str, str | bytes]:
+        return {"front.csv": spreadsheet.of_points(self["points"])} if "points" in self else {}
 
     @classmethod
     def load(cls, source: str | PathLike[str]) -> Self:
@@ -93,6 +93,9 @@ class Result(Record):
         return cls(fields)
 
 
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
 def finish(
     task: str,
     fields: Mapping[str, Any],
@@ -112,6 +115,8 @@ def finish(
             "format": FORMAT,
             "task": task,
             **fields,
+            "notes": [*(problem.notes if problem else ()), *fields.get("notes", ())],
+            "interrupted": clock.interrupted(),
             "problem": None if problem is None else problem.to_dict(),
             "settings": plain(settings),
             "versions": {**libraries, "python": platform.python_version()},
@@ -119,6 +124,13 @@ def finish(
             "timings": {**fields.get("timings", {}), "total": time.perf_counter() - started},
         }
     )
+
+
+def unless_interrupted(result: AnyResult) -> AnyResult:
+    """For a task whose answer is not whole after Ctrl-C, so that a caller's loop stops too."""
+    if result.interrupted:
+        raise Interrupted(result)
+    return result
 
 
 def to_json(fields: Mapping[str, Any]) -> str:

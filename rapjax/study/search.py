@@ -3,20 +3,22 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, fields
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rapjax.algorithms.driver import GRADIENT_COST
 from rapjax.errors import InputError, whole_number
-from rapjax.problem.load import Source
+from rapjax.problem.load import Source, load
 from rapjax.problem.system import Design, System
-from rapjax.runtime import devices
+from rapjax.runtime import clock, devices, lock
 from rapjax.study import settings, variants
 from rapjax.study.job import Job
 from rapjax.study.prepare import prepare
-from rapjax.study.result import finish
+from rapjax.study.result import finish, unless_interrupted
 from rapjax.study.runs import Runs
 
 if TYPE_CHECKING:
@@ -46,6 +48,8 @@ class Options:
     #: A folder for finished chunks. The same call on the same folder resumes.
     checkpoint: str | PathLike[str] | None = None
     simulation: Mapping[str, Any] | None = None
+    #: Seconds, after which the runs that have finished are all there is.
+    time_limit: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -104,8 +108,8 @@ def carry_out(
     tolerance = (
         None if options.tolerance is None else settings.number("tolerance", options.tolerance)
     )
-    where = devices.choose(options.device)
-    system = prepare(problem, options.simulation)
+    where, system = devices.choose(options.device), System(load(problem))
+    limit = settings.time_limit(options.time_limit)
     objectives = _objectives(system, chosen, options.objectives)
     numbers = range(runs * shard // shards, runs * (shard + 1) // shards)
     used: dict[str, Any] = {
@@ -116,31 +120,46 @@ def carry_out(
         "objectives": [system.resources[k] for k in objectives] or None,
         "shard": shard,
         "shards": shards,
-        "simulation": options.simulation if system.archive else None,
+        "simulation": options.simulation if system.problem.repairable else None,
     }
     identity = used | {"problem": system.problem.to_dict(), "platform": where[0].platform}
     folder = None if options.checkpoint is None else Path(options.checkpoint)
-    job = Job(system, chosen, numbers, evaluations, seed, objectives, where)
-    samples = job.carry_out(folder, identity)
-    searching = time.perf_counter() - started
+    notes: list[str] = []
 
     def conclude() -> "Study":
-        # scipy.stats takes most of a second to import, which bare runs should not pay.
-        from rapjax.study import reference, study
-
         resumed = time.perf_counter()
-        named, known = study.labelled(samples), reference.reference(system, objectives, seconds)
-        found = study.conclude(system, named, known, objectives, tolerance)
-        result = finish(
-            task,
-            found | {"timings": {"search": searching}},
-            problem=system.problem,
-            settings=used | {"proof_time": seconds, "tolerance": tolerance},
-            started=resumed - searching,
-            device=devices.describe(where),
-        )
-        return study.Study(result, named)
+        with clock.task(time_left):
+            # scipy.stats takes most of a second to import, which bare runs should not pay.
+            from rapjax.study import reference, study
 
+            named, known = study.labelled(samples), reference.reference(system, objectives, seconds)
+            with clock.overtime():
+                found = study.conclude(system, named, known, objectives, tolerance)
+            result = finish(
+                task,
+                found | {"timings": {"search": searching}, "notes": notes + found["notes"]},
+                problem=system.problem,
+                settings=used | {"proof_time": seconds, "tolerance": tolerance},
+                started=resumed - searching,
+                device=devices.describe(where),
+            )
+        return unless_interrupted(study.Study(result, named))
+
+    with clock.task(limit), nullcontext() if folder is None else lock.held(folder):
+        system = prepare(system, options.simulation)
+        job = Job(system, chosen, numbers, evaluations, seed, objectives, where)
+        samples = job.carry_out(folder, identity)
+        searching, time_left = time.perf_counter() - started, max(clock.left(), 0)
+        spent = int(samples[0].marks[-1])
+        if spent <= evaluations - GRADIENT_COST:
+            used["evaluations"] = spent
+            notes.append(f"The runs ended after {spent:,} of their evaluations: {clock.cause()}.")
+        if (done := sum(map(len, samples))) < len(numbers) * len(chosen):
+            notes.append(
+                f"These are {done:,} of {len(numbers) * len(chosen):,} runs: {clock.cause()}."
+            )
+        if clock.interrupted():
+            conclude()
     return samples, conclude
 
 
@@ -174,6 +193,6 @@ def quick_search(system: System, seconds: float) -> Design | None:
         took = float(runs.seconds.max())
         spent += took
         growth = min((seconds - spent) / took, 30.0)
-        if growth < 2 or evaluations >= 3_000_000:
+        if growth < 2 or evaluations >= 3_000_000 or clock.left() < 0.5:
             return best
         evaluations = int(evaluations * growth)

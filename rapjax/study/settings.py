@@ -18,6 +18,10 @@ def number(name: str, value: Any, least: float = 0.0, most: float = math.inf) ->
     return float(value)
 
 
+def time_limit(seconds: Any) -> float:
+    return math.inf if seconds is None else number("time_limit", seconds)
+
+
 def listed(value: Any) -> list[Any]:
     """A list, from a list or from its one item."""
     if hasattr(value, "tolist"):

@@ -10,16 +10,19 @@ from rapjax.exact.prove import prove
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.problem.system import Score, System
+from rapjax.runtime import clock
 
 
-def shortfall(system: System, deadline: float) -> dict[str, Any]:
+def shortfall(system: System) -> dict[str, Any]:
     """`least`, the amount of each resource that would do, and `message`, which says it in words.
 
     That is with the other limits kept. If no one limit is to blame, it is with them all lifted.
     """
 
     def best(limits: Numbers, minimise: int | None, target: float) -> tuple[Score | None, str]:
-        outcome = prove(Ledger(system.aimed(limits, minimise, target), deadline), polish=False)
+        if clock.left() <= 0:
+            return None, ""
+        outcome = prove(Ledger(system.aimed(limits, minimise, target)), polish=False)
         score = None if outcome.design is None else system.score(outcome.design)
         return score, "" if outcome.status == "optimal" else " (the best found in the time)"
 
@@ -52,7 +55,7 @@ def shortfall(system: System, deadline: float) -> dict[str, Any]:
             measure = system.problem.measured_by
             fields["attainable"] = {measure: score.value}
             sentences.append(f"The best {measure} within the limits is {score.value:.12g}{remark}.")
-    if len(sentences) == 1:
+    if len(sentences) == 1 and clock.left() > 0:
         sentences.append("Raising one limit alone is not enough.")
     return fields | {"message": " ".join(sentences)}
 

@@ -8,9 +8,9 @@ from typing import Any
 from rapjax.exact.discrete import additive
 from rapjax.exact.ledger import Ledger
 from rapjax.exact.prove import Outcome, prove
-from rapjax.problem.load import Source
+from rapjax.problem.load import Source, load
 from rapjax.problem.system import Design, System
-from rapjax.runtime import progress
+from rapjax.runtime import clock, progress
 from rapjax.study import settings
 from rapjax.study.explain import explained
 from rapjax.study.figures import ceiling, objective_name
@@ -30,26 +30,30 @@ def solve(
     After `time_limit` seconds, or on Ctrl-C, it is the best found so far, with a proven bound.
     """
     started = time.perf_counter()
-    seconds = settings.number("time_limit", time_limit)
-    system = prepare(problem, simulation)
-    deadline = time.monotonic() + seconds
-    ledger = Ledger(system, deadline, lambda: _searched(ledger))
-    if seconds >= _WORTH_SEARCHING:
-        ledger.assist_at = deadline - max(0.6 * seconds, _WORTH_SEARCHING - 5)
-    with progress.bar("proving", None):
-        outcome = prove(ledger)
-        if outcome.status == "optimal" and system.minimise is not None and not system.continuous:
-            outcome = _most_reliable_at_that_price(ledger, outcome)
-    fields = {
-        "status": outcome.status,
-        **explained(system, outcome.design),
-        **proof_fields(system, outcome),
-    }
-    fields["bound"] = ceiling(system, fields)
-    if outcome.status == "infeasible":
-        fields |= shortfall(system, max(deadline, time.monotonic() + 5))
-    chosen = {"time_limit": seconds, "simulation": simulation}
-    return finish("solve", fields, problem=system.problem, settings=chosen, started=started)
+    seconds, problem = settings.time_limit(time_limit), load(problem)
+    with clock.task(seconds):
+        system = prepare(problem, simulation)
+        ledger = Ledger(system, lambda: _searched(ledger))
+        if _WORTH_SEARCHING - 1 <= clock.left() < math.inf:
+            ledger.assist_at = max(0.6 * clock.left(), _WORTH_SEARCHING - 5)
+        with progress.bar("proving", None):
+            outcome = prove(ledger)
+            discrete_goal = system.minimise is not None and not system.continuous
+            if outcome.status == "optimal" and discrete_goal:
+                outcome = _most_reliable_at_that_price(ledger, outcome)
+        with clock.overtime():
+            fields = {
+                "status": outcome.status,
+                **explained(system, outcome.design),
+                **proof_fields(system, outcome),
+            }
+            fields["bound"] = ceiling(system, fields)
+            if outcome.status == "infeasible":
+                fields |= shortfall(system)
+        if outcome.status == "not_found" and clock.left() <= 0:
+            fields["notes"].append(f"No design was found before {clock.cause()}.")
+        chosen = {"time_limit": seconds, "simulation": simulation}
+        return finish("solve", fields, problem=system.problem, settings=chosen, started=started)
 
 
 def proof_fields(system: System, outcome: Outcome) -> dict[str, Any]:
@@ -72,23 +76,23 @@ def _most_reliable_at_that_price(ledger: Ledger, outcome: Outcome) -> Outcome:
     system = ledger.system
     limits = system.limits.copy()
     limits[system.minimise] = min(limits[system.minimise], ledger.objective)
-    second = Ledger(
-        system.aimed(limits, None, math.inf), min(ledger.deadline, time.monotonic() + 5)
-    )
+    second = Ledger(system.aimed(limits, None, math.inf))
     second.offer(outcome.design)
-    better = prove(second).design
+    with clock.within(5):
+        better = prove(second).design
     keeps = better is not None and system.score(better).feasible
     return outcome._replace(design=better) if keeps else outcome
 
 
 def _searched(ledger: Ledger) -> Design | None:
     """The best design of a memetic search, on a budget that suits the time that is left."""
-    left = min(ledger.deadline - time.monotonic(), 600)
+    left = min(clock.left(), 600)
     system = ledger.system
     # A series programme's narrow passes find better designs than any search would.
     programmed = additive(system) and not system.continuous and ledger.nodes > 0
     if ledger.design is not None and (programmed or left < _WORTH_SEARCHING / 2):
         return None
-    from rapjax.study.search import quick_search
+    with clock.paused():
+        from rapjax.study.search import quick_search
 
     return quick_search(system, max(left, 1.0) / 4)

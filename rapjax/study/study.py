@@ -1,14 +1,11 @@
 """A result that comes with its runs."""
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rapjax.problem.system import System
-from rapjax.runtime import files
 from rapjax.study import comparison
 from rapjax.study import runs as stored
 from rapjax.study.explain import explained
@@ -24,11 +21,11 @@ class Study(Result):
         super().__init__(fields)
         self.runs = dict(runs or {})
 
-    def save(self, folder: str | PathLike[str]) -> Path:
-        """Write `runs.csv` and `runs.npz` too."""
-        files.write(Path(folder) / "runs.npz", stored.to_npz(list(self.runs.values())))
-        files.write(Path(folder) / "runs.csv", stored.to_csv({"": self.runs}))
-        return super().save(folder)
+    def _data_files(self) -> dict[str, str | bytes]:
+        return super()._data_files() | {
+            "runs.npz": stored.to_npz(list(self.runs.values())),
+            "runs.csv": stored.to_csv({"": self.runs}),
+        }
 
 
 def labelled(samples: Sequence[Runs]) -> dict[str, Runs]:

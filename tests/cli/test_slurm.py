@@ -25,15 +25,19 @@ MpiDefault=none
 SelectType=select/cons_tres
 ReturnToService=2
 KillWait=1
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
 StateSaveLocation={root}/state
 SlurmdSpoolDir={root}/spool
 SlurmctldPidFile={root}/controller.pid
 SlurmdPidFile={root}/node.pid
 SlurmdParameters=config_overrides
 NodeName={host} NodeAddr=127.0.0.1 CPUs=3 RealMemory=8000
-PartitionName=main Nodes={host} Default=YES State=UP
+PartitionName=main Nodes={host} Default=YES State=UP PriorityTier=1
+PartitionName=urgent Nodes={host} State=UP PriorityTier=2
 """
-#: Job 0 is pre-empted once it has stored a chunk, and job 2 is killed.
+#: Once they have stored a chunk, job 2 is killed, and an urgent job pre-empts the other two.
+#: Slurm then holds those for two minutes, which is far longer than the driver's patience.
 SCRIPT = """\
 set -e
 ip link set lo up
@@ -51,15 +55,12 @@ until sinfo -h -o %t | grep -q idle; do sleep 0.5; done
     hydra.launcher.mem_gb=2 task=search problem=satellite_adcs algorithm=genetic runs=3072 \\
     evaluations=100000 shards=3 'shard=range(3)' hydra.sweep.dir=sweep sweep.patience=20 &
 driver=$!
-until ls sweep/0/checkpoint/*.npz sweep/2/checkpoint/*.npz >/dev/null 2>&1; do sleep 0.1; done
+until ls sweep/{0,1,2}/checkpoint/*.npz >/dev/null 2>&1; do sleep 0.1; done
 array=$(squeue -h -o %F | head -1)
-scancel --signal=USR2 ${array}_0
 scancel --signal=KILL ${array}_2
-while kill -0 $driver 2>/dev/null; do
-    # Slurm would hold a requeued job back for two minutes.
-    scontrol update JobId=${array}_0 StartTime=now 2>/dev/null || true
-    sleep 1
-done
+while squeue -h -o %i | grep -q ${array}_2; do sleep 0.1; done
+sbatch --wait --partition=urgent --cpus-per-task=3 --mem=100 --wrap "sleep 1"
+scontrol show job $array > pre-empted
 wait $driver
 """
 
@@ -82,9 +83,7 @@ def test_an_array_job_survives_pre_emption_and_names_a_killed_job(tmp_path):
     assert status == 1, (tmp_path / "log").read_text()[-3000:]
     jobs = json.loads((tmp_path / "sweep/result.json").read_text())["jobs"]
     assert [job["status"] for job in jobs] == ["optimal", "optimal", "running"]
-    assert any(
-        "Requeued job" in path.read_text() for path in tmp_path.glob("sweep/.submitit/*_0/*.out")
-    )
+    assert (tmp_path / "pre-empted").read_text().count("Restarts=1") == 2
     gathered = rapjax.gather(tmp_path / "sweep").runs["satellite_adcs"]["genetic"]
     direct = rapjax.search("satellite_adcs", "genetic", runs=1024, evaluations=100_000)
     assert gathered.run.tolist() == list(range(2048))

@@ -73,6 +73,32 @@ def test_an_infeasible_point_of_a_sweep_is_an_answer(rapjax):
     assert "against limits.weight" in Path("sweep/report.html").read_text()
 
 
+def test_a_setting_of_the_swept_algorithms_is_known(rapjax):
+    algorithms = "algorithm=firefly,improved_firefly", "algorithm.alpha=0.5"
+    assert rapjax(*SWEEP, *SEARCH, "problem=satellite_adcs", *algorithms).status == 0
+    assert [result(f"sweep/{n}")["settings"]["algorithms"][0]["alpha"] for n in "01"] == [0.5] * 2
+
+
+def test_a_sweeper_that_breaks_never_exits_0(rapjax, monkeypatch):
+    def fail(*_):
+        raise ValueError("no objective")
+
+    monkeypatch.setattr("hydra.core.utils.JobReturn.return_value", property(fail, lambda *_: None))
+    ran = rapjax(*SWEEP, "problem=ins_hexad")
+    assert ran.status == 1 and "the launcher stopped" in ran.err
+
+
+def test_ctrl_c_stops_a_sweep_and_gathers_what_is_done(rapjax, monkeypatch):
+    def pressed(job):
+        if job.settings["problem"] == "taboada":
+            os.kill(os.getpid(), signal.SIGINT)
+        return tasks.solve(job)
+
+    monkeypatch.setitem(tasks.TASKS, "solve", (pressed, tasks.TASKS["solve"][1]))
+    assert rapjax(*SWEEP, "problem=ins_hexad,taboada,fyffe").status == 130
+    assert [job["status"] for job in result()["jobs"]] == ["optimal", "running", "waiting"]
+
+
 def test_joblib(tmp_path):
     arguments = [
         *SWEEP,

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -164,7 +165,41 @@ def test_a_users_config_that_would_be_shadowed_is_refused(rapjax):
 )
 def test_experiments_compose(rapjax, path):
     ran = rapjax(f"experiment={path.stem}", "--cfg", "job")
+    assert rapjax(f"+experiment={path.stem}", "--cfg", "job") == ran
     assert ran.status == 0 and "task: compare" in ran.out
+
+
+def test_ctrl_c_while_importing_exits_130_in_silence(tmp_path):
+    script = """
+import os, signal, sys
+sys.addaudithook(lambda event, details: event == "import" and details[0] == "numpy"
+    and os.kill(os.getpid(), signal.SIGINT))
+from rapjax.cli.main import main
+main()
+"""
+    command = [sys.executable, "-c", script, "problem=fyffe"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (ran.returncode, len(ran.stderr.splitlines())) == (130, 1)
+
+
+def test_a_damaged_compilation_cache_heals(tmp_path):
+    script = """
+import jax
+from rapjax.runtime import cache
+with cache.healing():
+    jax.jit(jax.numpy.cos)(1.0)
+"""
+    settings = {"JAX_COMPILATION_CACHE_DIR": str(tmp_path)}
+    settings["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0"
+
+    def warnings():
+        command = [sys.executable, "-c", script]
+        return subprocess.run(command, env=os.environ | settings, capture_output=True).stderr
+
+    warnings()
+    (entry,) = tmp_path.glob("*-cache")
+    entry.write_bytes(entry.read_bytes()[:50])
+    assert b"Warning" not in warnings() and entry.stat().st_size > 50
 
 
 def test_help_and_solve_import_nothing_that_they_do_not_need(tmp_path):

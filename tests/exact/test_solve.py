@@ -8,6 +8,7 @@ from experiments import generated
 from rapjax.exact import bound, ledger, series
 from rapjax.exact.network import Tree
 from rapjax.problem.system import System
+from rapjax.runtime import clock
 from tests import generate, oracle
 from tests.exact.published import FYFFE
 
@@ -52,6 +53,27 @@ def test_both_goals_agree_with_enumeration(seed, extreme):
     assert (result.status, result.uses["weight"]) == ("optimal", pytest.approx(cheapest))
     best_at_that_price = loss[uses["weight"] <= cheapest * (1 + 1e-12)].min()
     assert result.unreliability == pytest.approx(best_at_that_price, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_branches_that_are_left_out_are_explained(seed):
+    data = generate.optional(seed)
+    loss, result = oracle.everything(data)[0], rapjax.solve(data)
+    assert result.unreliability == (pytest.approx(loss.min(), rel=1e-9) if len(loss) else None)
+    if len(loss) and any(units(result)):
+        assert result.over_time["unreliability"][50] == pytest.approx(result.unreliability)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_tiny_reliabilities_are_told_apart(seed):
+    data = generate.hopeless(seed)
+    up, uses = oracle.everything(data, up=True)
+    result = rapjax.solve(data)
+    assert (result.status, result.bound) == ("optimal", result.reliability)
+    assert result.reliability == pytest.approx(up.max(), rel=1e-9, abs=0)
+    target = float(np.quantile(up, 0.8)) * (1 - 1e-7)
+    result = rapjax.solve(data | {"goal": {"minimise": "cost", "reliability": target}})
+    assert result.uses["cost"] == uses["cost"][up >= target].min()
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -148,7 +170,7 @@ def test_a_target_out_of_reach_says_what_is_attainable():
     assert result.attainable == {"reliability": pytest.approx(0.99)}
 
 
-@pytest.mark.parametrize("stop", [ledger.OutOfTime, KeyboardInterrupt])
+@pytest.mark.parametrize("stop", [clock.Stopped, KeyboardInterrupt])
 def test_a_stopped_proof_gives_its_best_design_and_a_true_bound(monkeypatch, stop):
     data = generated.grid(3, 3)
     truth = rapjax.solve(data)

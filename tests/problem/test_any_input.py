@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rapjax.errors import InputError
-from rapjax.problem.load import catalogue, load, read
+from rapjax.problem.load import catalogue, load
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 CASES = 300
@@ -33,9 +33,10 @@ VALUES = [
 
 def outcome(source):
     try:
-        problem, notes = read(source, mission_time=100)
+        problem = load(source, mission_time=100)
+        notes = problem.notes
     except InputError as error:
-        assert str(error).isprintable() and len(str(error)) < 1000
+        assert all(line.isprintable() and len(line) < 1000 for line in str(error).split("\n"))
         return "refused"
     assert all(note.isprintable() for note in notes)
     assert load(json.loads(json.dumps(problem.to_dict(), allow_nan=False))) == problem

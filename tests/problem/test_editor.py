@@ -11,7 +11,7 @@ from jsonschema import Draft202012Validator
 from rapjax.errors import InputError
 from rapjax.problem import builtin
 from rapjax.problem.editor import json_schema
-from rapjax.problem.load import load, read
+from rapjax.problem.load import load
 
 ROOT = Path(__file__).parents[2]
 VALIDATOR = Draft202012Validator(json_schema())
@@ -71,11 +71,12 @@ def test_the_format_page_shows_valid_problems():
     assert blocks
     for data in blocks:
         VALIDATOR.validate(data)
-        assert read(data)[1] == []
+        assert load(data).notes == []
 
 
 def test_the_example_table_is_read_as_its_page_says():
-    problem, notes = read(ROOT / "examples/parts.csv", mission_time="1 year")
+    problem = load(ROOT / "examples/parts.csv", mission_time="1 year")
+    notes = problem.notes
     assert problem.subsystems[1].parts[1].uses == {"cost": 1200, "weight": 200}
     page = (ROOT / "docs/parts-tables.md").read_text(encoding="utf-8")
     assert re.search("```text\n(.*?)\n```", page, re.DOTALL)[1].splitlines() == notes

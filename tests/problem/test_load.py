@@ -9,7 +9,7 @@ import pytest
 
 from rapjax.errors import InputError
 from rapjax.problem import builtin
-from rapjax.problem.load import catalogue, load, read
+from rapjax.problem.load import catalogue, load
 
 
 def small(**fields):
@@ -18,7 +18,8 @@ def small(**fields):
 
 @pytest.mark.parametrize("name", catalogue())
 def test_catalogue_entries_load_cleanly_and_round_trip(name, tmp_path):
-    problem, notes = read(name)
+    problem = load(name)
+    notes = problem.notes
     assert (problem.name, notes) == (name, [])
     assert load(json.loads(json.dumps(problem.to_dict()))) == problem
     assert load(problem.model_dump()) == problem
@@ -156,5 +157,5 @@ def test_unusual_but_valid_problems():
     ],
 )
 def test_notes_on_what_has_no_effect(fields, note):
-    (only,) = read(small(**fields))[1]
+    (only,) = load(small(**fields)).notes
     assert note in only

@@ -6,7 +6,7 @@ import io
 import pytest
 
 from rapjax.errors import InputError
-from rapjax.problem.load import load, read
+from rapjax.problem.load import load
 from rapjax.problem.system import System
 
 CLEAN = """subsystem,min_units,max_units,required,redundancy,switch,failure_rate,cost,weight
@@ -61,7 +61,8 @@ def table(tmp_path, monkeypatch):
 
     def of(content, name="t.csv", **options):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read(name, **{"mission_time": 100, **options})
+        problem = load(name, **{"mission_time": 100, **options})
+        return problem, problem.notes
 
     return of
 
@@ -193,9 +194,9 @@ def test_a_doubtful_column_can_be_declared_or_set_aside(table):
         ("subsystem,fit,redundancy\na,1,colt", "cell C2: .*did you mean 'cold'"),
         ("subsystem,part,fit,cost\na,x,1,2\n,y,1,", "cell D3: .*'cost' is missing"),
         ("subsystem,part,fit,max\na,x,1,2\n,y,1,3", "cell D3: max_units differs from row 2"),
-        ("subsystem,part,fit\na,x,1\na,x,2", "cell B3: .*two parts are called 'x'"),
+        ("subsystem,part,fit,max\na,x,1,2\na,x,2,2", "cell B3: .*two parts are called 'x'"),
         ("subsystem,part,fit\npump,x,1\nPump,y,2", "cell A3: did you mean 'pump'"),
-        ("subsystem,fit\na,1\n,2", "cell A3: duplicate row for 'a'"),
+        ("subsystem,fit,cost\na,1,1\n,2,1", "cell A3: duplicate row for 'a'"),
         ("subsystem,fit\n#REF!,1", "cell A2: .*not a name"),
         ("subsystem,fit\na,1\nchecked in May", "line 3: .*if the row is a remark"),
         ("subsystem,fit,Requierd\na,1,2", "cell C1: .*did you mean 'required'"),
@@ -203,7 +204,10 @@ def test_a_doubtful_column_can_be_declared_or_set_aside(table):
         ("subsystem,fit,Redundnacy\na,1,active", "cell C1: .*did you mean 'redundancy'"),
         ("subsystem,fit,Mode\na,1,cold", "cell C1: .*did you mean 'redundancy'"),
         ("subsystem,fit,Allow mixing\na,1,yes", "cell C1: .*did you mean 'mixing'"),
-        ("subsystem,fit,Qty\na,1,2", "cell C1: .*did you mean 'units'"),
+        ("subsystem,fit,Number of spares\na,1,2", "cell C1: .*did you mean 'quantity'.*'units'"),
+        ("subsystem,fit,Qty\na,1,-2", "cell C2: a quantity must be at least 0"),
+        ("subsystem,fit,Qty,Required\na,1,4,3", "cell C2: .*head the column `units`"),
+        ("subsystem,life,Qty,Max\na,fixed value=9,4,3", "line 2: .*cannot be summed"),
         ("subsystem,fit,Mission time\na,1,2", "cell C1: .*mission_time="),
         ("subsystem,Predicted failure rate\na,1", "cell B1: .*did you mean 'failure_rate'"),
         ("Subsytem,fit\na,1", "cell A1: .*did you mean 'subsystem'"),
@@ -223,7 +227,7 @@ def test_a_doubtful_column_can_be_declared_or_set_aside(table):
         ("subsystem,fit,mass\na,1,2 kg\nb,1,300", "cell C3: .*not in 'kg'"),
         ("subsystem,fit,cost\na,1,$2\nb,1,€3", "cell C3: .*cannot be converted"),
         ("subsystem,fit,cost\na,1,2\nb,1,TBD", "cell C3: cost: 'TBD' is not a number"),
-        ("subsystem,fit,cold limit\na,1,-40", "cell C2: .*at least 0"),
+        ("subsystem,fit,cost\na,1,-40", "cell C2: .*at least 0"),
         ("subsystem;fit\na;1,5\nb;2.5", "cell B2: .*use one mark throughout"),
         ("subsystem,fit,cost\na,1,$1,200", "cell D2: '200' has no header"),
         ("subsystem,fit,cost,notes\na,1,$1,200,", "line 2: the row has 5 cells"),
@@ -232,7 +236,7 @@ def test_a_doubtful_column_can_be_declared_or_set_aside(table):
     ],
 )
 def test_mistakes_name_their_cell(table, text, message):
-    with pytest.raises(InputError, match=rf"^t\.csv.*{message}"):
+    with pytest.raises(InputError, match=rf"(?m)^t\.csv.*{message}"):
         table(text)
 
 

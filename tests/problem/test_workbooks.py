@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from rapjax.errors import InputError
-from rapjax.problem.load import load, read
+from rapjax.problem.load import load
 
 ROWS = [
     ["Subsystem", "Part", "Max units", "Redundancy", "Switch", "MTBF", "Weight (g)"],
@@ -32,7 +32,8 @@ def saved(book, tmp_path):
         with zipfile.ZipFile(stream) as old, zipfile.ZipFile(tmp_path / "p.xlsx", "w") as new:
             for name in old.namelist():
                 new.writestr(name, old.read(name).replace(before, after))
-        return read(tmp_path / "p.xlsx", mission_time=100, **options)
+        problem = load(tmp_path / "p.xlsx", mission_time=100, **options)
+        return problem, problem.notes
 
     return saved
 

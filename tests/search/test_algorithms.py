@@ -121,7 +121,13 @@ def test_lowers_for_cuda_with_no_host_callback(name):
             {k: np.full(4, v, np.float32) for k, v in variant.params.items()},
         )
     )
-    kernel = jax.jit(lambda *flat: jax.tree.leaves(driver.run_chunk(plan, *tree.unflatten(flat))))
+
+    @jax.jit
+    def kernel(*flat):
+        inputs, *lanes = tree.unflatten(flat)
+        progress = driver.start_all(plan, inputs, *lanes)
+        return jax.tree.leaves(driver.advance_all(plan, inputs, inputs.marks[:2], *lanes, progress))
+
     with jax.enable_x64():
         text = jax.export.export(kernel, platforms=["cuda"])(*leaves).mlir_module()
     assert "stablehlo.while" in text

@@ -32,12 +32,12 @@ def test_runs_spread_over_four_devices_and_do_not_change():
     script = """
 import jax, numpy as np, rapjax
 from rapjax.algorithms import driver
-used, compiled = set(), driver.compiled("cpu")
+used, (start, advance) = set(), driver.compiled("cpu")
 def watched(*arguments):
-    run = compiled(*arguments)
-    used.update(run.best.devices())
-    return run
-driver.compiled = lambda platform: watched
+    progress, run = advance(*arguments)
+    used.update(run.trace.devices())
+    return progress, run
+driver.compiled = lambda platform: (start, watched)
 def search(devices):
     return rapjax.search("rrap_bridge", "firefly", runs=512, evaluations=500, device=devices)
 assert np.array_equal(search(jax.devices()[:1]).trace, search(jax.devices()).trace)
@@ -105,6 +105,34 @@ def test_the_budget_is_a_hard_cap_that_includes_the_first_population():
     for budget in (50, 51, 99, 730):
         found = rapjax.minimise(function, [0], [1000], algorithm, runs=1, evaluations=budget)
         assert (round(found.x[0, 0]), found.marks[-1]) == (budget - 1, budget)
+
+
+def test_a_function_on_the_host_is_called_within_the_budget_and_in_float64():
+    seen = []
+
+    def on_host(x):
+        seen.append(x.dtype)
+        return np.float64(1 + 1e-12 * (np.asarray(x) ** 2).sum())
+
+    def function(x):
+        shape = jax.ShapeDtypeStruct((), np.float64)
+        return jax.pure_callback(on_host, shape, x, vmap_method="sequential")
+
+    for name in ("genetic", "memetic"):
+        seen.clear()
+        found = rapjax.minimise(function, [1], [2], name, runs=3, evaluations=105, population=20)
+        assert seen == [np.float64] * 3 * 105
+        np.testing.assert_allclose(found.value - 1, 1e-12 * found.x[:, 0] ** 2, rtol=1e-3)
+    assert not jax.config.jax_enable_x64
+
+
+def test_an_algorithm_may_draw_from_any_distribution():
+    def step(key, state, batch, task):
+        return state, jax.random.poisson(key, 3.0, task.shape) / 10
+
+    algorithm = rapjax.Algorithm(lambda key, task: step(key, (), None, task), step)
+    found = rapjax.minimise(lambda x: abs(x[0] - 5), [0], [10], algorithm, runs=2, evaluations=200)
+    np.testing.assert_allclose(found.x, 5)
 
 
 def test_gradients_are_charged():

@@ -28,6 +28,24 @@ def test_agrees_with_scipy_at_any_scale(scale):
     assert pair["better"] == "a"
 
 
+@pytest.mark.parametrize("count", [2, 3])
+def test_unequal_variances_hide_no_difference(count):
+    rng = np.random.default_rng(0)
+    groups = [rng.normal(1, 1e-4, 40), rng.normal(1.001, 1e-3, 25), rng.normal(9, 3, 30)][:count]
+    found, truth = statistics.compare(samples(*groups)), stats.tukey_hsd(*groups, equal_var=False)
+    assert found["welch"]["p"] == pytest.approx(stats.f_oneway(*groups, equal_var=False).pvalue)
+    pair = found["pairs"][0]
+    assert pair["games_howell"]["p"] == pytest.approx(truth.pvalue[0, 1], rel=1e-4)
+    assert pair["games_howell"]["high"] == pytest.approx(truth.confidence_interval().high[0, 1])
+    assert pair["games_howell"]["p"] < 1e-3 and (count == 2 or pair["tukey"]["p"] > 0.99)
+
+
+def test_runs_that_all_end_alike_are_compared_as_one_value():
+    other = np.random.default_rng(0).normal(1.3, 1, 30)
+    found = statistics.compare(samples([1] * 30, other))
+    assert found["welch"]["p"] == pytest.approx(stats.ttest_1samp(other, 1).pvalue)
+
+
 def test_holm():
     assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 
@@ -73,9 +91,12 @@ def test_constant_samples_that_differ():
 
 def test_friedman():
     scores = np.random.default_rng(0).normal([[0], [1], [2]], 1, (3, 8))
-    assert statistics.friedman(samples(*scores))["p"] == pytest.approx(
-        stats.friedmanchisquare(*scores).pvalue
+    assert statistics.friedman(samples(*scores))["statistic"] == pytest.approx(
+        stats.friedmanchisquare(*scores).statistic
     )
+    for problems in (2, 3, 5):  # they agree in one of 6^(problems - 1) arrangements
+        unanimous = statistics.friedman(samples(*np.arange(3.0)[:, None].repeat(problems, 1)))
+        assert unanimous["p"] == pytest.approx(6.0 ** (1 - problems))
     two = statistics.friedman(samples([1] * 6, [2] * 6))
     assert (two["p"], two["mean_ranks"]) == (2 / 2**6, {"a": 1, "b": 2})
     assert statistics.friedman(samples([1, 2], [1, 2], [1, 2]))["p"] == 1

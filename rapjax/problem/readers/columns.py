@@ -32,6 +32,10 @@ class Layout(NamedTuple):
     body: dict[int, Row]
     known: dict[str, Column]
     resources: dict[str, Column]
+    #: The resources that are so only because they hold numbers.
+    presumed: set[str]
+    #: The columns that were not read, by their squeezed headers.
+    unread: dict[str, Column]
     #: What was left unread.
     notes: list[str]
 
@@ -43,10 +47,10 @@ def find(grid: Grid, limited: Collection[str]) -> Layout:
     top = max(found, key=lambda r: len(found[r]), default=0)
     if not found.get(top):
         raise InputError(
-            f"{grid.name}: found no header row; a parts table has a `subsystem` column and one "
+            f"{grid.name}: found no header row; a parts table has a column for one "
             f"of {', '.join(headers.SOURCES)}"
         )
-    layout = Layout(top, {r: row for r, row in grid.rows.items() if r > top}, {}, {}, [])
+    layout = Layout(top, {r: row for r, row in grid.rows.items() if r > top}, {}, {}, set(), {}, [])
     if top != next(iter(grid.rows)):
         layout.notes.append(f"The header is row {top}; the rows above it were not read.")
     named = {c: headers.parse(cell.text) for c, cell in grid.rows[top].items()}
@@ -65,14 +69,17 @@ def find(grid: Grid, limited: Collection[str]) -> Layout:
     for c in sorted(filled):
         if c in named:
             wanted = squeezed(headers.resource(named[c])) in map(squeezed, limited)
-            _assign(grid, layout, c, named, list(filled[c].values()), wanted)
+            with grid.going_on():
+                _assign(grid, layout, c, named, list(filled[c].values()), wanted)
             continue
         for r in (r for r, cell in filled[c].items() if c > min(named) and is_number(cell)):
             hint = "; put a number with a comma in quotes" if grid.separator == "," else ""
-            raise grid.error(r, c, f"{shown(filled[c][r].text)} has no header above it{hint}")
+            with grid.going_on():
+                raise grid.error(r, c, f"{shown(filled[c][r].text)} has no header above it{hint}")
         layout.notes.append(f"Column {letters(c)} has no header and was not read.")
     _check_complete(grid, layout)
-    _check_title(grid, layout)
+    with grid.going_on():
+        _check_title(grid, layout)
     return layout
 
 
@@ -125,15 +132,25 @@ def _assign(
     numeric = _mostly_numbers(cells)
     if header.field is None and not (wanted and cells) and not headers.is_declared(header):
         present = {each.field for each in named.values() if each.field}
-        label = headers.is_label(header)
+        label = headers.is_label(header, "quantity" in present or "subsystem" not in present)
         if cells and not label and (cause := _doubt(header, cells, numeric, present)):
             escape = f"; for a resource, head it {shown('uses: ' + title)}" if numeric else ""
             cause = f"unknown column {shown(title)}; {cause} To leave it unread, start its "
             raise grid.error(layout.top, c, f"{cause}header with 'note'{escape}")
-        if label or not numeric:
+        meant = headers.reminiscent(header)
+        if label or meant or not numeric:
             what = "is empty" if not cells else "holds labels" if numeric else "holds text"
-            layout.notes.append(f"Column {letters(c)}, {shown(title)}, {what} and was not read.")
+            advice = ""
+            if numeric and not label:
+                what = "seems unrelated"
+                advice = f" If it is {meant}, head it so; if a resource, {shown('uses: ' + title)}."
+            layout.notes.append(
+                f"Column {letters(c)}, {shown(title)}, {what} and was not read.{advice}"
+            )
+            layout.unread[squeezed(header.name)] = Column(c, title, header.name, "")
             return
+        if not headers.is_amount(header):
+            layout.presumed.add(headers.resource(header))
     name = header.field or headers.resource(header)
     group = layout.known if header.field else layout.resources
     if name in group:
@@ -175,7 +192,7 @@ def _doubt(header: headers.Header, cells: list[Cell], numeric: bool, present: se
 def _check_complete(grid: Grid, layout: Layout) -> None:
     if headers.is_complete(layout.known):
         return
-    needed = headers.SOURCES if "subsystem" in layout.known else ("subsystem",)
+    needed = headers.SOURCES
     titles = [cell.text for cell in grid.rows[layout.top].values()]
     close = [title for title in titles if any(resembles(squeezed(title), n) for n in needed)]
     hint = f"is {shown(close[0])} meant?" if close else f"it has {listed(map(shown, titles), 12)}"

@@ -23,6 +23,7 @@ class Options(NamedTuple):
     encoding: str | None
     decimal: str | None
     sheet: str | int | None
+    rows: str | None
 
     def allow(self, what: str, *allowed: str) -> None:
         for name, value in self._asdict().items():
@@ -34,6 +35,8 @@ class Options(NamedTuple):
             )
         if not isinstance(self.decimal, str | None) or self.decimal not in _DECIMALS:
             raise InputError(f"decimal: expected point or comma, not {shown(self.decimal)}")
+        if self.rows not in (None, "all_needed", "alternatives"):
+            raise InputError(f"rows: expected all_needed or alternatives, not {shown(self.rows)}")
 
 
 def read(path: Path, options: Options, limited: Sequence[str]) -> Reading:
@@ -46,11 +49,14 @@ def read(path: Path, options: Options, limited: Sequence[str]) -> Reading:
     if content.startswith(b"PK\3\4") or suffix in _WORKBOOKS:
         from rapjax.problem.readers import table, workbook
 
-        options.allow(f"the workbook {name}", "decimal", "sheet")
+        options.allow(f"the workbook {name}", "decimal", "sheet", "rows")
         grid = workbook.read(content, name, options.sheet)
-        reading, notes = table.read(grid, _DECIMALS[options.decimal], limited), list[str]()
+        reading, notes = (
+            table.read(grid, _DECIMALS[options.decimal], options.rows, limited),
+            list[str](),
+        )
     else:
-        options.allow(f"the text file {name}", "encoding", "decimal")
+        options.allow(f"the text file {name}", "encoding", "decimal", "rows")
         text, notes = decode(content, name, options.encoding)
         if suffix in _DOCUMENTS or (suffix not in (".csv", ".tsv") and _has_subsystems(text)):
             options.allow(f"{name}, which is not a table", "encoding")
@@ -58,7 +64,8 @@ def read(path: Path, options: Options, limited: Sequence[str]) -> Reading:
         else:
             from rapjax.problem.readers import delimited, table
 
-            reading = table.read(delimited.read(text, name), _DECIMALS[options.decimal], limited)
+            grid = delimited.read(text, name)
+            reading = table.read(grid, _DECIMALS[options.decimal], options.rows, limited)
     if isinstance(reading.data, dict) and path.stem.isprintable() and path.stem.strip():
         reading.data.setdefault("name", path.stem)
     return reading._replace(notes=[*notes, *reading.notes])

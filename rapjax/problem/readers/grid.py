@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from rapjax.errors import InputError, TooLarge
+from rapjax.problem.fields import MAX_SHOWN
 
 MAX_CELLS = 5_000_000
 MAX_FILLED = 250_000
@@ -48,6 +51,18 @@ class Grid:
     lines: dict[int, int] = field(default_factory=dict)
     widths: dict[int, int] = field(default_factory=dict)
     filled: int = 0
+    #: Those that reading can go past, so that one run reports them all.
+    mistakes: list[InputError] = field(default_factory=list)
+
+    @contextmanager
+    def going_on(self) -> Iterator[None]:
+        """Keep a mistake, and go on after the block."""
+        try:
+            yield
+        except InputError as mistake:
+            if isinstance(mistake, TooLarge) or len(self.mistakes) > MAX_SHOWN:
+                raise
+            self.mistakes.append(mistake)
 
     def put(self, row: int, column: int, cell: Cell) -> None:
         self.filled += 1

@@ -16,6 +16,7 @@ SEARCHED = 100
 COLUMNS: dict[str, tuple[quantities.Kind | None, str]] = {
     "subsystem": (None, "subsystems subsystem_name"),
     "part": (None, "part_name"),
+    "quantity": ("count", "qty qnty quantity_per_board qty_per_board quantity_per_pcb qty_per_pcb"),
     "units": ("count", "number_of_units"),
     "min_units": ("count", "min minimum minimum_units units_min min_qty min_quantity"),
     "max_units": ("count", "max maximum maximum_units units_max max_qty max_quantity"),
@@ -38,6 +39,12 @@ SOURCES = ("reliability", "failure_rate", "fit", "mtbf", "life")
 #: Headers that name the part if there is no `part` column.
 STAND_INS = ("component", "name", "model", "partnumber", "partno")
 
+#: Headers of the columns in which a bill of materials names its pieces, or leaves them out.
+DESIGNATORS = ("reference", "references", "designator", "designators", "refdes", "ref", "refs")
+UNFITTED = ("dnp", "dnf", "donotpopulate", "donotplace", "donotfit", "excludefrombom")
+#: What a bill of materials says of a piece, in what may look like numbers.
+_RATINGS = {"value", "val", "designation", "footprint", "package", "libref", "datasheet", "mpn"}
+_RATINGS |= {"sku", "code", "tolerance", "voltage", "rating", "stock", "pins", "size", "year"}
 _FIELDS = {
     squeezed(name): field
     for field, (_, others) in COLUMNS.items()
@@ -52,15 +59,21 @@ _TELLING = {
     for group, advice in {
         "failure failures fr fpmh rate": "'failure_rate'",
         "r unreliability probability": "'reliability'",
-        "qty quantity count n spares": "'units' (how many are fitted) or 'required' (must work)",
+        "qty quantity count n spares": "'quantity' (pieces that are all needed), 'units' (how "
+        "many are fitted) or 'required' (must work)",
         "mission": "the setting mission_time=",
         "shape scale weibull lifetime": "'life', with cells like `weibull shape=1.8 scale=9000`",
         "board": "a board, which only a YAML or JSON problem can hold",
     }.items()
     for word in group.split()
-} | {word: repr(field) for word, field in _FIELDS.items() if field not in ("subsystem", "part")}
+} | {w: repr(f) for w, f in _FIELDS.items() if f not in ("subsystem", "part", "quantity")}
 #: ...unless it has one of these as well.
 _AMOUNTS = {"cost", "price", "weight", "mass", "power", "volume", "area", "current", "data"}
+
+
+#: With no other words than these beside them, telling words are a known column misnamed.
+_FILLERS = {"of", "per", "no", "number", "total", "fitted", "installed", "needed", "allowed"}
+_FILLERS |= {"predicted", "time", "unit", "system", "factor", "part", "parts", "spare", "mean"}
 
 
 class Header(NamedTuple):
@@ -113,7 +126,7 @@ def fields_in(texts: Iterable[str]) -> set[str]:
 
 
 def is_complete(fields: Collection[str]) -> bool:
-    return "subsystem" in fields and any(source in fields for source in SOURCES)
+    return any(source in fields for source in SOURCES)
 
 
 def resource(header: Header) -> str:
@@ -126,12 +139,23 @@ def is_declared(header: Header) -> bool:
     return header.name.lower().startswith("uses:")
 
 
-def is_label(header: Header) -> bool:
+def is_amount(header: Header) -> bool:
+    """Whether the header itself says that the column is a resource."""
+    return is_declared(header) or not _AMOUNTS.isdisjoint(words(header.name))
+
+
+def is_line_total(title: str) -> bool:
+    """Whether a resource's cells count every piece of their row, as in `Extended price`."""
+    return not {"total", "subtotal", "extended", "ext", "line"}.isdisjoint(words(title))
+
+
+def is_label(header: Header, in_bill: bool) -> bool:
     """Whether the column holds remarks or identifiers, even if they are numbers."""
     named = words(header.name) or ["no"]
     return (
         not _REMARKS.isdisjoint((named[0], named[-1]))
         or named[-1] in _LABELS
+        or (in_bill and not is_amount(header) and not _RATINGS.isdisjoint(named))
         or "".join(named) in (*STAND_INS, "pn", "unnamed0")
     )
 
@@ -148,4 +172,11 @@ def near_miss(header: Header, numeric: bool, present: Collection[str]) -> str | 
         # Short names lie one slip away from too many words.
         if open_to and len(name) > 3 and (resembles if numeric else slip)(key, name):
             return repr(field)
-    return next((_TELLING[word] for word in named if numeric and word in _TELLING), None)
+    related = all(word in _TELLING or word in _FILLERS for word in named)
+    return reminiscent(header) if numeric and related else None
+
+
+def reminiscent(header: Header) -> str | None:
+    """The known column that one word of a header calls to mind, if it is no amount."""
+    named = [] if is_amount(header) else words(header.name)
+    return next((_TELLING[word] for word in named if word in _TELLING), None)

@@ -36,6 +36,8 @@ class Reading(NamedTuple):
     notes: Sequence[str] = ()
     #: The unit of each resource, where the file states one.
     units: Mapping[str, str] = {}
+    #: Those that the reader went past, so that one run reports them all.
+    mistakes: Sequence[InputError] = ()
 
 
 def read_bytes(path: Path) -> bytes:

@@ -77,6 +77,7 @@ def _choose(sheets: list[Any], name: str, wanted: str | int | None) -> Any:
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     scores = {sheet: _known_columns(sheet) for sheet in visible}
     tables = [sheet for sheet in visible if headers.is_complete(scores[sheet])]
+    tables = [sheet for sheet in tables if "subsystem" in scores[sheet]] or tables
     if tables[1:]:
         raise InputError(
             f"{name}: the sheets {listed(repr(sheet.title) for sheet in tables)} each hold a "

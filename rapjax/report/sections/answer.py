@@ -44,6 +44,8 @@ def answer(result: Fields) -> str:
 
 
 def _verdict(result: Fields) -> str:
+    if "limits" not in result:
+        return ""
     if result["status"] == "feasible":
         return "It keeps every limit." if result["limits"] else ""
     broken = [name for name, limit in result["limits"].items() if limit["broken"]]
@@ -85,4 +87,5 @@ def _of_a_front(result: Fields) -> str:
     if result["status"] == "optimal":
         relative = ", relative to the archive" if "interval" in points[0] else ""
         return f"Status: optimal. The complete front of {against} has {count}{relative}."
-    return f"Status: feasible. Time ran out with {count} of {against}; the front is not complete."
+    stopped = "It was interrupted" if result.get("interrupted") else "Time ran out"
+    return f"Status: feasible. {stopped} with {count} of {against}; the front is not complete."

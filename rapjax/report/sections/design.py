@@ -27,7 +27,7 @@ _BARS = 20
 def sections(result: Fields) -> list[Section]:
     title = "The most reliable design found" if "points" in result else "Design"
     found = [Section(title, [table(result), *block_diagram.blocks(result)])]
-    if result["uses"]:
+    if result["uses"] and "limits" in result:
         found.append(Section("Use against limits", _limits(result)))
     if "importance" in result:
         found.append(Section("Importance", _importance(result)))

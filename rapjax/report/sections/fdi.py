@@ -50,7 +50,6 @@ def _outcomes(result: Fields) -> Section:
         for name, rate in result["rates"].items()
     ]
     blocks: list[Block] = [
-        *(Text(note, brief=True) for note in result["notes"]),
         Table(
             "outcomes",
             "The seven outcomes, with 95% Wilson intervals",

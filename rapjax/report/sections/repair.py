@@ -57,7 +57,7 @@ def _count(number: int, noun: str) -> str:
 def _sharing(result: Fields) -> str:
     shared = result["shared_crews"]
     if not shared:
-        return "The design was not simulated whole: it has too many units, or never changes state."
+        return "The design was not simulated whole: it is too large, never changes, or had no time."
     method = "The archive gives each subsystem crews of its own. Simulated whole, on shared crews, "
     if shared["bounded"] or result["confirmation"]["bounded"]:
         return method + "the design failed too seldom for a comparison."

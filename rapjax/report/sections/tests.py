@@ -7,6 +7,8 @@ from rapjax.report.blocks import Block, Cell, Number, Section, Table, Text, perc
 
 Fields = Mapping[str, Any]
 _SPOKEN = 10
+#: Results of release 0.1 have only the tests that assume equal variances; task=report adds these.
+_ABSENT = dict.fromkeys(("statistic", "p", "low", "high"))
 
 
 def p_value(p: float | None) -> Number:
@@ -32,21 +34,21 @@ def section(comparison: Fields) -> Section:
             name,
             own["kruskal"]["statistic"],
             p_value(own["kruskal"]["p"]),
-            own["anova"]["statistic"],
-            p_value(own["anova"]["p"]),
+            own.get("welch", _ABSENT)["statistic"],
+            p_value(own.get("welch", _ABSENT)["p"]),
             own["anova"]["on"],
         ]
         for name, own in comparison["tests"].items()
     ]
     caption = (
-        "All algorithms at once. Infeasible runs rank last; if there are any, the ANOVA is "
+        "All algorithms at once. Infeasible runs rank last; if there are any, Welch's ANOVA is "
         "on ranks."
     )
     blocks.append(
         Table(
             "tests",
             caption,
-            ["Measure", "Kruskal-Wallis H", "p", "ANOVA F", "p", "ANOVA on"],
+            ["Measure", "Kruskal-Wallis H", "p", "Welch's F", "p", "ANOVA on"],
             overall,
         )
     )
@@ -58,7 +60,8 @@ def section(comparison: Fields) -> Section:
             pair["better"] or "no difference",
             p_value(pair["p_holm"]),
             percent(pair["effect"]),
-            *(pair["tukey"][key] for key in ("difference", "low", "high")),
+            pair["tukey"]["difference"],
+            *(pair.get("games_howell", _ABSENT)[key] for key in ("low", "high")),
         ]
         for name, own in comparison["tests"].items()
         for pair in own["pairs"]
@@ -71,13 +74,13 @@ def section(comparison: Fields) -> Section:
         "p (Holm)",
         "First wins",
         "Mean difference",
-        "Tukey low",
-        "Tukey high",
+        "95% low",
+        "95% high",
     ]
     caption = (
         "Pair by pair: Mann-Whitney with Holm's correction, how often a run of the first "
         "beats one of "
-        "the second (ties count half), and Tukey's 95% interval, which is below zero if the "
+        "the second (ties count half), and the Games-Howell interval, which is below zero if the "
         "first is better."
     )
     return Section("Tests", [*blocks, Table("pairs", caption, header, pairs)])

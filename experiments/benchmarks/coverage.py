@@ -1,0 +1,86 @@
+"""How often the simulator's 95% intervals hold the exact value, for failures down to 1e-16."""
+
+from itertools import product
+
+import numpy as np
+from scipy import integrate, stats
+
+from experiments.benchmarks import tools
+from rapjax.availability import closed, driver, plan
+from rapjax.availability.option import Option
+from rapjax.availability.settings import Settings
+from rapjax.model.lifetimes import Law
+
+#: The cap on events, and the independent estimates made under it.
+CAPS = {"One block": (1, 400), "1e6 events": (1_000_000, 100), "1e7 events": (10_000_000, 40)}
+
+
+def cold_queue(mtbf: float, repair: Law, units: int) -> tuple[Option, bool, float]:
+    """One unit runs, with one crew: the M/G/1 queue of so many places, by its embedded chain."""
+    first, second = repair.parameters
+    law = {
+        "lognormal": lambda: stats.lognorm(second, scale=np.exp(first)),
+        "weibull": lambda: stats.weibull_min(first, scale=second),
+    }[repair.distribution]()
+    t = np.exp(np.arange(-30, 20, 0.01))
+    # By j: the chance of j failures or more in one repair, and the hours spent with so many.
+    reached = stats.poisson.sf(np.arange(units + 1)[:, None] - 1, t / mtbf) * t
+    chance, hours = (integrate.trapezoid(reached * f(t), dx=0.01) for f in (law.pdf, law.sf))
+    starts = [1.0]
+    for level in range(2, units):
+        starts.append(starts @ chance[level:1:-1] / (1 - chance[1]))
+    loss = starts @ hours[units - 1 : 0 : -1] / (sum(starts) * hours[0] + (1 - chance[1]) * mtbf)
+    return Option(Law("exponential", (mtbf,)), repair, units, 1, True, 1), False, loss
+
+
+def formula(option: Option, first: bool) -> tuple[Option, bool, float]:
+    return option, first, closed.known(option, first, True).loss
+
+
+def cases() -> dict[str, tuple[Option, bool, float]]:
+    """Each option, whether the loss is 1 / MTTFF, and the exact loss."""
+    hour, spread = Law("exponential", (1.0,)), Law("lognormal", (0.0, 1.0))
+    life, worn = Law("exponential", (500.0,)), Law("weibull", (2.0, 300.0))
+    staged = Option(Law("gamma", (2.0, 500.0)), Law("gamma", (2.0, 0.5)), 5, 2, True, 1)
+    return {
+        "1 of 3 cold, lognormal repair": cold_queue(50.0, spread, 3),
+        "1 of 4 cold, Weibull repair": cold_queue(300.0, Law("weibull", (0.7, 2.0)), 4),
+        "1 of 5 cold, wide lognormal repair": cold_queue(1000.0, Law("lognormal", (0.0, 1.5)), 5),
+        "1 of 6 cold, lognormal repair": cold_queue(1000.0, spread, 6),
+        "1 of 5 active, Weibull life, 5 crews": formula(
+            Option(worn, spread, 5, 1, False, 5), False
+        ),
+        "1 of 6 active, 2 crews": formula(Option(life, hour, 6, 1, False, 2), False),
+        "MTTFF, 2 of 5 active, 2 crews": formula(Option(life, hour, 5, 2, False, 2), True),
+        "MTTFF, 1 of 5 cold": formula(Option(life, hour, 5, 1, True, 1), True),
+        # From the Markov chain of the gamma laws' two stages.
+        "MTTFF, 2 of 5 cold, gamma laws": (staged, True, 1 / 1.04895e16),
+    }
+
+
+def covered(option: Option, first: bool, loss: float, events: int, estimates: int) -> float:
+    experiments = [plan.experiment(option, first, stream) for stream in range(estimates)]
+    effort = driver.Effort(driver.CONFIRM, Settings().confirm_precision, events)
+    intervals = [own.interval for own in driver.run(experiments, first, effort, Settings())]
+    return float(np.mean([low <= loss <= high for low, high in intervals]))
+
+
+def measure() -> str:
+    known = cases()
+    shares = [covered(*case, *cap) for case, cap in product(known.values(), CAPS.values())]
+    table = np.reshape(shares, (len(known), len(CAPS)))
+    rows = [
+        [name, f"{loss:.2e}", *(f"{share:.1%}" for share in own)]
+        for (name, (_, _, loss)), own in zip(known.items(), table, strict=True)
+    ]
+    rows.append(["All", "", *(f"**{share:.1%}**" for share in table.mean(0))])
+    header = [f"{name} ({estimates} estimates)" for name, (_, estimates) in CAPS.items()]
+    return (
+        "The share of 95% intervals that hold the exact unavailability, or 1 / MTTFF. Each estimate "
+        "aims at 1%, and stops at the cap on events.\n\n"
+        + tools.table(["Subsystem", "Exact", *header], rows)
+    )
+
+
+if __name__ == "__main__":
+    print(measure())
