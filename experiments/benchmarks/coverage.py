@@ -43,7 +43,7 @@ def cases() -> dict[str, tuple[Option, bool, float]]:
     life, worn = Law("exponential", (500.0,)), Law("weibull", (2.0, 300.0))
     staged = Option(Law("gamma", (2.0, 500.0)), Law("gamma", (2.0, 0.5)), 5, 2, True, 1)
     return {
-        "1 of 3 cold, lognormal repair": cold_queue(50.0, spread, 3),
+        "1 of 3 cold, lognormal repair": cold_queue(45.0, spread, 3),
         "1 of 4 cold, Weibull repair": cold_queue(300.0, Law("weibull", (0.7, 2.0)), 4),
         "1 of 5 cold, wide lognormal repair": cold_queue(1000.0, Law("lognormal", (0.0, 1.5)), 5),
         "1 of 6 cold, lognormal repair": cold_queue(1000.0, spread, 6),
@@ -76,8 +76,8 @@ def measure() -> str:
     rows.append(["All", "", *(f"**{share:.1%}**" for share in table.mean(0))])
     header = [f"{name} ({estimates} estimates)" for name, (_, estimates) in CAPS.items()]
     return (
-        "The share of 95% intervals that hold the exact unavailability, or 1 / MTTFF. Each estimate "
-        "aims at 1%, and stops at the cap on events.\n\n"
+        "The share of 95% intervals that hold the exact unavailability, or 1 / MTTFF. Each "
+        "estimate aims at 1%, and stops at the cap on events.\n\n"
         + tools.table(["Subsystem", "Exact", *header], rows)
     )
 

@@ -37,7 +37,7 @@ class State(NamedTuple):
 
 def init(key: jax.Array, task: Task) -> tuple[State, Genes]:
     genes, constraints = operators.scattered(key, task), len(task.space.tunable)
-    empty = jnp.full(task.population, np.inf), jnp.zeros((constraints, task.population))
+    empty = jnp.full(task.population, np.inf, float), jnp.zeros((constraints, task.population))
     return State(
         Members(genes, *empty),
         jnp.full(constraints, task.params["price"], float),

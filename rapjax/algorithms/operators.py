@@ -43,7 +43,7 @@ def scattered(key: jax.Array, task: Task) -> Genes:
 def start(key: jax.Array, task: Task) -> tuple[Population, Genes]:
     """A first population, and a state that it is sure to replace."""
     genes = scattered(key, task)
-    return Population(genes, jnp.full(task.population, np.inf)), genes
+    return Population(genes, jnp.full(task.population, np.inf, float)), genes
 
 
 def survivors(state: Population, batch: Batch) -> Population:

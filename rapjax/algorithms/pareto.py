@@ -37,7 +37,7 @@ def scored(batch: Batch) -> Scored:
 
 def unscored(genes: Genes, task: Task) -> Scored:
     """Candidates that any others will replace."""
-    worst = jnp.full((task.objectives, task.population), np.inf)
+    worst = jnp.full((task.objectives, task.population), np.inf, float)
     return Scored(genes, worst, worst[0])
 
 

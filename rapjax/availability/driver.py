@@ -82,7 +82,7 @@ def run(
         padded, leader = batch + batch[:1] * (size - len(batch)), experiments[batch[0][0]]
         inputs = jax.tree.map(_stack, *(experiments[i].inputs for i, _ in padded))
         places = np.array([(effort.purpose, experiments[i].stream, block) for i, block in padded])
-        if (program := (leader.kind, devices.current())) not in compiled:
+        if (program := (leader.shape, devices.current())) not in compiled:
             with clock.paused():
                 leader.idle(inputs, _keys(np.int64(settings.seed), places))
             compiled.add(program)

@@ -59,7 +59,7 @@ class Inputs(NamedTuple):
     repair: Tables
     #: By level, the factor on the hazard of a repair that begins on the way to a failure.
     stretch: Numbers
-    #: By level, how many more failures are to fit into the repair under way; 0 to draw as they come.
+    #: By level, how many more failures are to fit into the repair under way; or 0.
     haste: Numbers
 
 

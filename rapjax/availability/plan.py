@@ -29,7 +29,7 @@ def experiment(option: Option, first: bool, stream: int) -> Experiment:
     inputs = forced.Inputs(laws.tables(option.life), laws.tables(option.repair), stretch, haste)
     kernel = partial(forced.simulate, shape, sizes)
     idle = partial(forced.simulate, shape, sizes._replace(steps=0))
-    return Experiment(kernel, idle, inputs, sizes, stream, outage(option, 5 * lives))
+    return Experiment(kernel, shape, idle, inputs, sizes, stream, outage(option, 5 * lives))
 
 
 def outage(option: Option, lives: float) -> float:

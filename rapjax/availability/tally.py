@@ -31,6 +31,8 @@ class Experiment(NamedTuple):
 
     #: kernel(inputs, keys) -> Tally, with a first axis of blocks on all three.
     kernel: Callable[[Any, jax.Array], Tally]
+    #: Experiments of one shape share a compiled program.
+    shape: Hashable
     #: The same program with no step to take: calling it only compiles.
     idle: Callable[[Any, jax.Array], Tally]
     inputs: Any

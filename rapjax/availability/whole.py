@@ -89,7 +89,7 @@ def experiment(
     run = (lengths - 1) * warm_up / rate
     outage = max(plan.outage(o, max(1, run / mean)) for o, mean in zip(mortal, means, strict=True))
     kernel, idle = (partial(simulate, shape, warm_up, n * warm_up) for n in (lengths, 0))
-    return Experiment(kernel, idle, inputs, None, 0, outage)
+    return Experiment(kernel, shape, idle, inputs, None, 0, outage)
 
 
 @partial(jax.jit, static_argnums=0)

@@ -1,6 +1,7 @@
 """The complete non-dominated set of a discrete problem: its loss against some resources."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,8 @@ def _series(
         later, grown = later - option.min(0), None
         if complete:
             with clock.stoppable():
-                grown = _grown(states, option, room - later, ledger.tick)
+                work = partial(_grown, states, option, room - later, ledger.tick)
+                grown = clock.awaited(work, "tracing the front")
         if grown is None:
             complete = False
             kept = np.argsort(states[:, 0])[:: 1 + len(states) // _SAMPLE]
@@ -81,7 +83,9 @@ def _series(
         states, rows = states[parent] + option[row], np.column_stack([rows[parent], row])
     # All designs that cannot work are equally bad.
     states[:, 0] = np.minimum(states[:, 0], shortlist.HOPELESS)
-    return rows[non_dominated(states[:, : 1 + objectives])], complete
+    if states.shape[1] > 1 + objectives or (states[:, 0] == shortlist.HOPELESS).any():
+        rows = rows[non_dominated(states[:, : 1 + objectives])]
+    return rows, complete
 
 
 def _grown(

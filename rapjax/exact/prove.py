@@ -29,6 +29,7 @@ def prove(ledger: Ledger, polish: bool = True) -> Outcome:
     with clock.stoppable():
         closed = _run(ledger)
     with clock.stoppable(), clock.overtime(0.5):
+        clock.check()
         if not closed and not clock.interrupted():
             ledger.ask_for_help()
         if system.continuous and polish and ledger.design is not None and not clock.interrupted():

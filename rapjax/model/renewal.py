@@ -11,10 +11,10 @@ Such parts have no free variable, so this runs once, on the host, in NumPy.
 """
 
 import math
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rapjax.model.arrays import Chance, Numbers, special
 from rapjax.model.lifetimes import Law, survival
@@ -24,6 +24,8 @@ from rapjax.runtime import clock
 #: The narrowest life, by `width`, that the quadrature resolves in reasonable time.
 NARROWEST = 0.02
 _FLOOR = -1e100
+#: Terms of the quadrature that stay in a core's cache.
+_AT_ONCE = 40_000
 
 
 def standby(rules: Rules, count: Numbers, law: Law, t: Numbers) -> Chance:
@@ -109,8 +111,6 @@ def _recursion(
     new life l: it has ended in store (l < d x), or P is taken at (x - l) / (1 - d), or it outlasts
     x. The integral over l in (d x, x) is a trapezoid sum in a logit, which converges geometrically.
     """
-    from scipy.interpolate import make_interp_spline
-
     spread = width(law, dormancy)
     step = min(spread, 1) / 8
     # A spline is least accurate at its ends, so they lie beyond what is asked.
@@ -123,31 +123,54 @@ def _recursion(
     with np.errstate(divide="ignore"):
         log_idle, log_used = np.log(dormancy), np.log1p(-dormancy) + log_first
     log_life = np.logaddexp(log_idle, log_used)
-    log_weight = _log_density(law, x[:, None] + log_life) + (log_used - log_life + log_rest)
-    log_weight += np.log(2 * step * np.cosh(w / 6))
+    log_weight = _log_density(law, log_life[:, None] + x)
+    log_weight += (log_used - log_life + log_rest + np.log(2 * step * np.cosh(w / 6)))[:, None]
     dead = _log_chances(law, x + log_idle).down if dormancy else -np.inf
 
-    def through(values: Numbers) -> Callable[[Numbers], Numbers]:
-        spline, slope = make_interp_spline(x, values, k=5), (values[1] - values[0]) / step
-        return lambda at: np.minimum(
-            spline(np.clip(at, x[0], x[-1])) + slope * np.minimum(at - x[0], 0), 0
-        )
+    # Every row is the grid shifted, so it reads each piece of a spline at the same offset.
+    whole_steps, offset = np.divmod(log_rest, step)
+    back, behind = -whole_steps.astype(int), step * np.arange(whole_steps.min(), 0)
 
-    def add_life(function: Callable[[Numbers], Numbers]) -> Numbers:
-        sums = []
-        for rows in np.array_split(np.arange(len(x)), 1 + log_weight.size // 200_000):
-            clock.check("integrating lives in standby")
-            # A spline finds its next knot by walking, so it is given times that rise.
-            earlier = function(log_rest[:, None] + x[rows]).T
-            sums.append(special(np).logsumexp(log_weight[rows] + earlier, axis=1))
-        return np.maximum(np.logaddexp(np.concatenate(sums), dead + function(x)), _FLOOR)
+    def add_life(curve: _Curve) -> Numbers:
+        clock.check("integrating lives in standby")
+        line = [curve.values[0] + curve.slope * behind, curve.slope, 0, 0, 0, 0]
+        pieces = []
+        for order in range(5, -1, -1):
+            own = curve.spline(x, order) / math.factorial(order)
+            padded = np.concatenate([np.broadcast_to(line[order], behind.shape), own])
+            pieces.append(sliding_window_view(padded, len(x))[::-1])
+        total = np.maximum(dead + np.minimum(curve.values, 0), _FLOOR)
+        for rows in np.array_split(np.arange(len(w)), 1 + log_weight.size // _AT_ONCE):
+            terms = pieces[0][back[rows]]
+            for piece in pieces[1:]:
+                terms *= offset[rows, None]
+                terms += piece[back[rows]]
+            terms = np.minimum(terms, 0) + log_weight[rows]
+            peak = np.maximum(terms.max(0), total)
+            terms = np.exp(np.maximum(terms - peak, -100))
+            total = peak + np.log(terms.sum(0) + np.exp(total - peak))
+        return total
 
     lasts, ended = _log_chances(law, x)
-    draws = [Chance(through(lasts), through(ended))]
+    draws = [Chance(_Curve(x, lasts), _Curve(x, ended))]
     for _ in range(size - 1):
         longer = np.logaddexp(lasts, add_life(draws[-1].up))
-        draws.append(Chance(through(longer), through(add_life(draws[-1].down))))
+        draws.append(Chance(_Curve(x, longer), _Curve(x, add_life(draws[-1].down))))
     return draws[1:]
+
+
+class _Curve:
+    """The logarithm of a chance: a spline through an even grid, and a line before it."""
+
+    def __init__(self, x: Numbers, values: Numbers) -> None:
+        from scipy.interpolate import make_interp_spline
+
+        self.x, self.values, self.spline = x, values, make_interp_spline(x, values, k=5)
+        self.slope = (values[1] - values[0]) / (x[1] - x[0])
+
+    def __call__(self, at: Numbers) -> Numbers:
+        inside = self.spline(np.clip(at, self.x[0], self.x[-1]))
+        return np.minimum(inside + self.slope * np.minimum(at - self.x[0], 0), 0)
 
 
 def _log_chances(law: Law, log_t: Numbers) -> Chance:

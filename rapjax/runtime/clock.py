@@ -8,13 +8,16 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from contextvars import ContextVar
-from typing import NamedTuple
+from contextvars import ContextVar, copy_context
+from typing import NamedTuple, TypeVar
 
 from rapjax.errors import InputError, dispensable
+from rapjax.runtime.machine import WORKER
 
+Output = TypeVar("Output")
 #: Overtime is these seconds, and this share of the task's limit.
 _OVERTIME, _OVERTIME_SHARE = 0.8, 0.1
 
@@ -124,6 +127,22 @@ def optional(what: str, notes: list[str]) -> Iterator[None]:
             yield
         except Stopped:
             notes.append(f"{what} is left out: {cause()}.")
+
+
+def awaited(work: Callable[[], Output], doing: str) -> Output:
+    """Wait for a library's long call, which has no checks, or leave it behind when stopped."""
+    outcome: Future[Output] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=copy_context().run, args=[run], name=WORKER, daemon=True).start()
+    while not wait([outcome], 0.05).done:
+        check(doing)
+    return outcome.result()
 
 
 @contextmanager

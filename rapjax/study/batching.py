@@ -110,14 +110,16 @@ def run_all(
                 # No generations: this compiles the programs, once, and outside the timing.
                 with clock.paused():
                     try:
-                        stretch(None, 0, 0)
+                        progress, _ = stretch(None, 0, 0)
                     except NotImplementedError:
                         plan = plan._replace(threefry=True)
-                        stretch(None, 0, 0)
-        started, progress, done = time.perf_counter(), None, 0
+                        progress, _ = stretch(None, 0, 0)
+                    # A state that begins as Python numbers has other types from then on.
+                    stretch(progress, 0, 0)
+        started, current, done = time.perf_counter(), None, 0
         while not done or (done < generations and clock.left() > 0):
             before, end = time.perf_counter(), min(done + stride, generations)
-            progress, run = stretch(progress, done, end)
+            current, run = stretch(current, done, end)
             stride = 1 + int((end - done) * _STRETCH / (time.perf_counter() - before))
             done = end
         seconds = np.full(len(numbers), (time.perf_counter() - started) / len(numbers))

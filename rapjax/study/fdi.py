@@ -112,6 +112,7 @@ def _check(chosen: dict[str, Any], simulation: Simulation) -> None:
         raise InputError(f"optimise must be true or false, not {chosen['optimise']!r}")
     if chosen["false_alarm_cap"] is not None and not chosen["optimise"]:
         raise InputError("false_alarm_cap limits the tuning, so it needs optimise=true")
+    tuning.least_detection_threshold(simulation, chosen["false_alarm_cap"])
 
 
 def _study(simulation: Simulation, chosen: dict[str, Any]) -> dict[str, Any]:

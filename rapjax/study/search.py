@@ -183,16 +183,18 @@ def quick_search(system: System, seconds: float) -> Design | None:
     """The best design that `memetic` finds in roughly so many seconds, compilation apart."""
     where, chosen = devices.choose(), variants.expand("memetic")
     evaluations, best, lowest, spent = 2000, None, math.inf, 0.0
-    while True:
-        (runs,) = Job(
-            system, chosen, range(devices.cores()), evaluations, 0, (), where, 1
-        ).carry_out()
-        index = int(runs.objective.argmin())
-        if runs.objective[index] < lowest:
-            best, lowest = runs.best.design(system, index), runs.objective[index]
-        took = float(runs.seconds.max())
-        spent += took
-        growth = min((seconds - spent) / took, 30.0)
-        if growth < 2 or evaluations >= 3_000_000 or clock.left() < 0.5:
-            return best
-        evaluations = int(evaluations * growth)
+    with clock.stoppable():
+        while True:
+            (runs,) = Job(
+                system, chosen, range(devices.cores()), evaluations, 0, (), where, 1
+            ).carry_out()
+            index = int(runs.objective.argmin())
+            if runs.objective[index] < lowest:
+                best, lowest = runs.best.design(system, index), runs.objective[index]
+            took = float(runs.seconds.max())
+            spent += took
+            growth = min((seconds - spent) / took, 30.0)
+            if growth < 2 or evaluations >= 3_000_000:
+                break
+            evaluations = int(evaluations * growth)
+    return best

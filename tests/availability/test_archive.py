@@ -145,7 +145,7 @@ def test_parts_that_never_fail_and_designs_that_never_work():
         absent, fitted = designs(system)
         assert system.score(fitted).value == pytest.approx(value, rel=1e-5)
         assert intervals(system, [fitted])[0][measure] == pytest.approx(value, rel=1e-7)
-        fields = confirmed(system, absent)
+        fields = confirmed(system, absent, [])
         assert fields[measure] == 0 and fields["shared_crews"] is None
         assert "not simulated whole" in str(section(json.loads(to_json(fields))))
     with pytest.raises(InputError, match="infinite"):
@@ -201,7 +201,7 @@ def test_other_problems_do_not_load_jax():
     code = (
         "import sys; from rapjax.study import prepare; import rapjax.report.sections.repair\n"
         "system = prepare.prepare('ins_hexad')\n"
-        "assert prepare.confirmed(system, ()) == {} and 'jax' not in sys.modules"
+        "assert prepare.confirmed(system, (), []) == {} and 'jax' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -134,7 +134,7 @@ def test_shared_crews_against_the_chain_of_all_queues():
 def test_the_two_simulators_agree_where_no_formula_holds(measure, redundancy):
     spec = subsystem(law("weibull", 2.5, 300), law("lognormal", 3.5, 0.6), 4, 2, redundancy)
     spec = problem(spec, measure=measure)
-    weighted, plain = fresh(spec)[0], whole(spec)[0]
+    weighted, plain = fresh(spec, events=2_000_000)[0], whole(spec)[0]
     widths = [np.diff(figures.loss_interval)[0] for figures in (weighted, plain)]
     assert abs(weighted.loss - plain.loss) < np.hypot(*widths) < 0.2 * plain.loss
 

@@ -69,6 +69,9 @@ def test_tiny_reliabilities_are_told_apart(seed):
     data = generate.hopeless(seed)
     up, uses = oracle.everything(data, up=True)
     result = rapjax.solve(data)
+    if not len(up):
+        assert result.status == "infeasible"
+        return
     assert (result.status, result.bound) == ("optimal", result.reliability)
     assert result.reliability == pytest.approx(up.max(), rel=1e-9, abs=0)
     target = float(np.quantile(up, 0.8)) * (1 - 1e-7)

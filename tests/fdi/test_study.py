@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from rapjax.errors import InputError
 from rapjax.fdi import Simulation, cone
 from rapjax.report import blocks
-from rapjax.report.sections.fdi import report
+from rapjax.report.assemble import assemble
 from rapjax.study.fdi import DEFAULTS, fault_detection
-from rapjax.study.result import to_json
+from rapjax.study.result import Result, to_json
 
 CONF = yaml.safe_load((Path(__file__).parents[2] / "conf/fdi/default.yaml").read_text())
 QUICK = {"trials": 20_000, "tuning_trials": 20_000}
@@ -112,7 +112,7 @@ def test_stored_settings_run_it_again_without_the_file(tmp_path):
 )
 def test_report_from_the_stored_result(settings):
     stored = json.loads(to_json(fault_detection(**QUICK | settings)))
-    built = report(stored)
+    built = assemble(Result(stored))
     assert blocks.chance(stored["reliability"]).text in built.answer
     found = [block for section in built.sections for block in section.blocks]
     named = {block.name: block for block in found if not isinstance(block, blocks.Text)}
