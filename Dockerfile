@@ -4,11 +4,12 @@
 FROM python:3.12-slim
 
 ARG EXTRAS=cluster
-COPY pyproject.toml requirements.lock README.md /src/
+COPY pyproject.toml requirements.lock requirements-cuda.lock README.md /src/
 COPY conf /src/conf
 COPY rapjax /src/rapjax
 RUN python -m venv /opt/rapjax \
- && /opt/rapjax/bin/pip install --no-cache-dir -c /src/requirements.lock "/src[${EXTRAS}]"
+ && /opt/rapjax/bin/pip install --no-cache-dir \
+    -c /src/requirements.lock -c /src/requirements-cuda.lock "/src[${EXTRAS}]"
 
 # Any user can write these, so that `--user` gives the results the right owner.
 ENV PATH=/opt/rapjax/bin:$PATH XDG_CACHE_HOME=/tmp/cache MPLCONFIGDIR=/tmp/matplotlib

@@ -3,13 +3,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint install benchmarks lock
+.PHONY: run test test-long lint install benchmarks lock
 
 run: install
 	$(BIN)/rapjax task=search problem=quadcopter algorithm=firefly runs=1000 evaluations=10000
 
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal
+
 test: install
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal
+	$(PYTEST) -m "not long"
+
+test-long: install
+	$(PYTEST) -m long
 
 lint: install
 	$(BIN)/ruff check .
@@ -34,5 +39,7 @@ benchmarks: install
 
 lock: install
 	$(BIN)/python -m pip install -q uv
-	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-annotate --extra cluster \
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-annotate --extra cluster --extra tuning \
 		--group dev --custom-compile-command "make lock" pyproject.toml -o requirements.lock
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-annotate --extra cuda \
+		-c requirements.lock --custom-compile-command "make lock" pyproject.toml -o requirements-cuda.lock

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from rapjax.fdi import Faults, ParityTest, Simulation, dodecahedron
-from rapjax.problem.load import load
+from rapjax.readers.load import load
 from rapjax.report.write import write
 from rapjax.runtime import files
-from rapjax.study.architectures import architectures
-from rapjax.study.fdi import fault_detection
+from rapjax.tasks.architectures import architectures
+from rapjax.tasks.fdi import fault_detection
 
 THRESHOLDS = 2e-9, 1.5e-9
 #: The paper's table 2: its simulated detection rate, by fault-to-noise ratio.

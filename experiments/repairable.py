@@ -14,10 +14,10 @@ import rapjax
 from experiments import output_folder
 from experiments.instances import instances
 from rapjax.report import terminal, write
-from rapjax.report.blocks import Figure, Report, Section, Table, Text
-from rapjax.report.sections.tests import p_value
-from rapjax.study import statistics
-from rapjax.study.measures import SIGNS
+from rapjax.report.sections.significance import p_value
+from rapjax.results.blocks import Figure, Report, Section, Table, Text
+from rapjax.statistics import significance
+from rapjax.statistics.fronts import SIGNS
 
 ALGORITHMS = ["samoga", "nsga2", "mopso"]
 OPTIONS = {"runs": 30, "evaluations": 5000, "population": 50, "objectives": ["cost"]}
@@ -84,7 +84,7 @@ def study(problems: list[dict], folder: Path, **options) -> Report:
         measure: deviations(np.array(own), SIGNS[measure]) for measure, own in means.items()
     }
     tests = {
-        m: statistics.compare(dict(zip(ALGORITHMS, own.T, strict=True)))
+        m: significance.compare(dict(zip(ALGORITHMS, own.T, strict=True)))
         for m, own in relative.items()
     }
     verdicts = {

@@ -10,9 +10,10 @@ import numpy as np
 
 import rapjax
 from experiments import generated
-from rapjax.study import reference, search, variants
-from rapjax.study.measures import Yardstick
-from rapjax.study.prepare import prepare
+from rapjax.runs import variants
+from rapjax.statistics.fronts import Yardstick
+from rapjax.tasks import reference, search
+from rapjax.tasks.prepare import prepare
 
 FIREFLY = {
     "beta0": [0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0],

@@ -12,7 +12,7 @@ import pytest
 import rapjax
 from rapjax.algorithms import NAMES
 from rapjax.cli import main
-from rapjax.study import variants
+from rapjax.runs import variants
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -19,7 +19,7 @@ FAULT_SIZE = 6
 
 _BILLION = """
 import json, resource, sys
-from rapjax.study.fdi import fault_detection
+from rapjax.tasks.fdi import fault_detection
 result = fault_detection(trials=10**9)
 try:  # on Linux, ru_maxrss starts from the parent's size
     peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])

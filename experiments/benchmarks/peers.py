@@ -55,15 +55,15 @@ class Tables:
 
     def __init__(self, name: str, resources: list[int]):
         import rapjax
-        from rapjax.problem.genome.genome import Genome
-        from rapjax.problem.system import System
+        from rapjax.algorithms.genome.genome import Genome
+        from rapjax.system.system import System
 
-        system = System(rapjax.load(name))
+        system = System.of(rapjax.load(name))
         genome = Genome(system, resources)
-        self.size, self.limits = len(genome.genes), system.limits[resources]
+        self.size, self.limits = len(genome.genes), system.aim.limits[resources]
         self.levels = np.array([gene.levels for gene in genome.genes])
-        self.strides = np.zeros((len(system.stages), self.size), dtype=int)
-        for i in range(len(system.stages)):
+        self.strides = np.zeros((len(system.subsystems), self.size), dtype=int)
+        for i in range(len(system.subsystems)):
             own = self.levels[genome.owner == i]
             self.strides[i, genome.owner == i] = own.prod() // own.cumprod()
         tables = [member.table.take(member.rows) for member in genome.members]

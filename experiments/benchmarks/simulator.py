@@ -56,7 +56,7 @@ def _ours() -> Iterator[tuple[str, float, float]]:
     from rapjax.availability.option import Option
     from rapjax.availability.settings import Settings
     from rapjax.model.lifetimes import Law
-    from rapjax.problem import diagram
+    from rapjax.system import diagram
 
     option = Option(Law("weibull", LIFE), Law("lognormal", REPAIR), UNITS, REQUIRED, False, 1)
     plain = whole.experiment([option], diagram.build(None, ["s"]), 1, False, EVENTS)

@@ -66,7 +66,7 @@ def single(name: str, model, cores: int) -> tuple[list, list]:
 
 
 def several(cores: int) -> list:
-    from rapjax.study.measures import Yardstick
+    from rapjax.statistics.fronts import Yardstick
 
     exact = rapjax.front("satellite_adcs", ["cost"]).points
     yardstick = Yardstick(np.array([[point.unreliability, point.uses["cost"]] for point in exact]))

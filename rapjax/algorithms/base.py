@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import jax
 from jaxtyping import Array, Float, Int
 
-from rapjax.model.arrays import Numbers
+from rapjax.model.arrays import Operand
 
 Genes: TypeAlias = Float[Array, "genes population"]
 Column: TypeAlias = Float[Array, " population"]
@@ -23,17 +23,17 @@ class Space(NamedTuple):
     """What the genes stand for: arrays by gene, or for `tunable` by constraint."""
 
     #: How many values a gene has, on equal parts of [0, 1]; 0 if it is continuous.
-    levels: Numbers
+    levels: Operand
     #: Genes with one number describe one subsystem. The numbers are below the count of genes.
-    owner: Numbers
+    owner: Operand
     #: What each gene is: an index into `KINDS`.
-    kind: Numbers
+    kind: Operand
     #: A continuous gene's natural steps are in proportion to 1 - gene + headroom.
-    headroom: Numbers
+    headroom: Operand
     #: The constraints that continuous genes can move, as a mask.
-    tunable: Numbers
+    tunable: Operand
     #: Whether the objective is positive and each excess a share of a limit, as in a design.
-    relative: Numbers
+    relative: Operand
 
 
 class Task(NamedTuple):

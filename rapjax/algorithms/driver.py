@@ -10,7 +10,7 @@ import numpy as np
 from jaxtyping import Array, Float
 
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Space, Task
-from rapjax.model.arrays import Numbers
+from rapjax.model.arrays import Numbers, Operand
 from rapjax.runtime import fusion, random
 
 #: The points in a run's convergence trace.
@@ -58,9 +58,9 @@ class Inputs(NamedTuple):
 
     data: Any
     space: Space
-    seed: Numbers
-    candidates: Numbers
-    marks: Numbers
+    seed: Operand
+    candidates: Operand
+    marks: Operand
 
 
 class Best(NamedTuple):

@@ -8,10 +8,10 @@ import numpy as np
 from jaxtyping import Array
 
 from rapjax.algorithms.base import KINDS, Genes, Space
+from rapjax.algorithms.genome.genes import Gene
+from rapjax.algorithms.genome.genome import Genome, Layout, figures
 from rapjax.model.usage import SLACK
-from rapjax.problem.genome.genes import Gene
-from rapjax.problem.genome.genome import Genome, Layout, figures
-from rapjax.problem.system import System
+from rapjax.system.system import System
 
 
 @dataclass(frozen=True)
@@ -41,15 +41,15 @@ class Encoded(NamedTuple):
 
 def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     """For the system's own goal or, given some resources, for its loss against those."""
-    resources = system.relevant(objectives)
+    resources = system.aim.relevant(objectives)
     genome = Genome(system, resources)
     # Half the slack, so that what fits here still fits when it is scored afresh.
-    most = np.array([system.target, *(system.limits[resources] * (1 + SLACK / 2))])
+    most = np.array([system.aim.target, *(system.aim.limits[resources] * (1 + SLACK / 2))])
     constraints = np.flatnonzero(np.isfinite(most))
-    if objectives or system.minimise is None:
+    if objectives or system.aim.minimise is None:
         aims = tuple(range(1 + len(objectives)))
     else:
-        aims = (1 + resources.index(system.minimise),)
+        aims = (1 + resources.index(system.aim.minimise),)
     most = most[constraints]
     data = genome.data | {"most": most, "scale": 1 / np.where(most > 0, most, 1.0)}
     tunable = np.array([system.continuous, *map(genome.tunable, range(len(resources)))])

@@ -15,7 +15,7 @@ from jaxtyping import Array, Float
 
 from rapjax.algorithms import descent, operators
 from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
-from rapjax.problem.genome.genes import level
+from rapjax.algorithms.genome.genes import level
 from rapjax.runtime.fusion import apart
 
 

@@ -1,7 +1,7 @@
 """The archive: every option of a repairable problem, estimated once, as option tables."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,30 +11,35 @@ from rapjax.availability.estimate import Estimate
 from rapjax.availability.option import Option, fitted
 from rapjax.availability.settings import Settings
 from rapjax.errors import InputError, TooLarge
-from rapjax.model.redundancy import STRATEGIES
-from rapjax.problem import options
-from rapjax.problem.stage import Choice
-from rapjax.problem.system import Archive, System
+from rapjax.model.arrays import Numbers
+from rapjax.system import layout
+from rapjax.system.options import Choice, OptionTable
+from rapjax.system.system import System
 
 #: Cells of the grid of times, before the curves have settled into exponentials.
 _CELLS = 72
 
 
+class Archive(NamedTuple):
+    tables: tuple[OptionTable, ...]
+    #: Of the tables' last axis, if they hold survival curves: hours.
+    weights: Numbers
+    #: How it was made, as plain data for the result file.
+    record: dict[str, Any]
+
+
 def build(system: System, settings: Settings, design: Sequence[Choice] | None = None) -> Archive:
     """With a `design`, the options outside it get one block of replications and no more."""
-    first = system.problem.measured_by == "mttff"
-    layouts = [options.layout(stage) for stage in system.stages]
-    uses = [
-        options.checked_uses(stage, counts)
-        for stage, (_, counts) in zip(system.stages, layouts, strict=True)
-    ]
+    first = system.measure.name == "mttff"
+    layouts = [layout.every(own.spec) for own in system.subsystems]
+    uses = [own.checked_uses(each) for own, each in zip(system.subsystems, layouts, strict=True)]
     rows = [
-        [(i, fitted(stage.spec, STRATEGIES[s], n)) for s, n in zip(*layouts[i], strict=True)]
-        for i, stage in enumerate(system.stages)
+        [(i, fitted(own.spec, each.choice(row))) for row in range(len(each.counts))]
+        for i, (own, each) in enumerate(zip(system.subsystems, layouts, strict=True))
     ]
     every = [placed for own in rows for placed in own]
     for i, option in dict.fromkeys(every):
-        _check(system.stages[i].spec.name, option, first, settings)
+        _check(system.subsystems[i].spec.name, option, first, settings)
     effort = Effort(driver.ARCHIVE, settings.precision, settings.max_events)
     wanted = every if design is None else placed_options(system, design)
     rest = set(every) - set(wanted)
@@ -44,7 +49,7 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
     found |= (full := driver.options(wanted, first, effort, settings))
 
     record = describe(list(full.values())) | {"settings": settings._asdict()}
-    weights = None
+    weights = system.measure.weights
     if first:
         survivals = [[curve_of(found[placed]) for placed in own] for own in rows]
         low, high, weights = curves.grid(survivals, 32, _CELLS)
@@ -53,8 +58,8 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
     else:
         sides = [tuple(np.array([found[placed][:2] for placed in own]).T) for own in rows]
     tables = tuple(
-        options.OptionTable(strategy, counts, up, down, use)
-        for (strategy, counts), (up, down), use in zip(layouts, sides, uses, strict=True)
+        OptionTable(choices, up, down, use)
+        for choices, (up, down), use in zip(layouts, sides, uses, strict=True)
     )
     return Archive(tables, weights, record)
 
@@ -76,8 +81,8 @@ def _check(name: str, option: Option, first: bool, settings: Settings) -> None:
 
 def placed_options(system: System, design: Sequence[Choice]) -> list[Placed]:
     return [
-        (i, fitted(stage.spec, choice.redundancy, choice.counts))
-        for i, (stage, choice) in enumerate(zip(system.stages, design, strict=True))
+        (i, fitted(subsystem.spec, choice))
+        for i, (subsystem, choice) in enumerate(zip(system.subsystems, design, strict=True))
     ]
 
 

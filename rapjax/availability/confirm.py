@@ -12,8 +12,8 @@ from rapjax.availability.driver import Effort
 from rapjax.availability.estimate import Estimate, interval, standard_error
 from rapjax.availability.settings import Settings
 from rapjax.model import importance, structure
-from rapjax.problem.stage import Choice
-from rapjax.problem.system import System
+from rapjax.system.options import Choice
+from rapjax.system.system import System
 
 
 class Figures(NamedTuple):
@@ -29,7 +29,7 @@ def afresh(
     system: System, designs: Sequence[Sequence[Choice]], effort: Effort, settings: Settings
 ) -> tuple[list[Figures], dict[str, Any]]:
     """Each design with every subsystem on its own crews, as in the archive; and how it was done."""
-    first = system.problem.measured_by == "mttff"
+    first = system.measure.name == "mttff"
     rows = [placed_options(system, design) for design in designs]
     found = driver.options([placed for row in rows for placed in row], first, effort, settings)
     each = [[found[placed] for placed in row] for row in rows]
@@ -41,7 +41,7 @@ def shared(
     system: System, design: Sequence[Choice], settings: Settings
 ) -> tuple[Figures, dict[str, Any]] | None:
     """The design simulated whole, on shared crews. None if it is too large, or never changes."""
-    first = system.problem.measured_by == "mttff"
+    first = system.measure.name == "mttff"
     options = [option for _, option in placed_options(system, design)]
     fitted = np.array([option.spares >= 0 for option in options], float)
     lasting = fitted * [option.immortal for option in options]

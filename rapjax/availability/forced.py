@@ -25,7 +25,7 @@ from rapjax.availability import laws, tally
 from rapjax.availability.fusion import as_one_kernel
 from rapjax.availability.laws import NEVER, Tables, look_up
 from rapjax.availability.tally import Tally
-from rapjax.model.arrays import Numbers
+from rapjax.model.arrays import Operand
 
 #: Where failures are rare: the least chance of either path in a merge, and the share of races
 #: that are won by lot. A new unit seldom fails first, but it then leaves an old one to follow it.
@@ -58,9 +58,9 @@ class Inputs(NamedTuple):
     life: Tables
     repair: Tables
     #: By level, the factor on the hazard of a repair that begins on the way to a failure.
-    stretch: Numbers
+    stretch: Operand
     #: By level, how many more failures are to fit into the repair under way; or 0.
-    haste: Numbers
+    haste: Operand
 
 
 class Path(NamedTuple):
@@ -268,7 +268,7 @@ def _merge(below: Path, above: Path, least: jax.Array, key: jax.Array) -> Path:
     return kept._replace(weight=total / favour, favour=jnp.minimum(favour, 1e200))
 
 
-def _put(paths: Path, row: Numbers, path: Path) -> Path:
+def _put(paths: Path, row: Operand, path: Path) -> Path:
     return jax.tree.map(
         lambda rows, new: jax.lax.dynamic_update_index_in_dim(rows, new, row, 0), paths, path
     )

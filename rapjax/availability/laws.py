@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from rapjax.model import lifetimes
-from rapjax.model.arrays import Numbers
+from rapjax.model.arrays import Numbers, Operand
 from rapjax.model.lifetimes import Law
 
 PER_OCTAVE = 64
@@ -33,11 +33,11 @@ NEVER = 1e200
 class Tables(NamedTuple):
     """A law, with times in units of `scale` hours."""
 
-    scale: Numbers
-    fixed: Numbers
-    hazard: Numbers  #: time -> cumulative hazard
-    time: Numbers  #: cumulative hazard -> time
-    age: Numbers  #: the same for the age, or the time left, at a random moment
+    scale: Operand
+    fixed: Operand
+    hazard: Operand  #: time -> cumulative hazard
+    time: Operand  #: cumulative hazard -> time
+    age: Operand  #: the same for the age, or the time left, at a random moment
 
 
 def fits(law: Law) -> bool:
@@ -104,7 +104,7 @@ def lives_to_settle(law: Law) -> int:
     return 8 * 2 ** math.ceil(math.log2(min(max(1, 1 / (32 * square), square / 2), 16)))
 
 
-def look_up(table: jax.Array, row: Numbers, x: jax.Array) -> jax.Array:
+def look_up(table: jax.Array, row: jax.Array, x: jax.Array) -> jax.Array:
     """Interpolate in a `row` of a stack of tables."""
     inside = jnp.clip(x, _KNOTS[0], _KNOTS[-2])
     bits = jax.lax.bitcast_convert_type(inside, jnp.int64) - _FIRST
@@ -118,7 +118,7 @@ def look_up(table: jax.Array, row: Numbers, x: jax.Array) -> jax.Array:
 
 def phase(
     ages: jax.Array,
-    row: Numbers,
+    row: jax.Array,
     life: jax.Array,
     away: jax.Array,
     key: jax.Array,

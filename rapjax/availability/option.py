@@ -1,7 +1,6 @@
 """One way to fit a repairable subsystem, and the birth-death chain of its failed units."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,8 @@ import numpy as np
 from rapjax.model import lifetimes
 from rapjax.model.arrays import Numbers
 from rapjax.model.lifetimes import Law
-from rapjax.problem.schema import Subsystem
+from rapjax.problem.subsystem import Subsystem
+from rapjax.system.options import Choice
 
 
 class Option(NamedTuple):
@@ -60,10 +60,9 @@ class Option(NamedTuple):
         return chances / chances.sum()
 
 
-def fitted(spec: Subsystem, strategy: str, counts: Sequence[int]) -> Option:
-    """The option with `counts` of the subsystem's parts, of which at most one is above zero."""
-    part, units = spec.parts[int(np.argmax(counts))], int(sum(counts))
+def fitted(spec: Subsystem, choice: Choice) -> Option:
+    part, units = spec.parts[int(np.argmax(choice.counts))], sum(choice.counts)
     life, repair = part.life_law, part.repair_law
     assert life is not None and repair is not None
-    cold = strategy == "cold" and units > spec.required
+    cold = choice.redundancy == "cold" and units > spec.required
     return Option(life, repair, units, spec.required, cold, min(spec.crews, units))

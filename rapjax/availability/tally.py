@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
-from rapjax.model.arrays import Numbers
+from rapjax.model.arrays import Operand
 
 GROUPS = 64
 #: First failures are binned by time, 16 bins to a power of two, from 2^-24 of a life to 2^16.
@@ -16,14 +16,14 @@ _BINS, _SHIFT, _FIRST = 640, 48, (1023 - 24) * 16
 class Tally(NamedTuple):
     """The first axis is the replication inside a kernel, and the group outside it."""
 
-    events: Numbers
-    up: Numbers  #: hours, after the warm-up
-    down: Numbers
+    events: Operand
+    up: Operand  #: hours, after the warm-up
+    down: Operand
     #: The rest is for the time to first failure alone.
-    failed: Numbers  #: the weight that failed after the warm-up
-    alive: Numbers  #: the weight left at the end, and that weight x its clock
-    alive_hours: Numbers
-    binned: Numbers  #: [groups, bins, 2]: the weight that failed, and that weight x the time
+    failed: Operand  #: the weight that failed after the warm-up
+    alive: Operand  #: the weight left at the end, and that weight x its clock
+    alive_hours: Operand
+    binned: Operand  #: [groups, bins, 2]: the weight that failed, and that weight x the time
 
 
 class Experiment(NamedTuple):
@@ -50,7 +50,7 @@ def empty(lanes: int, first: bool) -> Tally:
 
 
 def add_failures(
-    tally: Tally, weight: jax.Array, clock: jax.Array, life: Numbers, settled: Numbers
+    tally: Tally, weight: jax.Array, clock: jax.Array, life: Operand, settled: Operand
 ) -> Tally:
     """Count the first failures of one step."""
     bits = jax.lax.bitcast_convert_type(clock / life, jnp.int64)

@@ -18,7 +18,7 @@ from rapjax.availability.laws import NEVER, look_up
 from rapjax.availability.option import Option
 from rapjax.availability.tally import GROUPS, Experiment, Tally
 from rapjax.model import lifetimes, structure
-from rapjax.model.arrays import Numbers
+from rapjax.model.arrays import Operand
 
 MAX_UNITS = 256
 LANES = 16 * GROUPS
@@ -34,16 +34,16 @@ class Shape(NamedTuple):
 
 class Inputs(NamedTuple):
     #: The tables of the subsystems' lives, and then of their repairs.
-    scale: Numbers
-    time: Numbers
-    age: Numbers
+    scale: Operand
+    time: Operand
+    age: Operand
     #: By unit: its subsystem, and whether it runs at the start.
-    home: Numbers
-    runs: Numbers
+    home: Operand
+    runs: Operand
     #: By subsystem: how many units may be failed while it works, and with no slot left empty.
-    spares: Numbers
-    standby: Numbers
-    life: Numbers  #: the shortest mean life, in hours
+    spares: Operand
+    standby: Operand
+    life: Operand  #: the shortest mean life, in hours
 
 
 class State(NamedTuple):

@@ -16,9 +16,9 @@ from omegaconf.errors import OmegaConfBaseException
 
 from rapjax.cli import tasks
 from rapjax.errors import InputError, Interrupted
+from rapjax.results import status as job_status
+from rapjax.results.kinds import Result
 from rapjax.runtime import cache, clock, lock, progress
-from rapjax.study import jobs
-from rapjax.study.result import Result
 
 #: Hydra drops what a job returns, so a single job leaves its exit status here.
 EXITS: list[int] = []
@@ -33,7 +33,7 @@ def complain(message: str) -> int:
 
 def exit_status(status: str) -> int:
     return {"infeasible": 3, "not_found": 3, "bad_input": 2}.get(
-        status, int(status in jobs.FAILURES)
+        status, int(status in job_status.FAILURES)
     )
 
 
@@ -66,24 +66,24 @@ def _run(config: DictConfig) -> None:
 
 def _run_in_sweep(config: DictConfig, folder: Path, given: list[str]) -> None:
     """Whatever goes wrong stays in this job, so that the others run."""
-    jobs.claim(folder, given)
+    job_status.claim(folder, given)
     error = None
     try:
-        with _heartbeat(folder / jobs.FILE):
+        with _heartbeat(folder / job_status.FILE):
             status = _carry_out(config, tasks.Job({}, folder, given, True, []), False)
     except InputError as bad:
         status, error = "bad_input", str(bad)
     except KeyboardInterrupt:
-        jobs.record(folder, "running", given)
+        job_status.record(folder, "running", given)
         raise
     except Exception as fault:
         traceback.print_exc()
         status, error = "failed", f"{type(fault).__name__}: {fault}"
     except SystemExit:
         # That is how submitit leaves a job that it has put back in the queue.
-        jobs.record(folder, "waiting", given)
+        job_status.record(folder, "waiting", given)
         raise
-    jobs.record(folder, status, given, error)
+    job_status.record(folder, status, given, error)
     print(f"job {folder.name} ({' '.join(given)}): {status}", file=sys.stderr)
     if clock.interrupted():
         raise KeyboardInterrupt

@@ -63,13 +63,13 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _launched(arguments: Sequence[str]) -> int:
-    from rapjax.report import painter
+    from rapjax.report import drawing_process
     from rapjax.runtime import cache, machine
 
     cache.keep_compiled_programs()
     # A sweep's jobs draw for themselves, in whatever process the launcher gives them.
     alone = machine.cores() == 1 or {"-m", "--multirun"} & set(arguments)
-    with nullcontext() if alone else painter.standing_by():
+    with nullcontext() if alone else drawing_process.standing_by():
         from rapjax.cli.launch import launch
 
         return launch(arguments)

@@ -18,8 +18,8 @@ from omegaconf import DictConfig, OmegaConf
 
 from rapjax.cli import job, plan, slurm
 from rapjax.errors import InputError
-from rapjax.runtime import clock, lock
-from rapjax.study import jobs, settings
+from rapjax.results import status
+from rapjax.runtime import clock, lock, settings
 
 
 class _Abort(BaseException):
@@ -47,13 +47,13 @@ class Supervisor:
             self.queue = slurm.Queue(Path(config.hydra.launcher.submitit_folder))
         planned = plan.jobs(config)
         self.held.enter_context(lock.held(folder, repr(planned or "")))
-        for held in jobs.under(folder) if planned else []:
-            if not jobs.alike(held.overrides, planned.get(held.name, [])):
+        for held in status.under(folder) if planned else []:
+            if not status.alike(held.overrides, planned.get(held.name, [])):
                 raise InputError(f"{folder}: holds a sweep with other settings; use another folder")
         if (folder / "checkpoint").exists():
             raise InputError(f"{folder}: holds the runs of a single search; use another folder")
         for name, given in planned.items():
-            jobs.record(folder / name, "waiting", given)
+            status.record(folder / name, "waiting", given)
         self.folder, self.remote = folder, "submitit" in launcher
         if self.remote:
             # Without accounting, submitit never learns that Slurm lost a job, and waits for ever.
@@ -65,16 +65,16 @@ class Supervisor:
             signal.setitimer(signal.ITIMER_REAL, 0)
             raise _Abort
 
-    def unfinished(self) -> list[jobs.Status]:
+    def unfinished(self) -> list[status.Status]:
         assert self.folder is not None
-        return [own for own in jobs.under(self.folder) if own.status in ("waiting", "running")]
+        return [own for own in status.under(self.folder) if own.status in ("waiting", "running")]
 
     def alive(self) -> bool:
         """Whether any job may yet finish. Only this machine's clock is trusted."""
         assert self.folder is not None
         now, silences = time.monotonic(), []
         for own in self.unfinished():
-            stamp = (self.folder / own.name / jobs.FILE).stat().st_mtime
+            stamp = (self.folder / own.name / status.FILE).stat().st_mtime
             if own.name not in self.seen or self.seen[own.name][0] != stamp:
                 self.seen[own.name] = stamp, now
             silences.append(now - self.seen[own.name][1])
@@ -84,7 +84,7 @@ class Supervisor:
         return self.queue is not None and min(silences) < self.queue_timeout and self.queue.holds()
 
     def conclude(self, broken: bool) -> int:
-        from rapjax.study.gather import gather
+        from rapjax.tasks.gather import gather
 
         assert self.folder is not None
         # A launcher gives up at its first lost job, while the others run on.
@@ -92,7 +92,7 @@ class Supervisor:
             time.sleep(0.5)
         result = gather(self.folder)
         job.deliver(result, self.folder, self.figures, ())
-        exits = {job.exit_status(own["status"]) for own in result.jobs}
+        exits = {job.exit_status(own["status"]) for own in result["jobs"]}
         return min(exits & {1, 2} or ({1} if broken else exits))
 
 
@@ -134,10 +134,10 @@ def _report(stop: BaseException, folder: Path) -> None:
     """Say what stopped the launcher. If no job had begun, that is all there is to say."""
     lines = str(stop).strip().splitlines() or [""]
     cause = f"the launcher stopped: {type(stop).__name__}: {lines[0]}"
-    held = jobs.under(folder)
+    held = status.under(folder)
     if all(own.status == "waiting" for own in held):
         for own in held:
-            (folder / own.name / jobs.FILE).unlink(missing_ok=True)
+            (folder / own.name / status.FILE).unlink(missing_ok=True)
         raise stop if isinstance(stop, HydraException | KeyboardInterrupt) else InputError(cause)
     if not isinstance(stop, KeyboardInterrupt):
         print(f"rapjax: {cause}", file=sys.stderr)

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import rapjax
 from rapjax.cli import overrides
 from rapjax.errors import InputError, nearest, whole_number
-from rapjax.problem import builtin, load
-from rapjax.problem.schema import Problem
+from rapjax.problem import builtin
+from rapjax.problem.problem import Problem
+from rapjax.readers import load
+from rapjax.results.kinds import Result
 from rapjax.runtime import files
-from rapjax.study.result import Result
-from rapjax.study.settings import listed
+from rapjax.runtime.settings import listed
 
 _PACKAGE = Path(__file__).parents[1]
 #: A wheel carries the folder inside the package; a checkout has it beside the package.
@@ -80,7 +81,8 @@ def front(job: Job) -> Result:
 
 
 def search(job: Job) -> Result:
-    from rapjax.study import search, variants
+    from rapjax.runs import variants
+    from rapjax.tasks import search
 
     settings, inputs = job.settings, _inputs(job)
     own, specs = settings["algorithm"], settings["algorithms"]
@@ -128,7 +130,7 @@ def catalogue(job: Job) -> None:
 
 
 def schema(job: Job) -> None:
-    from rapjax.problem.editor import json_schema
+    from rapjax.problem.json_schema import json_schema
 
     _write_new(job, "problem.schema.json", json.dumps(json_schema(), indent=2) + "\n")
 

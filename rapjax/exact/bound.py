@@ -10,7 +10,8 @@ prices give a valid bound; the rounds here only look for good ones. docs/exact.m
 Arrays are [subsystems, nodes, options], with axes left out where they do not apply.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class Duals(NamedTuple):
     log_down: Numbers  #: [subsystems, nodes]: ln q0
     prices: Numbers  #: [nodes, resources]
 
-    def take(self, nodes: Numbers) -> "Duals":
+    def take(self, nodes: Any) -> "Duals":
         return Duals(self.log_down[:, nodes], self.prices[nodes])
 
 
@@ -60,8 +61,8 @@ def tighten(
     alive: Numbers,
     room: Numbers,
     duals: Duals,
-    steps: Numbers,
-    span: Numbers = None,
+    steps: Iterable[float],
+    span: Numbers | None = None,
 ) -> Bound:
     """One round for each of the `steps`.
 
@@ -131,7 +132,7 @@ def fitting(features: Numbers, alive: Numbers, room: Numbers) -> Numbers:
     return alive
 
 
-def most_down(diagram: Diagram, up: Numbers, down: Numbers, most_loss: Numbers) -> Numbers:
+def most_down(diagram: Diagram, up: Numbers, down: Numbers, most_loss: Numbers | float) -> Numbers:
     """The highest unreliability that each subsystem can afford, with the others as given.
 
     Q is linear in each. Negative if even the given ones lose too much.

@@ -9,12 +9,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from rapjax.exact import shortlist
-from rapjax.exact.ledger import Ledger
+from rapjax.exact import presolve
+from rapjax.exact.proof import Proof
 from rapjax.model.arrays import Numbers
-from rapjax.problem.dominance import TIE, non_dominated
-from rapjax.problem.options import OptionTable
+from rapjax.model.dominance import TIE, non_dominated
 from rapjax.runtime import clock
+from rapjax.system.options import OptionTable
 
 _AT_ONCE = 256
 
@@ -44,41 +44,41 @@ class Searcher(Protocol):
 
 
 def optimum(
-    ledger: Ledger, searcher: Searcher, tables: Sequence[OptionTable], resources: list[int]
+    proof: Proof, searcher: Searcher, tables: Sequence[OptionTable], resources: list[int]
 ) -> None:
-    """Work on the ledger until its design is proven optimal, or that none exists."""
-    goal = ledger.system.minimise
+    """Work on the proof until its design is proven optimal, or that none exists."""
+    goal = proof.system.aim.minimise
     minimise = None if goal is None else resources.index(goal)
 
     def current() -> tuple[Numbers, Numbers]:
-        most_loss, room = ledger.wanted
+        most_loss, room = proof.wanted
         return np.array([most_loss]), room[None, resources]
 
     def report(found: Found) -> None:
         objective = found.loss if minimise is None else found.uses[:, minimise]
-        ledger.offer(shortlist.design(tables, found.rows[objective.argmin()]))
+        proof.offer(presolve.design(tables, found.rows[objective.argmin()]))
 
     try:
         for floor in searcher.search(Boxes(current, report, minimise)):
-            ledger.prove(floor)
-            if floor > ledger.cutoff:
+            proof.prove(floor)
+            if floor > proof.cutoff:
                 break
-            ledger.tick()
+            proof.tick()
     finally:
-        ledger.nodes += searcher.nodes
+        proof.nodes += searcher.nodes
 
 
 def front(
-    ledger: Ledger,
+    proof: Proof,
     searcher: Searcher,
     tables: Sequence[OptionTable],
     resources: list[int],
     objectives: int,
 ) -> tuple[Numbers, bool]:
     """The front of loss against the first `objectives` resources, and whether it is complete."""
-    room = ledger.wanted[1][resources]
-    outer = np.array([ledger.system.target, *room[:objectives]])
-    grains = [0.0, *(shortlist.grain(tables, k) for k in resources[:objectives])]
+    room = proof.wanted[1][resources]
+    outer = np.array([proof.system.aim.target, *room[:objectives]])
+    grains = [0.0, *(presolve.grain(tables, k) for k in resources[:objectives])]
     rows, points = np.zeros((0, len(tables)), dtype=int), np.zeros((0, 1 + objectives))
     corners, done = np.full((1, 1 + objectives), np.inf), np.zeros(1, dtype=bool)
     # Budgets drawn at random give the first points, so that the corners soon fill a batch.
@@ -88,7 +88,7 @@ def front(
     shares = np.random.default_rng(0).random((32, objectives))
     boxes = np.column_stack([np.full(len(shares), outer[0]), low + shares * (high - low)])
 
-    def below(values: Numbers, steps: Numbers = 0.0) -> Numbers:
+    def below(values: Numbers, steps: Sequence[float] | float = 0.0) -> Numbers:
         margin = np.maximum(np.maximum(2 * TIE * abs(values), 0.999 * np.array(steps)), 1e-305)
         return values - np.minimum(margin, 1e300)
 
@@ -104,7 +104,7 @@ def front(
         fresh, stopped = [(rows, points)], True
         with clock.stoppable():
             for _ in searcher.search(Boxes(current, report)):
-                ledger.tick()
+                proof.tick()
             stopped = False
         known = len(points)
         rows, points = map(np.concatenate, zip(*fresh, strict=True))
@@ -116,8 +116,8 @@ def front(
             if clock.left() <= 0:
                 return rows, False
             corners, done = _cut(corners, done, point)
-        inner = np.minimum(below(corners, grains), outer)
-        done |= (inner[:, None] <= boxes).all(2).any(1) | (
+        inner: Numbers = np.minimum(below(corners, grains), outer)
+        done |= np.any((inner[:, None] <= boxes).all(2), axis=1) | (
             inner[:, 1:] < low - 1e-9 * abs(low)
         ).any(1)
         boxes = inner[~done][:_AT_ONCE]

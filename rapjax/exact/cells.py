@@ -6,7 +6,7 @@ sum of linear floors is least at a corner, so the corners can stand in for the c
 were discrete options. docs/exact.md derives the errors.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from rapjax.exact import bound, intervals
 from rapjax.model import usage
 from rapjax.model.arrays import Numbers
 from rapjax.model.redundancy import STRATEGIES
-from rapjax.problem.options import OptionTable
-from rapjax.problem.stage import Choice, Stage
+from rapjax.system.options import Choice, OptionTable
+from rapjax.system.subsystem import SubsystemModel
 
 #: Between these x, r runs from the float below 1 to the smallest that there is.
 X_RANGE = (-36.7, 6.6)
@@ -38,28 +38,28 @@ class Cells(NamedTuple):
     error: Numbers  #: [cells, features]: how far below the truth they are, at most
     best: Numbers  #: [cells, 2]: up and down at the most reliable corner
 
-    def take(self, index: Numbers) -> "Cells":
+    def take(self, index: Any) -> "Cells":
         return Cells(*(column[index] for column in self))
 
 
 class Cutter:
     """Makes and splits the cells of one subsystem."""
 
-    def __init__(self, stage: Stage, table: OptionTable, resources: list[int]) -> None:
-        self.stage, self.table, self.resources = stage, table, resources
-        self.parts = list(stage.ranges)
-        self.used = table.counts[:, self.parts] > 0
+    def __init__(self, subsystem: SubsystemModel, table: OptionTable, resources: list[int]) -> None:
+        self.subsystem, self.table, self.resources = subsystem, table, resources
+        self.parts = list(subsystem.ranges)
+        self.used = table.choices.counts[:, self.parts] > 0
         self.dimensions = int(self.used.sum(1).max())
 
     def whole(self) -> Cells:
         """One cell for each option."""
-        low, high = np.array(list(self.stage.ranges.values())).reshape(-1, 2).T
+        low, high = np.array(list(self.subsystem.ranges.values())).reshape(-1, 2).T
         high = np.broadcast_to(high, self.used.shape)
         return self._cells(np.arange(len(self.table)), np.where(self.used, low, high), high)
 
-    def split(self, cells: Cells, chosen: Numbers, pieces: int) -> Cells:
+    def split(self, cells: Cells, chosen: Numbers | bool, pieces: int) -> Cells:
         """Cut the `chosen` cells across their widest side."""
-        chosen = chosen & self.divisible(cells)
+        chosen = np.asarray(chosen) & self.divisible(cells)
         if not chosen.any():
             return cells
         option, low, high = (np.repeat(column[chosen], pieces, axis=0) for column in cells[:3])
@@ -79,19 +79,19 @@ class Cutter:
     def points(self, cells: Cells) -> OptionTable:
         """The most reliable corner of each cell, as an option of its own."""
         table = self.table.take(cells.option)
-        r = np.full(table.counts.shape, np.nan)
+        r: Numbers = np.full(table.choices.counts.shape, np.nan)
         r[:, self.parts] = cells.high
         varied = [r[:, p] if p in self.parts else None for p in range(r.shape[1])]
-        uses = self.stage.uses(list(table.counts.T), varied)
-        fixed = np.where(table.counts > 0, r, np.nan)
+        uses = self.subsystem.uses(list(table.choices.counts.T), varied)
+        fixed = np.where(table.choices.counts > 0, r, np.nan)
         up, down = cells.best.T
-        return OptionTable(table.strategy, table.counts, up, down, uses, fixed)
+        return OptionTable(table.choices._replace(reliabilities=fixed), up, down, uses)
 
     def choice(self, cells: Cells, cell: int, corner: int) -> Choice:
-        option, r = cells.option[cell], np.full(self.table.counts.shape[1], np.nan)
+        option, r = cells.option[cell], np.full(self.table.choices.counts.shape[1], np.nan)
         r[self.parts] = self._corners(*cells.take([cell])[:3])[0, corner]
-        counts = self.table.counts[option]
-        return Choice.of(self.table.strategy[option], counts, np.where(counts > 0, r, np.nan))
+        choices = self.table.choices.take([option])
+        return choices._replace(reliabilities=np.where(choices.counts > 0, r, np.nan)).choice(0)
 
     def _corners(self, option: Numbers, low: Numbers, high: Numbers) -> Numbers:
         """[cells, corners, variable parts]; the last corner is the most reliable."""
@@ -109,12 +109,14 @@ class Cutter:
             return Cells(option, low, high, exact[:, None], np.zeros_like(exact), best)
         r = self._corners(option, low, high)
         up, down = np.empty(r.shape[:2]), np.empty(r.shape[:2])
-        for strategy in np.unique(table.strategy):
-            rows = table.strategy == strategy
+        for strategy in np.unique(table.choices.strategy):
+            rows = table.choices.strategy == strategy
             varied = {p: r[rows, :, j] for j, p in enumerate(self.parts)}
-            counts = list(table.counts[rows].T[..., None])
+            counts = list(table.choices.counts[rows].T[..., None])
             reliabilities = [varied.get(p) for p in range(len(counts))]
-            up[rows], down[rows] = self.stage.chance(STRATEGIES[strategy], counts, reliabilities)
+            up[rows], down[rows] = self.subsystem.chance(
+                STRATEGIES[strategy], counts, reliabilities
+            )
         with np.errstate(all="ignore"):
             width = np.where(low < high, to_x(low) - to_x(high), 0.0)
             floors = self._log_floors(table, up, down, width, -np.log(low))
@@ -126,7 +128,7 @@ class Cutter:
         self, table: OptionTable, up: Numbers, down: Numbers, width: Numbers, hazard: Numbers
     ) -> list[tuple[Numbers, Numbers]]:
         """q and 1 - q are sums of log-concave terms, so the slopes of those bound the curvature."""
-        counts = table.counts[:, self.parts]
+        counts = table.choices.counts[:, self.parts]
         logs = bound.log_chances(up, down)
         # A logarithm that was clipped is not the smooth function that the chord assumes.
         clipped = np.where((down < 1e-300).any(1) | (up < 2e-13).any(1), np.inf, 0.0)
@@ -139,12 +141,12 @@ class Cutter:
     def _use_floor(
         self, table: OptionTable, k: int, r: Numbers, low: Numbers, high: Numbers, width: Numbers
     ) -> tuple[Numbers, Numbers]:
-        stage = self.stage
+        subsystem = self.subsystem
         floor, error = np.zeros(r.shape[:2]), np.zeros(len(r))
-        for p, count in enumerate(table.counts.T):
-            formula = stage.formula(p, stage.resources[k])
-            constants = stage.constants(p) | {"n": np.maximum(count, 1.0)}
-            if p in stage.ranges and "r" in usage.names(formula):
+        for p, count in enumerate(table.choices.counts.T):
+            formula = subsystem.formula(p, subsystem.resources[k])
+            constants = subsystem.constants(p) | {"n": np.maximum(count, 1.0)}
+            if p in subsystem.ranges and "r" in usage.names(formula):
                 j = self.parts.index(p)
                 values = usage.evaluate(formula, constants | {"r": r[..., j].T}).T
                 span = intervals.Interval(low[:, j], high[:, j])
@@ -152,8 +154,8 @@ class Cutter:
                 slope = intervals.times(slope, intervals.times(span, intervals.log(span)))
                 own, off = _floor(values, width[:, j] * (slope.high - slope.low) / 4, value.low)
             else:
-                amount = usage.evaluate(formula, constants | {"r": stage.unit(p).up})
-                own, off = np.broadcast_to(amount, len(r))[:, None], 0.0
+                amount = usage.evaluate(formula, constants | {"r": subsystem.unit(p).up})
+                own, off = np.broadcast_to(amount, len(r))[:, None], np.zeros(len(r))
             floor += np.where(count[:, None] > 0, own, 0.0)
             error += np.where(count > 0, off, 0.0)
         # A use of inf or NaN fits no limit; a large finite one keeps the arithmetic clean.

@@ -13,10 +13,10 @@ import numpy as np
 
 from rapjax.exact import bound, discrete, refine
 from rapjax.exact.cells import Cells, Cutter
-from rapjax.exact.ledger import Ledger
+from rapjax.exact.proof import Proof
 from rapjax.model.arrays import Numbers
-from rapjax.problem.system import Design
 from rapjax.runtime import clock
+from rapjax.system.options import Design
 
 #: Variable parts side by side in one subsystem; the cells needed grow as a power of this.
 MAX_DIMENSIONS = 3
@@ -31,18 +31,21 @@ class _Node(NamedTuple):
     duals: bound.Duals
 
 
-def solve(ledger: Ledger) -> bool:
-    """Work on the ledger; False if the formulas or the mixing allow no proof."""
-    system = ledger.system
-    resources = system.relevant()
-    cutters = [Cutter(stage, system.table(i), resources) for i, stage in enumerate(system.stages)]
+def solve(proof: Proof) -> bool:
+    """Work on the proof; False if the formulas or the mixing allow no proof."""
+    system = proof.system
+    resources = system.aim.relevant()
+    cutters = [
+        Cutter(subsystem, system.subsystems[i].table, resources)
+        for i, subsystem in enumerate(system.subsystems)
+    ]
     if max(cutter.dimensions for cutter in cutters) > MAX_DIMENSIONS:
         return False
     with clock.overtime(0.5):
         cells = [_first_cells(cutter) for cutter in cutters]
     if not all(np.isfinite(own.floor).all() for own in cells):
         return False
-    return _Search(ledger, cutters, resources).run(cells)
+    return _Search(proof, cutters, resources).run(cells)
 
 
 def _first_cells(cutter: Cutter) -> Cells:
@@ -51,16 +54,16 @@ def _first_cells(cutter: Cutter) -> Cells:
     for _ in range(cutter.dimensions):
         cells = cutter.split(cells, len(cells.option) < _MOST_CELLS, 12 // cutter.dimensions)
     for _ in range(8):
-        unbounded = ~np.isfinite(cells.floor).all((1, 2))
+        unbounded = np.asarray(~np.isfinite(cells.floor).all((1, 2)))
         cells = cutter.split(cells, unbounded & (len(unbounded) < _MOST_CELLS), 4)
     return cells
 
 
 class _Search:
-    def __init__(self, ledger: Ledger, cutters: Sequence[Cutter], resources: list[int]) -> None:
-        self.ledger, self.cutters, self.resources = ledger, cutters, resources
-        self.diagram = ledger.system.diagram
-        goal = ledger.system.minimise
+    def __init__(self, proof: Proof, cutters: Sequence[Cutter], resources: list[int]) -> None:
+        self.proof, self.cutters, self.resources = proof, cutters, resources
+        self.diagram = proof.system.diagram
+        goal = proof.system.aim.minimise
         self.minimise = None if goal is None else resources.index(goal)
         self.serial = count()
         self.tried: set[Design] = set()
@@ -69,20 +72,20 @@ class _Search:
         self.least = sum(own.floor[..., 2:].min((0, 1)) for own in cells)
         self._start(cells)
         start = np.full((len(cells), 1), -4.0)
-        heap = [_Node(-np.inf, next(self.serial), cells, bound.Duals(start, None))]
+        heap = [_Node(-np.inf, next(self.serial), cells, bound.Duals(start, np.zeros(0)))]
         stuck = np.inf
-        while heap and heap[0].floor <= self.ledger.cutoff:
-            self.ledger.prove(min(heap[0].floor, stuck))
-            if self.ledger.nodes:
-                self.ledger.tick()
-            self.ledger.nodes += 1
+        while heap and heap[0].floor <= self.proof.cutoff:
+            self.proof.prove(min(heap[0].floor, stuck))
+            if self.proof.nodes:
+                self.proof.tick()
+            self.proof.nodes += 1
             node = heapq.heappop(heap)
             children = self._work(node)
             if children is None:
                 stuck = min(stuck, node.floor)
             for child in children or []:
                 heapq.heappush(heap, child)
-        return stuck > self.ledger.cutoff or stuck == np.inf
+        return stuck > self.proof.cutoff or stuck == np.inf
 
     def _start(self, cells: list[Cells]) -> None:
         """A good first design, from the discrete problem on a grid of reliabilities."""
@@ -93,17 +96,17 @@ class _Search:
         for cutter, own in zip(self.cutters, fitting, strict=True):
             table = cutter.points(cutter.split(own, len(own.option) < _MOST_CELLS // 10, 4))
             tables.append(table.take(np.isfinite(table.uses).all(1)))
-        rough = Ledger(self.ledger.system, tolerance=0.01)
+        rough = Proof(self.proof.system, tolerance=0.01)
         with clock.stoppable(), clock.within(2):
             if all(map(len, tables)):
                 discrete.solve(rough, tables)
-        self.ledger.offer(rough.design and refine.spend(rough.system, rough.design))
+        self.proof.offer(rough.design and refine.spend(rough.system, rough.design))
 
     def _fitting(self, cells: list[Cells]) -> list[Cells] | None:
         """The cells that can still fit, or None if they hold no design worth finding."""
         if not all(len(own.option) for own in cells):
             return None
-        most_loss, room = self.ledger.wanted
+        most_loss, room = self.proof.wanted
         least = [own.floor[..., 2:].min(1) for own in cells]
         spare = room[self.resources] - sum(own.min(0) for own in least)
         if (spare < 0).any():
@@ -127,9 +130,9 @@ class _Search:
             divmod(int(excess.argmin()), own.floor.shape[1])
             for own, excess in zip(cells, tight.excess[:, 0], strict=True)
         ]
-        if tight.value[0] <= bound.log_loss(np.array(self.ledger.wanted[0])):
+        if tight.value[0] <= bound.log_loss(np.array(self.proof.wanted[0])):
             self._attempt(cells, picks)
-        most_loss, new_room = self.ledger.wanted
+        most_loss, new_room = self.proof.wanted
         new_room = np.minimum(room, new_room[self.resources])
         prices = tight.duals.prices
         value = tight.value + (prices * (room - new_room)).sum(1)
@@ -164,9 +167,9 @@ class _Search:
         features = np.array([own[np.minimum(np.arange(size), len(own) - 1)].T for own in flat])
         alive = np.arange(size) < np.array([len(own) for own in flat])[:, None, None]
         plenty = features[:, 2:].max(2).sum(0)
-        room = np.minimum(self.ledger.wanted[1][self.resources], plenty + 1e-9 * abs(plenty))[None]
+        room = np.minimum(self.proof.wanted[1][self.resources], plenty + 1e-9 * abs(plenty))[None]
         span = np.maximum(room - self.least, 1e-9 * abs(room))
-        if duals.prices is None:
+        if not len(duals.prices):
             duals = duals._replace(prices=np.where(span > 0, 2 / np.maximum(span, 1e-100), 0.0))
         best = None
         for _ in range(sweeps):
@@ -181,7 +184,7 @@ class _Search:
         design = tuple(cutter.choice(own, *pick) for cutter, own, pick in chosen)
         if design not in self.tried:
             self.tried.add(design)
-            self.ledger.offer(refine.spend(self.ledger.system, design, self.ledger.objective))
+            self.proof.offer(refine.spend(self.proof.system, design, self.proof.objective))
 
     def _branch(self, node: _Node, tight: bound.Bound, before: list[Cells]) -> list[_Node] | None:
         """Part the options that the rounds wavered between; failing that, halve a range."""

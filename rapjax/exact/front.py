@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rapjax.errors import InputError, TooLarge
-from rapjax.exact import boxes, shortlist
+from rapjax.exact import boxes, presolve
 from rapjax.exact.discrete import searcher
-from rapjax.exact.ledger import Ledger
+from rapjax.exact.proof import Proof
 from rapjax.model.arrays import Numbers
+from rapjax.model.dominance import non_dominated
 from rapjax.model.usage import allowance
-from rapjax.problem.dominance import non_dominated
-from rapjax.problem.options import OptionTable
 from rapjax.runtime import clock
+from rapjax.system.options import OptionTable
 
 MAX_POINTS = 2_000_000
 _AT_ONCE = 200_000
@@ -33,46 +33,47 @@ class Front(NamedTuple):
     complete: bool
 
 
-def front(ledger: Ledger, objectives: Sequence[int]) -> Front:
-    system = ledger.system
+def front(proof: Proof, objectives: Sequence[int]) -> Front:
+    system = proof.system
     if system.continuous:
         raise InputError(
             "a problem with a range of reliabilities has infinitely many front points; "
             "approximate them with task=search algorithm=nsga2"
         )
-    resources = system.relevant(objectives)
+    resources = system.aim.relevant(objectives)
     with clock.overtime(0.5):
-        tables = shortlist.shortlist(system, system.tables, resources)
+        tables = presolve.undominated(system, system.tables, resources)
     if tables is None:
-        tables, rows, complete = system.tables, np.zeros((0, len(system.stages)), dtype=int), True
-    elif system.weights is None and system.diagram.is_series:
-        rows, complete = _series(ledger, tables, resources, len(objectives))
+        tables, rows, complete = (
+            system.tables,
+            np.zeros((0, len(system.subsystems)), dtype=int),
+            True,
+        )
+    elif system.measure.scalar and system.diagram.is_series:
+        rows, complete = _series(proof, tables, resources, len(objectives))
     else:
         tree = searcher(system, tables, resources)
-        rows, complete = boxes.front(ledger, tree, tables, resources, len(objectives))
+        rows, complete = boxes.front(proof, tree, tables, resources, len(objectives))
     picked = [table.take(column) for table, column in zip(tables, rows.T, strict=True)]
-    value, loss = system.combine(
-        *(np.array([getattr(t, s) for t in picked]) for s in ("up", "down"))
-    )
-    uses = np.sum([table.uses for table in picked], axis=0)
+    value, loss, uses, feasible = system.score_rows(picked)
     order = np.lexsort([loss, *uses[:, list(objectives)].T[::-1]])
-    order = order[system.admits(value, loss, uses)[order]]
+    order = order[feasible[order]]
     return Front(tables, rows[order], value[order], loss[order], uses[order], complete)
 
 
 def _series(
-    ledger: Ledger, tables: Sequence[OptionTable], resources: list[int], objectives: int
+    proof: Proof, tables: Sequence[OptionTable], resources: list[int], objectives: int
 ) -> tuple[Numbers, bool]:
     """Add one subsystem at a time, keeping the non-dominated sums."""
-    options = [np.column_stack([shortlist.hazards(t), t.uses[:, resources]]) for t in tables]
-    room = np.array([np.inf, *allowance(ledger.system.limits)[resources]])
+    options = [np.column_stack([presolve.hazards(t), t.uses[:, resources]]) for t in tables]
+    room = np.array([np.inf, *allowance(proof.system.aim.limits)[resources]])
     later = sum(option.min(0) for option in options)
     states, rows, complete = np.zeros((1, len(room))), np.zeros((1, 0), dtype=np.int32), True
     for option in options:
         later, grown = later - option.min(0), None
         if complete:
             with clock.stoppable():
-                work = partial(_grown, states, option, room - later, ledger.tick)
+                work = partial(_grown, states, option, room - later, proof.tick)
                 grown = clock.awaited(work, "tracing the front")
         if grown is None:
             complete = False
@@ -82,8 +83,8 @@ def _series(
         parent, row = grown
         states, rows = states[parent] + option[row], np.column_stack([rows[parent], row])
     # All designs that cannot work are equally bad.
-    states[:, 0] = np.minimum(states[:, 0], shortlist.HOPELESS)
-    if states.shape[1] > 1 + objectives or (states[:, 0] == shortlist.HOPELESS).any():
+    states[:, 0] = np.minimum(states[:, 0], presolve.HOPELESS)
+    if states.shape[1] > 1 + objectives or (states[:, 0] == presolve.HOPELESS).any():
         rows = rows[non_dominated(states[:, : 1 + objectives])]
     return rows, complete
 

@@ -26,14 +26,14 @@ class Enclosure(NamedTuple):
 
 
 def enclose(
-    expression: usage.Expression, constants: Mapping[str, Numbers], r: Interval
+    expression: usage.Expression, constants: Mapping[str, Numbers | float], r: Interval
 ) -> Enclosure:
     with np.errstate(all="ignore"):
         return _enclose(expression, constants, r)
 
 
 def _enclose(
-    expression: usage.Expression, constants: Mapping[str, Numbers], r: Interval
+    expression: usage.Expression, constants: Mapping[str, Numbers | float], r: Interval
 ) -> Enclosure:
     if "r" not in usage.names(expression):
         return Enclosure(_point(usage.evaluate(expression, constants)), _point(0.0))
@@ -80,7 +80,7 @@ def log(a: Interval) -> Interval:
     return _outward(np.log(np.maximum(a.low, 0)), np.log(np.maximum(a.high, 0)))
 
 
-def _point(value: Numbers) -> Interval:
+def _point(value: Numbers | float) -> Interval:
     return Interval(np.asarray(value, dtype=float), np.asarray(value, dtype=float))
 
 

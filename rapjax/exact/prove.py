@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from rapjax.exact import continuous, discrete, refine
-from rapjax.exact.ledger import Ledger
-from rapjax.problem import options
-from rapjax.problem.system import Design, System
+from rapjax.exact.proof import Proof
 from rapjax.runtime import clock
+from rapjax.system.options import Design
+from rapjax.system.system import System
 
 
 class Outcome(NamedTuple):
@@ -22,70 +22,56 @@ class Outcome(NamedTuple):
     interrupted: bool
 
 
-def prove(ledger: Ledger, polish: bool = True) -> Outcome:
+def prove(proof: Proof, polish: bool = True) -> Outcome:
     """The best design that the clock allows."""
-    system = ledger.system
+    system = proof.system
     method, closed = _method(system), False
     with clock.stoppable():
-        closed = _run(ledger)
+        closed = _run(proof)
     with clock.stoppable(), clock.overtime(0.5):
         clock.check()
         if not closed and not clock.interrupted():
-            ledger.ask_for_help()
-        if system.continuous and polish and ledger.design is not None and not clock.interrupted():
-            ledger.offer(refine.polish(system, ledger.design))
+            proof.ask_for_help()
+        if system.continuous and polish and proof.design is not None and not clock.interrupted():
+            proof.offer(refine.polish(system, proof.design))
     interrupted = clock.interrupted()
-    if closed and ledger.design is None:
-        return Outcome("infeasible", None, None, method, ledger.nodes, interrupted)
+    if closed and proof.design is None:
+        return Outcome("infeasible", None, None, method, proof.nodes, interrupted)
     if closed:
-        floor = ledger.cutoff if system.continuous else ledger.objective
-        floor = min(floor, ledger.objective) if system.minimise is not None else max(floor, 0.0)
-        return Outcome("optimal", ledger.design, floor, method, ledger.nodes, interrupted)
+        floor = proof.cutoff if system.continuous else proof.objective
+        floor = min(floor, proof.objective) if system.aim.minimise is not None else max(floor, 0.0)
+        return Outcome("optimal", proof.design, floor, method, proof.nodes, interrupted)
     with clock.stoppable(), clock.overtime(0.75):
-        ledger.prove(_plain_floor(system))
-    floor = min(ledger.floor, ledger.cutoff)
-    status: Literal["feasible", "not_found"] = "not_found" if ledger.design is None else "feasible"
+        proof.prove(_plain_floor(system))
+    floor = min(proof.floor, proof.cutoff)
+    status: Literal["feasible", "not_found"] = "not_found" if proof.design is None else "feasible"
     known = floor if math.isfinite(floor) else None
-    return Outcome(status, ledger.design, known, method, ledger.nodes, interrupted)
+    return Outcome(status, proof.design, known, method, proof.nodes, interrupted)
 
 
 def _method(system: System) -> str:
-    if not all(map(options.fits, system.stages)):
+    if not all(own.fits for own in system.subsystems):
         return "memetic search"
     if system.continuous:
         return "branch and bound over intervals"
     return "dynamic programming" if discrete.additive(system) else "branch and bound"
 
 
-def _run(ledger: Ledger) -> bool:
-    system = ledger.system
-    if not all(map(options.fits, system.stages)):
+def _run(proof: Proof) -> bool:
+    system = proof.system
+    if not all(own.fits for own in system.subsystems):
         return False
     with clock.overtime(0.5):
         tables = system.tables
-    return continuous.solve(ledger) if system.continuous else discrete.solve(ledger, tables)
+    return continuous.solve(proof) if system.continuous else discrete.solve(proof, tables)
 
 
 def _plain_floor(system: System) -> float:
     """The objective if no limit held."""
-    if system.minimise is not None:
-        known = not system.continuous and all(map(options.fits, system.stages))
-        return sum(t.uses[:, system.minimise].min() for t in system.tables) if known else -math.inf
-    if system.archive is not None:
-        best = [(table.up.max(0), table.down.min(0)) for table in system.tables]
-    else:
-        # Mixing cannot beat the best part alone; but under imperfect coverage fewer units can win.
-        best = [_best_unmixed(system, i) for i in range(len(system.stages))]
+    if system.aim.minimise is not None:
+        known = not system.continuous and all(own.fits for own in system.subsystems)
+        return (
+            sum(t.uses[:, system.aim.minimise].min() for t in system.tables) if known else -math.inf
+        )
+    best = [subsystem.best() for subsystem in system.subsystems]
     return float(system.combine(*map(np.array, zip(*best, strict=True)))[1])
-
-
-def _best_unmixed(system: System, i: int) -> tuple[float, float]:
-    clock.check()
-    stage = system.stages[i]
-    sizes, parts = np.arange(stage.spec.units.min, stage.spec.units.max + 1), len(stage.spec.parts)
-    chances = [
-        stage.chance(strategy, [sizes * (p == part) for p in range(parts)])
-        for strategy in stage.spec.redundancy
-        for part in range(parts)
-    ]
-    return max(np.max(c.up) for c in chances), min(np.min(c.down) for c in chances)

@@ -6,10 +6,11 @@ import numpy as np
 
 from rapjax.exact.cells import X_RANGE, to_r, to_x
 from rapjax.model import structure
-from rapjax.model.arrays import Numbers, namespace
+from rapjax.model.arrays import Operand, namespace
 from rapjax.model.usage import SLACK
-from rapjax.problem.system import Design, System
 from rapjax.runtime import clock
+from rapjax.system.options import Design
+from rapjax.system.system import System
 
 _SHIFTS = np.concatenate([-np.geomspace(45, 1e-7, 48), [0], np.geomspace(1e-7, 45, 48)])
 
@@ -26,10 +27,10 @@ class _Variables:
             if r is not None
         ]
         self.start = np.array([design[i].reliabilities[p] for i, p in self.places], dtype=float)
-        bounds = [system.stages[i].ranges[p] for i, p in self.places]
+        bounds = [system.subsystems[i].ranges[p] for i, p in self.places]
         self.low, self.high = np.array(bounds).reshape(-1, 2).T
 
-    def at(self, r: Sequence[Numbers]) -> Design:
+    def at(self, r: Sequence[Operand]) -> Design:
         values = dict(zip(self.places, r, strict=True))
         return tuple(
             choice._replace(
@@ -38,16 +39,16 @@ class _Variables:
             for i, choice in enumerate(self.design)
         )
 
-    def figures(self, r: Numbers) -> tuple[Numbers, Numbers]:
+    def figures(self, r: Operand) -> tuple[Operand, Operand]:
         """Loss and uses, with the variables along the first axis of `r`."""
         xp = namespace(r)
-        pairs = list(zip(self.system.stages, self.at(r), strict=True))
-        chances = [stage.chance(*choice) for stage, choice in pairs]
+        pairs = list(zip(self.system.subsystems, self.at(r), strict=True))
+        chances = [subsystem.chance(*choice) for subsystem, choice in pairs]
         up, down = (
             [xp.broadcast_to(c, r.shape[1:]) for c in side] for side in zip(*chances, strict=True)
         )
         loss = structure.reach(self.system.diagram, up, down, structure.DOWN)
-        each = (stage.uses(choice.counts, choice.reliabilities) for stage, choice in pairs)
+        each = (subsystem.uses(choice.counts, choice.reliabilities) for subsystem, choice in pairs)
         shape = (*r.shape[1:], len(self.system.resources))
         return loss, sum(xp.broadcast_to(uses, shape) for uses in each)
 
@@ -66,15 +67,17 @@ def spend(system: System, design: Design, beat: float = np.inf) -> Design | None
     for _ in range(6):
         r = np.clip(to_r(x + shifts), variables.low[:, None], variables.high[:, None])
         loss, uses = variables.figures(r)
-        feasible = system.admits(1 - loss, loss, uses)
+        feasible = system.aim.admits(1 - loss, loss, uses)
         # The slack is for rounding, and no margin to be spent where there is a choice.
         strict = (
-            feasible & (uses <= system.limits).all(1) & (loss * (1 + 2 * SLACK) <= system.target)
+            feasible
+            & (uses <= system.aim.limits).all(1)
+            & (loss * (1 + 2 * SLACK) <= system.aim.target)
         )
         feasible = strict if strict.any() else feasible
         if not feasible.any():
             return best
-        objective = loss if system.minimise is None else uses[:, system.minimise]
+        objective = loss if system.aim.minimise is None else uses[:, system.aim.minimise]
         at = np.lexsort([loss, np.where(feasible, objective, np.inf)])[0]
         best = variables.at(r[:, at].tolist())
         # Even the neighbours, feasible or not, are too poor: no finer shift can do better.
@@ -96,31 +99,31 @@ def polish(system: System, design: Design) -> Design | None:
         return design
     top, bottom = (np.clip(to_x(end), *X_RANGE) for end in (variables.low, variables.high))
     middle, half = (top + bottom) / 2, np.maximum((top - bottom) / 2, 1e-300)
-    limited = np.flatnonzero(np.isfinite(system.limits))
+    limited = np.flatnonzero(np.isfinite(system.aim.limits))
     sizes = np.maximum(abs(system.score(design).uses), 1e-300)
 
-    def reliabilities(z: Numbers) -> Numbers:
+    def reliabilities(z: Operand) -> Operand:
         # The sine reaches both ends of the range, smoothly.
         return jnp.exp(-jnp.exp(middle + half * jnp.sin(z / np.maximum(half, 1))))
 
-    def terms(z: Numbers) -> tuple[Numbers, Numbers]:
+    def terms(z: Operand) -> tuple[Operand, Operand]:
         loss, uses = variables.figures(reliabilities(z))
-        over = (uses[limited] - system.limits[limited]) / sizes[limited]
-        if system.minimise is None:
+        over = (uses[limited] - system.aim.limits[limited]) / sizes[limited]
+        if system.aim.minimise is None:
             return jnp.log(loss), over
-        missed = jnp.log(loss / min(system.target, 2.0))
-        return uses[system.minimise] / sizes[system.minimise], jnp.append(over, missed)
+        missed = jnp.log(loss / min(system.aim.target, 2.0))
+        return uses[system.aim.minimise] / sizes[system.aim.minimise], jnp.append(over, missed)
 
     optimiser = optax.lbfgs(linesearch=optax.scale_by_backtracking_linesearch(30))
     stiffness = 100.0
 
-    def lagrangian(z: Numbers, prices: Numbers) -> tuple[Numbers, Numbers]:
+    def lagrangian(z: Operand, prices: Operand) -> tuple[Operand, Operand]:
         objective, over = terms(z)
         raised = jnp.maximum(prices + stiffness * over, 0)
         return objective + (raised**2).sum() / (2 * stiffness), raised
 
     @jax.jit
-    def step(z: Numbers, prices: Numbers, state: optax.OptState) -> tuple[Numbers, ...]:
+    def step(z: Operand, prices: Operand, state: optax.OptState) -> tuple[Operand, ...]:
         (value, raised), gradient = jax.value_and_grad(lagrangian, has_aux=True)(z, prices)
         move, state = optimiser.update(
             gradient,
@@ -135,7 +138,7 @@ def polish(system: System, design: Design) -> Design | None:
     with jax.enable_x64():
         place = (np.clip(to_x(variables.start), *X_RANGE) - middle) / half
         z = np.arcsin(np.clip(place, -0.9999, 0.9999)) * np.maximum(half, 1)
-        prices = np.zeros(len(limited) + (system.minimise is not None))
+        prices = np.zeros(len(limited) + (system.aim.minimise is not None))
         fresh = jax.tree.map(np.asarray, optimiser.init(z))
         with clock.paused():
             step(z, prices, fresh)

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from rapjax.exact import prices, shortlist
-from rapjax.exact.ledger import Ledger
+from rapjax.exact import presolve, prices
+from rapjax.exact.proof import Proof
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
-from rapjax.problem.options import OptionTable
 from rapjax.runtime import clock
+from rapjax.system.options import OptionTable
 
 _WIDTHS = (64, 128, 4096, 32_768, 262_144, 2_000_000)
 #: Bounds the back pointers of a pass, and so its memory.
@@ -32,57 +32,57 @@ class _Knapsack(NamedTuple):
     needs: list[Numbers]
 
 
-def solve(ledger: Ledger, tables: Sequence[OptionTable]) -> bool:
-    """Work on the ledger; True once its design is proven optimal, or that none exists."""
-    knapsack = _knapsack(ledger, tables)
+def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
+    """Work on the proof; True once its design is proven optimal, or that none exists."""
+    knapsack = _knapsack(proof, tables)
     if knapsack is None:
         return True
-    by_loss = ledger.system.minimise is None
+    by_loss = proof.system.aim.minimise is None
     scale = prices.common(*knapsack)
     price = np.full(knapsack.needs[0].shape[1], scale)
-    cutoff = math.inf if by_loss else ledger.cutoff
+    cutoff = math.inf if by_loss else proof.cutoff
     widths, base, aim = list(_WIDTHS), -math.inf, math.inf
     while widths:
         aim = min(aim, cutoff)
-        rows, cost, lost = _pass(ledger, knapsack, prices.around(price), aim, widths[0])
+        rows, cost, lost = _pass(proof, knapsack, prices.around(price), aim, widths[0])
         if rows is not None:
-            ledger.offer(shortlist.design(tables, rows))
-            cutoff = cost * (1 - 1e-12) - 1e-305 if by_loss else ledger.cutoff
+            proof.offer(presolve.design(tables, rows))
+            cutoff = cost * (1 - 1e-12) - 1e-305 if by_loss else proof.cutoff
         floor = min(lost, aim)
         if floor >= cutoff:
             return True
-        ledger.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
+        proof.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
         if lost <= aim and widths.pop(0) == _WIDTHS[0] and len(price) > 1:
             price = prices.optimal(*knapsack, scale)
         # The work grows as a high power of the gap, so wide passes aim just above the floor.
         if len(widths) < len(_WIDTHS) - 1 and cutoff < math.inf:
             base = floor if base == -math.inf else base
             aim = floor + max(
-                0.4 * (floor - base), (cutoff - base) / 12, ledger.grain, 1e-12 * abs(floor)
+                0.4 * (floor - base), (cutoff - base) / 12, proof.grain, 1e-12 * abs(floor)
             )
     return False
 
 
-def _knapsack(ledger: Ledger, tables: Sequence[OptionTable]) -> _Knapsack | None:
-    system = ledger.system
-    risks = [shortlist.hazards(table) for table in tables]
+def _knapsack(proof: Proof, tables: Sequence[OptionTable]) -> _Knapsack | None:
+    system = proof.system
+    risks = [presolve.hazards(table) for table in tables]
     needs = [np.column_stack([table.uses, risk]) for table, risk in zip(tables, risks, strict=True)]
-    most_risk = -math.log1p(-system.target) if system.target < 1 else math.inf
-    most_risk = -math.log(system.least_value) if system.least_value else most_risk
-    room = np.append(allowance(system.limits), most_risk) - sum(need.min(0) for need in needs)
+    most_risk = -math.log1p(-system.aim.target) if system.aim.target < 1 else math.inf
+    most_risk = -math.log(system.aim.least_value) if system.aim.least_value else most_risk
+    room = np.append(allowance(system.aim.limits), most_risk) - sum(need.min(0) for need in needs)
     if (room < 0).any():
         return None
     needs = [need - need.min(0) for need in needs]
     binds = sum(need.max(0) for need in needs) > room
     with np.errstate(over="ignore"):
         needs = [np.minimum(n[:, binds] / np.maximum(room[binds], 1e-320), 2) for n in needs]
-    k = system.minimise
+    k = system.aim.minimise
     return _Knapsack(risks if k is None else [table.uses[:, k] for table in tables], needs)
 
 
 def _pass(
-    ledger: Ledger, knapsack: _Knapsack, family: Numbers, cutoff: float, width: int
-) -> tuple[Numbers, float, float]:
+    proof: Proof, knapsack: _Knapsack, family: Numbers, cutoff: float, width: int
+) -> tuple[Numbers | None, float, float]:
     """The best rows found (or None), their cost, and the least bound of all that overflowed."""
     weights = np.column_stack([np.ones(len(family)), family]).T
     options = [np.column_stack(pair) for pair in zip(*knapsack, strict=True)]
@@ -105,7 +105,7 @@ def _pass(
         step = max(1, _AT_ONCE // len(option))
         for start in range(0, len(states), step):
             if width > _WIDTHS[0]:
-                ledger.tick()
+                proof.tick()
             else:
                 # The first pass is the first design, which is worth some overtime.
                 with clock.overtime(0.5):
@@ -124,7 +124,7 @@ def _pass(
         if not len(index):
             return None, math.inf, floor
         if len(option) > 1:
-            unbeaten: Numbers = slice(None)
+            unbeaten = np.ones(len(index), bool)
             # Where amounts seldom coincide the filter finds little, and is then used sparingly.
             if stage >= filter_at and (len(weights) <= 4 or len(index) < 5000):
                 grown = states[index // len(option)] + option[index % len(option)]
@@ -136,7 +136,7 @@ def _pass(
         states = states[index // len(option)] + option[index % len(option)]
         trail.append(index)
         kept += len(index)
-        ledger.nodes += len(index)
+        proof.nodes += len(index)
 
     at = int(states[:, 0].argmin())
     cost, picks = float(states[at, 0]), np.zeros(len(options), dtype=int)

@@ -8,41 +8,41 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rapjax.exact import shortlist
-from rapjax.exact.ledger import DISCRETE, Ledger
+from rapjax.exact import presolve
+from rapjax.exact.proof import DISCRETE, Proof
 from rapjax.model import structure
-from rapjax.problem.options import OptionTable
+from rapjax.system.options import OptionTable
 
 #: Below this reliability, the last digits of an unreliability are over a millionth of it.
 THRESHOLD = 1e-5
 _AT_ONCE = 100_000
 
 
-def solve(ledger: Ledger, tables: Sequence[OptionTable]) -> bool:
-    """Work on the ledger until it is proven. Each table has its most reliable option first."""
-    system = ledger.system
+def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
+    """Work on the proof until it is proven. Each table has its most reliable option first."""
+    system = proof.system
     least = np.array([table.uses.min(0) for table in tables])
     extra = [table.uses - own for table, own in zip(tables, least, strict=True)]
     stack = [(np.zeros((1, 0), dtype=int), least.sum(0)[None])]
     while stack:
-        ledger.tick()
+        proof.tick()
         rows, uses = stack.pop()
-        room, depth = ledger.wanted[1], rows.shape[1]
+        room, depth = proof.wanted[1], rows.shape[1]
         parent, row = np.nonzero((uses[:, None] + extra[depth] <= room).all(2))
         rows, uses = np.column_stack([rows[parent], row]), uses[parent] + extra[depth][row]
         hopes = [(uses[:, None] + own <= room).all(2).argmax(1) for own in extra[depth + 1 :]]
         picks = list(zip(tables, [*rows.T, *hopes], strict=True))
         up, down = [t.up[at] for t, at in picks], [t.down[at] for t, at in picks]
         ceiling = structure.reach(system.diagram, up, down, structure.UP)
-        ledger.nodes += len(rows)
-        if system.minimise is None:
-            kept = np.flatnonzero(ceiling > ledger.value * (1 + DISCRETE))
+        proof.nodes += len(rows)
+        if system.aim.minimise is None:
+            kept = np.flatnonzero(ceiling > proof.value * (1 + DISCRETE))
             kept = kept[np.argsort(-ceiling[kept])]
         else:
-            kept = np.flatnonzero(ceiling >= system.least_value)
-            kept = kept[np.argsort(uses[kept, system.minimise])]
+            kept = np.flatnonzero(ceiling >= system.aim.least_value)
+            kept = kept[np.argsort(uses[kept, system.aim.minimise])]
         if len(kept) and not hopes:
-            ledger.offer(shortlist.design(tables, rows[kept[0]]))
+            proof.offer(presolve.design(tables, rows[kept[0]]))
         elif len(kept):
             pieces = 1 + len(kept) * max(map(len, tables)) ** 2 // _AT_ONCE
             stack += [(rows[p], uses[p]) for p in np.array_split(kept, pieces)[::-1] if len(p)]

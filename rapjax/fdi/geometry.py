@@ -13,8 +13,8 @@ import numpy as np
 
 from rapjax.errors import InputError, TooLarge, nearest, whole_number
 from rapjax.fdi import checks
-from rapjax.problem.readers import source
-from rapjax.problem.readers.files import read_document
+from rapjax.readers import source
+from rapjax.readers.formats import read_document
 
 MAX_SENSORS = 256
 MAX_FILE_BYTES = 1_000_000

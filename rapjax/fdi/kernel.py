@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 
 from rapjax.fdi import draws
-from rapjax.model.arrays import Numbers
+from rapjax.model.arrays import Operand
 from rapjax.runtime import random
 
 #: Trials that share a key. Their numbers depend on the seed, the stream and the group's index.
@@ -23,24 +23,24 @@ UNROLLED = 100
 
 
 class Model(NamedTuple):
-    directions: Numbers  #: [sensors, redundancy] unit vectors
-    shifts: Numbers  #: [sensors, redundancy] the move of p for a fault of size 1
-    labels: Numbers  #: [sensors] each one's index, or -1 if a fault cannot be pinned on it
-    edges: Numbers  #: [sensors] the cumulative chances of a fault on each
-    sizes: Numbers  #: the least fault size, and the width of the range
+    directions: Operand  #: [sensors, redundancy] unit vectors
+    shifts: Operand  #: [sensors, redundancy] the move of p for a fault of size 1
+    labels: Operand  #: [sensors] each one's index, or -1 if a fault cannot be pinned on it
+    edges: Operand  #: [sensors] the cumulative chances of a fault on each
+    sizes: Operand  #: the least fault size, and the width of the range
 
 
 class Bins(NamedTuple):
     """Evenly spaced thresholds. Each field has an entry for detection and one for isolation."""
 
-    first: Numbers
-    density: Numbers  #: thresholds per unit
-    points: Numbers
+    first: Operand
+    density: Operand  #: thresholds per unit
+    points: Operand
     #: A power of two. A small histogram is kept many times over, or adds to one cell would queue.
-    copies: Numbers
+    copies: Operand
 
 
-def _unrolled(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> tuple[Numbers, ...]:
+def _unrolled(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> tuple[Operand, ...]:
     """D, the largest I, the label of its sensor, and the faulty sensor (past the last if none)."""
     sensors, redundancy = model.directions.shape
     noise = [z for i in range(len(keys)) for z in draws.normals(keys[i], GROUP)][:redundancy]
@@ -59,7 +59,7 @@ def _unrolled(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> t
     return sum(x * x for x in p), largest, blamed, faulty
 
 
-def _products(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> tuple[Numbers, ...]:
+def _products(model: Model, keys: jax.Array, u: jax.Array, size: jax.Array) -> tuple[Operand, ...]:
     """The same as `_unrolled`, in code whose length does not grow with the sensors."""
     pairs = jax.vmap(partial(draws.normals, size=GROUP))(keys)
     noise = jnp.stack(pairs, axis=1).reshape(-1, GROUP)[: model.directions.shape[1]]
@@ -88,7 +88,7 @@ def _group(model: Model, bins: Bins, key: jax.Array) -> jax.Array:
 
 @partial(jax.jit, static_argnames=("cells", "width"))
 def histogram(
-    model: Model, bins: Bins, address: Numbers, trials: Numbers, *, cells: int, width: int
+    model: Model, bins: Bins, address: Operand, trials: Operand, *, cells: int, width: int
 ) -> jax.Array:
     """Count under 2^31 `trials`, `width` groups at a time. Run it in 64-bit mode.
 

@@ -3,17 +3,20 @@
 import math
 import reprlib
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from rapjax.errors import InputError, nearest
 from rapjax.fdi import checks, kernel
-from rapjax.model.arrays import Numbers
 
 #: The outcomes that count against reliability, in the order of the weights k1 to k4.
 FAILURES = ("wrong_isolation", "missed_isolation", "false_isolation", "missed_detection")
 Z = 1.959963984540054  #: the normal quantile of a 95% interval
+
+
+#: A whole number, or an array of them by detection and isolation threshold.
+Count: TypeAlias = Any
 
 
 class Estimate(NamedTuple):
@@ -25,14 +28,18 @@ class Estimate(NamedTuple):
 
 
 def wilson(count: float, trials: float) -> Estimate:
-    """Wilson's score interval, which stays sound for counts near 0."""
+    """Wilson's score interval, which stays sound near 0. A fraction is rounded outward."""
+    from scipy.stats import binomtest
+
     if not trials:
         return Estimate(math.nan, 0.0, 1.0)
-    count, trials = float(count), float(trials)
-    middle = count + Z**2 / 2
-    half = Z * math.sqrt(max(count * (1 - count / trials), 0) + Z**2 / 4)
-    low, high = (middle - half) / (trials + Z**2), (middle + half) / (trials + Z**2)
-    return Estimate(count / trials, low if count else 0.0, high if count < trials else 1.0)
+
+    def ends(whole: int) -> Any:
+        # The test itself is not wanted, and against a chance of 0 it takes no search.
+        return binomtest(min(whole, int(trials)), int(trials), p=0).proportion_ci(method="wilson")
+
+    below, above = math.floor(count * (1 + 1e-15)), math.ceil(count * (1 - 1e-15))
+    return Estimate(float(count / trials), float(ends(below).low), float(ends(above).high))
 
 
 def checked_weights(weights: Any) -> np.ndarray:
@@ -57,28 +64,28 @@ def checked_weights(weights: Any) -> np.ndarray:
 class Counts(NamedTuple):
     """How many trials ended in each outcome: numbers, or [detection, isolation] arrays."""
 
-    correct_isolation: Numbers
-    wrong_isolation: Numbers
-    missed_isolation: Numbers
-    missed_detection: Numbers
-    false_isolation: Numbers
-    correct_rejection: Numbers
-    correct_operation: Numbers
+    correct_isolation: Count
+    wrong_isolation: Count
+    missed_isolation: Count
+    missed_detection: Count
+    false_isolation: Count
+    correct_rejection: Count
+    correct_operation: Count
 
     @property
-    def trials(self) -> Numbers:
+    def trials(self) -> Count:
         return sum(self)
 
     @property
-    def faults(self) -> Numbers:
+    def faults(self) -> Count:
         return sum(self[:4])
 
     @property
-    def detections(self) -> Numbers:
+    def detections(self) -> Count:
         return self.faults - self.missed_detection
 
     @property
-    def false_alarms(self) -> Numbers:
+    def false_alarms(self) -> Count:
         return self.false_isolation + self.correct_rejection
 
     def losses(self, weights: Any = None) -> np.ndarray:
@@ -86,7 +93,7 @@ class Counts(NamedTuple):
         pairs = zip(FAILURES, checked_weights(weights), strict=True)
         return np.array([k * getattr(self, name) / self.trials for name, k in pairs])
 
-    def reliability(self, weights: Any = None) -> Numbers:
+    def reliability(self, weights: Any = None) -> Count:
         """1 less the weighted probabilities of the four failures."""
         return 1 - self.losses(weights).sum(0)
 

@@ -10,7 +10,7 @@ from rapjax.errors import InputError, whole_number
 from rapjax.fdi import checks
 from rapjax.fdi.faults import Faults
 from rapjax.fdi.geometry import matrix, spans
-from rapjax.model.arrays import Numbers, floats, namespace
+from rapjax.model.arrays import Numbers, Operand, floats, namespace
 
 #: Fault directions within this many radians count as one: typed cosines are no more exact.
 PARALLEL = 1e-3
@@ -91,7 +91,7 @@ class ParityTest:
         """How many of its own standard deviations p moves for a fault of size 1 on each sensor."""
         return self._lengths * np.sqrt(self.samples)
 
-    def false_alarm_rate(self, threshold: Numbers) -> Numbers:
+    def false_alarm_rate(self, threshold: Operand) -> Operand:
         """The chance that D reaches a detection threshold with no fault: a chi-square tail."""
         return special.chdtrc(self.redundancy, np.divide(threshold, self.variance))
 

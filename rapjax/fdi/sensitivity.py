@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.fdi.outcomes import Counts, wilson
+from rapjax.fdi.outcomes import Counts
 from rapjax.fdi.simulation import Simulation
 from rapjax.fdi.tuning import useful_range
 
@@ -54,7 +54,7 @@ def _roc(simulation: Simulation, trials: int) -> dict[str, Any]:
     counts = simulation.surface(axis, 0, trials)
 
     def share(part: np.ndarray, whole: np.ndarray) -> list[float]:
-        return [wilson(*pair).probability for pair in zip(part[:, 0], whole[:, 0], strict=True)]
+        return (part[:, 0] / np.where(whole[:, 0] > 0, whole[:, 0], np.nan)).tolist()
 
     return {
         "values": axis,

@@ -1,13 +1,13 @@
 """Trials of a parity test, in chunks over all devices."""
 
 import math
-from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import jax
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rapjax.errors import InputError, TooLarge, whole_number
 from rapjax.fdi import checks, kernel
@@ -75,7 +75,7 @@ class Simulation:
                 )
             wanted = kernel.GROUP * math.ceil(min(1.01 * needed, 16 * done) / kernel.GROUP)
 
-    def surface(self, detection: Numbers, isolation: Numbers, trials: int) -> Counts:
+    def surface(self, detection: ArrayLike, isolation: ArrayLike, trials: int) -> Counts:
         """The outcomes at every pair from two evenly spaced, rising lists of thresholds."""
         return tally(self._histogram(detection, isolation, 0, _trials(trials)))
 
@@ -92,7 +92,7 @@ class Simulation:
         )
 
     def _histogram(
-        self, detection: Numbers, isolation: Numbers, start: int, stop: int, noise: float = 1.0
+        self, detection: ArrayLike, isolation: ArrayLike, start: int, stop: int, noise: float = 1.0
     ) -> np.ndarray:
         """Count the trials from `start`, which begins a group, up to `stop` or the clock's end."""
         unit = self.test.variance * noise
@@ -146,7 +146,7 @@ def _point(histogram: np.ndarray) -> Counts:
     return Counts(*(counts.item() for counts in tally(histogram)))
 
 
-def _spacing(name: str, thresholds: Sequence[float], unit: float) -> tuple[float, float, int]:
+def _spacing(name: str, thresholds: ArrayLike, unit: float) -> tuple[float, float, int]:
     """The first threshold, their density and their number, in the kernel's units."""
     items = checks.listed(thresholds)
     values = np.array([checks.number(name, t) for t in ([thresholds] if items is None else items)])

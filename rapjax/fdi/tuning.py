@@ -17,7 +17,7 @@ from rapjax.errors import InputError, nearest
 from rapjax.fdi import checks
 from rapjax.fdi.outcomes import checked_weights
 from rapjax.fdi.simulation import Simulation
-from rapjax.model.arrays import Numbers, namespace
+from rapjax.model.arrays import Operand, namespace
 from rapjax.runtime import devices
 
 TRIALS = 4_000_000
@@ -32,7 +32,7 @@ STEPS = 400
 STARTS = np.array([(a * x, b * x) for x in (4, 12, 36, 100) for a, b in ((1, 0), (0, 1), (1, 1))])
 
 
-def smoothed(losses: Numbers, place: Numbers, width: Numbers = SMOOTHING) -> Numbers:
+def smoothed(losses: Operand, place: Operand, width: Operand = SMOOTHING) -> Operand:
     """[..., D, I] losses, averaged over Gaussian jitter of the thresholds about a place."""
     xp = namespace(losses, place)
     bells = xp.exp(-0.5 * ((xp.arange(POINTS)[None] - place[:, None]) / width) ** 2)

@@ -6,9 +6,13 @@ from types import ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-#: A NumPy array, a JAX array or a plain number.
-Numbers: TypeAlias = Any
+#: An array on the host.
+Numbers: TypeAlias = NDArray[Any]
+#: For code that runs on the host and under a trace alike: an array of either library, or a plain
+#: number. What comes out follows from what goes in, which no type checker can be told.
+Operand: TypeAlias = Any
 
 
 class Chance(NamedTuple):
@@ -17,11 +21,11 @@ class Chance(NamedTuple):
     They sum to 1, but each is computed on its own, so the small one keeps its relative accuracy.
     """
 
-    up: Numbers
-    down: Numbers
+    up: Operand
+    down: Operand
 
 
-def namespace(*values: Numbers) -> ModuleType:
+def namespace(*values: object) -> ModuleType:
     """`jax.numpy` if any value is a JAX array or tracer, else `numpy`."""
     # Nothing can be a JAX array before JAX is imported, and importing it takes half a second.
     traced = getattr(sys.modules.get("jax"), "Array", ())
@@ -35,6 +39,6 @@ def special(xp: ModuleType) -> ModuleType:
     return importlib.import_module("scipy.special" if xp is np else "jax.scipy.special")
 
 
-def floats(xp: ModuleType, value: Numbers) -> Numbers:
+def floats(xp: ModuleType, value: Operand) -> Operand:
     """`value` as an array of the library's default float type."""
     return xp.asarray(value, dtype=float)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Numbers, floats, namespace, special
+from rapjax.model.arrays import Chance, Operand, floats, namespace, special
 
 #: Each distribution's parameters, in the order that `Law` holds them.
 PARAMETERS = {
@@ -25,10 +25,10 @@ class Law(NamedTuple):
     """A distribution of times in hours. An exponential of infinite mean never ends."""
 
     distribution: str
-    parameters: tuple[Numbers, ...]
+    parameters: tuple[Operand, ...]
 
 
-def survival(law: Law, t: Numbers) -> Chance:
+def survival(law: Law, t: Operand) -> Chance:
     """The chance that a time drawn from `law` exceeds `t`, and that it does not."""
     xp = namespace(t, *law.parameters)
     t = floats(xp, t)
@@ -67,13 +67,13 @@ def mean(law: Law) -> float:
     return law.parameters[0]
 
 
-def from_hazard(hazard: Numbers) -> Chance:
+def from_hazard(hazard: Operand) -> Chance:
     """A unit's chances, from its cumulative hazard (rate x time, for a constant rate)."""
     xp = namespace(hazard)
     return Chance(xp.exp(-hazard), -xp.expm1(-hazard))
 
 
-def to_hazard(unit: Chance) -> Numbers:
+def to_hazard(unit: Chance) -> Operand:
     """The cumulative hazard, from whichever of the two chances holds it more accurately."""
     xp = namespace(*unit)
     early = unit.down < 0.5

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Numbers, namespace
+from rapjax.model.arrays import Chance, Operand, namespace
 
 DOWN, UP = 0, 1
 #: Under JAX a diagram up to this size is unrolled, so that it fuses; a larger one is a loop.
@@ -29,7 +29,7 @@ class Diagram:
         return len(self.nodes) == self.subsystems and all(low == DOWN for _, low, _ in self.nodes)
 
     @cached_property
-    def levels(self) -> list[tuple[int, slice, Numbers, Numbers]]:
+    def levels(self) -> list[tuple[int, slice, Operand, Operand]]:
         """Per subsystem, leaves first: its index, its nodes, and their two children."""
         subsystem, low, high = np.array(self.nodes).T
         edges = [0, *(np.flatnonzero(np.diff(subsystem)) + 1), len(subsystem)]
@@ -39,7 +39,7 @@ class Diagram:
         ]
 
     @cached_property
-    def arrivals(self) -> list[tuple[Numbers, Numbers]]:
+    def arrivals(self) -> list[tuple[Operand, Operand]]:
         """Per level: the edges (2 x parent + side) into its nodes, and where each node's begin."""
         child = np.array([(0, 0), (0, 0), *(node[1:] for node in self.nodes)]).ravel()
         edges = np.argsort(child, kind="stable")
@@ -50,12 +50,12 @@ class Diagram:
         ]
 
 
-def system(diagram: Diagram, up: Numbers, down: Numbers) -> Chance:
+def system(diagram: Diagram, up: Operand, down: Operand) -> Chance:
     """The system's chances. `up[i]` and `down[i]` are subsystem i's, as arrays of one shape."""
     return Chance(reach(diagram, up, down, UP), reach(diagram, up, down, DOWN))
 
 
-def reach(diagram: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
+def reach(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
     """The chance of arriving at `end` (`DOWN` or `UP`), as a sum of positive terms."""
     xp = namespace(*down) if isinstance(down, list | tuple) else namespace(down)
     if xp is np:
@@ -66,7 +66,7 @@ def reach(diagram: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
         return -xp.expm1(xp.log1p(-xp.asarray(down)).sum(0))
     if len(diagram.nodes) > _UNROLLED:
         return _looped(diagram, xp.asarray(up), xp.asarray(down), end)
-    values: list[Numbers] = [float(end == DOWN), float(end == UP)]
+    values: list[Operand] = [float(end == DOWN), float(end == UP)]
     for i, low, high in diagram.nodes:
         terms = [(down[i], low), (up[i], high)]
         # XLA will not drop a product with zero by itself, since 0 x NaN is not zero.
@@ -75,7 +75,7 @@ def reach(diagram: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
     return values[-1]
 
 
-def node_values(diagram: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
+def node_values(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
     """The chance of arriving at `end` from each node, along a new first axis (NumPy only)."""
     values = np.zeros((len(diagram.nodes) + 2, *np.shape(down[0])))
     values[end] = 1.0
@@ -84,11 +84,11 @@ def node_values(diagram: Diagram, up: Numbers, down: Numbers, end: int) -> Numbe
     return values
 
 
-def _looped(diagram: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
+def _looped(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
     import jax
     import jax.numpy as jnp
 
-    def visit(values: Numbers, node: Numbers) -> tuple[Numbers, None]:
+    def visit(values: Operand, node: Operand) -> tuple[Operand, None]:
         at, i, low, high = node
         return values.at[at].set(down[i] * values[low] + up[i] * values[high]), None
 

@@ -6,12 +6,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rapjax.model.arrays import Numbers, floats, namespace
+from rapjax.model.arrays import Operand, floats, namespace
 
 #: A use may exceed its limit by this share of it, so that 0.1 + 0.2 fits a limit of 0.3.
 SLACK = 1e-12
 FUNCTIONS = ("exp", "log", "sqrt")
-OPERATORS: dict[str, Callable[..., Numbers]] = {
+OPERATORS: dict[str, Callable[..., Operand]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -34,9 +34,9 @@ Expression: TypeAlias = float | str | Operation
 
 def evaluate(
     expression: Expression,
-    variables: Mapping[str, Numbers],
-    functions: Mapping[str, Callable[..., Numbers]] = OPERATORS,
-) -> Numbers:
+    variables: Mapping[str, Operand],
+    functions: Mapping[str, Callable[..., Operand]] = OPERATORS,
+) -> Operand:
     """The expression's value. Division by zero and the like give inf or NaN, not an error.
 
     An operation that `functions` lacks is taken from the array library.
@@ -60,6 +60,6 @@ def names(expression: Expression) -> set[str]:
     return {expression} if isinstance(expression, str) else set()
 
 
-def allowance(limits: Numbers) -> Numbers:
+def allowance(limits: Operand) -> Operand:
     """The most that fits each limit."""
     return limits + SLACK * abs(limits)

@@ -1,1 +1,1 @@
-"""Problems: their schema, their readers, and their compiled form."""
+"""The problem format, its checks, and the built-in problems."""

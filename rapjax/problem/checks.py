@@ -3,21 +3,18 @@
 A setting that could have no effect is a mistake, unless it only states the default.
 """
 
-from __future__ import annotations
-
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from rapjax.errors import TooLarge, nearest
 from rapjax.model import usage
 from rapjax.problem import formula
-from rapjax.problem.wording import Mistake, Mistakes, Trail, listed, slip
-
-if TYPE_CHECKING:
-    from rapjax.problem.schema import Block, Network, Part, Problem, Subsystem
+from rapjax.problem.fields import check_distinct
+from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
+from rapjax.problem.part import Part
+from rapjax.problem.schema import Statement
+from rapjax.problem.structure import members
 
 MAX_RESOURCES = 200
 TARGETS = {
@@ -29,69 +26,9 @@ _VARIABLES = {"n": "the count", "r": "the part's reliability", "t": "the mission
 _GIVE_TIME = "give it in hours or with a unit, as in mission_time=8760 or mission_time='3 years'"
 
 
-def subsystem(spec: Subsystem) -> None:
-    low, high, strategies = spec.units.min, spec.units.max, spec.redundancy
-    if spec.required > high:
-        place = "required" if "required" in spec.model_fields_set else "units"
-        raise Mistake(f"required {spec.required} is above max units {high}", place)
-    if low > high:
-        raise Mistake(f"min {low} is above max {high}", "units", "min")
-    if len(set(strategies)) < len(strategies):
-        raise Mistake(f"{Counter(strategies).most_common()[0][0]} is listed twice", "redundancy")
-    if "warm" in strategies and spec.dormancy is None:
-        raise Mistake("warm standby needs a dormancy, from 0 (cold) to 1 (hot)", "redundancy")
-    if "warm" not in strategies and spec.dormancy is not None:
-        raise Mistake("applies to warm standby only; remove it or set redundancy", "dormancy")
-    if strategies == ["active"] and spec.switch != 1:
-        raise Mistake("applies to cold or warm standby only; remove it or set redundancy", "switch")
-    if "active" not in strategies and spec.mixing:
-        raise Mistake("applies to active redundancy only; remove it or allow active", "mixing")
-    _distinct([part.name for part in spec.parts], "parts")
-    owners = {resource: part.name for part in spec.parts[::-1] for resource in part.uses}
-    for p, part in enumerate(spec.parts):
-        if len(part.uses) < len(owners):
-            resource = next(name for name in owners if name not in part.uses)
-            raise Mistake(
-                f"{resource!r} is missing, though part {owners[resource]!r} has it; give every "
-                "part of a subsystem the same resources, with 0 for none",
-                *("parts", p, "uses", resource),
-            )
-
-
-def network(spec: Network) -> None:
-    if spec.source == spec.sink:
-        raise Mistake(f"the source and the sink are both {spec.sink!r}", "sink")
-    junctions = dict.fromkeys(junction for ends in spec.links.values() for junction in ends)
-    for end, junction in (("source", spec.source), ("sink", spec.sink)):
-        if junction not in junctions:
-            hint = nearest(junction, junctions)
-            raise Mistake(f"no link touches {junction!r}, so it cannot be reached; {hint}", end)
-    joined = reached(spec)
-    if spec.sink not in joined:
-        raise Mistake(
-            f"{spec.sink!r} cannot be reached from the source, whose links lead only to "
-            f"{listed(map(repr, joined))}",
-            "sink",
-        )
-
-
-def reached(spec: Network) -> dict[str, None]:
-    """The junctions that the source is joined to while every link works."""
-    neighbours: dict[str, list[str]] = {}
-    for a, b in spec.links.values():
-        neighbours.setdefault(a, []).append(b)
-        neighbours.setdefault(b, []).append(a)
-    found, stack = dict.fromkeys([spec.source]), [spec.source]
-    while stack:
-        fresh = dict.fromkeys(j for j in neighbours[stack.pop()] if j not in found)
-        found |= fresh
-        stack += fresh
-    return found
-
-
-def problem(spec: Problem) -> None:
+def problem(spec: Statement) -> None:
     found = []
-    checks: list[Callable[[Problem], None]] = [_names, _structure, _resources, _repairs, _goal]
+    checks: list[Callable[[Statement], None]] = [_names, _structure, _resources, _repairs, _goal]
     checks += [partial(_formula, resource=resource) for resource in spec.usage]
     for check in checks:
         try:
@@ -104,7 +41,7 @@ def problem(spec: Problem) -> None:
         raise Mistake(f"mission_time is missing, and {reason}; {_GIVE_TIME}")
 
 
-def needs_time(spec: Problem) -> str | None:
+def needs_time(spec: Statement) -> str | None:
     """Why the mission time matters, if it does."""
     for resource in spec.usage:
         if read := variables(spec, resource) & ({"t", "r"} if spec.repairable else {"t"}):
@@ -114,42 +51,20 @@ def needs_time(spec: Problem) -> str | None:
     return name and f"part {name!r} has a rate or a life"
 
 
-def variables(spec: Problem, resource: str) -> set[str]:
+def variables(spec: Statement, resource: str) -> set[str]:
     return usage.names(formula.parse(spec.usage[resource]))
 
 
-def members(block: Block | str, trail: Trail) -> Iterator[tuple[Block | str, Trail]]:
-    """Every block and name in a structure, with the way to it."""
-    yield block, trail
-    if isinstance(block, str):
-        return
-    for name in block.network.links if block.network else ():
-        yield name, (*trail, "network", "links", name)
-    for i, path in enumerate(block.paths or ()):
-        yield from ((name, (*trail, "paths", i, j)) for j, name in enumerate(path))
-    for form in ("series", "parallel", "of"):
-        for i, child in enumerate(getattr(block, form) or ()):
-            yield from members(child, (*trail, form, i))
-
-
-def _parts(spec: Problem) -> Iterator[tuple[Part, Trail]]:
+def _parts(spec: Statement) -> Iterator[tuple[Part, Trail]]:
     for s, each in enumerate(spec.subsystems):
         yield from ((part, ("subsystems", s, "parts", p)) for p, part in enumerate(each.parts))
 
 
-def _distinct(names: Sequence[str], field: str) -> None:
-    seen = set()
-    for i, name in enumerate(names):
-        if name in seen:
-            raise Mistake(f"duplicate name: two {field} are called {name!r}", field, i, "name")
-        seen.add(name)
+def _names(spec: Statement) -> None:
+    check_distinct([each.name for each in spec.subsystems], "subsystems")
 
 
-def _names(spec: Problem) -> None:
-    _distinct([each.name for each in spec.subsystems], "subsystems")
-
-
-def _structure(spec: Problem) -> None:
+def _structure(spec: Statement) -> None:
     if spec.structure is None:
         return
     names, placed = dict.fromkeys(each.name for each in spec.subsystems), set()
@@ -162,7 +77,7 @@ def _structure(spec: Problem) -> None:
         raise Mistake(f"leaves out {listed(absent)}; every subsystem needs a place", "structure")
 
 
-def _resources(spec: Problem) -> None:
+def _resources(spec: Statement) -> None:
     resources = spec.resources
     if len(resources) > MAX_RESOURCES:
         raise TooLarge(f"there are {len(resources):,} resources; the limit is {MAX_RESOURCES}")
@@ -187,7 +102,7 @@ def unused(resource: str, resources: Sequence[str]) -> str:
     return f"no part uses {resource!r}; {nearest(resource, resources)}"
 
 
-def _repairs(spec: Problem) -> None:
+def _repairs(spec: Statement) -> None:
     repairable = spec.repairable
     for part, trail in _parts(spec):
         if (part.repair is not None or part.mttr is not None) != repairable:
@@ -222,7 +137,7 @@ def _repairs(spec: Problem) -> None:
                 raise Mistake("the measure mttff is for series systems only", *trail)
 
 
-def _goal(spec: Problem) -> None:
+def _goal(spec: Statement) -> None:
     goal, fitting = spec.goal, TARGETS[spec.measured_by]
     if goal is None:
         return
@@ -239,7 +154,7 @@ def _goal(spec: Problem) -> None:
         )
 
 
-def _formula(spec: Problem, resource: str) -> None:
+def _formula(spec: Statement, resource: str) -> None:
     read = variables(spec, resource)
     amounts = dict.fromkeys(name for part in spec.parts for name in part.uses)
     params = dict.fromkeys(name for part in spec.parts for name in part.params)

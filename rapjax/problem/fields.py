@@ -6,17 +6,17 @@ that decides whether `010` is a name or a number.
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import cache, partial
 from numbers import Integral, Real
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, model_validator
 
 from rapjax.errors import InputError, TooLarge, nearest
 from rapjax.problem import formula, quantities
-from rapjax.problem.wording import Mistake, Mistakes, shown
+from rapjax.problem.messages import Mistake, Mistakes, shown
 
 #: Past this, binomial coefficients leave the range of a float.
 MAX_UNITS = 1000
@@ -123,6 +123,10 @@ class Spec(BaseModel):
         return dict(data)
 
 
+#: Settles a union by the value's shape, so that a mistake is reported against one side only.
+BY_SHAPE = Discriminator(lambda value: "{}" if isinstance(value, Mapping | Spec) else "scalar")
+
+
 @cache
 def keys_of(spec: type[Spec]) -> tuple[str, ...]:
     return tuple(spec.model_fields)
@@ -135,6 +139,14 @@ def check_keys(data: Mapping[Any, Any], known: Iterable[str]) -> None:
     ]
     if unknown:
         raise Mistakes(unknown)
+
+
+def check_distinct(names: Sequence[str], field: str) -> None:
+    seen = set()
+    for i, name in enumerate(names):
+        if name in seen:
+            raise Mistake(f"duplicate name: two {field} are called {name!r}", field, i, "name")
+        seen.add(name)
 
 
 def stray(key: Any, value: Any) -> str | None:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from rapjax.errors import InputError
-from rapjax.problem.wording import shown
+from rapjax.problem.messages import shown
 
 Kind: TypeAlias = Literal["number", "count", "chance", "time", "rate", "fit"]
 

@@ -5,18 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from rapjax.errors import dispensable
-from rapjax.report.blocks import Report, Section, Table, Text
-from rapjax.report.sections import (
-    answer,
-    architectures,
-    comparison,
-    design,
-    fdi,
-    front,
-    repair,
-    sweep,
-)
-from rapjax.study.result import Result
+from rapjax.report.sections import architectures, comparison, design, fdi, front, repair, sweep
+from rapjax.results import answer
+from rapjax.results.blocks import Report, Section, Table, Text
+from rapjax.results.kinds import Result
 
 _OWN_REPORTS = {"fdi": fdi.report, "architectures": architectures.report, "sweep": sweep.report}
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from rapjax.report.blocks import Figure
+from rapjax.results.blocks import Figure
 
 FORMATS = ("svg", "pdf", "png")
 #: Okabe and Ito's colours, which stay distinct under colour blindness.

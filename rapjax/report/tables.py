@@ -1,7 +1,7 @@
 """A report's tables as CSV and LaTeX."""
 
-from rapjax.report.blocks import Number, Table, numeric, shown
-from rapjax.study import spreadsheet
+from rapjax.results import spreadsheet
+from rapjax.results.blocks import Number, Table, numeric, shown
 
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
@@ -24,7 +24,7 @@ def to_csv(table: Table) -> str:
     rows = (
         [cell.value if isinstance(cell, Number) else cell for cell in row] for row in table.rows
     )
-    return spreadsheet.to_csv(table.header, rows)
+    return spreadsheet.rows_to_csv(table.header, rows)
 
 
 def to_latex(table: Table) -> str:

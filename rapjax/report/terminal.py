@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text as Plain
 
-from rapjax.report.blocks import Report, Table, Text, numeric, shown
+from rapjax.results.blocks import Report, Table, Text, numeric, shown
 
 _ROWS = 30
 

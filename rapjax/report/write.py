@@ -8,11 +8,12 @@ from pathlib import Path
 import jinja2
 
 from rapjax.errors import InputError, nearest
-from rapjax.report import blocks, drawing, painter, tables
+from rapjax.report import drawing, drawing_process, tables
 from rapjax.report.assemble import assemble, with_notes
+from rapjax.results import blocks
+from rapjax.results.folder import mark, store
+from rapjax.results.kinds import Result
 from rapjax.runtime import lock
-from rapjax.study.folder import mark, store
-from rapjax.study.result import Result
 
 _MOST_ROWS = 300
 
@@ -20,7 +21,10 @@ _MOST_ROWS = 300
 def write(
     result: Result, folder: str | PathLike[str], figures: Sequence[str] = ("svg", "pdf")
 ) -> Path:
-    """Write the result's files, `report.html`, `tables/`, and `figures/` in the given formats."""
+    """Write the files of `result` into `folder`, with `report.html`, `tables/` and `figures/`.
+
+    `figures` are the formats of the last: any of "svg", "pdf" and "png". Gives the report's path.
+    """
     check_formats(figures)
     with lock.held(Path(folder)):
         result.save(folder)
@@ -44,7 +48,7 @@ def publish(result: Result, folder: Path, figures: Sequence[str]) -> blocks.Repo
         contents[f"tables/{table.name}.tex"] = tables.to_latex(table)
     images, plots = {}, [block for block in every if isinstance(block, blocks.Figure)]
     formats, faults = list(dict.fromkeys(["svg", *figures])), list[str]()
-    for plot, drawn in zip(plots, painter.render_all(plots, formats, faults), strict=True):
+    for plot, drawn in zip(plots, drawing_process.render_all(plots, formats, faults), strict=True):
         if drawn:
             images[plot.name] = base64.b64encode(drawn["svg"]).decode()
             contents |= {f"figures/{plot.name}.{suffix}": drawn[suffix] for suffix in figures}

@@ -15,13 +15,13 @@ import rapjax
 from experiments.instances import instances
 from rapjax.availability.settings import Settings
 from rapjax.errors import InputError, TooLarge
-from rapjax.problem import options
-from rapjax.problem.design import from_mapping
-from rapjax.problem.system import System
-from rapjax.report.blocks import Table, Text
 from rapjax.report.sections.repair import section
-from rapjax.study.prepare import confirmed, intervals, prepare
-from rapjax.study.result import to_json
+from rapjax.results.blocks import Table, Text
+from rapjax.runtime.records import to_json
+from rapjax.system import layout
+from rapjax.system.design import from_mapping
+from rapjax.system.system import System
+from rapjax.tasks.prepare import prepare
 from tests.availability import truth
 from tests.availability.truth import law, problem, subsystem
 
@@ -39,9 +39,9 @@ def designs(system):
 
 def test_tables_follow_the_layout_and_rank_sensibly():
     system = prepare(problem(WORN | {"uses": {"cost": 3}}))
-    (table,), (stage,) = system.tables, system.stages
-    strategy, counts = options.layout(stage)
-    assert (table.strategy == strategy).all() and (table.counts == counts).all()
+    (table,), (subsystem,) = system.tables, system.subsystems
+    strategy, counts = layout.every(subsystem.spec)[:2]
+    assert (table.choices.strategy == strategy).all() and (table.choices.counts == counts).all()
     assert (table.uses == 3 * counts).all()
     active, cold = table.down.reshape(2, 4)
     assert active[:2].tolist() == cold[:2].tolist() == [1, 1]
@@ -69,7 +69,7 @@ def test_an_option_that_never_failed_is_bounded_and_no_worse_than_fewer_units():
         losses = [system.score(design).loss for design in designs(system)]
         assert truth.decreasing(losses) and 0 < losses[-1] < 1e-3 * losses[0]
         assert system.archive.record["bounded"] == system.archive.record["capped"] == 3
-        (fields,) = intervals(system, list(designs(system))[-1:])
+        (fields,) = system.intervals(lambda system=system: list(designs(system))[-1:])
         assert fields["interval"][1] == (1 if measure == "availability" else math.inf)
         assert fields[measure] < fields["interval"][1]
 
@@ -85,7 +85,7 @@ def test_one_grid_serves_means_that_span_many_decades():
         return subsystem(law("exponential", mtbf), law("exponential", 1), {"max": 4}, 1, "cold")
 
     system = prepare(problem(ladder(1e3), ladder(3e3), measure="mttff"))
-    assert len(system.weights) <= 128
+    assert len(system.measure.weights) <= 128
     values = []
     for design in designs(system):
         # With repairs this quick, a subsystem's first failure is exponential to 1e-6.
@@ -110,7 +110,7 @@ def test_system_mttff_is_the_area_under_the_product_of_curves(other):
     system = prepare(spec)
     (design,) = designs(system)
     assert system.score(design).value == pytest.approx(hours, rel=2e-3)
-    (fields,) = intervals(system, [design])
+    (fields,) = system.intervals(lambda: [design])
     assert fields["mttff"] == pytest.approx(hours, rel=2e-5)
     assert fields["interval"] == [fields["mttff"]] * 2
 
@@ -144,8 +144,10 @@ def test_parts_that_never_fail_and_designs_that_never_work():
         system = prepare(problem(lasting, MARKOV | {"units": 1}, measure=measure), QUICK)
         absent, fitted = designs(system)
         assert system.score(fitted).value == pytest.approx(value, rel=1e-5)
-        assert intervals(system, [fitted])[0][measure] == pytest.approx(value, rel=1e-7)
-        fields = confirmed(system, absent, [])
+        assert system.intervals(lambda fitted=fitted: [fitted])[0][measure] == pytest.approx(
+            value, rel=1e-7
+        )
+        fields = system.confirmed(absent, [])
         assert fields[measure] == 0 and fields["shared_crews"] is None
         assert "not simulated whole" in str(section(json.loads(to_json(fields))))
     with pytest.raises(InputError, match="infinite"):
@@ -154,7 +156,7 @@ def test_parts_that_never_fail_and_designs_that_never_work():
 
 def test_one_design_spares_the_other_options():
     spec = problem(WORN)
-    design = from_mapping(System(rapjax.load(spec)), {"s0": {"redundancy": "cold", "units": 3}})
+    design = from_mapping(System.of(rapjax.load(spec)), {"s0": {"redundancy": "cold", "units": 3}})
     full, single = prepare(spec), prepare(spec, design=design)
     assert single.score(design).loss == full.score(design).loss
     assert single.archive.record["simulated"] == 1
@@ -199,9 +201,9 @@ def test_the_config_file_holds_the_defaults():
 
 def test_other_problems_do_not_load_jax():
     code = (
-        "import sys; from rapjax.study import prepare; import rapjax.report.sections.repair\n"
+        "import sys; from rapjax.tasks import prepare; import rapjax.report.sections.repair\n"
         "system = prepare.prepare('ins_hexad')\n"
-        "assert prepare.confirmed(system, (), []) == {} and 'jax' not in sys.modules"
+        "assert system.confirmed((), []) == {} and 'jax' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 
@@ -212,11 +214,11 @@ def test_instances_are_seeded_feasible_and_limited():
         4, "availability"
     )
     for spec in drawn:
-        system = System(rapjax.load(spec))
-        tables = [options.checked_uses(s, options.layout(s)[1]) for s in system.stages]
+        system = System.of(rapjax.load(spec))
+        tables = [s.checked_uses(layout.every(s.spec)) for s in system.subsystems]
         cheapest, dearest = (
             sum(t[pick(t[:, 0])] for t in tables) for pick in (np.argmin, np.argmax)
         )
-        assert (cheapest <= system.limits).all() and (dearest > system.limits).all()
+        assert (cheapest <= system.aim.limits).all() and (dearest > system.aim.limits).all()
     system = prepare(drawn[1], {"precision": 0.1})
     assert not min(map(system.score, designs(system)), key=lambda score: score.loss).feasible

@@ -13,8 +13,8 @@ from rapjax.availability import closed, driver, forced, laws, plan, whole
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
 from rapjax.model.lifetimes import Law
-from rapjax.problem import diagram
 from rapjax.runtime import random
+from rapjax.system import diagram
 from tests.availability import truth
 
 OPTION = Option(Law("weibull", (2, 300)), Law("gamma", (2, 20)), 3, 1, False, 1)

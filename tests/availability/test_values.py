@@ -7,8 +7,8 @@ from scipy import stats
 from rapjax import load
 from rapjax.availability import confirm, driver
 from rapjax.availability.settings import Settings
-from rapjax.problem.design import from_mapping
-from rapjax.problem.system import System
+from rapjax.system.design import from_mapping
+from rapjax.system.system import System
 from tests.availability import truth
 from tests.availability.truth import law, problem, subsystem
 
@@ -23,7 +23,7 @@ LAWS = [
 
 
 def fresh(spec, precision=0.03, events=1_000_000, **settings):
-    system = System(load(spec))
+    system = System.of(load(spec))
     effort = driver.Effort(driver.CONFIRM, precision, events)
     settings = Settings(**{"closed_forms": False, **settings})
     (figures,), record = confirm.afresh(system, [from_mapping(system, {})], effort, settings)
@@ -31,7 +31,7 @@ def fresh(spec, precision=0.03, events=1_000_000, **settings):
 
 
 def whole(spec, **settings):
-    system = System(load(spec))
+    system = System.of(load(spec))
     settings = Settings(**{"confirm_events": 2_000_000, "confirm_precision": 0.03, **settings})
     return confirm.shared(system, from_mapping(system, {}), settings)
 

@@ -208,8 +208,10 @@ import sys
 from rapjax.cli.main import run
 run(["--help"])
 assert not {"numpy", "hydra", "pydantic"} & set(sys.modules)
-run(["problem=satellite_adcs"])
+run(["problem=taboada"])
 assert not {"jax", "scipy.stats", "scipy.optimize", "openpyxl"} & set(sys.modules)
+run(["problem=satellite_adcs"])  # its mean time to failure takes scipy's quadrature
+assert not {"jax", "scipy.stats", "openpyxl"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True, cwd=tmp_path, capture_output=True)
     assert set(manual.TASKS) == set(tasks.TASKS)

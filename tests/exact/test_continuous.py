@@ -9,25 +9,25 @@ import pytest
 import rapjax
 from rapjax.exact import bound, intervals
 from rapjax.exact.cells import Cutter, to_r, to_x
-from rapjax.exact.ledger import Ledger
+from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
 from rapjax.model import usage
 from rapjax.problem import formula
-from rapjax.problem.design import to_mapping
-from rapjax.problem.system import System
+from rapjax.system.design import to_mapping
+from rapjax.system.system import System
 from tests import generate, oracle
 from tests.exact.published import CONTINUOUS
 
 
 @pytest.mark.parametrize("name", CONTINUOUS)
 def test_published_optima_are_proven(name):
-    ledger = Ledger(System(rapjax.load(name)))
-    outcome, (published, units) = prove(ledger, polish=False), CONTINUOUS[name]
+    proof = Proof(System.of(rapjax.load(name)))
+    outcome, (published, units) = prove(proof, polish=False), CONTINUOUS[name]
     # Two subsystems of rrap_overspeed can swap their counts and reliabilities at no loss.
     assert outcome.status == "optimal"
     assert sorted(sum(choice.counts) for choice in outcome.design) == sorted(units)
     assert published * (1 - 1e-6) <= outcome.floor <= published
-    assert ledger.objective == pytest.approx(published, rel=1e-6)
+    assert proof.objective == pytest.approx(published, rel=1e-6)
 
 
 def test_optax_refines_to_the_published_digits():
@@ -67,8 +67,8 @@ def test_no_point_of_a_grid_beats_the_proof(seed):
         )
     else:
         best = loss.min(initial=math.inf)
-    system = System(rapjax.load(data))
-    outcome = prove(Ledger(system), polish=False)
+    system = System.of(rapjax.load(data))
+    outcome = prove(Proof(system), polish=False)
     if outcome.design is None:
         assert (outcome.status, best) == ("infeasible", math.inf)
         return
@@ -81,16 +81,18 @@ def test_no_point_of_a_grid_beats_the_proof(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_linear_floors_lie_below_the_truth_inside_every_cell(seed):
-    system, rng = System(rapjax.load(generate.continuous(seed))), np.random.default_rng(seed)
-    stage = system.stages[0]
-    cutter = Cutter(stage, system.table(0), [0, 1])
+    system, rng = System.of(rapjax.load(generate.continuous(seed))), np.random.default_rng(seed)
+    subsystem = system.subsystems[0]
+    cutter = Cutter(subsystem, system.subsystems[0].table, [0, 1])
     cells = cutter.split(cutter.whole(), True, int(rng.integers(2, 30)))
     for cell in rng.choice(np.flatnonzero(cells.low[:, 0] < cells.high[:, 0]), 8):
         share, choice = np.linspace(0, 1, 21), cutter.choice(cells, cell, 0)
         r = to_r(to_x(cells.low[cell]) * (1 - share) + to_x(cells.high[cell]) * share)
         varied = [r, *choice.reliabilities[1:]]
-        chance = stage.chance(choice.redundancy, choice.counts, varied)
-        truth = np.column_stack([*bound.log_chances(*chance), stage.uses(choice.counts, varied)])
+        chance = subsystem.chance(choice.redundancy, choice.counts, varied)
+        truth = np.column_stack(
+            [*bound.log_chances(*chance), subsystem.uses(choice.counts, varied)]
+        )
         floor = np.outer(1 - share, cells.floor[cell, 0]) + np.outer(share, cells.floor[cell, 1])
         assert (floor <= truth + 1e-9 * (1 + abs(truth))).all()
 
@@ -146,9 +148,9 @@ def one_part(usage, limit, low=0.5, high=0.99):
     ],
 )
 def test_closed_forms_at_the_edges_of_ranges(data, expected):
-    ledger = Ledger(System(rapjax.load(data)))
-    assert prove(ledger, polish=False).status == "optimal"
-    assert ledger.objective == pytest.approx(expected, rel=1e-6, abs=0)
+    proof = Proof(System.of(rapjax.load(data)))
+    assert prove(proof, polish=False).status == "optimal"
+    assert proof.objective == pytest.approx(expected, rel=1e-6, abs=0)
 
 
 def test_two_variable_parts_side_by_side():
@@ -159,9 +161,9 @@ def test_two_variable_parts_side_by_side():
     data = one_part("n**3 * cost / (1 - r)", 24) | {
         "subsystems": [{"name": "a", "units": {"max": 2}, "mixing": True, "parts": parts}]
     }
-    ledger = Ledger(System(rapjax.load(data)))
-    assert prove(ledger, polish=False).status == "optimal"
-    assert ledger.objective == pytest.approx(0.1 * 1.5 / 14, rel=1e-6)
+    proof = Proof(System.of(rapjax.load(data)))
+    assert prove(proof, polish=False).status == "optimal"
+    assert proof.objective == pytest.approx(0.1 * 1.5 / 14, rel=1e-6)
 
 
 def test_a_formula_with_no_floor_gives_no_proof():

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -6,11 +7,15 @@ import pytest
 
 import rapjax
 from experiments import satellite
+from rapjax.availability.archive import Archive
+from rapjax.availability.settings import Settings
+from rapjax.availability.system import with_archive
 from rapjax.exact import front as exact
-from rapjax.exact.ledger import Ledger
+from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
-from rapjax.problem.options import OptionTable
-from rapjax.problem.system import Archive, System
+from rapjax.system.measure import MeanTime
+from rapjax.system.options import OptionTable
+from rapjax.system.system import System
 from tests import generate, oracle
 
 
@@ -47,22 +52,23 @@ def test_fronts_agree_with_enumeration(seed, objectives):
 def test_mean_time_to_first_failure_agrees_with_enumeration(seed):
     """The solvers are given made-up survival curves that cross, as no simulation is needed."""
     rng, times = np.random.default_rng(seed), np.linspace(0, 5, 40)
-    plain = System(rapjax.load(generate.problem(seed, "series", size=4)))
+    plain = System.of(rapjax.load(generate.problem(seed, "series", size=4)))
     tables = []
     for table in plain.tables:
         scale, shape = rng.uniform(1, 2, (2, len(table), 1))
-        up = np.exp(-((times / scale / table.counts.sum(1, keepdims=True)) ** shape))
-        tables.append(OptionTable(table.strategy, table.counts, up, 1 - up, table.uses))
-    system = System(plain.problem, Archive(tuple(tables), np.full(40, times[1])))
+        up = np.exp(-((times / scale / table.choices.counts.sum(1, keepdims=True)) ** shape))
+        tables.append(OptionTable(table.choices, up, 1 - up, table.uses))
+    plain = replace(plain, measure=MeanTime("mttff"))
+    system = with_archive(plain, Archive(tuple(tables), np.full(40, times[1]), {}), Settings())
     points = []
     for rows in product(*(range(len(table)) for table in tables)):
         picked = [table.take(row) for table, row in zip(tables, rows, strict=True)]
         uses = sum(own.uses for own in picked)
-        if (uses <= system.limits + 1e-9).all():
+        if (uses <= system.aim.limits + 1e-9).all():
             points.append([uses[0], 1 / (math.prod(own.up for own in picked).sum() * times[1])])
-    ledger, found = Ledger(system), exact.front(Ledger(system), [0])
-    assert prove(ledger).status == ("optimal" if points else "infeasible")
-    assert ledger.objective == pytest.approx(min((loss for _, loss in points), default=math.inf))
+    proof, found = Proof(system), exact.front(Proof(system), [0])
+    assert prove(proof).status == ("optimal" if points else "infeasible")
+    assert proof.objective == pytest.approx(min((loss for _, loss in points), default=math.inf))
     if points:
         np.testing.assert_allclose(
             np.column_stack([found.uses[:, 0], found.loss]), oracle.front(points)

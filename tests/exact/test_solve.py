@@ -5,10 +5,10 @@ import pytest
 
 import rapjax
 from experiments import generated
-from rapjax.exact import bound, ledger, series
-from rapjax.exact.network import Tree
-from rapjax.problem.system import System
+from rapjax.exact import bound, proof, series
+from rapjax.exact.branch import Tree
 from rapjax.runtime import clock
+from rapjax.system.system import System
 from tests import generate, oracle
 from tests.exact.published import FYFFE
 
@@ -84,12 +84,12 @@ def test_the_bound_never_exceeds_the_truth(seed):
     data, rng = generate.problem(seed, extreme=seed % 3 > 0), np.random.default_rng(seed)
     data["limits"] = {name: 2 * limit for name, limit in data["limits"].items()}
     truth = oracle.everything(data)[0].min()
-    system = System(rapjax.load(data))
+    system = System.of(rapjax.load(data))
     tree, nodes = Tree(system.diagram, system.tables, [0, 1]), 50
     duals = bound.Duals(
-        -rng.exponential(3, (len(system.stages), nodes)), rng.exponential(0.05, (nodes, 2))
+        -rng.exponential(3, (len(system.subsystems), nodes)), rng.exponential(0.05, (nodes, 2))
     )
-    alive, room = np.repeat(tree.real[:, None], nodes, 1), np.tile(system.limits, (nodes, 1))
+    alive, room = np.repeat(tree.real[:, None], nodes, 1), np.tile(system.aim.limits, (nodes, 1))
     found = bound.tighten(
         system.diagram, tree.features, alive, room, duals, np.geomspace(0.5, 0.02, 30)
     )
@@ -100,7 +100,7 @@ def test_narrow_passes_alone_prove_nothing_false(monkeypatch):
     data = generated.series(40)
     truth = rapjax.solve(data)
     monkeypatch.setattr(series, "_WIDTHS", (2, 3))
-    monkeypatch.setattr("rapjax.study.solve._searched", lambda ledger: None)
+    monkeypatch.setattr("rapjax.tasks.solve._searched", lambda proof: None)
     rough = rapjax.solve(data)
     assert (truth.status, rough.status) == ("optimal", "feasible")
     assert rough.reliability <= truth.reliability <= rough.bound < 1
@@ -182,7 +182,7 @@ def test_a_stopped_proof_gives_its_best_design_and_a_true_bound(monkeypatch, sto
         if self.design is not None:
             raise stop
 
-    monkeypatch.setattr(ledger.Ledger, "tick", tick)
+    monkeypatch.setattr(proof.Proof, "tick", tick)
     result = rapjax.solve(data, time_limit=1)
     assert (result.status, result.proof["interrupted"]) == ("feasible", stop is KeyboardInterrupt)
     assert result.reliability <= truth.reliability <= result.bound < 1

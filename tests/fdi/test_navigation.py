@@ -3,7 +3,7 @@
 import pytest
 
 from experiments import navigation
-from rapjax.study.result import Result
+from rapjax.results.kinds import Result
 
 
 def test_isolation_as_coverage_approaches_the_ideal_hexad_as_faults_grow(tmp_path, monkeypatch):

@@ -7,9 +7,11 @@ import pytest
 from scipy import integrate, stats
 
 import rapjax
-from rapjax.model import lifetimes, redundancy, renewal
+from rapjax.model import lifetimes
 from rapjax.model.arrays import Chance
 from rapjax.model.lifetimes import Law
+from rapjax.model.redundancy import failures, renewal
+from rapjax.model.redundancy.base import Rules
 
 
 def alone(**subsystem):
@@ -59,7 +61,7 @@ def test_tiny_unreliabilities_keep_their_digits(subsystem, expected):
 @pytest.mark.parametrize("most", [1, 2, 5, 40, 1000])
 def test_cold_standby_is_poisson_on_both_sides_of_its_median(most):
     hazards = most * np.array([1e-3, 0.5, 0.9, 0.99, 1, 1.1, 1.5])
-    chance = redundancy.cold(redundancy.Rules(1, most), most, hazards)
+    chance = failures.cold(Rules(1, most), most, hazards)
     np.testing.assert_allclose(chance.down, stats.poisson.sf(most - 1, hazards), rtol=2e-11)
     np.testing.assert_allclose(chance.up, stats.poisson.cdf(most - 1, hazards), rtol=2e-11)
 
@@ -74,7 +76,7 @@ def test_a_tiny_reliability_keeps_its_digits():
 @pytest.mark.parametrize("t", [1e-8, 0.02, 1, 30])
 def test_the_quadrature_agrees_with_poisson_for_an_exponential_weibull(required, t):
     counts = np.arange(required, 9)
-    chance = renewal.standby(redundancy.Rules(required, 8), counts, Law("weibull", (1.0, 1.0)), t)
+    chance = renewal.standby(Rules(required, 8), counts, Law("weibull", (1.0, 1.0)), t)
     law = stats.poisson(required * t)
     np.testing.assert_allclose(chance.down, law.sf(counts - required), rtol=1e-6)
     np.testing.assert_allclose(chance.up, law.cdf(counts - required), rtol=1e-6)
@@ -95,9 +97,7 @@ def test_two_cold_units_agree_with_the_convolution_integral(law, frozen):
         return frozen.pdf(u) * frozen.cdf(1 - u)
 
     expected = integrate.quad(integrand, 0, 1, points=[0.5], epsabs=0, epsrel=1e-9)[0]
-    assert renewal.standby(redundancy.Rules(1, 2), 2, law, 1.0).down == pytest.approx(
-        expected, rel=1e-6
-    )
+    assert renewal.standby(Rules(1, 2), 2, law, 1.0).down == pytest.approx(expected, rel=1e-6)
     assert lifetimes.mean(law) == pytest.approx(frozen.mean())
 
 
@@ -112,13 +112,13 @@ def test_cold_k_of_n_with_ageing_units_agrees_with_simulation():
 
 @pytest.mark.parametrize("strategy", ["active", "cold", "warm"])
 def test_the_same_functions_run_under_jit_vmap_and_grad(strategy):
-    rules = redundancy.Rules(2, 5, (1.0, 0.9), 0.95, 0.4)
+    rules = Rules(2, 5, (1.0, 0.9), 0.95, 0.4)
 
     def down(count, r):
         unit = Chance(r, 1 - r)
         if strategy == "active":
-            return redundancy.active(rules, [count], [unit]).down
-        return getattr(redundancy, strategy)(rules, count, lifetimes.to_hazard(unit)).down
+            return failures.active(rules, [count], [unit]).down
+        return getattr(failures, strategy)(rules, count, lifetimes.to_hazard(unit)).down
 
     counts, r = np.arange(2, 6), np.array([0.3, 0.6, 0.9, 0.99])
     with jax.enable_x64():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rapjax
-from rapjax.study import batching
+from rapjax.runs import batching
 
 STORED = Path(__file__).with_name("format_1")
 

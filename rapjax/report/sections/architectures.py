@@ -7,19 +7,13 @@ from typing import Any
 import numpy as np
 
 from rapjax.report import drawing
-from rapjax.report.blocks import Block, Cell, Figure, Number, Report, Section, Table, Text, chance
+from rapjax.results.answer import YEAR, answer, time_unit
+from rapjax.results.blocks import Block, Cell, Figure, Number, Report, Section, Table, Text, chance
 
 Fields = Mapping[str, Any]
-YEAR = 8760
 
 
 def report(result: Fields) -> Report:
-    unit, hours = _unit(result)
-    spans = [
-        f"{' and '.join(span['best']) or 'none'} from {span['from'] / hours:.4g} to "
-        f"{span['to'] / hours:.4g} {unit}"
-        for span in result["leaders"]
-    ]
     curves = Figure(
         "reliability_over_time",
         "Reliability over the mission. Dots mark the crossovers.",
@@ -27,16 +21,12 @@ def report(result: Fields) -> Report:
     )
     return Report(
         "Architectures over time",
-        f"The most reliable: {'; then '.join(spans)}.",
+        answer(result),
         [
             Section("Architectures", [_summary(result), curves]),
             Section("Crossovers", _crossovers(result)),
         ],
     )
-
-
-def _unit(result: Fields) -> tuple[str, int]:
-    return ("years", YEAR) if result["mission_time"] >= 2 * YEAR else ("hours", 1)
 
 
 def _time(hours: float | None, per: int = 1) -> Number:
@@ -48,7 +38,7 @@ def _time(hours: float | None, per: int = 1) -> Number:
 
 
 def _summary(result: Fields) -> Table:
-    entries, (unit, hours) = result["architectures"], _unit(result)
+    entries, (unit, hours) = result["architectures"], time_unit(result)
     resources = list(dict.fromkeys(name for entry in entries.values() for name in entry["uses"]))
     rows: list[list[Cell]] = [
         [
@@ -88,7 +78,7 @@ def _crossovers(result: Fields) -> list[Block]:
 
 
 def _draw(result: Fields, axes: Any, side: str) -> None:
-    unit, hours = _unit(result)
+    unit, hours = time_unit(result)
     entries = result["architectures"]
     lines = [
         axes.plot(
@@ -118,5 +108,5 @@ def _unreliability(result: Fields, figure: Any) -> None:
     positive = values[:, shown][values[:, shown] > 0]
     if len(positive):
         axes.set(ylim=(positive.min() / 2, positive.max() * 2), yscale="log")
-    hours = _unit(result)[1]
+    hours = time_unit(result)[1]
     axes.set(xlim=(start / hours, end / hours), xscale="log")

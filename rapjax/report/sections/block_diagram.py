@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from rapjax.report.blocks import Block, Figure, Text
 from rapjax.report.drawing import COLOURS, clipped
+from rapjax.results.blocks import Block, Figure, Text
 
 Fields = Mapping[str, Any]
 Point = tuple[float, float]

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.report.blocks import Block, Cell, Figure, Number, Section, Table, Text, percent
 from rapjax.report.drawing import clipped, legend
-from rapjax.report.sections import tests
-from rapjax.report.sections.answer import measure
+from rapjax.report.sections import significance
 from rapjax.report.sections.front import risk_axis
+from rapjax.results.answer import measure
+from rapjax.results.blocks import Block, Cell, Figure, Number, Section, Table, Text, percent
 
 Fields = Mapping[str, Any]
 _MEASURES = {
@@ -27,7 +27,7 @@ def sections(result: Fields) -> list[Section]:
     comparison = result["comparison"]
     blocks = _of_fronts(result) if "reference_front" in comparison else _of_optima(result)
     found = [Section("Runs", blocks)]
-    return [*found, tests.section(comparison)] if comparison["tests"] else found
+    return [*found, significance.section(comparison)] if comparison["tests"] else found
 
 
 def _figure(number: float | None) -> Number:

@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from rapjax.report.blocks import (
+from rapjax.report.drawing import COLOURS, clipped
+from rapjax.report.sections import block_diagram
+from rapjax.results.answer import design_table, measure
+from rapjax.results.blocks import (
     Block,
     Cell,
     Figure,
@@ -12,13 +15,9 @@ from rapjax.report.blocks import (
     Section,
     Table,
     Text,
-    chance,
     percent,
     shown,
 )
-from rapjax.report.drawing import COLOURS, clipped
-from rapjax.report.sections import block_diagram
-from rapjax.report.sections.answer import measure
 
 Fields = Mapping[str, Any]
 _BARS = 20
@@ -26,7 +25,7 @@ _BARS = 20
 
 def sections(result: Fields) -> list[Section]:
     title = "The most reliable design found" if "points" in result else "Design"
-    found = [Section(title, [table(result), *block_diagram.blocks(result)])]
+    found = [Section(title, [design_table(result), *block_diagram.blocks(result)])]
     if result["uses"] and "limits" in result:
         found.append(Section("Use against limits", _limits(result)))
     if "importance" in result:
@@ -42,36 +41,6 @@ def sections(result: Fields) -> list[Section]:
             )
         )
     return found
-
-
-def parts(name: str, entry: Fields) -> str:
-    """A subsystem's units in a few words."""
-    varied = entry.get("part_reliability", {})
-    each = [
-        f"{count}{'' if part == name else f' x {part}'}"
-        + (f" at r = {chance(varied[part]).text}" if part in varied else "")
-        for part, count in entry["units"].items()
-    ]
-    return " + ".join(each) or "none"
-
-
-def table(result: Fields) -> Table:
-    name, importance = measure(result), result.get("importance")
-    header = ["Subsystem", "Units", "Required", "Redundancy"]
-    rows = []
-    for subsystem in result["problem"]["subsystems"]:
-        own, entry = subsystem["name"], result["design"][subsystem["name"]]
-        row: list[Cell] = [
-            own,
-            parts(own, entry),
-            subsystem.get("required", 1),
-            entry["redundancy"],
-        ]
-        if importance:
-            row += [chance(importance[own][name]), percent(importance[own]["share"])]
-        rows.append(row)
-    header += [name.capitalize(), "Share of risk"] if importance else []
-    return Table("design", "What to fit", header, rows, brief="points" not in result)
 
 
 def _limits(result: Fields) -> list[Block]:

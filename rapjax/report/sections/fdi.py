@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from rapjax.report.blocks import Block, Cell, Figure, Number, Report, Section, Table, Text, chance
 from rapjax.report.sections import fdi_figures as figures
 from rapjax.report.sections.fdi_figures import words
+from rapjax.results.answer import answer
+from rapjax.results.blocks import Block, Cell, Figure, Number, Report, Section, Table, Text, chance
 
 Fields = Mapping[str, Any]
 
@@ -17,14 +18,7 @@ def report(result: Fields) -> Report:
         sections.append(_tuning(result))
     if result["sensitivity"]:
         sections.append(_sensitivity(result))
-    low, high = (chance(end).text for end in result["interval"])
-    answer = (
-        f"Reliability {chance(result['reliability']).text} (95% interval {low} to {high}) over "
-        f"{result['trials']:,} trials, with the detection threshold at "
-        f"{result['detection_threshold']:.4g} and the isolation threshold at "
-        f"{result['isolation_threshold']:.4g}."
-    )
-    return Report("Fault detection and isolation", answer, [*sections, _geometry(result)])
+    return Report("Fault detection and isolation", answer(result), [*sections, _geometry(result)])
 
 
 def _figure(value: float | None, absent: str = "-") -> Number:

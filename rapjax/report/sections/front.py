@@ -1,18 +1,17 @@
 """A front: its points, and the compromises on it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from rapjax.report.blocks import Block, Cell, Figure, Number, Section, Table, Text
 from rapjax.report.drawing import COLOURS, legend
-from rapjax.report.sections.answer import measure, value
-from rapjax.report.sections.design import parts
+from rapjax.results.answer import front_table, measure, point_header, point_row
+from rapjax.results.blocks import Block, Figure, Number, Section, Table, Text
 
 Fields = Mapping[str, Any]
-_SAMPLED = 12
 
 
 def section(result: Fields) -> Section:
@@ -24,35 +23,23 @@ def section(result: Fields) -> Section:
             [
                 ", ".join(f"{w:.3g}" for w in own["weights"]),
                 Number(own["theta"], f"{own['theta']:.4f}"),
-                *_row(own),
+                *point_row(own),
             ]
             for own in chosen
         ]
         norm = result["settings"]["p"]
         caption = f"Compromises: the least distance, theta, from the ideal point (p = {norm})"
         blocks.append(
-            Table("compromises", caption, ["Weights", "Theta", *_header(points[0])], rows, True)
+            Table(
+                "compromises", caption, ["Weights", "Theta", *point_header(points[0])], rows, True
+            )
         )
-    picks = np.unique(np.linspace(0, len(points) - 1, _SAMPLED).round().astype(int))
-    brief, rows = "compromises" not in result, [_row(points[i]) for i in picks]
-    if len(picks) < len(points):
-        sampled = f"Here are {len(picks)} of the {len(points):,} points; front.csv has them all."
-        blocks.append(Text(sampled, brief))
-    blocks.append(Table("front_sample", "Along the front", _header(points[0]), rows, brief))
+    sample = replace(front_table(result), brief="compromises" not in result)
+    if len(sample.rows) < len(points):
+        text = f"Here are {len(sample.rows)} of the {len(points):,} points; front.csv has them all."
+        blocks.append(Text(text, sample.brief))
+    blocks.append(sample)
     return Section("Front", blocks)
-
-
-def _header(point: Fields) -> list[str]:
-    return [measure(point).capitalize(), *point["uses"], "Units, by subsystem"]
-
-
-def _row(point: Fields) -> list[Cell]:
-    name = measure(point)
-    each = (
-        parts(own, entry) + ("" if entry["redundancy"] == "active" else f" {entry['redundancy']}")
-        for own, entry in point["design"].items()
-    )
-    return [value(name, point[name]), *point["uses"].values(), ", ".join(each)]
 
 
 def risk_axis(axes: Any, name: str, values: Sequence[float]) -> None:

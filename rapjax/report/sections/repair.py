@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from rapjax.report.blocks import Block, Cell, Number, Section, Table, Text, chance
+from rapjax.results.blocks import Block, Cell, Number, Section, Table, Text, chance
 
 Fields = Mapping[str, Any]
 _HOURS_A_YEAR = 8760

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.report.blocks import Block, Cell, Figure, Report, Section, Table, Text
-from rapjax.report.sections import answer, comparison, design, tests
+from rapjax.report.sections import comparison, significance
 from rapjax.report.sections.front import risk_axis
-from rapjax.study.jobs import FAILURES
+from rapjax.results import answer
+from rapjax.results.blocks import Block, Cell, Figure, Report, Section, Table, Text
+from rapjax.results.status import FAILURES
 
 Fields = Mapping[str, Any]
 #: Figures take time and room, so only the first problems get theirs.
@@ -20,7 +21,7 @@ _ILLUSTRATED = 12
 def report(result: Fields) -> Report:
     jobs = result["jobs"]
     failed = [job for job in jobs if job["status"] in FAILURES]
-    sentences = [f"{len(jobs) - len(failed):,} of {len(jobs):,} jobs finished."]
+    sentences = [answer.answer(result)]
     sentences += [
         f"Job {job['name']} ({' '.join(_varied(job, jobs))}) failed: {job['error']}."
         for job in failed[:5]
@@ -33,7 +34,7 @@ def report(result: Fields) -> Report:
         blocks: list[Block] = [Text(f"{name}. {answer.answer(case)}", True)]
         blocks += [block for section in comparison.sections(case) for block in section.blocks]
         if case["design"]:
-            blocks.append(replace(design.table(case), brief=False))
+            blocks.append(replace(answer.design_table(case), brief=False))
         kept = [
             block for block in blocks if number <= _ILLUSTRATED or not isinstance(block, Figure)
         ]
@@ -44,7 +45,7 @@ def report(result: Fields) -> Report:
 
 
 def _ranking(friedman: Fields) -> str:
-    ranks, evidence = friedman["mean_ranks"], tests.said(friedman["p"])
+    ranks, evidence = friedman["mean_ranks"], significance.said(friedman["p"])
     opening = f"Across {friedman['problems']} problems"
     if friedman["p"] >= 0.05:
         return f"{opening} the algorithms' ranks show no difference (Friedman, {evidence})."

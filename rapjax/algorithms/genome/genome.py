@@ -1,0 +1,110 @@
+"""The whole system as a function of its genes."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from rapjax.algorithms.genome import direct, tabled
+from rapjax.algorithms.genome.genes import Gene
+from rapjax.model import structure, usage
+from rapjax.model.arrays import Operand
+from rapjax.system.measure import Measure
+from rapjax.system.options import Choices
+from rapjax.system.system import System
+
+#: Up to this many subsystems, sums over them are written out.
+_UNROLLED = 30
+
+
+class Group(NamedTuple):
+    form: tabled.Form | direct.Form
+    subsystems: tuple[int, ...]
+    genes: int  #: of each subsystem
+
+
+class Layout(NamedTuple):
+    """All that a compiled objective depends on. The numbers are apart, in `Genome.data`."""
+
+    groups: tuple[Group, ...]
+    diagram: structure.Diagram
+    measure: type[Measure]
+
+
+class Genome:
+    """Maps genes to designs, and holds what `figures` needs to score them.
+
+    `resources` are the indices of those to be computed.
+    """
+
+    def __init__(self, system: System, resources: Sequence[int]) -> None:
+        self.system, self.resources = system, list(resources)
+        self.members = [
+            tabled.Tabled(system, i, resources)
+            if subsystem.tabled
+            else direct.Direct(system, i, resources)
+            for i, subsystem in enumerate(system.subsystems)
+        ]
+        by_form: dict[tabled.Form | direct.Form, list[int]] = {}
+        for i, member in enumerate(self.members):
+            by_form.setdefault(member.form, []).append(i)
+        groups = [
+            Group(f, tuple(own), len(self.members[own[0]].genes)) for f, own in by_form.items()
+        ]
+        self.layout = Layout(tuple(groups), system.diagram, type(system.measure))
+        places = [(i, j) for group in groups for j in range(group.genes) for i in group.subsystems]
+        self.genes: list[Gene] = [self.members[i].genes[j] for i, j in places]
+        #: The subsystem of each gene.
+        self.owner = np.array([i for i, _ in places], dtype=np.int32)
+        members: list[list[Any]] = [[self.members[i] for i in group.subsystems] for group in groups]
+        self.data = {
+            "groups": [own[0].data(own) for own in members],
+            "weights": system.measure.weights,
+        }
+
+    def tunable(self, k: int) -> bool:
+        """Whether the use of `resources[k]` depends on a continuous gene."""
+        forms = [group.form for group in self.layout.groups if isinstance(group.form, direct.Form)]
+        return any("r" in usage.names(form.formulas[k]) for form in forms)
+
+    def decode(self, genes: Operand) -> list[Choices]:
+        """The designs that the columns of [genes, candidates] stand for, by subsystem."""
+        genes = genes[: len(self.owner)]
+        return [member.decode(genes[self.owner == i]) for i, member in enumerate(self.members)]
+
+
+def figures(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[Operand, list[Operand]]:
+    """The loss and each resource's use, for the columns of [genes, candidates]."""
+    chances, uses, start = [], [], 0
+    for group, numbers in zip(layout.groups, data["groups"], strict=True):
+        size = group.genes * len(group.subsystems)
+        own = genes[start : start + size].reshape(
+            group.genes, len(group.subsystems), genes.shape[1]
+        )
+        start += size
+        if isinstance(group.form, direct.Form):
+            chance, amounts = direct.score(group.form, numbers, own)
+        else:
+            chance, amounts = tabled.score(group.form, numbers, own)
+        chances.append(chance)
+        uses.append([total(amount) for amount in amounts])
+    totals = [sum(amounts) for amounts in zip(*uses, strict=True)]
+    order = np.argsort([i for group in layout.groups for i in group.subsystems])
+    if len(order) <= _UNROLLED:
+        rows = [row for chance in chances for row in chance]
+        given: Operand = [rows[i] for i in order]
+        other: Operand = [1 - row for row in given]
+    else:
+        given = jnp.concatenate(chances)[order]
+        other = 1 - given
+    # An error in 1 - q is relative to terms that are no larger than Q, so Q keeps its accuracy.
+    end = layout.measure.end
+    up, down = (given, other) if end == structure.UP else (other, given)
+    reached = structure.reach(layout.diagram, up, down, end)
+    return layout.measure.loss(reached, data["weights"]), totals
+
+
+def total(rows: Operand) -> Operand:
+    """The sum over the first axis; a short one written out fuses, as a reduction does not."""
+    return sum(rows[1:], rows[0]) if 0 < len(rows) <= _UNROLLED else rows.sum(0)

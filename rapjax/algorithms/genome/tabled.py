@@ -1,0 +1,97 @@
+"""Subsystems that search scores by looking their option up in a table.
+
+The genes are the count, the part and the strategy, each only if there is a choice. Under mixing,
+the part gene runs over the non-dominated mixes of that many units, from the least reliable.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rapjax.algorithms.genome.genes import Gene, gather, level
+from rapjax.model.arrays import Chance, Numbers, namespace
+from rapjax.model.dominance import non_dominated
+from rapjax.model.lifetimes import to_hazard
+from rapjax.model.redundancy import STRATEGIES
+from rapjax.model.structure import UP
+from rapjax.system.options import Choices
+from rapjax.system.system import System
+
+_KINDS = ("strategy", "count", "part")
+
+
+class Form(NamedTuple):
+    #: Whether each of the three genes exists.
+    present: tuple[bool, ...]
+
+
+class Tabled:
+    """One subsystem: its genes, and the table row that each combination of them stands for."""
+
+    def __init__(self, system: System, i: int, resources: Sequence[int]) -> None:
+        spec, self.table, self.resources = (
+            system.subsystems[i].spec,
+            system.subsystems[i].table,
+            list(resources),
+        )
+        self.end = system.measure.end
+        total = self.table.choices.counts.sum(1)
+        blocks = [
+            np.flatnonzero(
+                (self.table.choices.strategy == STRATEGIES.index(strategy)) & (total == n)
+            )
+            for strategy in spec.redundancy
+            for n in range(spec.units.min, spec.units.max + 1)
+        ]
+        # The width ignores dominance, so that a change of rate changes no shape.
+        width = max(map(len, blocks))
+        if system.subsystems[i].spec.mixes():
+            blocks = [self._unbeaten(rows) for rows in blocks]
+        self.rows = np.concatenate([rows[np.arange(width) * len(rows) // width] for rows in blocks])
+        self.sizes = (len(spec.redundancy), spec.units.max - spec.units.min + 1, width)
+        self.form = Form(tuple(size > 1 for size in self.sizes))
+        self.genes = [Gene(*pair) for pair in zip(_KINDS, self.sizes, strict=True) if pair[1] > 1]
+
+    def _unbeaten(self, rows: Numbers) -> Numbers:
+        table = self.table.take(rows)
+        risk = to_hazard(Chance(table.up, table.down))
+        kept = non_dominated(np.column_stack([risk, table.uses[:, self.resources]]))
+        return rows[kept[np.argsort(-risk[kept], kind="stable")]]
+
+    def decode(self, genes: Numbers) -> Choices:
+        """From this subsystem's [genes, candidates]."""
+        index = _index(self.form, np.array([self.sizes]), genes[:, None])
+        return self.table.choices.take(self.rows[index[0]])
+
+    @staticmethod
+    def data(members: Sequence["Tabled"]) -> dict[str, Any]:
+        tables = [member.table.take(member.rows) for member in members]
+        offsets = np.cumsum([0, *map(len, tables)], dtype=np.int32)
+        # Padded to a power of two, so that problems of about one size share a compilation.
+        rows = np.minimum(np.arange(max(256, 1 << int(offsets[-1]).bit_length())), offsets[-1] - 1)
+        chance = np.concatenate(
+            [table.up if members[0].end == UP else table.down for table in tables]
+        )
+        uses = np.concatenate([table.uses[:, members[0].resources] for table in tables])
+        return {
+            "sizes": np.array([member.sizes for member in members], dtype=np.int32),
+            "offset": offsets[:-1, None],
+            "chance": chance[rows],
+            "uses": list(np.ascontiguousarray(uses[rows].T)),
+        }
+
+
+def score(form: Form, data: dict[str, Any], genes: Numbers) -> tuple[Numbers, list[Numbers]]:
+    """The chance that the measure takes, and uses, from [genes, subsystems, candidates]."""
+    index = _index(form, data["sizes"], genes) + data["offset"]
+    chance, *uses = gather([data["chance"], *data["uses"]], index)
+    return chance, uses
+
+
+def _index(form: Form, sizes: Numbers, genes: Numbers) -> Numbers:
+    index, rows = namespace(genes).zeros(genes.shape[1:], np.int32), iter(genes)
+    for kind, present in enumerate(form.present):
+        if present:
+            index = index * sizes[:, kind, None] + level(next(rows), sizes[:, kind, None])
+    return index

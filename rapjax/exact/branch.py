@@ -1,0 +1,157 @@
+"""Any structure: branch and bound on the separable bound, with nodes in batches.
+
+A node is a set of options for each subsystem. One tree serves several boxes at once, which is
+how fronts fill their batches.
+"""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rapjax.exact import bound
+from rapjax.exact.boxes import Boxes, Found
+from rapjax.model import structure
+from rapjax.model.arrays import Numbers
+from rapjax.system.options import OptionTable
+
+#: Each sweep is a run of rounds; between sweeps, nodes and options that have lost are dropped.
+_SWEEPS = ((0.3, 0.25, 0.2, 0.2), (0.15, 0.15, 0.12, 0.12, 0.1, 0.1), (0.08,) * 3 + (0.05,) * 5)
+_FIRST_SWEEP = tuple(np.geomspace(0.6, 0.05, 30))
+_CELLS_AT_ONCE = 200_000
+#: With more nodes open than this, the search turns depth-first, which needs no more memory.
+_MOST_OPEN = 500_000
+
+
+class _Nodes(NamedTuple):
+    box: Numbers
+    floor: Numbers
+    alive: Numbers
+    duals: bound.Duals
+
+    def take(self, nodes: Any) -> "_Nodes":
+        return _Nodes(
+            self.box[nodes], self.floor[nodes], self.alive[:, nodes], self.duals.take(nodes)
+        )
+
+
+class Tree:
+    def __init__(
+        self, diagram: structure.Diagram, tables: Sequence[OptionTable], resources: Sequence[int]
+    ) -> None:
+        self.diagram = diagram
+        size = max(map(len, tables))
+        self.real = np.arange(size) < np.array([len(table) for table in tables])[:, None]
+        padded = [table.take(np.minimum(np.arange(size), len(table) - 1)) for table in tables]
+        self.up = np.array([table.up for table in padded])
+        self.down = np.array([table.down for table in padded])
+        self.uses = np.array([table.uses[:, list(resources)] for table in padded])
+        logs = bound.log_chances(self.up, self.down).transpose(1, 0, 2)
+        self.features = np.concatenate([logs, self.uses.transpose(0, 2, 1)], axis=1)
+        self.each = np.arange(len(tables))[:, None]
+        self.nodes = 0
+
+    def search(self, boxes: Boxes) -> Iterator[float]:
+        """Empty the boxes, yielding after each batch a floor on the objective of what is left."""
+        roots = self._roots(boxes.current()[1])
+        batch = max(4, min(512, _CELLS_AT_ONCE // max(self.real.size, len(self.diagram.nodes))))
+        heap: list[tuple[float, int, int, Numbers, Numbers, Numbers]] = []
+        stack: list[tuple[float, int, int, Numbers, Numbers, Numbers]] = []
+        serial = count()
+        sweeps: Sequence[Sequence[float]] = (_FIRST_SWEEP, *_SWEEPS)
+        while True:
+            self.nodes += len(roots.box)
+            children = self._work(roots, sweeps, boxes)
+            packed = np.packbits(children.alive, axis=2).transpose(1, 0, 2)
+            columns = children.box, packed, children.duals.log_down.T, children.duals.prices
+            for entry in zip(children.floor.tolist(), serial, *columns, strict=False):
+                stack.append(entry) if len(heap) >= _MOST_OPEN else heapq.heappush(heap, entry)
+            if not heap and not stack:
+                return
+            yield min(entry[0] for entry in [*heap[:1], *stack])
+            taken = [stack.pop() for _ in range(min(batch, len(stack)))]
+            taken += [heapq.heappop(heap) for _ in range(min(batch - len(taken), len(heap)))]
+            floor, _, box, packed, log_down, prices = map(np.array, zip(*taken, strict=True))
+            alive = np.unpackbits(packed, axis=2, count=self.real.shape[1]).transpose(1, 0, 2)
+            roots = _Nodes(box, floor, alive.astype(bool), bound.Duals(log_down.T, prices))
+            sweeps = _SWEEPS
+
+    def _roots(self, room: Numbers) -> _Nodes:
+        boxes = len(room)
+        middle = self.features[self.each, 0, self.real.sum(1, keepdims=True) // 2]
+        span = np.minimum(room, self.uses.max(1).sum(0)) - self.uses.min(1).sum(0)
+        prices = np.where(span > 0, 2 / np.maximum(span, 1e-100), 0.0)
+        duals = bound.Duals(np.repeat(np.maximum(middle, -30), boxes, axis=1), prices)
+        alive = np.repeat(self.real[:, None], boxes, axis=1)
+        return _Nodes(np.arange(boxes), np.full(boxes, -np.inf), alive, duals)
+
+    def _work(self, nodes: _Nodes, sweeps: Sequence[Sequence[float]], boxes: Boxes) -> _Nodes:
+        """Bound a batch of nodes, and give the children of those that survive."""
+        plenty = self.uses.max(1).sum(0)
+        plenty = plenty + 1e-9 * abs(plenty)
+
+        def limits(box: Numbers) -> tuple[Numbers, Numbers]:
+            most_loss, room = boxes.current()
+            return most_loss[box], np.minimum(room[box], plenty)
+
+        def attempt(box: Numbers, rows: Numbers) -> None:
+            loss = self._loss(rows)
+            most_loss, room = limits(box)
+            uses = self.uses[self.each, rows].sum(0)
+            good = (loss <= most_loss) & (uses <= room).all(1)
+            if good.any():
+                boxes.report(Found(box[good], rows.T[good], loss[good], uses[good]))
+
+        for steps in sweeps:
+            alive = bound.fitting(self.features, nodes.alive, limits(nodes.box)[1])
+            nodes = nodes._replace(alive=alive).take(alive.any(2).all(0))
+            # Options are sorted, so the first alive are the best that the node could hope for.
+            first = self.each, nodes.alive.argmax(2)
+            attempt(nodes.box, first[1])
+            worst = bound.most_down(
+                self.diagram, self.up[first], self.down[first], limits(nodes.box)[0]
+            )
+            alive = nodes.alive & (self.down[:, None] <= worst[..., None])
+            counts = alive.sum(2)
+            nodes = nodes._replace(alive=alive).take(counts.all(0) & (counts > 1).any(0))
+            if not len(nodes.box):
+                return nodes
+            columns = np.argsort(~nodes.alive.any(1), axis=1, kind="stable")
+            columns = columns[:, None, : nodes.alive.any(1).sum(1).max()]
+            features = np.take_along_axis(self.features, columns, 2)
+            alive = np.take_along_axis(nodes.alive, columns, 2)
+            room = limits(nodes.box)[1]
+            found = bound.tighten(self.diagram, features, alive, room, nodes.duals, steps)
+            rows = columns[self.each, 0, np.concatenate(found.picks, axis=1)]
+            box = np.tile(nodes.box, len(steps))
+            fits = (self.uses[self.each, rows].sum(0) <= np.tile(room, (len(steps), 1))).all(1)
+            attempt(box[fits], rows[:, fits])
+
+            most_loss, new_room = limits(nodes.box)
+            value = found.value + (found.duals.prices * (room - new_room)).sum(1)
+            floor = bound.floor(value, found.duals.prices, most_loss, new_room, boxes.minimise)
+            keep = found.excess <= (bound.log_loss(most_loss) - value)[:, None]
+            np.put_along_axis(nodes.alive, columns, alive & keep, 2)
+            nodes = nodes._replace(floor=np.maximum(nodes.floor, floor), duals=found.last)
+        left = nodes.alive.any(2).all(0)
+        return self._split(nodes._replace(duals=found.duals).take(left), found.blame[:, left])
+
+    def _loss(self, rows: Numbers) -> Numbers:
+        up, down = self.up[self.each, rows], self.down[self.each, rows]
+        return structure.reach(self.diagram, up, down, structure.DOWN)
+
+    def _split(self, nodes: _Nodes, blame: Numbers) -> _Nodes:
+        """Halve, at q0, the subsystem with the largest pi x the range of ln q."""
+        alive, index = nodes.alive, np.arange(len(nodes.box))
+        first, last = alive.argmax(2), alive.shape[2] - 1 - alive[..., ::-1].argmax(2)
+        log_down = self.features[:, 0]
+        spread = log_down[self.each, last] - log_down[self.each, first]
+        which = np.where(last > first, blame * spread, -1).argmax(0)
+        cut = (log_down[which] <= nodes.duals.log_down[which, index][:, None]).sum(1)
+        cut = np.clip(cut, first[which, index] + 1, last[which, index])
+        lower = np.arange(alive.shape[2]) < cut[:, None]
+        children = nodes.take(np.tile(index, 2))
+        children.alive[np.tile(which, 2), np.arange(2 * len(index))] &= np.vstack([lower, ~lower])
+        return children

@@ -1,0 +1,79 @@
+"""The running account of a proof: the best design, and the proven floor."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rapjax.model.arrays import Numbers
+from rapjax.model.usage import allowance
+from rapjax.runtime import clock
+from rapjax.system.options import Design
+from rapjax.system.system import System
+
+#: A discrete design is optimal if no other is better by this share: rounding, and no more.
+DISCRETE = 1e-11
+#: The same for continuous variables: half of the promised 1e-6, to leave room for rounding.
+CONTINUOUS = 5e-7
+
+
+@dataclass
+class Proof:
+    system: System
+    #: A slow source of a good design, asked once if only `assist_at` seconds are left.
+    assist: Callable[[], Design | None] | None = None
+    assist_at: float = -math.inf
+    #: Settles for a design this close, relatively, in place of a proof.
+    tolerance: float = 0.0
+
+    design: Design | None = None
+    #: Of `design`: its loss, or its use of the goal's resource.
+    objective: float = math.inf
+    value: float = 0.0
+    #: No design that beats `design` has an objective below this.
+    floor: float = -math.inf
+    #: Every objective is a multiple of this, so the next better one is that much lower.
+    grain: float = 0.0
+    nodes: int = 0
+
+    def offer(self, design: Design | None) -> None:
+        """Keep the design if, scored afresh, it is feasible and the best so far."""
+        if design is None:
+            return
+        score = self.system.score(design)
+        objective = self.system.aim.objective(score)
+        # Below a reliability of 1e-16 every loss reads 1, and the value tells designs apart.
+        if score.feasible and (objective, -score.value) < (self.objective, -self.value):
+            self.design, self.objective, self.value = design, objective, score.value
+
+    def prove(self, floor: float) -> None:
+        self.floor = max(self.floor, floor)
+
+    def ask_for_help(self) -> None:
+        assist, self.assist = self.assist, None
+        if assist is not None:
+            self.offer(assist())
+
+    def tick(self) -> None:
+        """Unwind the solver if it must stop. The proof holds all that it has found."""
+        if 0 < clock.left() <= self.assist_at:
+            self.ask_for_help()
+        clock.check()
+
+    @property
+    def cutoff(self) -> float:
+        """Only an objective of at most this is worth finding."""
+        if self.design is None:
+            return math.inf
+        tolerance = self.tolerance or (CONTINUOUS if self.system.continuous else DISCRETE)
+        # An objective of zero has no share to fall by, yet must not be found again.
+        return self.objective - max(tolerance * abs(self.objective), 0.999 * self.grain, 1e-305)
+
+    @property
+    def wanted(self) -> tuple[float, Numbers]:
+        """The most loss, and the most of each resource, of any design still worth finding."""
+        system = self.system
+        room = allowance(system.aim.limits)
+        if system.aim.minimise is None:
+            return min(self.cutoff, system.aim.target), room
+        room[system.aim.minimise] = min(room[system.aim.minimise], self.cutoff)
+        return system.aim.target, room

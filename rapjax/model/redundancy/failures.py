@@ -1,0 +1,153 @@
+"""The chances of a k-of-n subsystem, from those of its units.
+
+With P(j) the chance of exactly j unit failures, R is the sum over j = 0..n - k of P(j) x (all j
+are covered) x (the switch, if a spare had to take over). The unreliability is summed from its own
+positive terms, never taken as 1 - R.
+
+Counts may be arrays, even traced ones; `Rules.most` bounds them and fixes every shape.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from rapjax.model.arrays import Chance, Operand, floats, namespace, special
+from rapjax.model.redundancy.base import Rules
+
+#: exp(-hazard) is zero well before this; an infinite hazard would give 0 x inf.
+_CERTAIN = 1e200
+
+
+def active(rules: Rules, counts: Sequence[Operand], units: Sequence[Chance]) -> Chance:
+    """All units run from the start: `counts[p]` of part p, each with the chances `units[p]`."""
+    failures = binomial(counts[0], units[0], rules.most)
+    for count, unit in zip(counts[1:], units[1:], strict=True):
+        failures = convolve(failures, binomial(count, unit, rules.most))
+    xp = namespace(failures)
+    spares = xp.asarray(sum(counts)) - rules.required
+    beyond = xp.where(_steps(failures) > spares[..., None], failures, 0.0).sum(-1)
+    return survive(rules._replace(switch=1.0), spares, failures, beyond)
+
+
+def parallel(count: Operand, down: Operand, most: int) -> Operand:
+    """down ** count: the unreliability of 1 of n with full coverage, by a few products."""
+    xp = namespace(count, down)
+    result = xp.where(count & 1, down, 1.0)
+    for bit in range(1, most.bit_length()):
+        down = down * down
+        result = xp.where(count >> bit & 1, result * down, result)
+    return result
+
+
+def cold(rules: Rules, count: Operand, hazard: Operand) -> Chance:
+    """Spares do not age and lives are exponential, so failures are Poisson."""
+    xp = namespace(count, hazard)
+    spares, hazard = xp.broadcast_arrays(count - rules.required, floats(xp, hazard))
+    expected = rules.required * xp.minimum(hazard, _CERTAIN)
+    # Where the tail is the smaller side, these many terms past the spares sum it to the last digit.
+    size = rules.most - rules.required + 1
+    j = np.arange(1.0, size + 12 + 9 * math.sqrt(size))
+    failures = _from_ratios(-expected, _log(expected)[..., None] - _along(np.log(j), expected))
+    within = _steps(failures) <= spares[..., None]
+    head, tail = (xp.where(side, failures, 0.0).sum(-1) for side in (within, ~within))
+    return survive(rules, spares, failures[..., :size], xp.where(head < 0.5, 1 - head, tail))
+
+
+def warm(rules: Rules, count: Operand, hazard: Operand) -> Chance:
+    """A spare fails at the share `dormancy` (above zero) of a working unit's rate.
+
+    The death process has rates k + (spares - j) x dormancy, an arithmetic sequence. So the
+    failures are binomial in spares + k / dormancy trials, a number that need not be whole.
+    """
+    xp = namespace(count, hazard, rules.dormancy)
+    spares, hazard = xp.broadcast_arrays(count - rules.required, floats(xp, hazard))
+    k, share, m = rules.required, rules.dormancy, floats(xp, spares)
+    hazard = xp.minimum(hazard, 1e4)
+    lost = -xp.expm1(-share * hazard)
+    j = _along(np.arange(1.0, rules.most - k + 1), hazard)
+    rates = k + xp.maximum(m[..., None] - j + 1, 0) * share
+    ratios = xp.log(rates / j) + (_log(lost / share) + share * hazard)[..., None]
+    ratios = xp.where(j <= m[..., None], ratios, 0.0)
+    failures = _from_ratios(-hazard * (k + m * share), ratios)
+    # Each failure is an idle spare's in proportion to the idle spares' share of its rate.
+    all_idle = xp.cumprod(1 - k / rates, axis=-1)
+    switched = xp.concatenate([xp.zeros_like(failures[..., :1]), 1 - all_idle], axis=-1)
+    return survive(rules, spares, failures, special(xp).betainc(m + 1, k / share, lost), switched)
+
+
+def survive(
+    rules: Rules, spares: Operand, failures: Operand, beyond: Operand, switched: Operand = None
+) -> Chance:
+    """Weigh `failures[..., j]` by coverage and switch; `beyond` is P(more than `spares` fail).
+
+    `switched[..., j]` is the chance, given j failures, that a spare had to take over. By default
+    any failure calls for one.
+    """
+    xp = namespace(spares, failures, rules.switch, *rules.coverage)
+    size = failures.shape[-1]
+    stated = list(rules.coverage[: size - 1]) or [1.0]
+    each = floats(xp, [1.0, *stated])[np.minimum(np.arange(size), len(stated))]
+    covered = xp.cumprod(each)
+    uncovered = xp.cumsum(xp.concatenate([xp.ones(1), covered[:-1]]) * (1 - each))
+    lead = tuple(range(failures.ndim - 1))
+    covered, uncovered = xp.expand_dims(covered, lead), xp.expand_dims(uncovered, lead)
+    switched = floats(xp, _steps(failures) > 0) if switched is None else switched
+    failures = xp.where(_steps(failures) <= xp.asarray(spares)[..., None], failures, 0.0)
+    up = (failures * (covered * (1 - switched + rules.switch * switched))).sum(-1)
+    down = (failures * (uncovered + covered * (1 - rules.switch) * switched)).sum(-1) + beyond
+    # The larger chance follows from the smaller without loss, and the two then sum to 1.
+    sound = down < up
+    return Chance(xp.where(sound, 1 - down, up), xp.where(sound, down, 1 - up))
+
+
+def binomial(count: Operand, unit: Chance, most: int) -> Operand:
+    """P(j of `count` units fail), for j = 0..most along a new last axis."""
+    xp = namespace(count, *unit)
+    count, up, down = xp.broadcast_arrays(count, floats(xp, unit.up), floats(xp, unit.down))
+    terms = floats(xp, _pascal(most))[count]
+    failed = xp.minimum(_steps(terms), count[..., None])
+    working = count[..., None] - failed
+    # A whole power could underflow where its product with the coefficient would not.
+    for extra in (0, 1):
+        terms = terms * down[..., None] ** ((failed + extra) // 2)
+        terms = terms * up[..., None] ** ((working + extra) // 2)
+    return terms
+
+
+def convolve(first: Operand, second: Operand) -> Operand:
+    """The distribution of a sum of two counts, cut to the length of their last axis."""
+    xp = namespace(first, second)
+    first, second = xp.broadcast_arrays(first, second)
+    size = first.shape[-1]
+    padded = xp.concatenate([xp.zeros_like(second), second], axis=-1)
+    return sum(first[..., j, None] * padded[..., size - j : 2 * size - j] for j in range(size))
+
+
+@cache
+def _pascal(most: int) -> Operand:
+    table = np.zeros((most + 1, most + 1))
+    row = [1]
+    for n in range(most + 1):
+        table[n, : n + 1] = row
+        row = [a + b for a, b in zip([0, *row], [*row, 0], strict=True)]
+    return table
+
+
+def _from_ratios(log_first: Operand, log_ratios: Operand) -> Operand:
+    xp = namespace(log_first, log_ratios)
+    return xp.exp(xp.cumsum(xp.concatenate([log_first[..., None], log_ratios], axis=-1), axis=-1))
+
+
+def _log(value: Operand) -> Operand:
+    xp = namespace(value)
+    return xp.where(value > 0, xp.log(xp.where(value > 0, value, 1.0)), -math.inf)
+
+
+def _steps(failures: Operand) -> Operand:
+    return np.arange(failures.shape[-1]).reshape((1,) * (failures.ndim - 1) + (-1,))
+
+
+def _along(vector: Operand, batch: Operand) -> Operand:
+    return vector.reshape((1,) * batch.ndim + (-1,))

@@ -1,0 +1,120 @@
+"""A JSON Schema of problem files as people write them, for editors to check and complete.
+
+`python -m rapjax.problem.json_schema > docs/problem.schema.json` renews the committed copy.
+"""
+
+import json
+from typing import Any
+
+from rapjax.model.lifetimes import PARAMETERS
+from rapjax.problem.checks import TARGETS
+from rapjax.problem.part import SOURCES
+from rapjax.problem.problem import Problem
+from rapjax.problem.structure import FORMS
+
+_DESCRIPTIONS = {
+    "mission_time": "Hours, or a time with a unit such as `3 years`.",
+    "measure": "What to make large. By default reliability, or availability with repairs.",
+    "limits": "The most that a design may use of each resource.",
+    "goal": "Use the least of one resource that reaches a target.",
+    "usage": "A formula for a resource, in n, r, t, uses and params. By default amount * n.",
+    "structure": "How the subsystems are joined. By default they are all in series.",
+    "units": "How many units are fitted: a number, or {min, max}.",
+    "required": "How many units must work.",
+    "redundancy": "active, cold or warm; a list lets the solver choose.",
+    "switch": "Standby only: the chance that the switch works for the whole mission.",
+    "coverage": "The chance that the 1st, 2nd... unit failure is survived; the last repeats.",
+    "dormancy": "Warm standby only: a spare's share of the failure rate.",
+    "mixing": "Whether different parts may be fitted side by side (active only).",
+    "crews": "How many units can be under repair at once.",
+    "failure_rate": "Per hour, or with a unit such as `20 per million h`.",
+    "fit": "Failures per billion hours.",
+    "mtbf": "The mean of an exponential life, in hours or with a unit.",
+    "mttr": "The mean of an exponential repair, in hours or with a unit.",
+    "uses": "What one unit uses of each resource.",
+    "params": "Numbers for the usage formulas.",
+}
+#: The fields whose numbers may carry a unit of time or rate.
+_WITH_UNIT = (
+    "mission_time",
+    "failure_rate",
+    "fit",
+    "mtbf",
+    "mttr",
+    "mean",
+    "scale",
+    "value",
+    "mttff",
+)
+_DIGITS = r"(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?"
+#: YAML reads an unquoted name such as 010 as a number.
+_NAME = {"type": ["string", "number"], "minLength": 1}
+
+
+def json_schema() -> dict[str, Any]:
+    """It checks each piece by itself; rules that span pieces are left to `load`."""
+    schema = _loosened(Problem.model_json_schema(), "")
+    pieces = schema["$defs"]
+    part, subsystem = pieces["Part"], pieces["Subsystem"]
+    fields = subsystem["properties"]
+    inline = {key: value for key, value in part["properties"].items() if key != "name"}
+    part["oneOf"] = _one_of(SOURCES)
+    subsystem["oneOf"] = _one_of(("parts", *SOURCES))
+    subsystem["required"] = ["name"]
+    subsystem["dependentSchemas"] = {"parts": {"properties": dict.fromkeys(inline, False)}}
+    fields |= inline
+    pieces["Units"]["required"] = ["max"]
+    _also(fields, "units", pieces["Units"]["properties"]["max"])
+    for key in ("redundancy", "coverage"):
+        _also(fields, key, fields[key]["items"])
+    pieces["Block"]["oneOf"] = _one_of(FORMS)
+    pieces["Block"]["dependentRequired"] = {"at_least": ["of"], "of": ["at_least"]}
+    pieces["Goal"]["oneOf"] = _one_of(tuple(name for names in TARGETS.values() for name in names))
+    pieces["Distribution"]["oneOf"] = [
+        {
+            "properties": {"distribution": {"const": name}},
+            "required": list(wanted),
+            "maxProperties": len(wanted) + 1,
+        }
+        for name, wanted in PARAMETERS.items()
+    ]
+    schema["properties"]["usage"]["additionalProperties"] = _NAME
+    _also(schema["properties"]["limits"], "additionalProperties", {"type": "null"})
+    draft = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": draft, "title": "rapjax problem", **schema}
+
+
+def _one_of(keys: tuple[str, ...]) -> list[dict[str, Any]]:
+    return [{"required": [key]} for key in keys]
+
+
+def _also(fields: dict[str, Any], key: str, shorthand: dict[str, Any]) -> None:
+    described = {k: fields[key].pop(k) for k in ("description",) if k in fields[key]}
+    fields[key] = {"anyOf": [shorthand, fields[key]], **described}
+
+
+def _loosened(node: Any, field: str) -> Any:
+    """Let numbers be text with a unit, and names be numbers."""
+    if isinstance(node, list):
+        return [_loosened(item, field) for item in node]
+    if not isinstance(node, dict):
+        return node
+    fields = node.get("properties", {})
+    node = {k: _loosened(v, field) for k, v in node.items() if k not in ("title", "properties")}
+    for name, entry in fields.items():
+        described = {"description": _DESCRIPTIONS[name]} if name in _DESCRIPTIONS else {}
+        node.setdefault("properties", {})[name] = described | _loosened(entry, name)
+    if node.get("type") == "number":
+        sign = "" if node.get("minimum", node.get("exclusiveMinimum", -1)) >= 0 else "-?"
+        unit = r"( ?[^\d\s.,].*| 1/.+)?" if field in _WITH_UNIT else ""
+        unit = "( ?%)?" if node.get("maximum") == 1 else unit
+        return node | {"type": ["number", "string"], "pattern": f"^{sign}{_DIGITS}{unit}$"}
+    if node.get("type") == "string" and "minLength" in node:
+        return node | _NAME
+    if node.get("type") == "boolean":
+        return {"enum": [True, False, "yes", "no"]}
+    return node
+
+
+if __name__ == "__main__":
+    print(json.dumps(json_schema(), indent=1))

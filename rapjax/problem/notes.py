@@ -1,0 +1,83 @@
+"""Notes on what is valid in a problem, yet probably not what its author expects."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from rapjax.model import lifetimes
+from rapjax.problem import checks
+from rapjax.problem.messages import listed, slip
+from rapjax.problem.schema import Statement
+from rapjax.problem.structure import Network, members, reached
+
+#: Per hour: below the best of passive parts by far.
+_LEAST_RATE = 1e-13
+#: Mean lives in a mission. Not even standby makes up for so many.
+_MOST_LIVES = 50
+
+
+def notes_on(problem: Statement) -> Iterator[str]:
+    if problem.mission_time is not None and not checks.needs_time(problem):
+        reason = (
+            f"{problem.measured_by} does not depend on it"
+            if problem.repairable
+            else "every part is given by its reliability"
+        )
+        yield f"mission_time has no effect: {reason}."
+    yield from _on_rates(problem)
+    yield from _on_formulas(problem)
+    for block, _ in members(problem.structure or "", ()):
+        if not isinstance(block, str) and block.network is not None:
+            yield from _on_network(block.network)
+
+
+def _on_rates(problem: Statement) -> Iterator[str]:
+    """A rate that is orders of magnitude off was most likely given in another unit."""
+    odd: dict[tuple[str, bool], list[str]] = {}
+    for subsystem in problem.subsystems:
+        for part in subsystem.parts:
+            key = next((k for k in ("failure_rate", "fit", "mtbf") if getattr(part, k)), None)
+            if key is None or part.life_law is None:
+                continue
+            life, repair = lifetimes.mean(part.life_law), part.repair_law
+            lives = (problem.mission_time or 0) / life / subsystem.units.max
+            high = lives > _MOST_LIVES if repair is None else life < max(lifetimes.mean(repair), 1)
+            if high or 1 / life < _LEAST_RATE:
+                odd.setdefault((key, high), []).append(f"{part.name!r} ({getattr(part, key):g})")
+    for (key, high), names in odd.items():
+        advice = {
+            ("failure_rate", True): "per hour, and these look like FIT or failures per million "
+            "hours. If so, use `fit`, or give the unit, as in 'failure_rate (FIT)' or '120 FIT'",
+            ("fit", False): "in failures per billion hours, and these look like rates per hour",
+        }.get((key, high), {"failure_rate": "per hour", "fit": "per billion hours"}.get(key))
+        size = "high" if high != (key == "mtbf") else "low"
+        yield (
+            f"Warning: the {key} of {listed(names)} is implausibly {size}. With no unit it is "
+            f"{advice or 'in hours'}."
+        )
+
+
+def _on_formulas(problem: Statement) -> Iterator[str]:
+    read = {name for resource in problem.usage for name in checks.variables(problem, resource)}
+    params = dict.fromkeys(name for part in problem.parts for name in part.params)
+    if idle := [repr(name) for name in params if name not in read]:
+        yield f"No formula reads the params {listed(idle)}, so they have no effect."
+    amounts = dict.fromkeys(name for part in problem.parts for name in part.uses)
+    for resource in problem.usage:
+        if resource in amounts and resource not in read:
+            yield f"No formula reads the parts' own {resource!r}, so those amounts have no effect."
+        for twin in () if resource in amounts else amounts:
+            if slip(resource, twin):
+                yield f"The formula for {resource!r} makes a new resource; {twin!r} is unchanged."
+
+
+def _on_network(network: Network) -> Iterator[str]:
+    joined = reached(network)
+    links = Counter(junction for ends in network.links.values() for junction in ends)
+    links.update((network.source, network.sink))
+    idle = [
+        repr(name)
+        for name, (a, b) in network.links.items()
+        if a == b or a not in joined or 1 in (links[a], links[b])
+    ]
+    if idle:
+        yield f"In the network, no path runs through {listed(idle)}: check the junctions' names."

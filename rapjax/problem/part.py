@@ -1,0 +1,111 @@
+"""A part: how it fails, how it is repaired, and what it uses."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, Tag, model_validator
+
+from rapjax.model.lifetimes import PARAMETERS, Law
+from rapjax.problem.board import Board
+from rapjax.problem.fields import (
+    BY_SHAPE,
+    AnyCase,
+    Fit,
+    Hours,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Probability,
+    Rate,
+    Spec,
+    keys_of,
+)
+from rapjax.problem.messages import Mistake
+
+SOURCES = ("reliability", "failure_rate", "fit", "mtbf", "life", "board")
+
+
+class Distribution(Spec):
+    distribution: Annotated[
+        Literal["exponential", "weibull", "gamma", "lognormal", "fixed"], AnyCase
+    ]
+    mean: Hours | None = None
+    shape: Positive | None = None
+    scale: Hours | None = None
+    mu: Number | None = None
+    sigma: Positive | None = None
+    value: Hours | None = None
+
+    @model_validator(mode="after")
+    def _has_its_parameters(self) -> Self:
+        wanted = PARAMETERS[self.distribution]
+        for name in keys_of(Distribution)[1:]:
+            if (getattr(self, name) is not None) != (name in wanted):
+                takes = " and ".join(wanted)
+                raise Mistake(f"the {self.distribution} distribution takes {takes}", name)
+        if abs(self.mu or 0) > 700:
+            raise Mistake("is the mean of ln(hours), so it must be from -700 to 700", "mu")
+        return self
+
+    @property
+    def law(self) -> Law:
+        names = PARAMETERS[self.distribution]
+        return Law(self.distribution, tuple(getattr(self, name) for name in names))
+
+
+class Range(Spec):
+    min: Probability
+    max: Probability
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise Mistake(f"min {self.min} is above max {self.max}")
+        return self
+
+
+class Part(Spec):
+    name: Name
+    reliability: (
+        Annotated[Annotated[Probability, Tag("scalar")] | Annotated[Range, Tag("{}")], BY_SHAPE]
+        | None
+    ) = None
+    failure_rate: Rate | None = None
+    fit: Fit | None = None
+    mtbf: Hours | None = None
+    life: Distribution | None = None
+    board: Board | None = None
+    repair: Distribution | None = None
+    mttr: Hours | None = None
+    uses: dict[Name, NonNegative] = Field(default_factory=dict)
+    params: dict[Name, Number] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        given = [source for source in SOURCES if getattr(self, source) is not None]
+        if not given:
+            raise Mistake(f"a part needs exactly one of {', '.join(SOURCES)}")
+        if given[1:]:
+            raise Mistake(f"give exactly one of {' and '.join(given)}", given[1])
+        if self.repair is not None and self.mttr is not None:
+            raise Mistake("give repair or mttr, not both", "mttr")
+        return self
+
+    @property
+    def life_law(self) -> Law | None:
+        """None for a part given by its reliability alone."""
+        if self.life is not None:
+            return self.life.law
+        if self.mtbf is not None:
+            return Law("exponential", (self.mtbf,))
+        rate = self.failure_rate if self.fit is None else self.fit * 1e-9
+        if self.board is not None:
+            rate = self.board.failure_rate()
+        return None if rate is None else Law("exponential", (1 / rate if rate else math.inf,))
+
+    @property
+    def repair_law(self) -> Law | None:
+        if self.mttr is not None:
+            return Law("exponential", (self.mttr,))
+        return None if self.repair is None else self.repair.law

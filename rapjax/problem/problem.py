@@ -1,0 +1,29 @@
+"""A problem. One that exists is valid."""
+
+from typing import Self
+
+from pydantic import PrivateAttr, model_validator
+
+from rapjax.problem import checks
+from rapjax.problem.notes import notes_on
+from rapjax.problem.schema import Statement
+
+
+class Problem(Statement):
+    """A system, its parts and its limits. `rapjax.load` makes one."""
+
+    #: What its reader had to say. That is no part of the problem, nor of its equality.
+    _reading_notes: tuple[str, ...] = PrivateAttr(())
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        checks.problem(self)
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and vars(self) == vars(other)
+
+    @property
+    def notes(self) -> list[str]:
+        """How the problem's file was read, and what in it is probably not what was meant."""
+        return [*self._reading_notes, *notes_on(self)]

@@ -1,0 +1,96 @@
+"""JSON as plain data. Lines are looked for only when there is a mistake to point at."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import Any
+
+from rapjax.errors import InputError
+from rapjax.problem.messages import Trail, shown
+from rapjax.readers import size
+from rapjax.readers.source import File, Reading
+
+#: A result holds its runs or its front beside the problem.
+MAX_VALUES = 3_000_000
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{},]|[^][{},:"\s]+')
+
+
+class _DuplicateKey(Exception):
+    pass
+
+
+def read(file: File) -> Reading:
+    text, name = file.text, file.name
+    if sum(map(text.count, ",[{")) > MAX_VALUES:
+        raise size.too_many(name, MAX_VALUES)
+
+    def at(offset: int) -> str:
+        line = text.count("\n", 0, offset) + 1
+        return f"{name}, line {line}"
+
+    try:
+        data = json.loads(text, object_pairs_hook=_mapping)
+    except json.JSONDecodeError as error:
+        cause, rest = error.msg, text[error.pos : error.pos + 2]
+        if rest in ("//", "/*") or rest[:1] == "#":
+            cause = "it has no comments; remove this one, or use YAML"
+        elif rest[:1] in ("]", "}") and text[: error.pos].rstrip().endswith(","):
+            cause = "remove the comma after the last item"
+        raise InputError(
+            f"{at(error.pos)}, column {error.colno}: not valid JSON: {cause}"
+        ) from None
+    except RecursionError:
+        raise size.too_deep(name) from None
+    except ValueError:
+        raise InputError(f"{name}: a number has too many digits") from None
+    except _DuplicateKey:
+        seen: list[set[str | int]] = []
+        for trail, offset in _entries(text):
+            seen = [*seen[: len(trail)], *(set() for _ in trail[len(seen) :])]
+            if trail[-1] in seen[-1]:
+                raise InputError(f"{at(offset)}: duplicate key {shown(trail[-1])}") from None
+            seen[-1].add(trail[-1])
+        raise
+
+    def place(wanted: Trail) -> str:
+        where = None
+        for trail, offset in _entries(text):
+            if tuple(trail) == wanted[: len(trail)]:
+                where = offset
+                if len(trail) == len(wanted):
+                    break
+        return name if where is None else at(where)
+
+    return Reading(data, place)
+
+
+def _composed(value: Any) -> Any:
+    """An accent is the same whether it is stored in its letter or after it."""
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value)
+    return [_composed(item) for item in value] if isinstance(value, list) else value
+
+
+def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = {_composed(key): _composed(value) for key, value in pairs}
+    if len(mapping) < len(pairs):
+        raise _DuplicateKey
+    return mapping
+
+
+def _entries(text: str) -> Iterator[tuple[list[Any], int]]:
+    """The trail and the offset of each key and list item."""
+    trail: list[Any] = []
+    entry_is_next = False
+    for match in _TOKEN.finditer(text):
+        token = match[0]
+        if token in ("]", "}"):
+            trail.pop()
+        elif entry_is_next:
+            in_list = isinstance(trail[-1], int)
+            trail[-1] = trail[-1] + 1 if in_list else _composed(json.loads(token))
+            yield trail, match.start()
+        if token in ("[", "{"):
+            trail.append(-1 if token == "[" else "")
+        entry_is_next = token in ("[", "{", ",")

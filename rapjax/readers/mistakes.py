@@ -1,0 +1,117 @@
+"""Turn a failed validation into a line for each mistake: its place, cause and way out."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from rapjax.errors import InputError, TooLarge, nearest
+from rapjax.problem.fields import MAX_SHOWN, UNREAD, stray
+from rapjax.problem.messages import Mistake, Mistakes, Trail, printable, shown
+
+_BOUNDS = {
+    "greater_than": "above {gt:g}",
+    "greater_than_equal": "at least {ge:g}",
+    "less_than": "below {lt:g}",
+    "less_than_equal": "at most {le:g}",
+    "finite_number": "a finite number",
+    "model_type": "a mapping of keys to values",
+    "dict_type": "a mapping of keys to values",
+    "list_type": "a list",
+    "tuple_type": "a list",
+}
+
+
+def explain(
+    error: ValidationError,
+    data: Any,
+    place: Callable[[Trail], str],
+    known: Sequence[InputError] = (),
+) -> InputError:
+    """The mistakes in `data`, after the `known` ones. `place` finds a trail in its file."""
+    found = list(known)
+    for details in error.errors(include_url=False):
+        raised = details.get("ctx", {}).get("error")
+        if details["input"] is not UNREAD and len(found) <= MAX_SHOWN:
+            each = raised.each if isinstance(raised, Mistakes) else [raised]
+            found += [_explained(details, one, data, place) for one in each]
+    return together(found)
+
+
+def together(errors: Sequence[InputError]) -> InputError:
+    """One error with a line for each, in the order of the file. A size limit stands alone."""
+    if limits := [error for error in errors if isinstance(error, TooLarge)]:
+        return limits[0]
+
+    def line(message: str) -> int:
+        number = re.search(r", (?:line |row |cell [A-Z]+)(\d+)", message)
+        return int(number[1]) if number else 0
+
+    lines = sorted(dict.fromkeys(map(str, errors)), key=line)
+    more = ["There are more; these are the first."] * (len(errors) > MAX_SHOWN)
+    return InputError("\n".join([*lines[:MAX_SHOWN], *more]))
+
+
+def _explained(
+    details: ErrorDetails, raised: Exception | None, data: Any, place: Callable[[Trail], str]
+) -> InputError:
+    steps = (*details["loc"], *(raised.trail if isinstance(raised, Mistake) else ()))
+    trail, label = _follow(data, steps)
+    cause = _cause(details) if raised is None else str(raised)
+    if details["input"] is None and trail:
+        cause = stray(trail[-1], None) or cause
+    # A table has a cell even for a value that was left out.
+    where = place((*trail, steps[-1]) if steps and trail[-1:] != steps[-1:] else trail)
+    kind = TooLarge if isinstance(raised, TooLarge) else InputError
+    return kind(": ".join(piece for piece in (where, label, cause) if piece))
+
+
+def _follow(data: Any, steps: Trail) -> tuple[Trail, str]:
+    """The steps that exist in the data as written, and their description.
+
+    The others were added by a shorthand, or name a side of a union.
+    """
+    trail: list[str | int] = []
+    named: list[str] = []
+    keys = ""
+    for step in steps:
+        if isinstance(data, Mapping) and step in data:
+            keys += f".{printable(step)}"
+        elif isinstance(data, list | tuple) and isinstance(step, int) and step < len(data):
+            name = data[step].get("name") if isinstance(data[step], Mapping) else None
+            if keys.endswith(("subsystems", "parts")):
+                kind = keys[1:-1].replace(".", " ")
+                named.append(f"{kind} {f'number {step + 1}' if name is None else shown(name)}")
+                keys = ""
+            else:
+                keys += f"[{step}]"
+        else:
+            continue
+        data = data[step]
+        trail.append(step)
+    return tuple(trail), ", ".join([*named, keys[1:]] if keys else named)
+
+
+def _cause(details: ErrorDetails) -> str:
+    kind, value, context = details["type"], details["input"], details.get("ctx", {})
+    if kind == "missing" and isinstance(details["loc"][-1], str):
+        return f"`{details['loc'][-1]}` is missing"
+    if kind == "missing" or (kind == "too_long" and context["field_type"] == "Tuple"):
+        return f"expected {context.get('max_length', 'more')} entries, not {shown(value)}"
+    if value is None:
+        return "the value is missing"
+    if kind == "too_short" and not value:
+        return "must not be empty"
+    if kind == "literal_error":
+        choices = re.findall("'(.*?)'", context["expected"])
+        hint = nearest(printable(value), choices) if choices else f"give {context['expected']}"
+        return f"unknown choice {shown(value)}; {hint}"
+    if kind in _BOUNDS:
+        hint = ""
+        if context.get("le") == 1 and isinstance(value, float) and 50 <= value <= 100:
+            hint = f"; for a percentage write {value:.15g}%"
+        found = f"{value:.15g}" if isinstance(value, float) else shown(value)
+        return f"must be {_BOUNDS[kind].format(**context)}, not {found}{hint}"
+    return f"{details['msg'].replace('Input should', 'must')}, not {shown(value)}"

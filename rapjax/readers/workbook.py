@@ -1,0 +1,166 @@
+"""An .xlsx workbook as a grid."""
+
+import io
+import re
+import warnings
+import zipfile
+from fractions import Fraction
+from typing import Any
+
+import openpyxl
+from defusedxml.ElementTree import iterparse
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+
+from rapjax.errors import InputError, TooLarge, nearest
+from rapjax.problem import quantities
+from rapjax.problem.messages import listed, printable, shown
+from rapjax.readers import headers, table
+from rapjax.readers.grid import MAX_CELLS, Cell, Grid, too_many_cells
+from rapjax.readers.source import File, Reading
+
+MAX_UNPACKED = 64_000_000
+MAX_TAGS = 2_000_000
+MAX_MEMBERS = 2000
+
+
+def read(file: File) -> Reading:
+    content, name, sheet = file.content, file.name, file.options.sheet
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{name}: an old .xls workbook, or one with a password; save it as plain .xlsx or CSV"
+        )
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(
+                _unpacked(content, name), read_only=True, data_only=True, keep_links=False
+            )
+            chosen = _choose(book.worksheets, name, sheet)
+            grid = _grid(chosen, name)
+            _add_layout(grid, chosen)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl reports damage as whichever exception it meets
+        raise InputError(
+            f"{name}: cannot be read as an .xlsx workbook ({printable(str(error)[:100])}); "
+            "save it again as .xlsx or CSV"
+        ) from None
+    grid.notes.insert(0, f"The sheet {chosen.title!r} was read.")
+    return table.read(grid, file)
+
+
+def _unpacked(content: bytes, name: str) -> io.BytesIO:
+    """The archive's XML without compression, unless it would expand too far."""
+    copy, tags = io.BytesIO(), 0
+    advice = "save the parts list alone, or as CSV"
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(copy, "w") as target:
+        members = [m for m in source.infolist() if m.filename.lower().endswith((".xml", ".rels"))]
+        if len(members) > MAX_MEMBERS or sum(m.file_size for m in members) > MAX_UNPACKED:
+            raise TooLarge(
+                f"{name}: the workbook expands past the limit of {MAX_UNPACKED // 10**6} MB "
+                f"or {MAX_MEMBERS:,} pieces; {advice}"
+            )
+        for member in members:
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("unknown compression")
+            with source.open(member) as stream:
+                xml = stream.read(member.file_size)
+            tags += xml.count(b"<")
+            if tags > MAX_TAGS:
+                cause = f"the workbook expands past the limit of {MAX_TAGS:,} XML tags"
+                raise TooLarge(f"{name}: {cause}; {advice}")
+            target.writestr(member.filename, xml)
+    return copy
+
+
+def _choose(sheets: list[Any], name: str, wanted: str | int | None) -> Any:
+    if wanted is not None:
+        titles = {sheet.title.casefold(): sheet for sheet in sheets}
+        if str(wanted).casefold() not in titles:
+            hint = nearest(wanted, [sheet.title for sheet in sheets])
+            raise InputError(f"{name}: has no sheet {shown(wanted)}; {hint}")
+        return titles[str(wanted).casefold()]
+    visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    scores = {sheet: _known_columns(sheet) for sheet in visible}
+    tables = [sheet for sheet in visible if headers.is_complete(scores[sheet])]
+    tables = [sheet for sheet in tables if "subsystem" in scores[sheet]] or tables
+    if tables[1:]:
+        raise InputError(
+            f"{name}: the sheets {listed(repr(sheet.title) for sheet in tables)} each hold a "
+            "parts table; choose one with table.sheet=NAME"
+        )
+    return tables[0] if tables else max(visible, key=lambda sheet: len(scores[sheet]))
+
+
+def _known_columns(sheet: Any) -> set[str]:
+    rows = sheet.iter_rows(max_row=headers.SEARCHED, max_col=100, values_only=True)
+    found = (headers.fields_in(text for text in row if isinstance(text, str)) for row in rows)
+    return max(found, key=len, default=set())
+
+
+def _grid(sheet: Any, name: str) -> Grid:
+    grid, count = Grid(f"{name}, sheet {sheet.title!r}"), 0
+    sheet.reset_dimensions()  # the stated ones are often wrong
+    for row, cells in enumerate(sheet.iter_rows(), 1):
+        count += len(cells) or 1
+        if count > MAX_CELLS:
+            raise too_many_cells(grid.name)
+        for column, cell in enumerate(cells):
+            if cell.value is not None:
+                grid.put(row, column, _cell(cell))
+    return grid
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    if isinstance(value, str):
+        return Cell(value)
+    if cell.is_date:
+        return Cell(f"date {value}")
+    if isinstance(value, bool) or not abs(value) < 1e308:
+        return Cell(str(value))
+    style, text = (cell.number_format or "").split(";")[0], f"{value:.15g}"
+    number = Fraction(repr(value))
+    if re.fullmatch("0+", style) and number.denominator == 1:
+        return Cell(text.zfill(len(style)), number)
+    # A format may show a unit: 0%, 0.0 "kg", [$€-407]. A comma at its end only scales the display.
+    literal = r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|\[[^]]*\]|[_*].|([$€£¥])'
+    bare = re.sub(literal, "", style)
+    if "%" in bare:
+        return Cell(f"{value * 100:.15g}%", number * 100, "%")
+    unit = quantities.tidy("".join(map("".join, re.findall(literal, style))))
+    unit = "" if bare.rstrip().endswith(",") else unit
+    return Cell(f"{text} {unit}", number, unit)
+
+
+def _add_layout(grid: Grid, sheet: Any) -> None:
+    """Merged cells, hidden rows and unsaved formulas, none of which the streaming reader shows.
+
+    The full reader does, but it makes an object of every cell in a merged range, however large.
+    """
+    hidden, merged = [], []
+    with sheet._get_source() as xml:
+        for _, element in iterparse(xml):
+            tag, reference = element.tag.rpartition("}")[2], element.get("r")
+            if tag == "c" and reference and (formula := element.find("{*}f")) is not None:
+                if not element.findtext("{*}v") and element.get("t", "n") == "n":
+                    row, column = coordinate_to_tuple(reference)
+                    grid.put(row, column - 1, Cell(f"={formula.text or ''}", unsaved=True))
+            elif tag == "mergeCell":
+                merged.append(range_boundaries(element.get("ref")))
+            elif tag == "row":
+                if element.get("hidden") in ("1", "true") and int(reference or 0) in grid.rows:
+                    hidden.append(reference)
+                element.clear()
+    last, count = max(grid.rows, default=0), 0
+    for left, top, _, bottom in merged:
+        if cell := grid.rows.get(top, {}).get(left - 1):
+            below = range(top + 1, min(bottom, last) + 1)
+            count += len(below)
+            if count > MAX_CELLS:
+                raise too_many_cells(grid.name)
+            for row in filter(grid.rows.__contains__, below):
+                grid.put(row, left - 1, cell)
+    grid.rows = dict(sorted(grid.rows.items()))
+    if hidden:
+        grid.notes.append(f"Hidden rows were read too: {listed(hidden)}.")

@@ -1,0 +1,1 @@
+"""What the tasks give back, how it reads, and how it is stored."""

@@ -1,0 +1,37 @@
+"""A result as a notebook shows it: its answer, its design and its notes."""
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+from rapjax.results import answer
+from rapjax.results.blocks import Table, numeric, shown
+
+_MOST_ROWS = 40
+
+
+def html(result: Mapping[str, Any]) -> str:
+    pieces = [f"<p><strong>{escape(answer.answer(result))}</strong></p>"]
+    if result.get("points"):
+        pieces.append(_table(answer.front_table(result)))
+    elif result.get("design"):
+        pieces.append(_table(answer.design_table(result)))
+    if notes := "".join(f"<li>{escape(note)}</li>" for note in result["notes"]):
+        pieces.append(f"<details open><summary>Notes</summary><ul>{notes}</ul></details>")
+    # Otherwise Jupyter would set whatever stands between two dollar signs as a formula.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(pieces)}</div>'
+
+
+def _table(table: Table) -> str:
+    sides = ["right" if right else "left" for right in numeric(table)]
+
+    def row(tag: str, cells: Any) -> str:
+        each = zip(sides, map(shown, cells), strict=True)
+        texts = (f'<{tag} style="text-align:{side}">{escape(text)}</{tag}>' for side, text in each)
+        return f"<tr>{''.join(texts)}</tr>"
+
+    body = "".join(row("td", cells) for cells in table.rows[:_MOST_ROWS])
+    more = f"<p>… and {len(table.rows) - _MOST_ROWS:,} more rows</p>" * (
+        len(table.rows) > _MOST_ROWS
+    )
+    return f"<table><thead>{row('th', table.header)}</thead><tbody>{body}</tbody></table>{more}"

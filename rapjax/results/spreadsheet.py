@@ -1,0 +1,51 @@
+"""Tables of columns, and CSV files in which text stays text."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any, TypeAlias
+
+from rapjax.system.design import as_text, resource_columns
+
+Columns: TypeAlias = dict[str, list[Any]]
+_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
+
+def to_csv(columns: Columns) -> str:
+    return rows_to_csv(list(columns), zip(*columns.values(), strict=True))
+
+
+def rows_to_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def of_points(points: Sequence[Mapping[str, Any]]) -> Columns:
+    first = points[0] if points else {"uses": {}}
+    measures = [name for name, value in first.items() if not isinstance(value, Mapping | list)]
+    columns = {name: [point[name] for point in points] for name in measures}
+    for end, name in enumerate(("low", "high") if "interval" in first else ()):
+        columns[name] = [point["interval"][end] for point in points]
+    for resource, name in resource_columns(first["uses"], columns).items():
+        columns[name] = [point["uses"][resource] for point in points]
+    return columns | {"design": [as_text(point["design"]) for point in points]}
+
+
+def stacked(tables: Sequence[Columns]) -> Columns:
+    """One below another. A column that a table lacks is empty there; `design` stays last."""
+    names = sorted(dict.fromkeys(chain(*tables)), key=lambda name: name == "design")
+    return {
+        name: [cell for own in tables for cell in own.get(name) or [None] * len(own["design"])]
+        for name in names
+    }
+
+
+def _cell(value: Any) -> Any:
+    # A spreadsheet would run such text as a formula; the apostrophe marks it as text.
+    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA):
+        return f"'{value}"
+    return value

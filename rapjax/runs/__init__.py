@@ -1,0 +1,1 @@
+"""Many runs of an algorithm: their batches, their checkpoints, and what they end with."""

@@ -1,0 +1,56 @@
+"""Runs as `.npz` files."""
+
+import io
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rapjax.errors import InputError
+from rapjax.runs.runs import Designs, Runs
+from rapjax.runtime.records import FORMAT
+from rapjax.system.system import System
+
+_ARRAYS = ("trace", "marks", "seconds")
+
+
+def to_npz(samples: Sequence[Runs], note: str = "") -> bytes:
+    arrays: dict[str, Any] = {}
+    for i, runs in enumerate(samples):
+        arrays |= {f"{i}.{name}": getattr(runs, name) for name in _ARRAYS}
+        for kind, designs in (("best", runs.best), ("fronts", runs.fronts)):
+            if designs is not None:
+                arrays |= {f"{i}.{kind}.{name}": array for name, array in designs._asdict().items()}
+    header = {"format": FORMAT, "note": note, "algorithms": [runs.algorithm for runs in samples]}
+    buffer = io.BytesIO()
+    np.savez(buffer, header=json.dumps(header), **arrays)
+    return buffer.getvalue()
+
+
+def from_npz(path: Path, system: System, note: str = "") -> list[Runs]:
+    """Any damage is an `InputError`: the zip's checksums cover every array."""
+    try:
+        with np.load(io.BytesIO(path.read_bytes())) as stored:
+            arrays = dict(stored)
+        header = json.loads(str(arrays["header"]))
+        if (header["format"], header["note"]) != (FORMAT, note):
+            raise ValueError("it belongs to other settings, or to a later version of rapjax")
+
+        def designs(prefix: str) -> Designs:
+            return Designs(*(arrays[f"{prefix}.{name}"] for name in Designs._fields))
+
+        return [
+            Runs(
+                system,
+                algorithm,
+                designs(f"{i}.best"),
+                **{name: arrays[f"{i}.{name}"] for name in _ARRAYS},
+                fronts=designs(f"{i}.fronts") if f"{i}.fronts.run" in arrays else None,
+            )
+            for i, algorithm in enumerate(header["algorithms"])
+        ]
+    except Exception as error:
+        # A damaged archive can fail in the zip, in zlib, or in parsing an array's header.
+        raise InputError(f"{path}: cannot be read as stored runs: {error}") from None

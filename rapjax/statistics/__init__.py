@@ -1,0 +1,1 @@
+"""Summaries of samples, tests between them, and the quality of fronts."""

@@ -1,0 +1,46 @@
+"""One sample in a few figures. Lower is better, and infinity ranks last."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rapjax.model.arrays import Numbers
+
+#: The level of every test and interval.
+ALPHA = 0.05
+
+
+def wilson(successes: int, trials: int) -> list[float]:
+    from scipy.stats import binomtest
+
+    return list(binomtest(successes, trials, p=0).proportion_ci(1 - ALPHA, "wilson"))
+
+
+def quantiles(values: Numbers, levels: ArrayLike) -> Numbers:
+    """Along the first axis. Between a finite and an infinite value lies an infinite one."""
+    at = np.asarray(levels)
+    low, high = (
+        np.quantile(values, at, 0, method="lower"),
+        np.quantile(values, at, 0, method="higher"),
+    )
+    finite = np.quantile(np.minimum(values, 1e300), at, 0)
+    return np.where(np.isfinite(high) & (low != high), finite, high)
+
+
+def summary(values: Numbers, sign: int = 1) -> dict[str, Any]:
+    """Of `values`, of which `sign` x lower is better. One infinite value makes the mean so."""
+    levels = sign * quantiles(sign * values, np.linspace(0, 1, 101))
+    finite = values[np.isfinite(values)]
+    scale = abs(finite).max(initial=0) or 1.0
+    spread = scale * (finite / scale).std(ddof=1) if len(finite) > 1 and np.ptp(finite) else 0.0
+    whole = len(finite) == len(values)
+    return {
+        "best": levels[0],
+        "median": levels[50],
+        "mean": finite.mean() if whole else None,
+        "worst": levels[100],
+        "std": spread if whole else None,
+        "feasible_mean": finite.mean() if len(finite) else None,
+        "percentiles": levels,
+    }

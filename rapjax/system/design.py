@@ -1,0 +1,118 @@
+"""Designs as users see them: the `design` mapping of a result file."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from rapjax.errors import InputError, nearest, whole_number
+from rapjax.system.options import Choice, Choices, Design
+from rapjax.system.subsystem import SubsystemModel
+from rapjax.system.system import System
+
+_KEYS = ("redundancy", "units", "part_reliability")
+
+
+def to_mapping(system: System, design: Sequence[Choice]) -> dict[str, Any]:
+    pairs = zip(system.subsystems, design, strict=True)
+    return {subsystem.spec.name: entry(subsystem, choice) for subsystem, choice in pairs}
+
+
+def entry(subsystem: SubsystemModel, choice: Choice) -> dict[str, Any]:
+    used = {p: subsystem.spec.parts[p].name for p, n in enumerate(choice.counts) if n}
+    units = {name: int(choice.counts[p]) for p, name in used.items()}
+    varied = {name: choice.reliabilities[p] for p, name in used.items() if p in subsystem.ranges}
+    fields = {"redundancy": choice.redundancy, "units": units}
+    return fields | ({"part_reliability": varied} if varied else {})
+
+
+def as_text(mapping: Mapping[str, Any]) -> str:
+    """A design in one cell of a table."""
+    return json.dumps(mapping, ensure_ascii=False, separators=(",", ":"))
+
+
+def texts(system: System, designs: Sequence[Choices]) -> list[str]:
+    """`as_text` for many designs, given by subsystem. They share most of their entries."""
+    columns = []
+    for subsystem, choices in zip(system.subsystems, designs, strict=True):
+        rows = np.column_stack(choices).astype(float)
+        keys = np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}")[:, 0]
+        _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
+        name = subsystem.spec.name
+        each = [as_text({name: entry(subsystem, choices.choice(i))})[1:-1] for i in distinct]
+        columns.append([each[i] for i in which.tolist()])
+    return [f"{{{','.join(row)}}}" for row in zip(*columns, strict=True)]
+
+
+def resource_columns(resources: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
+    """Each resource's column in a table of designs, marked if another column has its name."""
+    taken = {*taken, "design"}
+    return {name: f"uses.{name}" if name in taken else name for name in resources}
+
+
+def from_mapping(system: System, mapping: Any) -> Design:
+    """Read a design and check it against the problem. What the problem fixes may be left out."""
+    _check_keys(
+        "design", mapping, [subsystem.spec.name for subsystem in system.subsystems], "subsystem"
+    )
+    return tuple(
+        _choice(subsystem, mapping.get(subsystem.spec.name, {})) for subsystem in system.subsystems
+    )
+
+
+def _choice(subsystem: SubsystemModel, given: Any) -> Choice:
+    spec, place = subsystem.spec, f"design.{subsystem.spec.name}"
+    if isinstance(given, Real):
+        given = {"units": given}
+    _check_keys(place, given, _KEYS, "key")
+    strategy = given.get("redundancy", spec.redundancy[0] if len(spec.redundancy) == 1 else None)
+    strategy = strategy.strip().lower() if isinstance(strategy, str) else strategy
+    if strategy not in spec.redundancy:
+        raise InputError(f"{place}.redundancy: give one of {', '.join(spec.redundancy)}")
+    fixed = spec.units.min if spec.units.min == spec.units.max else None
+    units = _by_part(subsystem, f"{place}.units", given.get("units", fixed))
+    counts = tuple(
+        whole_number(f"{place}.units.{part.name}", units.get(part.name, 0), least=0)
+        for part in spec.parts
+    )
+    if not spec.units.min <= sum(counts) <= spec.units.max:
+        raise InputError(
+            f"{place}.units: {sum(counts)} units is outside the problem's "
+            f"{spec.units.min} to {spec.units.max}"
+        )
+    if sum(n > 0 for n in counts) > 1 and not spec.mixes(strategy):
+        raise InputError(f"{place}.units: parts can be mixed only if active, with `mixing: true`")
+    place += ".part_reliability"
+    stated = _by_part(subsystem, place, given.get("part_reliability", {}))
+    reliabilities: list[float | None] = [None] * len(counts)
+    for p, part in enumerate(spec.parts):
+        if p in subsystem.ranges and counts[p]:
+            low, high = subsystem.ranges[p]
+            value = stated.get(part.name, low if low == high else None)
+            if not isinstance(value, Real) or not low <= float(value) <= high:
+                raise InputError(f"{place}.{part.name}: give a number from {low} to {high}")
+            reliabilities[p] = float(value)
+        elif p not in subsystem.ranges and part.name in stated:
+            raise InputError(f"{place}.{part.name}: the problem fixes this part's reliability")
+    return Choice(strategy, counts, tuple(reliabilities))
+
+
+def _by_part(subsystem: SubsystemModel, place: str, value: Any) -> Mapping[str, Any]:
+    names = [part.name for part in subsystem.spec.parts]
+    if value is None or (isinstance(value, Real) and len(names) > 1):
+        raise InputError(
+            f"{place}: the problem leaves this open, so the design must give it by part"
+        )
+    if isinstance(value, Real):
+        return {names[0]: value}
+    _check_keys(place, value, names, "part")
+    return value
+
+
+def _check_keys(place: str, value: Any, known: Sequence[str], kind: str) -> None:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{place}: expected a mapping by {kind}, not {type(value).__name__}")
+    for key in value.keys() - set(known):
+        raise InputError(f"{place}: unknown {kind} {key!r}; {nearest(key, known)}")

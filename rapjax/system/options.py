@@ -1,0 +1,78 @@
+"""A subsystem's choices: one by one, side by side, and as the table that every solver reads."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self, TypeAlias
+
+import numpy as np
+from jaxtyping import Float, Int
+
+from rapjax.model.arrays import Numbers
+from rapjax.model.redundancy import STRATEGIES
+
+
+class Choice(NamedTuple):
+    """How one subsystem is fitted. Both tuples have an entry for each of its parts."""
+
+    redundancy: str
+    counts: tuple[int, ...]
+    #: None where the part's reliability is not a variable, or the part is not in use.
+    reliabilities: tuple[float | None, ...]
+
+
+Design: TypeAlias = tuple[Choice, ...]
+
+
+class Choices(NamedTuple):
+    """Many choices for one subsystem."""
+
+    strategy: Int[np.ndarray, " choices"]  #: an index into STRATEGIES
+    counts: Int[np.ndarray, "choices parts"]
+    reliabilities: Float[np.ndarray, "choices parts"]  #: NaN where a `Choice` has None
+
+    @classmethod
+    def discrete(cls, strategy: Numbers, counts: Numbers) -> Self:
+        return cls(strategy, counts, np.broadcast_to(np.nan, counts.shape))
+
+    def take(self, index: Any) -> "Choices":
+        return Choices(*(column[index] for column in self))
+
+    def choice(self, index: int) -> Choice:
+        strategy, counts, reliabilities = self.take(index)
+        varied = (None if math.isnan(r) else r for r in reliabilities.tolist())
+        return Choice(STRATEGIES[strategy], tuple(counts.tolist()), tuple(varied))
+
+    def keys(self) -> Numbers:
+        """The discrete part of each choice, as one sortable item."""
+        columns = np.ascontiguousarray(np.column_stack([self.strategy, self.counts]), np.int16)
+        return columns.view(f"V{2 * columns.shape[1]}")[:, 0]
+
+
+def alone(choice: Choice) -> Choices:
+    strategy = np.array([STRATEGIES.index(choice.redundancy)])
+    return Choices(strategy, np.array([choice.counts]), np.array([choice.reliabilities], float))
+
+
+@dataclass(frozen=True, eq=False)
+class OptionTable:
+    """One row an option. The chances have a last axis if the measure has one."""
+
+    choices: Choices
+    up: Float[np.ndarray, "options ..."]
+    down: Float[np.ndarray, "options ..."]
+    uses: Float[np.ndarray, "options resources"]
+
+    def __len__(self) -> int:
+        return len(self.uses)
+
+    def take(self, rows: Any) -> "OptionTable":
+        return OptionTable(self.choices.take(rows), self.up[rows], self.down[rows], self.uses[rows])
+
+    def choice(self, row: int) -> Choice:
+        return self.choices.choice(row)
+
+    def rows(self, choices: Choices) -> Numbers:
+        """The rows of choices that are known to be in the table."""
+        own = self.choices.keys()
+        order = np.argsort(own)
+        return order[np.searchsorted(own[order], choices.keys())]

@@ -1,0 +1,198 @@
+"""One subsystem, bound to its problem: the chances and resource use of any way to fit it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rapjax.errors import InputError
+from rapjax.model import lifetimes, usage
+from rapjax.model.arrays import Chance, Numbers, Operand, namespace
+from rapjax.model.redundancy import MODELS, STRATEGIES
+from rapjax.model.redundancy.base import Rules, Units
+from rapjax.problem import formula
+from rapjax.problem.part import Range
+from rapjax.problem.subsystem import Subsystem
+from rapjax.runtime import clock
+from rapjax.system import layout
+from rapjax.system.options import Choice, Choices, OptionTable
+
+_CELLS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class SubsystemModel:
+    """The methods take a sequence with an entry per part; entries may be arrays that broadcast."""
+
+    spec: Subsystem
+    resources: tuple[str, ...]
+    formulas: dict[str, str]
+    mission_time: float | None
+    _figures: dict[Choice, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def rules(self) -> Rules:
+        spec = self.spec
+        return Rules(
+            spec.required, spec.units.max, tuple(spec.coverage), spec.switch, spec.dormancy or 0.0
+        )
+
+    @cached_property
+    def ranges(self) -> dict[int, tuple[float, float]]:
+        """The bounds of each part whose reliability is a variable, by the part's index."""
+        return {
+            p: (part.reliability.min, part.reliability.max)
+            for p, part in enumerate(self.spec.parts)
+            if isinstance(part.reliability, Range)
+        }
+
+    @cached_property
+    def fits(self) -> bool:
+        """Whether its table is small enough to build."""
+        return layout.fits(self.spec)
+
+    @property
+    def tabled(self) -> bool:
+        """Whether its table holds every way to fit it."""
+        return self.fits and not self.ranges
+
+    @cached_property
+    def table(self) -> OptionTable:
+        """Every option, with any variable reliability at the top of its range."""
+        choices = layout.every(self.spec)
+        return OptionTable(choices, *self.chances(choices), self.checked_uses(choices))
+
+    def scored(self, choices: Choices) -> OptionTable:
+        if self.tabled:
+            return self.table.take(self.table.rows(choices))
+        return OptionTable(choices, *self.chances(choices), self.uses(*self._columns(choices)))
+
+    def best(self) -> Chance:
+        """No option is up more often, or down less."""
+        # Mixing cannot beat the best part alone; but under imperfect coverage fewer units can win.
+        up, down = self.chances(layout.every(self.spec.model_copy(update={"mixing": False})))
+        return Chance(up.max(0), down.min(0))
+
+    def has_lives(self, choice: Choice) -> bool:
+        """Whether the choice can be followed over time."""
+        pairs = zip(self.spec.parts, choice.counts, strict=True)
+        return all(part.life_law is not None for part, count in pairs if count)
+
+    def unit(self, p: int, reliability: Operand = None, t: Operand = None) -> Chance:
+        """One unit of part p at time `t`; a variable reliability left out is at its best."""
+        part = self.spec.parts[p]
+        law = part.life_law
+        if law is not None:
+            return lifetimes.survival(law, (self.mission_time or 0.0) if t is None else t)
+        if reliability is None:
+            reliability = self.ranges[p][1] if p in self.ranges else part.reliability
+        if t is not None:
+            # Only a part that is not in use is asked this: it has no course over time.
+            reliability = np.full(np.shape(t), reliability)
+        return Chance(reliability, 1 - reliability)
+
+    def chance(
+        self,
+        strategy: str,
+        counts: Sequence[Operand],
+        reliabilities: Sequence[Operand] | None = None,
+        t: Operand = None,
+    ) -> Chance:
+        """The subsystem's chances with `counts` of its parts, at the mission's end or at `t`."""
+        reliabilities = reliabilities or [None] * len(counts)
+        time = (self.mission_time or 0.0) if t is None else t
+        # Parts that are known to be absent cost nothing to leave out.
+        used = [p for p, n in enumerate(counts) if namespace(n) is not np or np.any(n)] or [0]
+        parts = [
+            Units(counts[p], self.unit(p, reliabilities[p], t), self.spec.parts[p].life_law, time)
+            for p in used
+        ]
+        try:
+            return MODELS[strategy].chance(self.rules, parts)
+        except InputError as error:
+            raise InputError(f"subsystem {self.spec.name!r}: {error}") from None
+
+    def chances(self, choices: Choices) -> Chance:
+        """`chance` for each of many choices, in groups that have their strategy and parts alike."""
+        up, down = np.empty(len(choices.counts)), np.empty(len(choices.counts))
+        step = max(1, _CELLS_AT_ONCE // (self.spec.units.max + 1))
+        for index in np.unique(choices.strategy):
+            rows = np.flatnonzero(choices.strategy == index)
+            if self.spec.mixes(STRATEGIES[index]):
+                groups = np.split(rows, range(step, len(rows), step))
+            else:
+                part = choices.counts[rows].argmax(1)
+                groups = [rows[part == p] for p in np.unique(part)]
+            for group in groups:
+                clock.check("listing the options")
+                columns = self._columns(choices.take(group))
+                up[group], down[group] = self.chance(STRATEGIES[index], *columns)
+        return Chance(up, down)
+
+    def figures(self, choice: Choice) -> tuple[Chance, Numbers]:
+        """The chances and uses of one choice. The last few are kept, as designs change little."""
+        known = self._figures.get(choice)
+        if known is None:
+            if len(self._figures) >= 16:
+                self._figures.clear()
+            known = self._figures[choice] = self.chance(*choice), self.uses(*choice[1:])
+        return known
+
+    def formula(self, p: int, resource: str) -> usage.Expression:
+        """What part p uses of a resource, in terms of `n`, `r` and `constants(p)`."""
+        part = self.spec.parts[p]
+        if resource not in self.formulas:
+            return usage.Operation("*", (part.uses.get(resource, 0.0), "n"))
+        expression = formula.parse(self.formulas[resource])
+        # A formula that scales an amount does not apply to a part that has no such amount.
+        if resource in usage.names(expression) and resource not in part.uses:
+            return 0.0
+        return expression
+
+    def constants(self, p: int) -> dict[str, float]:
+        part = self.spec.parts[p]
+        time = {} if self.mission_time is None else {"t": self.mission_time}
+        return dict.fromkeys(self.resources, 0.0) | part.uses | part.params | time
+
+    def uses(
+        self, counts: Sequence[Operand], reliabilities: Sequence[Operand] | None = None
+    ) -> Operand:
+        """The use of each resource, along a new last axis."""
+        reliabilities = reliabilities or [None] * len(counts)
+        xp = namespace(*counts, *reliabilities)
+        shape = np.broadcast_shapes(*(np.shape(value) for value in (*counts, *reliabilities)))
+        totals = [xp.zeros(shape) for _ in self.resources]
+        for p, count in enumerate(counts):
+            variables = self.constants(p) | {"n": xp.maximum(count, 1)}
+            if self.formulas:
+                variables["r"] = self.unit(p, reliabilities[p]).up
+            for i, resource in enumerate(self.resources):
+                amount = usage.evaluate(self.formula(p, resource), variables)
+                totals[i] = totals[i] + xp.where(count > 0, amount, 0.0)
+        return xp.stack(totals, axis=-1) if totals else xp.zeros((*shape, 0))
+
+    def checked_uses(self, choices: Choices) -> Numbers:
+        """The options' resource use; a formula that gives no number for one is an error.
+
+        A variable reliability is exempt: a cost may well be infinite at the end of its range.
+        """
+        uses, counts = self.uses(*self._columns(choices)), choices.counts
+        fixed = counts[:, list(self.ranges)].sum(1) == 0
+        for row, resource in np.argwhere(~np.isfinite(uses) & fixed[:, None])[:1]:
+            parts = zip(self.spec.parts, counts[row], strict=True)
+            fitted = " and ".join(f"{n} of part {part.name!r}" for part, n in parts if n)
+            raise InputError(
+                f"usage.{self.resources[resource]}: the formula gives {uses[row, resource]} "
+                f"in subsystem {self.spec.name!r}, with {fitted}"
+            )
+        return uses
+
+    def _columns(self, choices: Choices) -> tuple[list[Numbers], list[Numbers | None]]:
+        """Counts and variable reliabilities by part. One that is left open is at its best."""
+        varied = [
+            np.nan_to_num(r, nan=self.ranges[p][1]) if p in self.ranges else None
+            for p, r in enumerate(choices.reliabilities.T)
+        ]
+        return list(choices.counts.T), varied

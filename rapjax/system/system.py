@@ -1,0 +1,105 @@
+"""A problem compiled for the solvers, and the one function that scores a design."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+
+from rapjax.model import structure
+from rapjax.model.arrays import Chance, Numbers
+from rapjax.problem.problem import Problem
+from rapjax.system import diagram
+from rapjax.system.aim import Aim, Score
+from rapjax.system.measure import MEASURES, Measure
+from rapjax.system.options import Choice, Choices, OptionTable
+from rapjax.system.subsystem import SubsystemModel
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """`replace(system, aim=...)` asks another question of it, and shares all that it has built."""
+
+    problem: Problem
+    subsystems: tuple[SubsystemModel, ...]
+    measure: Measure
+    aim: Aim
+    _diagram: Callable[[], structure.Diagram]
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        setting = problem.resources, problem.usage, problem.mission_time
+        subsystems = tuple(SubsystemModel(spec, *setting) for spec in problem.subsystems)
+        measure = MEASURES[problem.measured_by](problem.measured_by)
+        names = [spec.name for spec in problem.subsystems]
+        build = cache(partial(diagram.build, problem.structure, names))
+        return cls(problem, subsystems, measure, Aim.of(problem, measure), build)
+
+    @property
+    def resources(self) -> tuple[str, ...]:
+        return self.subsystems[0].resources
+
+    @property
+    def diagram(self) -> structure.Diagram:
+        return self._diagram()
+
+    @property
+    def tables(self) -> list[OptionTable]:
+        """Raises `TooLarge` unless each subsystem `fits`."""
+        return [subsystem.table for subsystem in self.subsystems]
+
+    @cached_property
+    def continuous(self) -> bool:
+        return any(subsystem.ranges for subsystem in self.subsystems)
+
+    @property
+    def objective_name(self) -> str:
+        """What the aim wants small."""
+        k = self.aim.minimise
+        return self.measure.loss_name if k is None else self.resources[k]
+
+    def chances(self, design: Sequence[Choice], t: Numbers | None = None) -> Chance:
+        """Each subsystem's chances along the first axis, at the mission's end or at times `t`."""
+        each = [
+            subsystem.figures(choice)[0] if t is None else subsystem.chance(*choice, t=t)
+            for subsystem, choice in zip(self.subsystems, design, strict=True)
+        ]
+        return Chance(*(np.array(side) for side in zip(*each, strict=True)))
+
+    def combine(self, up: Numbers, down: Numbers) -> tuple[Numbers, Numbers]:
+        """The system's value and loss, from its subsystems' chances along the first axis."""
+        return self.measure.combine(structure.system(self.diagram, up, down))
+
+    def score(self, design: Sequence[Choice]) -> Score:
+        """A design's figures in float64. Every design that a user sees passes through here."""
+        value, loss = self.combine(*self.chances(design))
+        pairs = zip(self.subsystems, design, strict=True)
+        each = np.array([subsystem.figures(choice)[1] for subsystem, choice in pairs])
+        uses = np.ascontiguousarray(each.T).sum(1)
+        return Score(float(value), float(loss), uses, bool(self.aim.admits(value, loss, uses)))
+
+    def score_all(self, designs: Sequence[Choices]) -> tuple[Numbers, Numbers, Numbers, Numbers]:
+        """`score` for many designs at once, given by subsystem: each field gains a first axis."""
+        pairs = zip(self.subsystems, designs, strict=True)
+        return self.score_rows([subsystem.scored(choices) for subsystem, choices in pairs])
+
+    def score_rows(self, each: Sequence[OptionTable]) -> tuple[Numbers, Numbers, Numbers, Numbers]:
+        """The same, for the designs that take row j of every table."""
+        value, loss = self.combine(np.array([t.up for t in each]), np.array([t.down for t in each]))
+        uses = np.sum([table.uses for table in each], axis=0)
+        return value, loss, uses, self.aim.admits(value, loss, uses)
+
+    def coordinates(
+        self, value: Numbers, loss: Numbers, uses: Numbers, objectives: Sequence[int]
+    ) -> Numbers:
+        """Designs as points for the measures of a front, in which every column is minimised."""
+        return np.column_stack([self.measure.coordinate(value, loss), uses[:, list(objectives)]])
+
+    def confirmed(self, design: Sequence[Choice], notes: list[str]) -> dict[str, Any]:
+        """What a fresh estimate adds to a design's fields. Exact tables need none."""
+        return {}
+
+    def intervals(self, designs: Callable[[], Sequence[Sequence[Choice]]]) -> list[dict[str, Any]]:
+        """The same for each of many designs, more roughly; none if the tables are exact."""
+        return []

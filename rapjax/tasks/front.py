@@ -1,0 +1,141 @@
+"""The exact trade-off between a problem's measure and its resources, and compromises on it."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rapjax.errors import InputError
+from rapjax.exact import compromise
+from rapjax.exact import front as exact
+from rapjax.exact.proof import Proof
+from rapjax.model.arrays import Numbers
+from rapjax.readers.load import Source, load
+from rapjax.results.kinds import FrontResult
+from rapjax.runtime import clock, progress, settings
+from rapjax.system.design import entry
+from rapjax.system.options import Choice
+from rapjax.system.system import System
+from rapjax.tasks.infeasibility import diagnose
+from rapjax.tasks.prepare import objective_indices, prepare
+
+
+def front(
+    problem: Source,
+    objectives: Sequence[str] | None = None,
+    *,
+    weights: Sequence[float | Sequence[float]] | None = None,
+    p: float | str = math.inf,
+    ideal: Sequence[float] | None = None,
+    time_limit: float = 60.0,
+    simulation: Mapping[str, Any] | None = None,
+) -> FrontResult:
+    """Every non-dominated design, and the compromises among them.
+
+    Args:
+        problem: A catalogue name, a path, a dict or a `Problem`.
+        objectives: The resources to trade against the measure; by default all.
+        weights: Each gives a compromise. A number is the weight of reliability, and the resources
+            share the rest; a list has a weight for reliability and for each objective.
+        p: A compromise is the point of least Lp distance from...
+        ideal: ...this: ln R, and then each objective. By default the front's best in each.
+        time_limit: Seconds. Then, or on Ctrl-C, it is the points so far.
+        simulation: For a repairable problem, how its options are simulated.
+    """
+    started = time.perf_counter()
+    seconds, system = settings.time_limit(time_limit), System.of(load(problem))
+    chosen = objective_indices(system, objectives)
+    vectors = [] if weights is None else [_vector(w, len(chosen)) for w in settings.listed(weights)]
+    norm = math.inf if str(p).lower() in ("inf", "infinity") else settings.number("p", p, 1)
+    utopia = None if ideal is None else _numbers("ideal", ideal, len(chosen), -math.inf)
+    names, notes = [system.resources[k] for k in chosen], list[str]()
+    used: dict[str, Any] = {"objectives": names, "weights": weights}
+    used |= {"p": "inf" if norm == math.inf else norm, "ideal": ideal}
+    used |= {"time_limit": seconds, "simulation": simulation}
+    with clock.task(seconds):
+        system = prepare(system.problem, simulation)
+        with progress.bar("tracing the front", None):
+            found = exact.front(Proof(system), chosen)
+        with clock.overtime():
+            points = _points(system, found, notes)
+            statuses = ("not_found", "feasible"), ("infeasible", "optimal")
+            status = statuses[found.complete][bool(points)]
+            fields = {"status": status, "objectives": names, "points": points, "notes": notes}
+            if status == "infeasible":
+                fields |= diagnose(system)
+        if not found.complete:
+            notes.append(f"The front is not complete: {clock.cause()}.")
+        if vectors and points:
+            nearest = _compromises(system, found, chosen, vectors, norm, utopia)
+            fields["compromises"] = [
+                {"weights": vector.tolist(), "theta": theta, "point": row, **points[row]}
+                for vector, (row, theta) in zip(vectors, nearest, strict=True)
+            ]
+        return FrontResult.finished(
+            "front", fields, problem=system.problem, settings=used, started=started
+        )
+
+
+def _points(system: System, found: exact.Front, notes: list[str]) -> list[dict[str, Any]]:
+    choices = [
+        {row: table.choice(row) for row in np.unique(rows).tolist()}
+        for table, rows in zip(found.tables, found.rows.T, strict=True)
+    ]
+    # Points share each option's entry, as a large front has few options but many points.
+    entries = [
+        {row: entry(subsystem, choice) for row, choice in own.items()}
+        for subsystem, own in zip(system.subsystems, choices, strict=True)
+    ]
+    names = [subsystem.spec.name for subsystem in system.subsystems]
+    columns = (column.tolist() for column in (found.value, found.loss, found.uses, found.rows))
+    points = [
+        system.measure.fields(value, loss)
+        | {
+            "uses": dict(zip(system.resources, uses, strict=True)),
+            "design": {name: own[row] for name, own, row in zip(names, entries, rows, strict=True)},
+        }
+        for value, loss, uses, rows in zip(*columns, strict=True)
+    ]
+
+    def designs() -> list[list[Choice]]:
+        return [[own[row] for own, row in zip(choices, rows, strict=True)] for rows in found.rows]
+
+    with clock.optional("The points' confirmation on fresh numbers", notes):
+        for point, fresh in zip(points, system.intervals(designs), strict=False):
+            # The front stays the archive's, so its interval is widened to hold that figure too.
+            ends: list[Any] = [*fresh["interval"], point[system.measure.name]]
+            point |= {"interval": [min(ends), max(ends)], "confirmed": fresh}
+    return points
+
+
+def _compromises(
+    system: System,
+    found: exact.Front,
+    objectives: Sequence[int],
+    vectors: Sequence[Numbers],
+    norm: float,
+    ideal: Numbers | None,
+) -> list[tuple[int, float]]:
+    gain = system.measure.gain(found.value, found.loss)
+    points = np.column_stack([gain, found.uses[:, objectives]])
+    best = np.array([gain.max(), *points[:, 1:].min(0)])
+    away = compromise.distances(points, best if ideal is None else ideal)
+    return [compromise.nearest(away, vector, norm) for vector in vectors]
+
+
+def _vector(weight: Any, resources: int) -> Numbers:
+    if isinstance(weight, list | tuple):
+        return _numbers("weights", weight, resources, 0)
+    share = settings.number("weights", weight, 0, 1)
+    return np.array([share, *[(1 - share) / resources] * resources])
+
+
+def _numbers(name: str, values: Any, resources: int, least: float) -> Numbers:
+    numbers = [settings.number(name, value, least, 1e308) for value in settings.listed(values)]
+    if len(numbers) != 1 + resources:
+        raise InputError(
+            f"{name}: give {1 + resources} numbers, for the measure and each objective"
+        )
+    return np.array(numbers)

@@ -1,0 +1,147 @@
+"""The user's own objective, in rapjax's batched search."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.extend.core import subjaxprs
+
+from rapjax.algorithms.base import KINDS, Genes, Space
+from rapjax.algorithms.driver import INFEASIBLE
+from rapjax.algorithms.genome.genes import level
+from rapjax.errors import InputError, whole_number
+from rapjax.model.arrays import Numbers, Operand, floats, namespace
+from rapjax.results.kinds import Minima
+from rapjax.runs import batching, variants
+from rapjax.runs.runner import inputs_for, planned
+from rapjax.runtime import devices
+
+
+@dataclass(frozen=True)
+class _Landscape:
+    function: Callable[[jax.Array], jax.Array]
+    constraints: Callable[[jax.Array], jax.Array] | None
+
+    def __call__(self, box: Any, genes: Genes) -> tuple[list[jax.Array], list[jax.Array]]:
+        x = _point(box, genes).T
+        value = jax.vmap(self.function)(x).astype(float)
+        if value.shape != x.shape[:1]:
+            raise InputError(f"function: must give one number, not an array of {value.shape[1:]}")
+        if self.constraints is None:
+            return [value], []
+        excess = jax.vmap(lambda point: floats(jnp, self.constraints(point)).ravel())(x)  # type: ignore[misc]
+        return [value], list(excess.T)
+
+
+def _point(box: Any, genes: Operand) -> Operand:
+    xp = namespace(genes)
+    lower, upper, levels = (column[:, None] for column in box)
+    share = floats(xp, genes)
+    x = lower * (1 - share) + upper * share
+    x = xp.where(x > upper, upper, xp.where(x < lower, lower, x))
+    return xp.where(levels > 0, lower + level(genes, xp.maximum(levels, 1)), x)
+
+
+def minimise(
+    function: Callable[[jax.Array], jax.Array],
+    lower: Sequence[float],
+    upper: Sequence[float],
+    algorithm: variants.Spec = "memetic",
+    *,
+    integer: Sequence[bool] | bool = False,
+    constraints: Callable[[jax.Array], jax.Array] | None = None,
+    runs: int = 100,
+    evaluations: int = 10_000,
+    seed: int = 0,
+    population: int | None = None,
+    device: str = "auto",
+    **hyperparameters: float,
+) -> Minima:
+    """Search a box for the least value of your own function, many times at once.
+
+    Args:
+        function: A JAX function of one vector, which gives a number.
+        lower: The least of each variable.
+        upper: The most of each.
+        algorithm: A name, an `Algorithm`, or a mapping of `name` and settings.
+        integer: Whether the variables are whole numbers, for all or for each.
+        constraints: A JAX function of the vector, whose entries must all be at most 0.
+        runs: How many.
+        evaluations: A hard cap for each run.
+        seed: Of all the runs' random numbers.
+        population: By default the algorithm's own.
+        device: "auto", "cpu" or "gpu".
+        hyperparameters: The algorithm's own.
+    """
+    variant, *grid = variants.expand(algorithm, {"population": population, **hyperparameters})
+    if grid or variant.algorithm.front:
+        raise InputError(
+            "minimise takes one algorithm of one objective, with one value for each setting"
+        )
+    box = _box(lower, upper, integer)
+    size, scape = len(box[0]), _Landscape(function, constraints)
+    evaluations = whole_number("evaluations", evaluations)
+    with jax.enable_x64():
+        probe = np.zeros((size, 1), np.float32)
+        traced, (_, excess) = jax.make_jaxpr(scape, return_shape=True)(box, probe)
+    limits, calls_host = len(excess), _calls_host(traced.jaxpr)
+    smooth = not box[2].all() and (not calls_host or _differentiable(scape, box, probe))
+    plan = planned(variant, scape, 1, smooth, evaluations)
+    if calls_host:
+        # Each call can be seen, and may be dear. So there is none for padding, or past the budget.
+        plan = plan._replace(remainder=plan.candidates(evaluations) % plan.population)
+    kinds = np.where(box[2] > 0, KINDS.index("count"), KINDS.index("reliability")).astype(np.int32)
+    owner, headroom = np.arange(size, dtype=np.int32), np.ones(size, np.float32)
+    space = Space(box[2], owner, kinds, headroom, np.ones(limits, bool), np.False_)
+    inputs = inputs_for(plan, box, space, whole_number("seed", seed, 0, 2**32 - 1), evaluations)
+    request = batching.Request(variant.params, range(whole_number("runs", runs)))
+    widest = 1 if calls_host else batching.WIDEST
+    with _float64_everywhere() if calls_host else nullcontext():
+        (finished,) = batching.run_all(plan, inputs, [request], devices.choose(device), widest)
+    genes, rank, value = finished.run.best
+    found = {"x": _point(box, genes.T).T, "value": value, "feasible": rank <= INFEASIBLE}
+    return Minima(found | {"trace": finished.run.trace, "marks": plan.spent(evaluations)})
+
+
+def _calls_host(jaxpr: Any) -> bool:
+    direct = any("callback" in equation.primitive.name for equation in jaxpr.eqns)
+    return direct or any(map(_calls_host, subjaxprs(jaxpr)))
+
+
+def _differentiable(scape: _Landscape, box: Any, genes: Numbers) -> bool:
+    try:
+        with jax.enable_x64():
+            jax.eval_shape(jax.jacrev(partial(scape, box)), genes)
+    except ValueError:
+        return False
+    return True
+
+
+@contextmanager
+def _float64_everywhere() -> Iterator[None]:
+    """A callback runs on a thread of XLA's own, which only the global setting reaches."""
+    before = jax.enable_x64.get_global()
+    jax.config.update("jax_enable_x64", True)
+    try:
+        yield
+    finally:
+        jax.config.update("jax_enable_x64", before)
+
+
+def _box(lower: Any, upper: Any, integer: Any) -> tuple[Numbers, Numbers, Numbers]:
+    try:
+        ends = (np.atleast_1d(np.asarray(end, dtype=float)) for end in (lower, upper))
+        lower, upper, whole = np.broadcast_arrays(*ends, np.asarray(integer, dtype=bool))
+    except (TypeError, ValueError):
+        raise InputError("lower, upper and integer must be lists of one length") from None
+    lower, upper = np.where(whole, np.ceil(lower), lower), np.where(whole, np.floor(upper), upper)
+    if lower.ndim != 1 or not (np.isfinite([lower, upper]).all() and (lower <= upper).all()):
+        raise InputError("lower and upper must be finite vectors, with a value between them")
+    if (whole & (upper - lower > 1e6)).any():
+        raise InputError("an integer variable may have at most a million values")
+    return lower, upper, np.where(whole, upper - lower + 1, 0).astype(np.float32)

@@ -1,0 +1,42 @@
+"""From a problem to the system that solvers read."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rapjax.errors import InputError, nearest
+from rapjax.readers.load import Source, load
+from rapjax.runtime import clock
+from rapjax.runtime.settings import listed
+from rapjax.system.options import Choice
+from rapjax.system.system import System
+
+
+def prepare(
+    problem: Source,
+    simulation: Mapping[str, Any] | None = None,
+    *,
+    design: Sequence[Choice] | None = None,
+) -> System:
+    """A repairable problem is simulated into its archive; for one `design`, the rest roughly."""
+    system = System.of(load(problem))
+    if not system.problem.repairable:
+        return system
+    with clock.paused():  # other problems never load JAX
+        from rapjax.availability import settings
+        from rapjax.availability.system import simulated
+
+    return simulated(system, settings.read(simulation), design)
+
+
+def objective_indices(system: System, objectives: str | Sequence[str] | None) -> list[int]:
+    """The resources that a front trades against the problem's measure; by default all."""
+    names = list(system.resources) if objectives is None else [str(o) for o in listed(objectives)]
+    for name in names:
+        if name not in system.resources:
+            raise InputError(
+                f"objectives: no part uses {name!r} ({system.measure.name} is always an "
+                f"objective; list only resources); {nearest(name, system.resources)}"
+            )
+    if not names:
+        raise InputError("objectives: a front needs at least one resource to trade against")
+    return [system.resources.index(name) for name in dict.fromkeys(names)]

@@ -1,0 +1,40 @@
+"""What the runs of a search are measured against: the proven optimum, or the exact front."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rapjax.errors import InputError
+from rapjax.exact import front as exact
+from rapjax.exact.proof import Proof
+from rapjax.exact.prove import prove
+from rapjax.runtime import clock, progress
+from rapjax.system.system import System
+from rapjax.tasks.infeasibility import diagnose
+from rapjax.tasks.solve import proof_fields
+
+
+def reference(system: System, objectives: Sequence[int], seconds: float) -> dict[str, Any]:
+    """`status` as for `solve`; the best `objective` known, its `floor` and `bound`; a `front`."""
+    known: dict[str, Any] = {"status": "not_found", "objective": None, "floor": None, "bound": None}
+    if not seconds or clock.left() <= 0:
+        return known
+    with progress.bar("proving", None), clock.within(seconds):
+        if objectives:
+            try:
+                found = exact.front(Proof(system), objectives)
+            except (InputError, clock.Stopped):
+                return known
+            if found.complete and len(found.loss):
+                points = system.coordinates(found.value, found.loss, found.uses, objectives)
+                return known | {"status": "optimal", "front": points.tolist()}
+            known["status"] = "infeasible" if found.complete else "not_found"
+        else:
+            proof = Proof(system)
+            outcome = prove(proof, polish=False)
+            known |= {"status": outcome.status, "floor": outcome.floor, "method": outcome.method}
+            known["bound"] = proof_fields(system, outcome)["bound"]
+            known["objective"] = None if outcome.design is None else proof.objective
+    if known["status"] == "infeasible":
+        with clock.within(seconds):
+            known["shortfall"] = diagnose(system)
+    return known
