@@ -12,6 +12,9 @@ task: solve
 problem: null            # a catalogue name or a path
 mission_time: null       # overrides the problem's
 limits: {}               # ++limits.NAME=AMOUNT overrides the problem's; null lifts it
+goal: {}                 # ++goal.minimise=cost ++goal.reliability=0.999
+every: {}                # ++every.KEY=VALUE, for every subsystem or part that can take it
+subsystems: {}           # ++subsystems.NAME.KEY=VALUE, or ++subsystems.NAME.parts.PART.KEY=VALUE
 table:                   # for a file that is ambiguous
   encoding: null
   decimal: null          # point or comma
@@ -40,7 +43,7 @@ source: null             # report
 output: null             # catalogue, schema
 
 device: auto             # auto, cpu or gpu
-figures: [svg, pdf]      # formats saved beside the report; png too
+figures: [svg, pdf]      # formats saved beside the report; png too. A sweep's jobs draw only if it is set
 sweep:
   patience: 60           # seconds without a sign of life, after which a running job is lost
   queue_timeout: 172800  # seconds that the driver waits for a Slurm job to start

@@ -14,6 +14,7 @@ from rapjax.runs import variants
 from rapjax.statistics.fronts import Yardstick
 from rapjax.tasks import reference, search
 from rapjax.tasks.prepare import prepare
+from rapjax.tasks.study import Options
 
 FIREFLY = {
     "beta0": [0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0],
@@ -67,9 +68,7 @@ def scorer(name: str, runs: int, evaluations: int):
     systems = [prepare(rapjax.load(data)) for data in (SEVERAL if several else SINGLE)]
     known = [reference.reference(system, [0] * several, 30) for system in systems]
     assert all(own["status"] == "optimal" for own in known)
-    options = search.Options(
-        runs=runs, evaluations=evaluations, objectives=["cost"] if several else None
-    )
+    options = Options(runs=runs, evaluations=evaluations, objectives=["cost"] if several else None)
 
     def gaps(own, best: dict) -> np.ndarray:
         if not several:
@@ -86,7 +85,7 @@ def scorer(name: str, runs: int, evaluations: int):
         logs = [
             [
                 np.log(gaps(own, best)).mean()
-                for own in search.carry_out("compare", system, chosen, options)[0]
+                for own in search.carry_out("compare", [system.problem], chosen, options)[0].samples
             ]
             for system, best in zip(systems, known, strict=True)
         ]

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from rapjax.tasks.objective import objective as objective
     from rapjax.tasks.search import compare as compare
     from rapjax.tasks.search import search as search
+    from rapjax.tasks.search import search_many as search_many
     from rapjax.tasks.solve import solve as solve
 
     __version__: str
@@ -52,7 +53,7 @@ _HOMES = {
     "tasks.gather": ["gather"],
     "tasks.minimise": ["minimise"],
     "tasks.objective": ["objective"],
-    "tasks.search": ["compare", "search"],
+    "tasks.search": ["compare", "search", "search_many"],
     "tasks.solve": ["solve"],
 }
 

@@ -13,6 +13,7 @@ from experiments.benchmarks import tools
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 SECTIONS = {
     "throughput": "Search throughput",
+    "sweeps": "Commands and sweeps",
     "quality": "Search quality",
     "proofs": "Proofs",
     "networks": "Public network cases",

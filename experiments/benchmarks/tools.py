@@ -3,9 +3,14 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+
+FIRST_RELEASE = "e1bc61d"
 
 
 def warm(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -18,12 +23,24 @@ def warm(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return sorted(seconds)[repeats // 2], result
 
 
-def cold(*arguments: str, **environment: str) -> tuple[float, float, str]:
+@contextmanager
+def first_release() -> Iterator[str]:
+    """A folder with that commit's package, from the repository's own history, for PYTHONPATH."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = ["git", "archive", FIRST_RELEASE, "rapjax", "conf"]
+        packed = subprocess.check_output(command, cwd=Path(__file__).parents[2])
+        subprocess.run(["tar", "-x", "-C", folder], input=packed, check=True)
+        yield folder
+
+
+def cold(
+    *arguments: str, stderr: int | None = None, **environment: str
+) -> tuple[float, float, str]:
     """Run Python afresh: its seconds, its peak memory in MB, and what it printed."""
     started = time.perf_counter()
     command = [sys.executable, *arguments]
     child = subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, env=os.environ | environment
+        command, stdout=subprocess.PIPE, stderr=stderr, text=True, env=os.environ | environment
     )
     printed = child.stdout.read()
     _, status, usage = os.wait4(child.pid, 0)

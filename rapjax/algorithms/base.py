@@ -36,6 +36,13 @@ class Space(NamedTuple):
     relative: Operand
 
 
+class Pooled(NamedTuple):
+    """Tables that runs read from `start` on. The tables of several problems lie end to end."""
+
+    rows: Any
+    start: Operand
+
+
 class Task(NamedTuple):
     space: Space
     #: The hyperparameters, as traced float32 numbers.
@@ -94,3 +101,5 @@ class Algorithm:
     gradients: bool = False
     #: For several objectives: the genes of the front that a final state holds.
     front: Callable[[Any], Genes] | None = None
+    #: Raised whenever a seed no longer gives the runs that it gave. Checkpoints record it.
+    revision: int = field(default=1, compare=False)

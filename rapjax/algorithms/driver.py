@@ -9,9 +9,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from rapjax.algorithms.base import Algorithm, Batch, Genes, Space, Task
-from rapjax.model.arrays import Numbers, Operand
-from rapjax.runtime import fusion, random
+from rapjax.algorithms.base import Algorithm, Batch, Genes, Pooled, Space, Task
+from rapjax.model.arrays import Operand
+from rapjax.runtime import fusion, loops, random
 
 #: The points in a run's convergence trace.
 MARKS = 64
@@ -36,6 +36,8 @@ class Plan(NamedTuple):
     remainder: int = 0
     #: For an algorithm that draws what only JAX's own keys can.
     threefry: bool = False
+    #: If set, `advance` takes at most these many generations, in a loop of known length.
+    stride: int | None = None
 
     def candidates(self, evaluations: int) -> int:
         """How many candidates a budget pays for."""
@@ -54,11 +56,15 @@ class Plan(NamedTuple):
 
 
 class Inputs(NamedTuple):
-    """What all the runs of a job share. It is traced, so changing it compiles nothing."""
+    """A run's numbers. They are traced, so changing them compiles nothing."""
 
+    #: These are each run's own, so one batch can hold several problems, seeds and settings.
     data: Any
-    space: Space
     seed: Operand
+    number: Operand
+    params: Mapping[str, Operand]
+    #: The runs of a batch share these.
+    space: Space
     candidates: Operand
     marks: Operand
 
@@ -133,24 +139,17 @@ def _with_slopes(landscape: Landscape, inputs: Inputs, genes: Genes) -> tuple[An
     return values, jnp.stack([backward(pick)[0] for pick in picks])
 
 
-def start(plan: Plan, inputs: Inputs, number: Array, params: Mapping[str, Array]) -> Progress:
-    """Run `number` of a job, before its first generation. It depends on that and the seed alone."""
-    key = random.key(inputs.seed, number, 0, threefry=plan.threefry)
-    state, genes = plan.algorithm.init(key, _task(plan, inputs, params, jnp.int32(0)))
+def start(plan: Plan, inputs: Inputs) -> Progress:
+    """A run before its first generation. Its random numbers are its seed's and its number's."""
+    key = random.key(inputs.seed, inputs.number, 0, threefry=plan.threefry)
+    state, genes = plan.algorithm.init(key, _task(plan, inputs, jnp.int32(0)))
     genes, unknown = _checked(genes), jnp.float64(np.inf)
     return Progress(state, genes, Best(genes[:, 0], unknown, unknown), jnp.full(MARKS, unknown))
 
 
-def advance(
-    plan: Plan,
-    inputs: Inputs,
-    span: Numbers,
-    number: Array,
-    params: Mapping[str, Array],
-    progress: Progress,
-) -> tuple[Progress, Run]:
+def advance(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> tuple[Progress, Run]:
     """Take a run through the generations in `span`. How a run is cut up changes nothing in it."""
-    algorithm, key = plan.algorithm, random.key(inputs.seed, number, threefry=plan.threefry)
+    key = random.key(inputs.seed, inputs.number, threefry=plan.threefry)
 
     def generation(done: Array, carry: tuple[Any, Genes, Best]) -> tuple[Any, Genes, Best]:
         state, genes, best = carry
@@ -161,37 +160,48 @@ def advance(
         at = batch.rank.argmin()
         leader = Best(genes[:, at], batch.rank[at], batch.objectives[0, at])
         best = jax.tree.map(partial(jnp.where, leader.rank < best.rank), leader, best)
-        task = _task(plan, inputs, params, done + 1)
-        state, genes = algorithm.step(jax.random.fold_in(key, done + 1), state, batch, task)
+        task = _task(plan, inputs, done + 1)
+        state, genes = plan.algorithm.step(jax.random.fold_in(key, done + 1), state, batch, task)
         return state, _checked(genes), best
 
-    def stretch(carry: tuple[Any, Genes, Best], ends: Array) -> tuple[Any, Array]:
-        carry = jax.lax.fori_loop(ends[0], ends[1], generation, carry)
-        return carry, jnp.where(carry[2].rank <= INFEASIBLE, carry[2].rank, np.inf)
+    def turn(i: Array, progress: Progress) -> Progress:
+        state, genes, best = generation(span[0] + i, progress[:3])
+        feasible = jnp.where(best.rank <= INFEASIBLE, best.rank, np.inf)
+        trace = jnp.where(inputs.marks > span[0] + i, feasible, progress.trace)
+        return Progress(state, genes, best, trace)
 
-    ends = jnp.stack([jnp.append(jnp.int32(0), inputs.marks[:-1]), inputs.marks], axis=1)
-    (state, genes, best), trace = jax.lax.scan(stretch, progress[:3], ends.clip(span[0], span[1]))
-    trace = jnp.where(inputs.marks > span[0], trace, progress.trace)
-    front = algorithm.front(state) if algorithm.front else None
-    return Progress(state, genes, best, trace), Run(best, trace, front)
+    progress = loops.repeat(span[1] - span[0], turn, progress, plan.stride)
+    front = plan.algorithm.front
+    return progress, Run(progress.best, progress.trace, front(progress.state) if front else None)
 
 
-def _task(plan: Plan, inputs: Inputs, params: Mapping[str, Array], generation: Array) -> Task:
+def _task(plan: Plan, inputs: Inputs, generation: Array) -> Task:
     sizes = plan.population, plan.objectives, plan.gradients
-    return Task(inputs.space, params, *sizes, generation, inputs.marks[-1])
+    return Task(inputs.space, inputs.params, *sizes, generation, inputs.marks[-1])
 
 
 def _checked(genes: Genes) -> Genes:
     return jnp.clip(genes, 0, 1).astype(np.float32)
 
 
-def start_all(plan: Plan, inputs: Inputs, *lanes: Any) -> Progress:
-    """Many runs at once, each with its own number and hyperparameters."""
-    return jax.vmap(partial(start, plan, inputs))(*lanes)
+def is_pooled(node: object) -> bool:
+    return isinstance(node, Pooled)
 
 
-def advance_all(plan: Plan, inputs: Inputs, span: Numbers, *lanes: Any) -> tuple[Progress, Run]:
-    return jax.vmap(partial(advance, plan, inputs, span))(*lanes)
+def _lanes(inputs: Inputs) -> Any:
+    """Which of the inputs have a first axis of runs."""
+    data = jax.tree.map(
+        lambda node: Pooled(None, 0) if is_pooled(node) else 0, inputs.data, is_leaf=is_pooled
+    )
+    return Inputs._make([data, 0, 0, 0, None, None, None])
+
+
+def start_all(plan: Plan, inputs: Inputs) -> Progress:
+    return jax.vmap(partial(start, plan), (_lanes(inputs),))(inputs)
+
+
+def advance_all(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> Any:
+    return jax.vmap(partial(advance, plan, span), (_lanes(inputs), 0))(inputs, progress)
 
 
 @cache

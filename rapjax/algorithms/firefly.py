@@ -19,13 +19,18 @@ def pull(batch: Batch, task: Task) -> Genes:
     half, one = -(scaled * scaled).sum(0, keepdims=True) / 2, jnp.ones_like(genes[:1])
     # -|a - b|² / 2 = a.b - |a|² / 2 - |b|² / 2, all in one product.
     rows = jnp.vstack([scaled, one, half])
-    exponent = apart(jnp.vstack([scaled, half, one]).T) @ rows
+    exponent = _product(apart(jnp.vstack([scaled, half, one]).T), rows)
     dimness = apart(_dimness(batch.rank))
     drawn = (dimness[:, None] < dimness[None]) & (exponent > -20)
-    sums = rows @ jnp.where(drawn, _exp(exponent), 0)
+    sums = _product(rows, jnp.where(drawn, _exp(exponent), 0))
     total = sums[-2:-1]
     # Moves made one after another end among the brighter ones; added up, they would overshoot.
     return (sums[:-2] - scaled * total) * (params["beta0"] / scale / jnp.maximum(total, 1))
+
+
+def _product(first: jax.Array, second: jax.Array) -> jax.Array:
+    """In full float32. A GPU would otherwise round the factors to ten bits."""
+    return jnp.matmul(first, second, precision="highest")
 
 
 def _exp(x: jax.Array) -> jax.Array:

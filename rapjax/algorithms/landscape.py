@@ -11,6 +11,7 @@ from rapjax.algorithms.base import KINDS, Genes, Space
 from rapjax.algorithms.genome.genes import Gene
 from rapjax.algorithms.genome.genome import Genome, Layout, figures
 from rapjax.model.usage import SLACK
+from rapjax.runtime import sharing
 from rapjax.system.system import System
 
 
@@ -42,7 +43,8 @@ class Encoded(NamedTuple):
 def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     """For the system's own goal or, given some resources, for its loss against those."""
     resources = system.aim.relevant(objectives)
-    genome = Genome(system, resources)
+    key = system.subsystems, system.diagram, tuple(resources)
+    genome = sharing.once("genomes", key, lambda: Genome(system, resources), most=4)
     # Half the slack, so that what fits here still fits when it is scored afresh.
     most = np.array([system.aim.target, *(system.aim.limits[resources] * (1 + SLACK / 2))])
     constraints = np.flatnonzero(np.isfinite(most))

@@ -52,7 +52,12 @@ def shared(
         return None
     effort = Effort(driver.WHOLE, settings.confirm_precision, settings.confirm_events)
     experiment = whole.experiment(
-        options, system.diagram, settings.shared_crews, first, effort.events
+        options,
+        system.diagram,
+        settings.shared_crews,
+        first,
+        effort.events,
+        driver.on_a_gpu(1, effort, settings),
     )
     (result,) = driver.run([experiment], first, effort, settings)
     record = {"events": result.events, "capped": result.capped, "bounded": result.bounded}

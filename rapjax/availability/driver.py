@@ -18,7 +18,10 @@ from rapjax.runtime import clock, devices, progress, random
 
 #: What the random numbers are for. Each purpose has its own.
 ARCHIVE, CONFIRM, WHOLE = range(3)
-_GPU_BLOCKS = 256
+#: The blocks in a call to a GPU. A few sizes, as each is compiled, and none is ever padded.
+_GPU_BLOCKS = (256, 64, 16, 4, 1)
+#: About what a core takes for an event.
+_EVENT_SECONDS = 2e-7
 #: Options simulated together; it bounds the memory that their tables and tallies take.
 _AT_ONCE = 256
 _DOING = "simulating the options"
@@ -31,6 +34,14 @@ class Effort(NamedTuple):
     purpose: int
     precision: float
     events: int
+
+
+def on_a_gpu(experiments: int, effort: Effort, settings: Settings) -> bool:
+    return not devices.on_cpu(_devices(experiments, effort, settings))
+
+
+def _devices(experiments: int, effort: Effort, settings: Settings) -> list[devices.Device]:
+    return devices.choose(settings.device, experiments * effort.events * _EVENT_SECONDS)
 
 
 def options(
@@ -48,7 +59,8 @@ def options(
             found[placed] = known
     for start in range(0, len(waiting), _AT_ONCE):
         some = waiting[start : start + _AT_ONCE]
-        experiments = [plan.experiment(option, first, stream) for stream, option in some]
+        known_loops = on_a_gpu(len(some), effort, settings)
+        experiments = [plan.experiment(own, first, stream, known_loops) for stream, own in some]
         share = len(some) / (len(waiting) - start) / 2
         found.update(zip(some, run(experiments, first, effort, settings, share), strict=True))
     # One more unit does no harm, so an option with one fewer may give the tighter bound.
@@ -74,26 +86,27 @@ def run(
 
     Each experiment needs its first block. The later ones get this `share` of the time then left.
     """
-    chosen = devices.choose(settings.device)
-    size = 1 if devices.on_cpu(chosen) else _GPU_BLOCKS
+    chosen = _devices(len(experiments), effort, settings)
+    sizes = (1,) if devices.on_cpu(chosen) else _GPU_BLOCKS
     compiled: set[Any] = set()
 
     def work(batch: list[tuple[int, int]]) -> Tally:
-        padded, leader = batch + batch[:1] * (size - len(batch)), experiments[batch[0][0]]
-        inputs = jax.tree.map(_stack, *(experiments[i].inputs for i, _ in padded))
-        places = np.array([(effort.purpose, experiments[i].stream, block) for i, block in padded])
-        if (program := (leader.shape, devices.current())) not in compiled:
+        kernel, (inputs, which) = experiments[batch[0][0]].kernel, stacked(experiments, batch)
+        places = np.array([(effort.purpose, experiments[i].stream, block) for i, block in batch])
+        program = kernel.args[0], len(batch), jax.tree.leaves(inputs)[0].shape, devices.current()
+        if program not in compiled:
             with clock.paused():
-                leader.idle(inputs, _keys(np.int64(settings.seed), places))
+                keys = _keys(np.int64(settings.seed), places)
+                kernel.func.lower(*kernel.args, inputs, which, keys).compile()  # type: ignore[attr-defined]
             compiled.add(program)
-        return leader.kernel(inputs, _keys(np.int64(settings.seed), places))
+        return kernel(inputs, which, _keys(np.int64(settings.seed), places))
 
     sums: dict[int, Tally] = {}
     results: dict[int, Estimate] = {}
     blocks = {i: range(1) for i in range(len(experiments))}
 
     def simulate(advance: Callable[[float], None]) -> None:
-        batches = list(_batches(experiments, blocks, size))
+        batches = list(_batches(experiments, blocks, sizes))
         tallies = devices.map_chunks(work, batches, chosen, _DOING)
         for batch, tally in zip(batches, tallies, strict=True):
             for row, (i, _) in enumerate(batch):
@@ -132,13 +145,25 @@ def _blocks_needed(result: Estimate, done: int, effort: Effort) -> int:
 
 
 def _batches(
-    experiments: Sequence[Experiment], blocks: dict[int, range], size: int
+    experiments: Sequence[Experiment], blocks: dict[int, range], sizes: Sequence[int]
 ) -> Iterator[list[tuple[int, int]]]:
     kinds: dict[Any, list[tuple[int, int]]] = defaultdict(list)
     for i, wanted in blocks.items():
         kinds[experiments[i].kind] += [(i, block) for block in wanted]
     for jobs in kinds.values():
-        yield from (jobs[start : start + size] for start in range(0, len(jobs), size))
+        start = 0
+        for size in sizes:
+            while len(jobs) - start >= size:
+                yield jobs[start : start + size]
+                start += size
+
+
+def stacked(experiments: Sequence[Experiment], batch: list[tuple[int, int]]) -> tuple[Any, Any]:
+    """The inputs of a batch's experiments, once each, and which of them each block is for."""
+    distinct, which = np.unique([i for i, _ in batch], return_inverse=True)
+    room = min(size for size in _GPU_BLOCKS if size >= len(distinct))
+    inputs = [experiments[i].inputs for i in np.resize(distinct, room)]
+    return jax.tree.map(_stack, *inputs), which
 
 
 def _stack(*leaves: Any) -> Any:

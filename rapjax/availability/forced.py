@@ -11,7 +11,7 @@ occur, and weighted down. A merge must not undo that, so it goes by the weight w
 Otherwise a few runs would carry most of the sum, and a typical interval would be too low.
 
 An event changes the level by one, so only every other level is occupied at a time. The loops
-over levels and units have traced lengths: one compilation serves every option that fits `Shape`.
+over levels and units have traced lengths on a CPU: one compilation serves all that fit `Shape`.
 Replications lie along the last axis.
 """
 
@@ -26,6 +26,7 @@ from rapjax.availability.fusion import as_one_kernel
 from rapjax.availability.laws import NEVER, Tables, look_up
 from rapjax.availability.tally import Tally
 from rapjax.model.arrays import Operand
+from rapjax.runtime.loops import repeat
 
 #: Where failures are rare: the least chance of either path in a merge, and the share of races
 #: that are won by lot. A new unit seldom fails first, but it then leaves an old one to follow it.
@@ -39,6 +40,8 @@ class Shape(NamedTuple):
     crews: int
     lanes: int
     first: bool  #: stop at the first failure, from new
+    #: If set, the steps; and then every loop has a known length.
+    steps: int | None = None
 
 
 class Sizes(NamedTuple):
@@ -83,9 +86,11 @@ class Race(NamedTuple):
 
 
 @partial(jax.jit, static_argnums=0)
-def simulate(shape: Shape, sizes: Sizes, inputs: Inputs, keys: jax.Array) -> Tally:
-    """A block of replications for each of a batch of options."""
-    return jax.vmap(partial(_block, shape, sizes, inputs))(jnp.arange(len(keys)), keys)
+def simulate(
+    shape: Shape, sizes: Sizes, inputs: Inputs, which: jax.Array, keys: jax.Array
+) -> Tally:
+    """A block of replications for each key, of the option that `which` picks from the inputs."""
+    return jax.vmap(partial(_block, shape, sizes, inputs))(which, keys)
 
 
 def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: jax.Array) -> Tally:
@@ -112,7 +117,7 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
             path = jax.tree.map(lambda rows: rows[i + odd], paths)
             own = jax.random.fold_in(key, step * (shape.units + 1) + level)
             splitting, merging = jax.random.split(own)
-            worse, better, hours = _split(sizes, inputs, option, path, level, splitting)
+            worse, better, hours = _split(shape, sizes, inputs, option, path, level, splitting)
             down = level > sizes.spares
             sums = sums._replace(
                 events=sums.events + (path.weight > 0),
@@ -123,7 +128,7 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
             return _put(after, i, _merge(below, better, least, merging)), worse, sums
 
         count = (top - odd + 2) // 2
-        sweep = partial(jax.lax.fori_loop, 0, count, visit)
+        sweep = partial(repeat, count, visit, most=shape.steps and shape.units // 2 + 1)
         after, worst, swept = as_one_kernel(sweep, (paths, nowhere, sums._replace(binned=None)))
         sums = swept._replace(binned=sums.binned)
         beyond = (top - odd) % 2 == 0
@@ -133,7 +138,7 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
         return _put(after, count, worst._replace(weight=jnp.where(beyond, 0.0, worst.weight))), sums
 
     sums = tally.empty(shape.lanes, shape.first)
-    paths, sums = jax.lax.fori_loop(0, sizes.steps, advance, (paths, sums))
+    paths, sums = jax.lax.fori_loop(0, shape.steps or sizes.steps, advance, (paths, sums))
     if shape.first:
         # The number of steps is even, so row i holds level 2i.
         alive = jnp.where(2 * _rows(paths.weight) <= top, paths.weight, 0.0)
@@ -142,7 +147,13 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
 
 
 def _split(
-    sizes: Sizes, inputs: Inputs, option: jax.Array, path: Path, level: jax.Array, key: jax.Array
+    shape: Shape,
+    sizes: Sizes,
+    inputs: Inputs,
+    option: jax.Array,
+    path: Path,
+    level: jax.Array,
+    key: jax.Array,
 ) -> tuple[Path, Path, jax.Array]:
     """The path after a failure, that after a repair, and the weighted hours until either."""
     repairing, racing = jax.random.split(key)
@@ -162,7 +173,15 @@ def _split(
     slow, usual = begin(longer), begin(hazard)
     rest = usual[0]
     race = _race(
-        inputs.life, option, ages, running, slow[0], rest, inputs.haste[option, level], racing
+        shape.steps and shape.units,
+        inputs.life,
+        option,
+        ages,
+        running,
+        slow[0],
+        rest,
+        inputs.haste[option, level],
+        racing,
     )
     likelihood = jnp.maximum(likelihood / race.favour, 1e-30)
 
@@ -189,6 +208,7 @@ def _split(
 
 
 def _race(
+    most: int | None,
     life: Tables,
     option: jax.Array,
     ages: jax.Array,
@@ -242,9 +262,7 @@ def _race(
         )
 
     zeros = jnp.zeros_like(slow)
-    return jax.lax.fori_loop(
-        0, running, add, Race(zeros, zeros, zeros.astype(int), zeros + 1, zeros)
-    )
+    return repeat(running, add, Race(zeros, zeros, zeros.astype(int), zeros + 1, zeros), most)
 
 
 def _chance(hazard: jax.Array) -> jax.Array:

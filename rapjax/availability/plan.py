@@ -15,7 +15,7 @@ _HAZARDS = np.geomspace(1e-3, 200, 120)
 _MASSES = _HAZARDS * np.exp(-_HAZARDS) / (_HAZARDS * np.exp(-_HAZARDS)).sum()
 
 
-def experiment(option: Option, first: bool, stream: int) -> Experiment:
+def experiment(option: Option, first: bool, stream: int, known_loops: bool = False) -> Experiment:
     shape = _shape(option, first)
     lives = laws.lives_to_settle(option.life) if option.slots > 1 else 8
     # A queue of cold spares at full load wanders for about units² / 5 events.
@@ -27,9 +27,8 @@ def experiment(option: Option, first: bool, stream: int) -> Experiment:
         _haste(option, steps, shape.units + 1),
     )
     inputs = forced.Inputs(laws.tables(option.life), laws.tables(option.repair), stretch, haste)
-    kernel = partial(forced.simulate, shape, sizes)
-    idle = partial(forced.simulate, shape, sizes._replace(steps=0))
-    return Experiment(kernel, shape, idle, inputs, sizes, stream, outage(option, 5 * lives))
+    kernel = partial(forced.simulate, shape._replace(steps=steps if known_loops else None), sizes)
+    return Experiment(kernel, inputs, sizes, stream, outage(option, 5 * lives))
 
 
 def outage(option: Option, lives: float) -> float:

@@ -1,6 +1,7 @@
 """What a simulation adds up, kept apart for independent groups of replications."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -29,12 +30,9 @@ class Tally(NamedTuple):
 class Experiment(NamedTuple):
     """Something to simulate, in blocks of replications."""
 
-    #: kernel(inputs, keys) -> Tally, with a first axis of blocks on all three.
-    kernel: Callable[[Any, jax.Array], Tally]
-    #: Experiments of one shape share a compiled program.
-    shape: Hashable
-    #: The same program with no step to take: calling it only compiles.
-    idle: Callable[[Any, jax.Array], Tally]
+    #: A jitted function, with all its arguments but (inputs, which, keys). `inputs` are those of
+    #: some experiments, stacked; `which` of them each block is for, with its key; and so the Tally.
+    kernel: partial[Tally]
     inputs: Any
     #: Experiments of one kind have the same kernel, and can share a call.
     kind: Hashable
@@ -55,11 +53,12 @@ def add_failures(
     """Count the first failures of one step."""
     bits = jax.lax.bitcast_convert_type(clock / life, jnp.int64)
     bins = jnp.clip((bits >> _SHIFT) - _FIRST, 0, _BINS - 1)
-    groups = jnp.arange(len(weight)) % GROUPS
-    return tally._replace(
-        failed=tally.failed + settled * weight,
-        binned=tally.binned.at[groups, bins].add(jnp.stack([weight, weight * clock], axis=-1)),
-    )
+    binned, amounts = tally.binned, jnp.stack([weight, weight * clock], axis=-1)
+    # A group at a time, so that no two sums meet in a cell, where a GPU would add in any order.
+    for start in range(0, len(weight), GROUPS):
+        lanes = slice(start, start + GROUPS)
+        binned = binned.at[jnp.arange(GROUPS), bins[lanes]].add(amounts[lanes], unique_indices=True)
+    return tally._replace(failed=tally.failed + settled * weight, binned=binned)
 
 
 def grouped(tally: Tally) -> Tally:

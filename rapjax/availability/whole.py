@@ -30,6 +30,8 @@ class Shape(NamedTuple):
     diagram: structure.Diagram
     crews: int
     first: bool  #: stop at the first failure, from new
+    #: If set, the steps, which then make a loop of known length.
+    steps: int | None = None
 
 
 class Inputs(NamedTuple):
@@ -56,7 +58,12 @@ class State(NamedTuple):
 
 
 def experiment(
-    options: Sequence[Option], diagram: structure.Diagram, crews: int, first: bool, events: int
+    options: Sequence[Option],
+    diagram: structure.Diagram,
+    crews: int,
+    first: bool,
+    events: int,
+    known_loops: bool = False,
 ) -> Experiment:
     """The design `options`, in runs that outlast its start-up as far as `events` allows."""
     mortal = [option for option in options if option.units and not option.immortal]
@@ -85,15 +92,18 @@ def experiment(
     lengths = 2 if first else 8
     # Even, so that failures and repairs count equally where they take turns.
     warm_up = 2 * max(8 * len(units), math.ceil(min(hours * rate, events / LANES / lengths) / 2))
-    shape = Shape(diagram, min(crews, len(units)), first)
+    shape = Shape(
+        diagram, min(crews, len(units)), first, lengths * warm_up if known_loops else None
+    )
     run = (lengths - 1) * warm_up / rate
     outage = max(plan.outage(o, max(1, run / mean)) for o, mean in zip(mortal, means, strict=True))
-    kernel, idle = (partial(simulate, shape, warm_up, n * warm_up) for n in (lengths, 0))
-    return Experiment(kernel, shape, idle, inputs, None, 0, outage)
+    return Experiment(partial(simulate, shape, warm_up, lengths * warm_up), inputs, None, 0, outage)
 
 
 @partial(jax.jit, static_argnums=0)
-def simulate(shape: Shape, warm_up: int, steps: int, inputs: Inputs, keys: jax.Array) -> Tally:
+def simulate(
+    shape: Shape, warm_up: int, steps: int, inputs: Inputs, which: jax.Array, keys: jax.Array
+) -> Tally:
     """A block of replications for each key. All are of one design, the first in `inputs`."""
     design = jax.tree.map(lambda each: each[0], inputs)
     return jax.vmap(partial(_block, shape, warm_up, steps, design))(keys)
@@ -134,12 +144,16 @@ def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Arra
 
     carry = (state, sums)
     if not shape.first:
-        return tally.grouped(jax.lax.fori_loop(0, steps, advance, carry)[1])
-    _, (state, sums) = jax.lax.while_loop(
-        lambda at: (at[0] < steps) & _works(shape, design, at[1][0]).any(),
-        lambda at: (at[0] + 1, advance(*at)),
-        (jnp.array(0), (state, sums._replace(binned=None))),
-    )
+        return tally.grouped(jax.lax.fori_loop(0, shape.steps or steps, advance, carry)[1])
+    carry = (state, sums._replace(binned=None))
+    if shape.steps:
+        state, sums = jax.lax.fori_loop(0, shape.steps, advance, carry)
+    else:
+        _, (state, sums) = jax.lax.while_loop(
+            lambda at: (at[0] < steps) & _works(shape, design, at[1][0]).any(),
+            lambda at: (at[0] + 1, advance(*at)),
+            (jnp.array(0), carry),
+        )
     alive = _works(shape, design, state).astype(float)
     sums = sums._replace(
         failed=sums.failed * (1 - alive),

@@ -1,10 +1,11 @@
 """One Hydra job: check it, run its task, save and show the result, and record how it ended."""
 
 import hashlib
+import math
 import sys
 import threading
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
@@ -16,11 +17,11 @@ from omegaconf.errors import OmegaConfBaseException
 
 from rapjax.cli import tasks
 from rapjax.errors import InputError, Interrupted
-from rapjax.results import status as job_status
+from rapjax.results import status as statuses
 from rapjax.results.kinds import Result
 from rapjax.runtime import cache, clock, lock, progress
 
-#: Hydra drops what a job returns, so a single job leaves its exit status here.
+#: Hydra drops what a single job returns, so it leaves its exit status here.
 EXITS: list[int] = []
 #: Seconds between a running job's signs of life.
 HEARTBEAT = 2.0
@@ -33,60 +34,87 @@ def complain(message: str) -> int:
 
 def exit_status(status: str) -> int:
     return {"infeasible": 3, "not_found": 3, "bad_input": 2}.get(
-        status, int(status in job_status.FAILURES)
+        status, int(status in statuses.FAILURES)
     )
 
 
-def run(config: DictConfig) -> None:
-    # Paths mean what they did where the command was typed, even under `hydra.job.chdir`.
-    with chdir(HydraConfig.get().runtime.cwd), cache.healing(), clock.listening():
-        _run(config)
-
-
-def _run(config: DictConfig) -> None:
+def run(config: DictConfig) -> float | None:
+    """Gives the job's objective, which an adaptive sweeper makes small."""
     hydra = HydraConfig.get()
     typed: Any = OmegaConf.to_container(hydra.overrides)
-    folder, given = Path(hydra.runtime.output_dir), typed["task"]
-    if hydra.mode == RunMode.MULTIRUN:
-        _run_in_sweep(config, folder, given)
-        return
-    chosen = any(text.startswith("hydra.run.dir=") for text in typed["hydra"])
+    job = tasks.Job({}, Path(hydra.runtime.output_dir), typed["task"], True, [])
+    # Paths mean what they did where the command was typed, even under `hydra.job.chdir`.
+    with chdir(hydra.runtime.cwd), cache.healing(), clock.listening():
+        if hydra.mode == RunMode.MULTIRUN:
+            with _heartbeat(job.folder / statuses.FILE):
+                result = in_sweep(job, lambda: carry_out(job._replace(settings=resolved(config))))
+            return math.inf if result is None else objective(result)
+        _alone(
+            job._replace(chosen=any(t.startswith("hydra.run.dir=") for t in typed["hydra"])), config
+        )
+    return None
+
+
+def resolved(config: DictConfig) -> Any:
+    try:
+        return OmegaConf.to_container(config, resolve=True)
+    except OmegaConfBaseException as error:
+        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
+
+
+def objective(result: Result) -> float | None:
+    """What the goal wants small; for runs, their median. Infinite if that is not feasible."""
+    if "comparison" in result:
+        scores = [own["score"] for own in result["comparison"]["algorithms"].values()]
+        return min(math.inf if score is None else score for score in scores)
+    if exit_status(result.status):
+        return math.inf
+    if "uses" in result and (goal := result.problem.get("goal")):
+        return result["uses"][goal["minimise"]]
+    if "mttff" in result:
+        return 1 / result["mttff"] if result["mttff"] else math.inf
+    return result.get("unreliability", result.get("unavailability"))
+
+
+def _alone(job: tasks.Job, config: DictConfig) -> None:
     try:
         with progress.shown():
-            status = _carry_out(config, tasks.Job({}, folder, given, chosen, []), True)
-        EXITS.append(exit_status(status))
+            result = carry_out(job._replace(settings=resolved(config)), alone=True)
+        EXITS.append(exit_status(result.status) if result else 0)
     except InputError as error:
         EXITS.append(complain(str(error)))
     finally:
         # Hydra made the folders before anyone knew whether there would be a result.
-        for empty in [] if chosen else [folder, *folder.parents][:3]:
+        for empty in [] if job.chosen else [job.folder, *job.folder.parents][:3]:
             with suppress(OSError):
                 empty.rmdir()
 
 
-def _run_in_sweep(config: DictConfig, folder: Path, given: list[str]) -> None:
-    """Whatever goes wrong stays in this job, so that the others run."""
-    job_status.claim(folder, given)
-    error = None
+def in_sweep(
+    job: tasks.Job, work: Callable[[], Result | None], quiet: bool = False
+) -> Result | None:
+    """Record how a job's work ends. Whatever goes wrong stays in it, so that the others run."""
+    statuses.claim(job.folder, job.overrides)
+    result, error = None, None
     try:
-        with _heartbeat(folder / job_status.FILE):
-            status = _carry_out(config, tasks.Job({}, folder, given, True, []), False)
+        result = work()
+        status = result.status if result else "done"
     except InputError as bad:
         status, error = "bad_input", str(bad)
-    except KeyboardInterrupt:
-        job_status.record(folder, "running", given)
-        raise
     except Exception as fault:
         traceback.print_exc()
         status, error = "failed", f"{type(fault).__name__}: {fault}"
     except SystemExit:
         # That is how submitit leaves a job that it has put back in the queue.
-        job_status.record(folder, "waiting", given)
+        statuses.record(job.folder, "waiting", job.overrides)
         raise
-    job_status.record(folder, status, given, error)
-    print(f"job {folder.name} ({' '.join(given)}): {status}", file=sys.stderr)
+    statuses.record(job.folder, status, job.overrides, error)
+    if not quiet:
+        typed = " ".join(map(statuses.readable, job.overrides))
+        print(f"job {job.folder.name} ({typed}): {status}", file=sys.stderr)
     if clock.interrupted():
         raise KeyboardInterrupt
+    return result
 
 
 @contextmanager
@@ -105,13 +133,11 @@ def _heartbeat(path: Path) -> Iterator[None]:
         stop.set()
 
 
-def _carry_out(config: DictConfig, job: tasks.Job, speak: bool) -> str:
-    try:
-        settings: Any = OmegaConf.to_container(config, resolve=True)
-    except OmegaConfBaseException as error:
-        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
-    job = job._replace(settings=settings)
-    task = tasks.checked(job)
+def carry_out(
+    job: tasks.Job, work: Callable[[], Result] | None = None, alone: bool = False
+) -> Result | None:
+    """Do the job's task, or the `work` that is left of it, and deliver the result."""
+    task, settings = tasks.checked(job), job.settings
     folder = job.folder if job.chosen or settings["task"] != "report" else tasks.source_folder(job)
     identity = hashlib.sha256(repr(settings).encode()).hexdigest()
     if clock.interrupted():
@@ -119,21 +145,27 @@ def _carry_out(config: DictConfig, job: tasks.Job, speak: bool) -> str:
     with lock.held(folder, identity) if folder.is_dir() else nullcontext():
         tasks.check_folder(job)
         try:
-            result, whole = task(job), True
+            result, whole = work() if work else task(job), True
         except Interrupted as interrupt:
             result, whole = interrupt.result, False
         if result is None:
-            return "done"
-        deliver(result, folder, settings["figures"], job.said if speak else None)
+            return None
+        drawn = alone or ("figures" in job.typed and settings["figures"])
+        deliver(result, folder, settings["figures"] if drawn else None, job.said if alone else None)
+        if settings["task"] == "report" and result.task == "sweep" and settings["figures"]:
+            _draw_jobs(result, tasks.source_folder(job), settings["figures"])
     if not whole or (clock.interrupted() and result.status == "not_found"):
         raise KeyboardInterrupt
-    return str(result.status)
+    return result
 
 
-def deliver(result: Result, folder: Path, figures: list[str], said: Sequence[str] | None) -> None:
+def deliver(
+    result: Result, folder: Path, figures: list[str] | None, said: Sequence[str] | None
+) -> None:
     """Files come first, so that a closed pipe loses nothing, and of them the result.
 
-    `said` are the notes that the terminal has shown; None keeps it quiet.
+    With `figures` None nothing is drawn. `said` are the notes that the terminal has shown; None
+    keeps it quiet.
     """
     from rapjax.report import terminal, write
 
@@ -147,3 +179,15 @@ def deliver(result: Result, folder: Path, figures: list[str], said: Sequence[str
             main = ("report.html", "result.json", "runs.csv", "front.csv")
             names = [name for name in main if (folder / name).exists()]
             print(f"\nSaved in {folder}: {', '.join(names)}", flush=True)
+
+
+def _draw_jobs(sweep: Result, folder: Path, figures: list[str]) -> None:
+    """The figures that a sweep's jobs left for later."""
+    from rapjax.report import write
+
+    finished = [folder / own["name"] for own in sweep["jobs"] if "task" in own]
+    with progress.bar("drawing", len(finished)) as advance:
+        for own in finished:
+            if not (own / "figures").exists():
+                write.publish(Result.load(own), own, figures)
+            advance(1)

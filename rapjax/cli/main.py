@@ -67,9 +67,11 @@ def _launched(arguments: Sequence[str]) -> int:
     from rapjax.runtime import cache, machine
 
     cache.keep_compiled_programs()
-    # A sweep's jobs draw for themselves, in whatever process the launcher gives them.
-    alone = machine.cores() == 1 or {"-m", "--multirun"} & set(arguments)
-    with nullcontext() if alone else drawing_process.standing_by():
+    # JAX would take three quarters of a card at once, and parallel jobs would collide.
+    os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
+    if "device=cpu" in arguments and not any("simulation.device" in text for text in arguments):
+        os.environ["JAX_PLATFORMS"] = "cpu"
+    with nullcontext() if machine.cores() == 1 else drawing_process.standing_by():
         from rapjax.cli.launch import launch
 
         return launch(arguments)

@@ -3,8 +3,11 @@
 import os
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from hydra.core.override_parser.types import Quote, QuotedString
+
+from rapjax.results.status import CODED, readable
 
 _PATHS = (
     "problem",
@@ -17,27 +20,34 @@ _PATHS = (
 )
 #: These are in the defaults already, so Hydra would refuse the `+` that its users expect to need.
 _GROUPS = ("experiment", "algorithm", "simulation", "fdi")
+#: The settings that change the problem, and whose keys hold its names.
+CHANGES = ("limits", "goal", "every", "subsystems")
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-#: Marks a resource's name that was written in hexadecimal, as the grammar cannot quote a key.
-_CODED = "_hex_"
 
 
 def protect(arguments: Sequence[str]) -> list[str]:
     return [_protected(argument) for argument in arguments]
 
 
-def resource(key: str) -> str:
-    """The name that a key under `limits` stands for."""
-    return os.fsdecode(bytes.fromhex(key[len(_CODED) :])) if key.startswith(_CODED) else key
+def decoded(value: Any) -> Any:
+    """Changes to a problem, with the names that their keys stand for."""
+    if not isinstance(value, dict):
+        return value
+    return {readable(str(key)): decoded(item) for key, item in value.items()}
+
+
+def _key(name: str) -> str:
+    plain = _PLAIN.fullmatch(name) and not name.startswith(CODED)
+    return name if plain else CODED + os.fsencode(name).hex()
 
 
 def _protected(argument: str) -> str:
     key, equals, value = argument.partition("=")
     name = key.lstrip("+")
-    if equals and name.startswith("limits."):
-        name = name.removeprefix("limits.")
-        plain = _PLAIN.fullmatch(name) and not name.startswith(_CODED)
-        return f"++limits.{name if plain else _CODED + os.fsencode(name).hex()}={value}"
+    section, _, rest = name.partition(".")
+    if equals and rest and section in CHANGES:
+        steps = [rest] if section == "limits" else rest.split(".")
+        return f"++{'.'.join([section, *map(_key, steps)])}={value}"
     if name in _GROUPS:
         return f"{name}{equals}{value}"
     # Hydra first composes a sweep with the default algorithm, which may lack this setting.

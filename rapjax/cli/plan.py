@@ -1,11 +1,17 @@
 """The jobs that a sweep will launch, known before any of them runs."""
 
+import copy
 import os
+import re
+from collections.abc import Iterable
+from functools import cache, reduce
+from operator import getitem
 from typing import Any
 
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from rapjax.errors import InputError
@@ -36,3 +42,46 @@ def jobs(config: DictConfig) -> dict[str, list[str]]:
             )
         planned[name] = list(given)
     return planned
+
+
+def is_plain(config: DictConfig) -> bool:
+    """Whether Hydra's launcher would do nothing for the jobs but call them, one after another."""
+    hydra: Any = OmegaConf.to_container(config.hydra)
+    extras = hydra["output_subdir"], hydra["job"]["env_set"], hydra["callbacks"].keys() - {"sweep"}
+    return "BasicLauncher" in hydra["launcher"]["_target_"] and not any(extras)
+
+
+def settings(config: DictConfig, planned: Iterable[list[str]]) -> list[dict[str, Any]] | None:
+    """Each job's settings; None if they hold interpolations, which only Hydra's job can resolve.
+
+    Composing takes Hydra longer than many a job. So it composes one of each kind, and the others
+    follow from that by the plain values in which they differ.
+    """
+    loader, parser = GlobalHydra.instance().config_loader(), OverridesParser.create()
+    parse = cache(parser.parse_override)
+    kinds: dict[tuple[str, ...], Any] = {}
+    found = []
+    for given in planned:
+        if any("${" in text for text in given):
+            return None
+        values = {text: parse(text) for text in given if _is_value(parse(text), config)}
+        kind = tuple(values[text].get_key_element() if text in values else text for text in given)
+        if kind not in kinds:
+            kinds[kind] = OmegaConf.to_container(loader.load_sweep_config(config, given))
+            del kinds[kind]["hydra"]
+            if "${" in repr(kinds[kind]):
+                return None
+        found.append(copy.deepcopy(kinds[kind]))
+        for override in values.values():
+            *path, key = override.key_or_group.split(".")
+            reduce(getitem, path, found[-1])[key] = override.value()
+    return found
+
+
+def _is_value(override: Override, config: DictConfig) -> bool:
+    """Whether it sets one plain value, in place of choosing a config file or merging a mapping."""
+    key = override.key_or_group
+    if override.is_delete() or not isinstance(override.value(), int | float | str):
+        return False
+    simple = key in config and not OmegaConf.is_config(config._get_node(key))
+    return simple or re.fullmatch(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)+", key) is not None

@@ -16,14 +16,23 @@ from hydra.errors import HydraException
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
-from rapjax.cli import job, plan, slurm
+from rapjax.cli import batch, job, plan, slurm, tasks
 from rapjax.errors import InputError
 from rapjax.results import status
-from rapjax.runtime import clock, lock, settings
+from rapjax.runtime import clock, lock, settings, sharing
 
 
 class _Abort(BaseException):
     """Passes through Hydra, which catches every `Exception` that a callback raises."""
+
+
+class _Takeover(BaseException):
+    """Likewise, for a sweep that the supervisor will run itself."""
+
+
+def _wants_a_gpu(config: DictConfig) -> bool:
+    """submitit's local launcher hides every GPU from a job that asks for none."""
+    return config.device == "gpu" or (config.device == "auto" and Path("/dev/nvidia0").exists())
 
 
 class Supervisor:
@@ -46,6 +55,7 @@ class Supervisor:
         if "Slurm" in launcher:
             self.queue = slurm.Queue(Path(config.hydra.launcher.submitit_folder))
         planned = plan.jobs(config)
+        own = plan.is_plain(config) and plan.settings(config, planned.values())
         self.held.enter_context(lock.held(folder, repr(planned or "")))
         for held in status.under(folder) if planned else []:
             if not status.alike(held.overrides, planned.get(held.name, [])):
@@ -55,10 +65,25 @@ class Supervisor:
         for name, given in planned.items():
             status.record(folder / name, "waiting", given)
         self.folder, self.remote = folder, "submitit" in launcher
+        if "LocalLauncher" in launcher and _wants_a_gpu(config):
+            config.hydra.launcher.gpus_per_node = config.hydra.launcher.gpus_per_node or 1
+        if own:
+            self.config, self.planned, self.settings = config, planned, own
+            raise _Takeover
         if self.remote:
             # Without accounting, submitit never learns that Slurm lost a job, and waits for ever.
             signal.signal(signal.SIGALRM, self._watch)
             signal.setitimer(signal.ITIMER_REAL, job.HEARTBEAT, job.HEARTBEAT)
+
+    def take_over(self) -> None:
+        """Run the jobs here, in place of Hydra's launcher, so that they can share their batches."""
+        assert self.folder is not None
+        OmegaConf.save(self.config, self.folder / "multirun.yaml")
+        jobs = (
+            tasks.Job(own, self.folder.absolute() / name, given, True, [])
+            for own, (name, given) in zip(self.settings, self.planned.items(), strict=True)
+        )
+        batch.run(jobs, len(self.planned))
 
     def _watch(self, *_: Any) -> None:
         if self.unfinished() and not self.alive():
@@ -109,9 +134,12 @@ def supervised() -> Iterator[Supervisor]:
     """Once any job has started, whatever stops the launcher, what the jobs stored is gathered."""
     Supervisor.current = supervisor = Supervisor()
     stop: BaseException | None = None
-    with supervisor.held:
+    with supervisor.held, sharing.among_jobs():
         try:
-            yield supervisor
+            try:
+                yield supervisor
+            except _Takeover:
+                supervisor.take_over()
         except _Abort as abort:
             if abort.args:
                 raise abort.args[0] from None

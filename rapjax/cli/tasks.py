@@ -3,8 +3,9 @@
 import json
 import sys
 from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import rapjax
 from rapjax.cli import overrides
@@ -13,8 +14,12 @@ from rapjax.problem import builtin
 from rapjax.problem.problem import Problem
 from rapjax.readers import load
 from rapjax.results.kinds import Result
-from rapjax.runtime import files
+from rapjax.runtime import files, sharing
 from rapjax.runtime.settings import listed
+
+if TYPE_CHECKING:
+    from rapjax.runs.variants import Variant
+    from rapjax.tasks.study import Options
 
 _PACKAGE = Path(__file__).parents[1]
 #: A wheel carries the folder inside the package; a checkout has it beside the package.
@@ -46,16 +51,17 @@ def _problem(job: Job) -> Problem:
         raise InputError(
             f"task={settings['task']} needs problem=NAME or problem=FILE; see rapjax --help"
         )
-    limits = settings["limits"]
-    if isinstance(limits, dict):
-        limits = {overrides.resource(str(key)): value for key, value in limits.items()}
-    source = str(settings["problem"])
-    problem = load.load(
-        source, mission_time=settings["mission_time"], limits=limits, **settings["table"]
-    )
-    job.said.extend(problem.notes)
+    source, table = str(settings["problem"]), settings["table"]
+    changes = {key: overrides.decoded(settings[key]) for key in overrides.CHANGES}
+    changes["mission_time"] = settings["mission_time"]
+    read = partial(load.load, source, **changes, **table)
+    if source in builtin.catalogue() and not any(table.values()):
+        whole = sharing.once("catalogue", source, partial(load.load, source), most=20)
+        read = partial(load.load, whole, **changes)
+    problem = read()
     for note in problem.notes:
-        print(note, file=sys.stderr)
+        job.said.append(note)
+        sharing.once("notes", note, partial(print, note, file=sys.stderr), most=1000)
     return problem
 
 
@@ -81,8 +87,16 @@ def front(job: Job) -> Result:
 
 
 def search(job: Job) -> Result:
+    from rapjax.tasks.search import carry_out
+
+    task, problem, chosen, options = study(job)
+    return carry_out(task, [problem], chosen, options)[0].conclude()
+
+
+def study(job: Job) -> tuple[str, Problem, list["Variant"], "Options"]:
+    """The arguments of a search or a comparison."""
     from rapjax.runs import variants
-    from rapjax.tasks import search
+    from rapjax.tasks.study import Options
 
     settings, inputs = job.settings, _inputs(job)
     own, specs = settings["algorithm"], settings["algorithms"]
@@ -92,10 +106,8 @@ def search(job: Job) -> Result:
     shared = {"population": own["population"]} if "algorithm.population" in job.typed else {}
     specs = [own if spec == own["name"] else spec for spec in listed(specs)]
     chosen = [variant for spec in specs for variant in variants.expand(spec, shared)]
-    options = search.Options(
-        **job.pick(*_SEARCH), checkpoint=job.folder, simulation=inputs["simulation"]
-    )
-    return search.carry_out(settings["task"], inputs["problem"], chosen, options)[1]()
+    options = Options(**job.pick(*_SEARCH), checkpoint=job.folder, simulation=inputs["simulation"])
+    return settings["task"], inputs["problem"], chosen, options
 
 
 def fdi(job: Job) -> Result:
@@ -146,7 +158,7 @@ def _write_new(job: Job, default: str, text: str) -> None:
 _PROBLEM = (
     "problem",
     "mission_time",
-    "limits",
+    *overrides.CHANGES,
     "table",
     "simulation",
     "seed",
@@ -204,11 +216,12 @@ def checked(job: Job) -> Callable[[Job], Result | None]:
     _check_algorithm(settings["algorithm"])
     idle = sorted({key.split(".")[0] for key in job.typed} - {*used, *_ALWAYS})
     if idle:
-        print(f"Note: task={name} makes no use of {', '.join(idle)}.", file=sys.stderr)
+        note = f"Note: task={name} makes no use of {', '.join(idle)}."
+        sharing.once("notes", note, partial(print, note, file=sys.stderr), most=1000)
     whole_number("runs", settings["runs"])
     settings["figures"] = listed(settings["figures"] or [])
     check_formats(settings["figures"])
-    if settings["device"] != "auto":
+    if settings["device"] not in ("auto", "cpu"):
         from rapjax.runtime import devices
 
         devices.choose(str(settings["device"]))
@@ -223,9 +236,14 @@ def check_folder(job: Job) -> None:
 def _check_algorithm(own: dict[str, Any]) -> None:
     """Against its config file, which spares importing JAX."""
     if (path := CONF / "algorithm" / f"{own.get('name')}.yaml").is_file():
-        known = [f"algorithm.{key}" for key in load.read_document(path)]
+        known = _settings_in(path)
         for key in {f"algorithm.{key}" for key in own}.difference(known):
             raise InputError(f"{key}: unknown setting of {own['name']}; {nearest(key, known)}")
+
+
+@cache
+def _settings_in(path: Path) -> list[str]:
+    return [f"algorithm.{key}" for key in load.read_document(path)]
 
 
 def _refuse_a_study(folder: Path) -> None:

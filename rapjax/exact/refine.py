@@ -94,6 +94,8 @@ def polish(system: System, design: Design) -> Design | None:
     import jax.numpy as jnp
     import optax
 
+    from rapjax.runtime import devices
+
     variables = _Variables(system, design)
     if not (variables.low < variables.high).any():
         return design
@@ -135,7 +137,8 @@ def polish(system: System, design: Design) -> Design | None:
         )
         return z + move, state, raised, abs(gradient).max(), reliabilities(z)
 
-    with jax.enable_x64():
+    # Hundreds of tiny steps, each of which would wait for a card.
+    with jax.enable_x64(), jax.default_device(devices.choose("cpu")[0]):
         place = (np.clip(to_x(variables.start), *X_RANGE) - middle) / half
         z = np.arcsin(np.clip(place, -0.9999, 0.9999)) * np.maximum(half, 1)
         prices = np.zeros(len(limited) + (system.aim.minimise is not None))

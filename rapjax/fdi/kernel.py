@@ -86,11 +86,20 @@ def _group(model: Model, bins: Bins, key: jax.Array) -> jax.Array:
     return cell * bins.copies + (jnp.arange(GROUP, dtype=jnp.int32) & (bins.copies - 1))
 
 
-@partial(jax.jit, static_argnames=("cells", "width"))
+@partial(jax.jit, static_argnames=("cells", "width", "steps"))
 def histogram(
-    model: Model, bins: Bins, address: Operand, trials: Operand, *, cells: int, width: int
+    model: Model,
+    bins: Bins,
+    address: Operand,
+    trials: Operand,
+    *,
+    cells: int,
+    width: int,
+    steps: int | None = None,
 ) -> jax.Array:
     """Count under 2^31 `trials`, `width` groups at a time. Run it in 64-bit mode.
+
+    With `steps`, enough for the trials, the loop has a known length.
 
     `address` is the seed, the stream and the first group. The counts are [kind, detection
     thresholds reached, isolation thresholds reached, copy], flattened and padded to `cells`.
@@ -105,4 +114,6 @@ def histogram(
         cell = jnp.where(lanes < trials - i * len(lanes), cell.ravel(), cells - 1)
         return counts.at[cell].add(1, mode="promise_in_bounds")
 
-    return jax.lax.fori_loop(0, -(-trials // len(lanes)), step, jnp.zeros(cells, jnp.int32))
+    return jax.lax.fori_loop(
+        0, steps or -(-trials // len(lanes)), step, jnp.zeros(cells, jnp.int32)
+    )

@@ -22,7 +22,9 @@ MAX_POINTS = 1000
 #: Any grid up to 200 x 200 fits this many cells, and so shares one compiled kernel.
 CELLS = 2**17
 #: Groups side by side, and trials in a chunk. A CPU wants a step that stays in its cache.
-CPU_SHAPE, GPU_SHAPE = (1, 2**21), (256, 2**28)
+CPU_SHAPE, GPU_SHAPE = (1, 2**21), (256, 2**24)
+#: About what a core takes for a trial.
+TRIAL_SECONDS = 1.5e-8
 
 
 @dataclass(frozen=True)
@@ -104,8 +106,9 @@ class Simulation:
         shape = (3, int(points[0]) + 1, int(points[1]) + 1)
         used = math.prod(shape)
         cells = max(CELLS, 2 ** used.bit_length())
-        chosen = devices.choose(self.device)
+        chosen = devices.choose(self.device, (stop - start) * TRIAL_SECONDS)
         width, chunk = CPU_SHAPE if devices.on_cpu(chosen) else GPU_SHAPE
+        steps = None if devices.on_cpu(chosen) else chunk // (width * kernel.GROUP)
         copies = min(cells >> used.bit_length(), 16 * width)
         model = self._model(noise)
         bins = kernel.Bins(
@@ -118,7 +121,9 @@ class Simulation:
         def work(begin: int) -> Numbers:
             address = np.array([int(self.seed), int(self.stream), begin // kernel.GROUP], np.int64)
             trials = np.int32(min(chunk, stop - begin))
-            return kernel.histogram(model, bins, address, trials, cells=cells, width=width)
+            return kernel.histogram(
+                model, bins, address, trials, cells=cells, width=width, steps=steps
+            )
 
         total = np.zeros(used * copies, np.int64)
         chunks = range(start, stop, chunk)

@@ -16,7 +16,7 @@ from rapjax.problem.builtin import CATALOGUE, catalogue
 from rapjax.problem.fields import Hours, NonNegative, stray
 from rapjax.problem.messages import printable, shown, squeezed
 from rapjax.problem.problem import Problem
-from rapjax.readers import formats, mistakes, size
+from rapjax.readers import changes, formats, mistakes, size
 from rapjax.readers.formats import read_document
 from rapjax.readers.source import Options, Reading
 
@@ -31,6 +31,9 @@ def load(
     *,
     mission_time: float | str | None = None,
     limits: Limits | None = None,
+    goal: Mapping[str, Any] | None = None,
+    every: Mapping[str, Any] | None = None,
+    subsystems: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
@@ -42,6 +45,9 @@ def load(
         source: A catalogue name, a dict, a `Problem`, a stored result, or a file of any format.
         mission_time: Hours, or text such as "3 years", in place of the problem's own.
         limits: By resource, in place of the problem's own; None lifts one.
+        goal: Keys of the goal to set, as in {"minimise": "cost", "reliability": 0.999}.
+        every: Keys to set in every subsystem or part that can take them.
+        subsystems: Keys to set by name, as in {"pump": {"parts": {"premium": {"mtbf": 9000}}}}.
         encoding: The code page of a text file that does not show its own.
         decimal: A table's decimal mark: "point" or "comma".
         sheet: Of a workbook.
@@ -51,6 +57,7 @@ def load(
     if not isinstance(limits, Mapping | None):
         raise InputError(f"limits: expected a mapping of resource to limit, not {shown(limits)}")
     limits = limits or {}
+    aimed_at = [str(goal["minimise"])] if isinstance(goal, Mapping) and "minimise" in goal else []
     time = {}
     if mission_time is not None:
         time["mission_time"] = _checked(Hours, "mission_time", mission_time)
@@ -58,12 +65,19 @@ def load(
         options.allow("a problem that is not in a file")
         reading = Reading(source, lambda trail: "")
     else:
-        reading = formats.read(_find(source), options, [str(name) for name in limits])
+        reading = formats.read(_find(source), options, [*map(str, limits), *aimed_at])
     notes = list(reading.notes)
     if isinstance(source, Problem):
         problem = source.model_copy(update=time) if time else source
     else:
         problem = _validate(_unwrapped(reading), time, limits, notes)
+        problem._reading_notes = tuple(notes)
+    if any(own is not None and own != {} for own in (goal, every, subsystems)):
+        notes = list(problem._reading_notes)
+        data = changes.changed(problem.to_dict(), every, subsystems, goal)
+        for name in aimed_at:
+            data["goal"]["minimise"] = _resource(name, problem.resources, "goal.minimise")
+        problem = _validate(Reading(data, lambda trail: "as overridden"), {}, {}, notes)
         problem._reading_notes = tuple(notes)
     return _limited(problem, limits, reading.units)
 
@@ -132,7 +146,8 @@ def _limited(problem: Problem, limits: Limits, units: Mapping[str, str]) -> Prob
         return problem
     resources, changed = problem.resources, {}
     for name, limit in limits.items():
-        place, resource = f"limits.{printable(name)}", _resource(str(name), resources)
+        place = f"limits.{printable(name)}"
+        resource = _resource(str(name), resources, place)
         if resource in changed:
             raise InputError(f"{place}: {resource!r} is given two limits")
         if isinstance(limit, str) and resource in units:
@@ -147,13 +162,13 @@ def _limited(problem: Problem, limits: Limits, units: Mapping[str, str]) -> Prob
     return problem.model_copy(update={"limits": merged})
 
 
-def _resource(name: str, resources: tuple[str, ...]) -> str:
+def _resource(name: str, resources: tuple[str, ...], place: str) -> str:
     """The resource that a name stands for, whatever its letter case and spacing."""
     if name in resources:
         return name
     alike = [resource for resource in resources if squeezed(resource) == squeezed(name)]
     if len(alike) != 1 or not squeezed(name):
-        raise InputError(f"limits.{printable(name)}: {checks.unused(name, resources)}")
+        raise InputError(f"{place}: {checks.unused(name, resources)}")
     return alike[0]
 
 

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Sequence
+from functools import cache
 from os import PathLike
 from pathlib import Path
 
@@ -38,8 +39,11 @@ def check_formats(formats: Sequence[str]) -> None:
             raise InputError(f"figures: unknown format {name!r}; {nearest(name, drawing.FORMATS)}")
 
 
-def publish(result: Result, folder: Path, figures: Sequence[str]) -> blocks.Report:
-    """Write the report of a saved result. What cannot be drawn gives way to a note."""
+def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> blocks.Report:
+    """Write the report of a saved result; with `figures` None, drawing nothing.
+
+    What cannot be drawn gives way to a note.
+    """
     report = assemble(result)
     contents: dict[str, str | bytes] = {}
     every = [block for section in report.sections for block in section.blocks]
@@ -47,14 +51,18 @@ def publish(result: Result, folder: Path, figures: Sequence[str]) -> blocks.Repo
         contents[f"tables/{table.name}.csv"] = tables.to_csv(table)
         contents[f"tables/{table.name}.tex"] = tables.to_latex(table)
     images, plots = {}, [block for block in every if isinstance(block, blocks.Figure)]
-    formats, faults = list(dict.fromkeys(["svg", *figures])), list[str]()
+    formats, faults = list(dict.fromkeys(["svg", *(figures or ())])), list[str]()
+    if figures is None and plots:
+        plots, faults = (
+            [],
+            ["To draw the figures, run `rapjax task=report source=` on this folder."],
+        )
     for plot, drawn in zip(plots, drawing_process.render_all(plots, formats, faults), strict=True):
         if drawn:
             images[plot.name] = base64.b64encode(drawn["svg"]).decode()
-            contents |= {f"figures/{plot.name}.{suffix}": drawn[suffix] for suffix in figures}
+            contents |= {f"figures/{plot.name}.{suffix}": drawn[suffix] for suffix in figures or ()}
     report = with_notes(report, faults)
-    source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
+    page = _template().render(
         report=report,
         images=images,
         most_rows=_MOST_ROWS,
@@ -63,3 +71,9 @@ def publish(result: Result, folder: Path, figures: Sequence[str]) -> blocks.Repo
     )
     store(folder, mark(result), contents | {"report.html": page})
     return report
+
+
+@cache
+def _template() -> jinja2.Template:
+    source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    return jinja2.Template(source, autoescape=True, trim_blocks=True)

@@ -139,6 +139,13 @@ def parts(name: str, entry: Fields) -> str:
     return " + ".join(each) or "none"
 
 
+def fitting(name: str, entry: Fields) -> str:
+    """The same, with how they stand in for each other."""
+    return parts(name, entry) + (
+        "" if entry["redundancy"] == "active" else f" {entry['redundancy']}"
+    )
+
+
 def design_table(result: Fields) -> Table:
     name, importance = measure(result), result.get("importance")
     header = ["Subsystem", "Units", "Required", "Redundancy"]
@@ -172,8 +179,5 @@ def point_header(point: Fields) -> list[str]:
 
 def point_row(point: Fields) -> list[Cell]:
     name = measure(point)
-    each = (
-        parts(own, entry) + ("" if entry["redundancy"] == "active" else f" {entry['redundancy']}")
-        for own, entry in point["design"].items()
-    )
+    each = (fitting(own, entry) for own, entry in point["design"].items())
     return [value(name, point[name]), *point["uses"].values(), ", ".join(each)]

@@ -16,12 +16,29 @@ from rapjax.system.system import System
 TOLERANCES = {False: 1e-9, True: 1e-3}
 
 
+_MOST_TELLING = 8
+
+
 def labels(records: Sequence[Mapping[str, Any]]) -> list[str]:
     """Each record's name, with the settings that tell it from others of that name."""
+    by_name: dict[str, list[Mapping[str, Any]]] = {}
+    for record in records:
+        by_name.setdefault(record["name"], []).append(record)
+    telling = {}
+    for name, rivals in by_name.items():
+        keys = dict.fromkeys(key for rival in rivals for key in rival)
+        varied = [key for key in keys if any(own.get(key) != rivals[0].get(key) for own in rivals)]
+        # One override may set the same thing in every subsystem.
+        telling[name] = (
+            list({repr([own.get(k) for own in rivals]): k for k in varied[::-1]}.values())[::-1]
+            if len(varied) > _MOST_TELLING
+            else varied
+        )
     named = []
     for record in records:
-        rivals = [other for other in records if other["name"] == record["name"]]
-        keys = [key for key in record if any(other.get(key) != record[key] for other in rivals)]
+        keys = dict.fromkeys(
+            key for key in telling[record["name"]][:_MOST_TELLING] if key in record
+        )
         values = [f"{record[k]:.10g}" if isinstance(record[k], float) else record[k] for k in keys]
         named.append(" ".join([record["name"], *map("{}={}".format, keys, values)]))
     # Records can agree in all that they show, and still stand for different things.

@@ -91,6 +91,7 @@ class Study(DesignResult, FrontResult, tasks=("search", "compare")):
     comparison: dict[str, Any]
     reference: dict[str, Any]
     found_by: dict[str, Any]
+    made_by: list[dict[str, Any]]
 
     def __init__(self, fields: Mapping[str, Any], runs: Mapping[str, Runs] | None = None) -> None:
         super().__init__(fields)

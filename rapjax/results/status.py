@@ -1,6 +1,7 @@
 """Each job's status file: all that crosses from a sweep's jobs to its driver."""
 
 import json
+import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,10 @@ from rapjax.runtime import files
 FILE = "status.json"
 #: `waiting` and `running` are failures too, once the launcher has returned.
 FAILURES = ("waiting", "running", "bad_input", "failed")
+
+
+#: Marks a name in an override that is written in hexadecimal, as Hydra cannot quote a key.
+CODED = "_hex_"
 
 
 class Status(NamedTuple):
@@ -32,6 +37,12 @@ def claim(folder: Path, overrides: Sequence[str]) -> None:
     if held and not alike(held, overrides):
         raise InputError(f"{folder}: holds the job {' '.join(held)}; use another folder")
     record(folder, "running", overrides)
+
+
+def readable(override: str) -> str:
+    """As it was typed."""
+    coded = rf"(?<![^.]){CODED}((?:[0-9a-f]{{2}})+)"
+    return re.sub(coded, lambda name: os.fsdecode(bytes.fromhex(name[1])), override.lstrip("+"))
 
 
 def alike(first: Sequence[str], second: Sequence[str]) -> bool:

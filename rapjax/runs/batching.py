@@ -1,13 +1,13 @@
-"""Spread runs over devices, in chunks of one fixed shape.
+"""Pack runs into chunks, and spread those over devices.
 
-Run i always has lane i mod `width` of a block, in a program whose shape does not depend on the
-number of runs. So its arithmetic is the same, bit for bit, whatever else is run beside it.
+On a CPU every chunk has the same shape, whatever the number of runs and whichever jobs they belong
+to. No arithmetic crosses from one lane to another, so a run is the same, bit for bit, in any lane.
 """
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import pairwise
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ import jax
 import numpy as np
 
 from rapjax.algorithms import driver
+from rapjax.algorithms.base import Pooled
 from rapjax.runtime import clock
 from rapjax.runtime import devices as runtime
 from rapjax.runtime.devices import Device
@@ -24,15 +25,17 @@ _GENES_AT_ONCE = 32_768
 _PAIRS_AT_ONCE = 400_000
 WIDEST = 64
 #: A GPU takes many blocks in a chunk, up to this share of its memory.
-_GPU_SHARE, _GPU_BLOCKS = 0.25, 32
+_GPU_SHARE, _GPU_BLOCKS, _GPU_STRIDE = 0.25, 32, 16
 #: A kernel cannot be stopped, so it is given about these many seconds of generations at a time.
 _STRETCH = 0.15
+#: The least room for a chunk's tables, in numbers, so that most problems share one compilation.
+_POOL = 16_384
 
 
 class Request(NamedTuple):
-    """Some runs under one set of hyperparameters."""
+    """Some runs of one problem, seed and setting. `inputs.number` is not read."""
 
-    params: Mapping[str, float]
+    inputs: driver.Inputs
     runs: range
 
 
@@ -43,12 +46,6 @@ class Finished(NamedTuple):
     generations: np.ndarray
 
 
-def furthest(finished: Finished) -> Finished:
-    """The first runs, as far as they all had as many generations."""
-    level = np.append(finished.generations, -1) == finished.generations[0]
-    return _part(finished, slice(level.argmin()))
-
-
 def width(plan: driver.Plan, genes: int, widest: int = WIDEST) -> int:
     """The runs in a block: a power of two."""
     most = _GENES_AT_ONCE // (genes * plan.population)
@@ -57,88 +54,159 @@ def width(plan: driver.Plan, genes: int, widest: int = WIDEST) -> int:
     return 1 << (min(max(most, 1), widest).bit_length() - 1)
 
 
-def blocks_at_once(plan: driver.Plan, genes: int, devices: Sequence[Device]) -> int:
-    if runtime.on_cpu(devices):
-        return 1
-    memory = (devices[0].memory_stats() or {}).get("bytes_limit", 4e9)
+def lane_bytes(plan: driver.Plan, genes: int) -> int:
+    """More than a run takes of a device's memory."""
     pairs = 4 * plan.population * plan.algorithm.pairwise
-    block = width(plan, genes) * plan.population * (400 * genes + 40 * pairs)
-    return int(np.clip(_GPU_SHARE * memory // block, 1, _GPU_BLOCKS * WIDEST // width(plan, genes)))
+    return plan.population * (400 * genes + 40 * pairs) + 4096
+
+
+def lanes(plan: driver.Plan, genes: int, runs: int, devices: Sequence[Device], widest: int) -> int:
+    """The runs in a chunk. A GPU's is the power of two that shares out the runs, if that fits."""
+    if runtime.on_cpu(devices) or widest == 1:
+        return width(plan, genes, widest)
+    memory = (devices[0].memory_stats() or {}).get("bytes_limit", 4e9)
+    fitting = int(np.clip(_GPU_SHARE * memory // lane_bytes(plan, genes), 1, _GPU_BLOCKS * WIDEST))
+    return min(1 << (fitting.bit_length() - 1), 1 << (-(-runs // len(devices)) - 1).bit_length())
+
+
+def shape(inputs: driver.Inputs) -> tuple[Any, ...]:
+    """Runs of one plan can share a chunk if they agree in this."""
+    leaves, tree = jax.tree.flatten(inputs.data, is_leaf=driver.is_pooled)
+    sizes = [_room(leaf) if driver.is_pooled(leaf) else np.shape(leaf) for leaf in leaves]
+    shared = jax.tree.leaves((inputs.space, inputs.candidates, inputs.marks))
+    return tree, *sizes, *(np.asarray(leaf).tobytes() for leaf in shared)
 
 
 def run_all(
-    plan: driver.Plan,
-    inputs: driver.Inputs,
-    requests: Sequence[Request],
-    devices: Sequence[Device],
-    widest: int = WIDEST,
+    plan: driver.Plan, requests: Sequence[Request], devices: Sequence[Device], widest: int = WIDEST
 ) -> Iterator[Finished]:
-    """Yield the runs of each request in turn. Requests share chunks, so a grid is one batch.
+    """Yield the runs of each request in turn. The requests have one `shape`, and share chunks.
 
     If the clock stops them, the runs that had begun come first, and then `clock.Stopped`.
     """
-    genes = len(inputs.space.levels)
-    lanes, together = width(plan, genes, widest), blocks_at_once(plan, genes, devices)
-    spans = [range(r.runs.start // lanes, -(-r.runs.stop // lanes)) for r in requests]
-    blocks = ((r.params, b) for r, span in zip(requests, spans, strict=True) for b in span)
-    placed: dict[Device, driver.Inputs] = {}
-    lock, (start, advance) = Lock(), driver.compiled(devices[0].platform)
-    generations, stride = int(inputs.marks[-1]), 1
+    first, total = requests[0].inputs, sum(len(request.runs) for request in requests)
+    size = lanes(plan, len(first.space.levels), total, devices, widest)
+    kernel = _Kernel(
+        plan if runtime.on_cpu(devices) else plan._replace(stride=_GPU_STRIDE), devices
+    )
 
-    def work(chunk: list[tuple[Mapping[str, float], int]]) -> list[Finished]:
-        nonlocal plan, stride
-        padded = chunk + chunk[:1] * (together - len(chunk))
-        numbers = np.concatenate([b * lanes + np.arange(lanes) for _, b in padded]).astype(
-            np.uint32
-        )
-        params = {
-            name: np.repeat([own[name] for own, _ in padded], lanes).astype(np.float32)
-            for name in chunk[0][0]
-        }
-        device = runtime.current()
+    def work(chunk: list[Request]) -> list[Finished]:
+        edges = np.cumsum([0, *(len(piece.runs) for piece in chunk)])
+        run, seconds, done = kernel(stacked(chunk, size))
+        whole = Finished(run, np.full(size, seconds / edges[-1]), np.full(size, done))
+        return [_part(whole, slice(*ends)) for ends in pairwise(edges)]
 
-        def stretch(progress: driver.Progress | None, *span: int) -> tuple[Any, driver.Run]:
-            progress = progress or start(plan, placed[device], numbers, params)
-            ends = np.array(span, np.int32)
-            return jax.block_until_ready(
-                advance(plan, placed[device], ends, numbers, params, progress)
-            )
-
-        with lock:
-            if device not in placed:
-                placed[device] = jax.device_put(inputs, device)
-                # No generations: this compiles the programs, once, and outside the timing.
-                with clock.paused():
-                    try:
-                        progress, _ = stretch(None, 0, 0)
-                    except NotImplementedError:
-                        plan = plan._replace(threefry=True)
-                        progress, _ = stretch(None, 0, 0)
-                    # A state that begins as Python numbers has other types from then on.
-                    stretch(progress, 0, 0)
-        started, current, done = time.perf_counter(), None, 0
-        while not done or (done < generations and clock.left() > 0):
-            before, end = time.perf_counter(), min(done + stride, generations)
-            current, run = stretch(current, done, end)
-            stride = 1 + int((end - done) * _STRETCH / (time.perf_counter() - before))
-            done = end
-        seconds = np.full(len(numbers), (time.perf_counter() - started) / len(numbers))
-        whole = Finished(jax.device_get(run), seconds, np.full(len(numbers), done))
-        return [_part(whole, slice(i * lanes, (i + 1) * lanes)) for i in range(len(chunk))]
-
-    chunks = iter(lambda: list(islice(blocks, together)), [])
-    outputs = runtime.map_chunks(work, chunks, devices, "searching")
-    done = (block for chunk in outputs for block in chunk)
-    for request, span in zip(requests, spans, strict=True):
+    outputs = runtime.map_chunks(work, _chunks(requests, size), devices, "searching")
+    pieces = (piece for chunk in outputs for piece in chunk)
+    for request in requests:
         parts: list[Finished] = []
+        missing = len(request.runs)
         with suppress(clock.Stopped):
-            parts.extend(islice(done, len(span)))
+            while missing:
+                parts.append(next(pieces))
+                missing -= len(parts[-1].seconds)
         if parts:
-            joined = jax.tree.map(lambda *parts: np.concatenate(parts), *parts)
-            first = request.runs.start - span.start * lanes
-            yield _part(joined, slice(first, first + len(request.runs)))
-        if len(parts) < len(span):
+            yield jax.tree.map(lambda *parts: np.concatenate(parts), *parts)
+        if missing:
             raise clock.Stopped("searching")
+
+
+def furthest(finished: Finished) -> Finished:
+    """The first runs, as far as they all had as many generations."""
+    level = np.append(finished.generations, -1) == finished.generations[0]
+    return _part(finished, slice(level.argmin()))
+
+
+def stacked(chunk: Sequence[Request], size: int) -> driver.Inputs:
+    """The inputs of a chunk of so many lanes. Those left over repeat the first."""
+    owner = np.repeat(np.arange(len(chunk)), [len(piece.runs) for piece in chunk])
+    padding = np.zeros(size - len(owner), int)
+    numbers = np.concatenate([*(piece.runs for piece in chunk), padding]).astype(np.uint32)
+    owner = np.concatenate([owner, padding])
+
+    def by_lane(*leaves: Any) -> Any:
+        if not driver.is_pooled(leaves[0]):
+            return np.stack(leaves)[owner]
+        distinct = list({id(leaf): leaf for leaf in leaves}.values())
+        edges = np.cumsum([0, *map(_length, distinct)], dtype=np.int32)
+        starts = {id(leaf): start for leaf, start in zip(distinct, edges, strict=False)}
+        rows = []
+        for tables in zip(*(leaf.rows for leaf in distinct), strict=True):
+            spare = np.zeros((_room(leaves[0])[0] - edges[-1], *tables[0].shape[1:]))
+            rows.append(np.concatenate([*tables, spare]))
+        return Pooled(rows, np.array([starts[id(leaf)] for leaf in leaves])[owner])
+
+    own = [(piece.inputs.data, piece.inputs.seed, piece.inputs.params) for piece in chunk]
+    data, seed, params = jax.tree.map(by_lane, *own, is_leaf=driver.is_pooled)
+    return chunk[0].inputs._replace(data=data, seed=seed, number=numbers, params=params)
+
+
+class _Kernel:
+    """Takes a chunk through its generations, a stretch at a time."""
+
+    def __init__(self, plan: driver.Plan, devices: Sequence[Device]) -> None:
+        self.plan, self.stride = plan, plan.stride or 1
+        self.start, self.advance = driver.compiled(devices[0].platform)
+        self.lock, self.ready = Lock(), set[Device]()
+
+    def __call__(self, inputs: driver.Inputs) -> tuple[driver.Run, float, int]:
+        """The runs, their seconds, and the generations that they had."""
+        generations, device = int(inputs.marks[-1]), runtime.current()
+        inputs = jax.device_put(inputs, device)
+        with self.lock:
+            if device not in self.ready:
+                with clock.paused():
+                    self._compile(inputs)
+                self.ready.add(device)
+        started, progress, done = time.perf_counter(), self.start(self.plan, inputs), 0
+        while not done or (done < generations and clock.left() > 0):
+            before, end = time.perf_counter(), min(done + self.stride, generations)
+            progress, run = self._stretch(inputs, progress, done, end)
+            pace = (end - done) * _STRETCH / (time.perf_counter() - before)
+            self.stride, done = self.plan.stride or 1 + int(pace), end
+        return jax.device_get(run), time.perf_counter() - started, done
+
+    def _stretch(self, inputs: driver.Inputs, progress: driver.Progress, *span: int) -> Any:
+        stretch = self.advance(self.plan, np.array(span, np.int32), inputs, progress)
+        return jax.block_until_ready(stretch)
+
+    def _compile(self, inputs: driver.Inputs) -> None:
+        """By taking no generations."""
+        try:
+            progress, _ = self._stretch(inputs, self.start(self.plan, inputs), 0, 0)
+        except NotImplementedError:
+            self.plan = self.plan._replace(threefry=True)
+            progress, _ = self._stretch(inputs, self.start(self.plan, inputs), 0, 0)
+        # A state that begins as Python numbers has other types from then on.
+        self._stretch(inputs, progress, 0, 0)
+
+
+def _chunks(requests: Sequence[Request], size: int) -> Iterator[list[Request]]:
+    """A chunk ends when its lanes are full, or when another problem's tables would not fit."""
+    chunk: list[Request] = []
+    held: dict[int, list[Pooled]] = {}
+    free = size
+    for inputs, runs in requests:
+        own = list(filter(driver.is_pooled, jax.tree.leaves(inputs.data, is_leaf=driver.is_pooled)))
+        key = id(own[0]) if own else 0
+        while runs:
+            pools = zip(*(held | {key: own}).values(), strict=True)
+            if not free or any(sum(map(_length, pool)) > _room(pool[0])[0] for pool in pools):
+                yield chunk
+                chunk, held, free = [], {}, size
+            chunk.append(Request(inputs, runs[:free]))
+            held[key], runs, free = own, runs[free:], free - len(runs[:free])
+    yield chunk
+
+
+def _length(tables: Pooled) -> int:
+    return len(tables.rows[0])
+
+
+def _room(tables: Pooled) -> tuple[int, ...]:
+    """The shape of a pool that holds these tables: their rows, rounded up, and their last axes."""
+    axis = tables.rows[0].shape[1:]
+    return max(1 << (_length(tables) - 1).bit_length(), _POOL // int(np.prod(axis))), *axis
 
 
 def _part(finished: Finished, lanes: slice) -> Finished:

@@ -2,28 +2,29 @@
 
 import math
 
-from rapjax.runs import variants
-from rapjax.runs.runner import Job
-from rapjax.runtime import clock, devices
+from rapjax.runs import runner, variants
+from rapjax.runtime import clock, machine
 from rapjax.system.options import Design
 from rapjax.system.system import System
 
 
 def quick_search(system: System, seconds: float) -> Design | None:
-    """The best design that `memetic` finds in roughly so many seconds, compilation apart."""
-    where, chosen = devices.choose(), variants.expand("memetic")
-    evaluations, best, lowest, spent = 2000, None, math.inf, 0.0
-    with clock.stoppable():
-        while True:
-            job = Job(system, chosen, range(devices.cores()), evaluations, 0, (), where, 1)
-            (runs,) = job.carry_out()
-            index = int(runs.objective.argmin())
-            if runs.objective[index] < lowest:
-                best, lowest = runs.best.design(system, index), runs.objective[index]
-            took = float(runs.seconds.max())
-            spent += took
-            growth = min((seconds - spent) / took, 30.0)
-            if growth < 2 or evaluations >= 3_000_000:
+    """The best design that `memetic` finds in so many seconds: a long run on each of the cores."""
+    chosen, runs = variants.expand("memetic"), range(machine.cores())
+    evaluations, best, lowest = 2000, None, math.inf
+    with clock.stoppable(), clock.within(seconds):
+        while evaluations < 3_000_000:
+            job, started = (
+                runner.Job(system, chosen, runs, evaluations, 0, (), "cpu", 1),
+                clock.now(),
+            )
+            runner.carry_out([job])
+            (found,) = job.samples()
+            index = int(found.objective.argmin())
+            if found.objective[index] < lowest:
+                best, lowest = found.best.design(system, index), found.objective[index]
+            growth = min(clock.left() / (clock.now() - started), 30.0)
+            if growth < 2:
                 break
             evaluations = int(evaluations * growth)
     return best

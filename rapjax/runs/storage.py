@@ -16,7 +16,7 @@ from rapjax.system.system import System
 _ARRAYS = ("trace", "marks", "seconds")
 
 
-def to_npz(samples: Sequence[Runs], note: str = "") -> bytes:
+def to_npz(samples: Sequence[Runs], note: str = "", maker: dict[str, Any] | None = None) -> bytes:
     arrays: dict[str, Any] = {}
     for i, runs in enumerate(samples):
         arrays |= {f"{i}.{name}": getattr(runs, name) for name in _ARRAYS}
@@ -25,12 +25,14 @@ def to_npz(samples: Sequence[Runs], note: str = "") -> bytes:
                 arrays |= {f"{i}.{kind}.{name}": array for name, array in designs._asdict().items()}
     header = {"format": FORMAT, "note": note, "algorithms": [runs.algorithm for runs in samples]}
     buffer = io.BytesIO()
-    np.savez(buffer, header=json.dumps(header), **arrays)
+    np.savez(buffer, header=json.dumps(header | {"maker": maker}), **arrays)
     return buffer.getvalue()
 
 
-def from_npz(path: Path, system: System, note: str = "") -> list[Runs]:
-    """Any damage is an `InputError`: the zip's checksums cover every array."""
+def from_npz(
+    path: Path, system: System, note: str = ""
+) -> tuple[list[Runs], dict[str, Any] | None]:
+    """The runs and their maker. Any damage is an `InputError`, as checksums cover every array."""
     try:
         with np.load(io.BytesIO(path.read_bytes())) as stored:
             arrays = dict(stored)
@@ -50,7 +52,7 @@ def from_npz(path: Path, system: System, note: str = "") -> list[Runs]:
                 fronts=designs(f"{i}.fronts") if f"{i}.fronts.run" in arrays else None,
             )
             for i, algorithm in enumerate(header["algorithms"])
-        ]
+        ], header.get("maker")
     except Exception as error:
         # A damaged archive can fail in the zip, in zlib, or in parsing an array's header.
         raise InputError(f"{path}: cannot be read as stored runs: {error}") from None

@@ -22,19 +22,32 @@ KINDS = ("auto", "cpu", "gpu")
 _PATIENCE = 0.35
 
 
-def choose(device: str | Sequence[Device] = "auto") -> list[Device]:
-    """The devices meant by `auto`, `cpu` or `gpu`; a list of JAX devices stands for itself."""
+#: `auto` takes a GPU for work that would keep all the cores busy for longer than this. Starting a
+#: card and compiling for it take some seconds, which less work cannot win back.
+WORTH_A_GPU = 10.0
+
+
+def choose(device: str | Sequence[Device] = "auto", core_seconds: float = 0.0) -> list[Device]:
+    """The devices for work that would take one core so long. A list of them stands for itself."""
     if not isinstance(device, str):
         return list(device)
     if device not in KINDS:
         raise InputError(f"device: unknown kind {device!r}; {nearest(device, KINDS)}")
+    if device == "gpu" or (device == "auto" and core_seconds > WORTH_A_GPU * cores()):
+        try:
+            return jax.local_devices(backend="gpu")
+        except RuntimeError as error:
+            if device == "gpu":
+                raise InputError(
+                    f"device=gpu: JAX finds no such device here ({str(error).splitlines()[0]}). A "
+                    "GPU needs its driver and the `cuda` extra; device=cpu runs without one"
+                ) from error
     try:
-        return jax.local_devices(backend=None if device == "auto" else device)
-    except RuntimeError as error:
-        raise InputError(
-            f"device={device}: JAX finds no such device here. A GPU needs its driver and the "
-            "`cuda` extra (pip install '.[cuda]'); device=cpu runs without one"
-        ) from error
+        return jax.local_devices(backend="cpu")
+    except RuntimeError:
+        # One backend that cannot start keeps JAX from starting any.
+        jax.config.update("jax_platforms", "cpu")
+        return jax.local_devices(backend="cpu")
 
 
 def on_cpu(devices: Sequence[Device]) -> bool:

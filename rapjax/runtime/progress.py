@@ -28,6 +28,10 @@ def bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
     from rich.markup import escape
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task(escape(label), total=total)
-        yield lambda amount: progress.advance(task, amount)
+    token = _WANTED.set(False)  # the work within shows no bars of its own
+    try:
+        with Progress(console=Console(stderr=True), transient=True) as progress:
+            task = progress.add_task(escape(label), total=total)
+            yield lambda amount: progress.advance(task, amount)
+    finally:
+        _WANTED.reset(token)

@@ -10,6 +10,7 @@ import numpy as np
 from rapjax.model import structure
 from rapjax.model.arrays import Chance, Numbers
 from rapjax.problem.problem import Problem
+from rapjax.runtime import sharing
 from rapjax.system import diagram
 from rapjax.system.aim import Aim, Score
 from rapjax.system.measure import MEASURES, Measure
@@ -30,10 +31,23 @@ class System:
     @classmethod
     def of(cls, problem: Problem) -> Self:
         setting = problem.resources, problem.usage, problem.mission_time
-        subsystems = tuple(SubsystemModel(spec, *setting) for spec in problem.subsystems)
+        subsystems = tuple(
+            sharing.once(
+                "subsystems",
+                (spec.model_dump_json(), repr(setting)),
+                partial(SubsystemModel, spec, *setting),
+                most=4 * len(problem.subsystems),
+            )
+            for spec in problem.subsystems
+        )
         measure = MEASURES[problem.measured_by](problem.measured_by)
         names = [spec.name for spec in problem.subsystems]
-        build = cache(partial(diagram.build, problem.structure, names))
+        build = sharing.once(
+            "diagrams",
+            (problem.model_dump_json(include={"structure"}), *names),
+            lambda: cache(partial(diagram.build, problem.structure, names)),
+            most=4,
+        )
         return cls(problem, subsystems, measure, Aim.of(problem, measure), build)
 
     @property

@@ -14,7 +14,7 @@ from rapjax.fdi import Counts, Faults, ParityTest, Simulation, checks, cone, fac
 from rapjax.fdi.geometry import NAMED
 from rapjax.fdi.outcomes import checked_weights, wilson
 from rapjax.fdi.sensitivity import sensitivity
-from rapjax.fdi.simulation import MAX_TRIALS
+from rapjax.fdi.simulation import MAX_TRIALS, TRIAL_SECONDS
 from rapjax.results.kinds import FaultDetectionResult
 from rapjax.runtime import clock, devices
 from rapjax.runtime.records import plain
@@ -84,7 +84,10 @@ def fault_detection(
     chosen = {
         name: usual if given[name] is None else given[name] for name, usual in DEFAULTS.items()
     }
-    where = devices.choose(device)
+    planned = chosen["trials"] if isinstance(chosen["trials"], int | float) else TRIALS
+    if isinstance(uncertainty, int | float) and uncertainty > 0:
+        planned = min(1 / uncertainty, MAX_TRIALS) ** 2
+    where = devices.choose(device, planned * TRIAL_SECONDS)
     test = ParityTest(_geometry(chosen), chosen["noise_variance"], chosen["samples"])
     faults = Faults(
         chosen["fault_size"],

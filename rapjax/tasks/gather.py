@@ -16,16 +16,26 @@ from rapjax.results.comparison import labels
 from rapjax.results.kinds import Result, Study, Sweep
 from rapjax.runs import storage
 from rapjax.runs.runs import Runs
+from rapjax.runtime import sharing
 from rapjax.runtime.records import plain
 from rapjax.statistics import significance
 from rapjax.system.system import System
-from rapjax.tasks import study
+from rapjax.tasks import conclusion
 
 _STUDIES = ("search", "compare")
-_FIGURES = ("reliability", "unreliability", "availability", "unavailability", "mttff", "uses")
+_FIGURES = (
+    "reliability",
+    "unreliability",
+    "availability",
+    "unavailability",
+    "mttff",
+    "uses",
+    "design",
+)
 _STATUS_ORDER = ("optimal", "infeasible", "feasible", "not_found")
 
 
+@sharing.among_jobs()
 def gather(source: str | PathLike[str]) -> Result:
     """The result in the folder `source`, of a job or a sweep, with its statistics made anew."""
     started, path = time.perf_counter(), Path(source)
@@ -59,6 +69,8 @@ def gather(source: str | PathLike[str]) -> Result:
         try:
             result = Result.load(folder / job.name)
             row |= {name: result[name] for name in ("task", *_FIGURES) if name in result}
+            if goal := (result.problem or {}).get("goal"):
+                row["minimise"] = goal["minimise"]
             if result.task in _STUDIES:
                 found = result, _runs(result, folder / job.name)
                 cases.setdefault(_case(result), []).append(found)
@@ -68,7 +80,7 @@ def gather(source: str | PathLike[str]) -> Result:
 
 
 def _runs(result: Result, folder: Path) -> list[Runs]:
-    return storage.from_npz(folder / "runs.npz", System.of(load(result.problem)))
+    return storage.from_npz(folder / "runs.npz", System.of(load(result.problem)))[0]
 
 
 def _case(result: Result) -> str:
@@ -84,14 +96,16 @@ def _merged(members: Sequence[tuple[Result, list[Runs]]]) -> Study:
         for i, runs in enumerate(samples):
             twins = sum(other.algorithm == runs.algorithm for other in samples[:i])
             by_algorithm.setdefault(json.dumps([runs.algorithm, twins]), []).append(runs)
-    named = study.labelled([Runs.joined(parts) for parts in by_algorithm.values()])
+    named = conclusion.labelled([Runs.joined(parts) for parts in by_algorithm.values()])
     best, own = min(members, key=lambda pair: min(runs.objective.min() for runs in pair[1]))
     reference = min(
         (r["reference"] for r, _ in members), key=lambda r: _STATUS_ORDER.index(r["status"])
     )
     system = own[0].system
     objectives = [system.resources.index(name) for name in best.settings["objectives"] or []]
-    rebuilt = study.statistics(system, named, reference, objectives, best.settings["tolerance"])
+    rebuilt = conclusion.statistics(
+        system, named, reference, objectives, best.settings["tolerance"]
+    )
     fields = {**best, **rebuilt}
     if len(members) > 1:
         fields.pop("found_by", None)
@@ -122,7 +136,18 @@ def _traits(result: Result) -> dict[str, Any]:
         "name": problem.get("name", "problem"),
         **{f"limits.{name}": limit for name, limit in problem.get("limits", {}).items()},
         "mission_time": problem.get("mission_time"),
+        **_flat("goal", problem.get("goal", {})),
+        **_flat("subsystems", problem["subsystems"]),
         "evaluations": settings["evaluations"],
         "objectives": "+".join(settings["objectives"] or []),
         **{f"simulation.{key}": value for key, value in (settings["simulation"] or {}).items()},
     }
+
+
+def _flat(path: str, value: Any) -> dict[str, Any]:
+    """Nested values by the keys that override them."""
+    if isinstance(value, list) and value and isinstance(value[0], dict) and "name" in value[0]:
+        value = {item["name"]: {k: v for k, v in item.items() if k != "name"} for item in value}
+    if not isinstance(value, dict):
+        return {path: value}
+    return {k: v for key, item in value.items() for k, v in _flat(f"{path}.{key}", item).items()}

@@ -18,7 +18,7 @@ from rapjax.errors import InputError, whole_number
 from rapjax.model.arrays import Numbers, Operand, floats, namespace
 from rapjax.results.kinds import Minima
 from rapjax.runs import batching, variants
-from rapjax.runs.runner import inputs_for, planned
+from rapjax.runs.runner import core_seconds, inputs_for, planned
 from rapjax.runtime import devices
 
 
@@ -98,11 +98,14 @@ def minimise(
     kinds = np.where(box[2] > 0, KINDS.index("count"), KINDS.index("reliability")).astype(np.int32)
     owner, headroom = np.arange(size, dtype=np.int32), np.ones(size, np.float32)
     space = Space(box[2], owner, kinds, headroom, np.ones(limits, bool), np.False_)
-    inputs = inputs_for(plan, box, space, whole_number("seed", seed, 0, 2**32 - 1), evaluations)
-    request = batching.Request(variant.params, range(whole_number("runs", runs)))
+    inputs = inputs_for(
+        plan, variant, box, space, whole_number("seed", seed, 0, 2**32 - 1), evaluations
+    )
+    request = batching.Request(inputs, range(whole_number("runs", runs)))
+    where = devices.choose(device, core_seconds(len(request.runs), evaluations, size))
     widest = 1 if calls_host else batching.WIDEST
     with _float64_everywhere() if calls_host else nullcontext():
-        (finished,) = batching.run_all(plan, inputs, [request], devices.choose(device), widest)
+        (finished,) = batching.run_all(plan, [request], where, widest)
     genes, rank, value = finished.run.best
     found = {"x": _point(box, genes.T).T, "value": value, "feasible": rank <= INFEASIBLE}
     return Minima(found | {"trace": finished.run.trace, "marks": plan.spent(evaluations)})

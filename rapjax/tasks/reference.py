@@ -7,7 +7,7 @@ from rapjax.errors import InputError
 from rapjax.exact import front as exact
 from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
-from rapjax.runtime import clock, progress
+from rapjax.runtime import clock, progress, sharing
 from rapjax.system.system import System
 from rapjax.tasks.infeasibility import diagnose
 from rapjax.tasks.solve import proof_fields
@@ -15,6 +15,13 @@ from rapjax.tasks.solve import proof_fields
 
 def reference(system: System, objectives: Sequence[int], seconds: float) -> dict[str, Any]:
     """`status` as for `solve`; the best `objective` known, its `floor` and `bound`; a `front`."""
+    # A repairable problem's proof is of its archive, which other settings would change.
+    tables = [table.down.tobytes() for table in system.tables] if system.problem.repairable else []
+    key = system.problem.model_dump_json(), tuple(objectives), min(seconds, clock.left()), *tables
+    return sharing.once("proofs", key, lambda: _proven(system, objectives, seconds), most=1000)
+
+
+def _proven(system: System, objectives: Sequence[int], seconds: float) -> dict[str, Any]:
     known: dict[str, Any] = {"status": "not_found", "objective": None, "floor": None, "bound": None}
     if not seconds or clock.left() <= 0:
         return known

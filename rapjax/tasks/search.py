@@ -1,48 +1,20 @@
 """Many runs of a metaheuristic at once, and comparisons of several."""
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, fields
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from rapjax.algorithms.driver import GRADIENT_COST
-from rapjax.errors import InputError, whole_number
+from rapjax.errors import InputError
 from rapjax.readers.load import Source, load
 from rapjax.results.kinds import Study
-from rapjax.runs import variants
-from rapjax.runs.runner import Job
+from rapjax.runs import runner, variants
 from rapjax.runs.runs import Runs
-from rapjax.runtime import clock, devices, lock, settings
-from rapjax.system.system import System
-from rapjax.tasks import reference, study
-from rapjax.tasks.prepare import objective_indices, prepare
-
-MAX_RUNS = 100_000_000
-
-
-class Options(NamedTuple):
-    """The keywords that `search` and `compare` share."""
-
-    runs: int = 100
-    evaluations: int = 10_000
-    seed: int = 0
-    objectives: Sequence[str] | None = None
-    device: str = "auto"
-    proof_time: float = 10.0
-    tolerance: float | None = None
-    shard: int = 0
-    shards: int = 1
-    checkpoint: str | PathLike[str] | None = None
-    simulation: Mapping[str, Any] | None = None
-    time_limit: float | None = None
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Options":
-        return cls(*(arguments[name] for name in cls._fields))
+from rapjax.runtime import clock, lock, settings, sharing
+from rapjax.tasks.study import Options, Pending
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -100,13 +72,37 @@ def search(
         hyperparameters: The algorithm's own, such as `alpha=0.5`.
     """
     options = Options.among(locals())
-    chosen = variants.expand(algorithm, {"population": population, **hyperparameters})
-    if len(chosen) > 1:
-        raise InputError("a list of values for a setting is a grid, which `compare` runs")
-    (found,), conclude = carry_out("search", problem, chosen, options)
-    return Search(
-        **{own.name: getattr(found, own.name) for own in fields(Runs)}, _conclude=conclude
-    )
+    chosen = _one(algorithm, {"population": population, **hyperparameters})
+    return _search(carry_out("search", [problem], chosen, options)[0])
+
+
+def search_many(
+    problems: Sequence[Source],
+    algorithm: variants.Spec = "memetic",
+    *,
+    runs: int = 100,
+    evaluations: int = 10_000,
+    seed: int = 0,
+    population: int | None = None,
+    objectives: Sequence[str] | None = None,
+    device: str = "auto",
+    proof_time: float = 10.0,
+    tolerance: float | None = None,
+    simulation: Mapping[str, Any] | None = None,
+    **hyperparameters: float,
+) -> list[Search]:
+    """`search` each of many `problems`, with the same runs as it gives for that problem alone.
+
+    Problems of one shape, which differ in their limits, rates or amounts, share their batches.
+    `algorithm`, `runs`, `evaluations`, `seed`, `population`, `objectives`, `device`, `proof_time`,
+    `tolerance`, `simulation` and the `hyperparameters` are as for `search`.
+    """
+    options = Options.among(locals())
+    if isinstance(problems, str) or not isinstance(problems, Sequence):
+        raise InputError("problems: expected a list of problems")
+    chosen = _one(algorithm, {"population": population, **hyperparameters})
+    with sharing.among_jobs():
+        return list(map(_search, carry_out("search", problems, chosen, options)))
 
 
 def compare(
@@ -136,87 +132,32 @@ def compare(
     """
     options, specs = Options.among(locals()), settings.listed(algorithms)
     chosen = [v for spec in specs for v in variants.expand(spec, {"population": population})]
-    return carry_out("compare", problem, chosen, options)[1]()
+    return carry_out("compare", [problem], chosen, options)[0].conclude()
 
 
 def carry_out(
-    task: str, problem: Source, chosen: Sequence[variants.Variant], options: Options
-) -> tuple[list[Runs], Callable[[], Study]]:
-    """The runs of each variant, and a function that makes the result of them."""
-    started = time.perf_counter()
-    chosen = [variant for i, variant in enumerate(chosen) if variant not in chosen[:i]]
-    runs = whole_number("runs", options.runs, most=MAX_RUNS)
-    shards = whole_number("shards", options.shards, most=runs)
-    shard = whole_number("shard", options.shard, 0, shards - 1)
-    evaluations = whole_number("evaluations", options.evaluations, most=2_000_000_000)
-    seed = whole_number("seed", options.seed, 0, 2**32 - 1)
-    seconds = settings.number("proof_time", options.proof_time)
-    tolerance = (
-        None if options.tolerance is None else settings.number("tolerance", options.tolerance)
-    )
-    where, system = devices.choose(options.device), System.of(load(problem))
-    limit = settings.time_limit(options.time_limit)
-    objectives = _objectives(system, chosen, options.objectives)
-    numbers = range(runs * shard // shards, runs * (shard + 1) // shards)
-    used: dict[str, Any] = {
-        "algorithms": [variant.record for variant in chosen],
-        "runs": runs,
-        "evaluations": evaluations,
-        "seed": seed,
-        "objectives": [system.resources[k] for k in objectives] or None,
-        "shard": shard,
-        "shards": shards,
-        "simulation": options.simulation if system.problem.repairable else None,
-    }
-    identity = used | {"problem": system.problem.to_dict(), "platform": where[0].platform}
-    folder = None if options.checkpoint is None else Path(options.checkpoint)
-    notes: list[str] = []
-
-    def conclude() -> Study:
-        resumed = time.perf_counter()
-        with clock.task(time_left):
-            named, known = study.labelled(samples), reference.reference(system, objectives, seconds)
-            with clock.overtime():
-                found = study.conclude(system, named, known, objectives, tolerance)
-            result = Study.finished(
-                task,
-                found | {"timings": {"search": searching}, "notes": notes + found["notes"]},
-                problem=system.problem,
-                settings=used | {"proof_time": seconds, "tolerance": tolerance},
-                started=resumed - searching,
-                device=devices.describe(where),
-            )
-        return Study(result, named)._unless_interrupted()
-
-    with clock.task(limit), nullcontext() if folder is None else lock.held(folder):
-        system = prepare(system.problem, options.simulation)
-        job = Job(system, chosen, numbers, evaluations, seed, objectives, where)
-        samples = job.carry_out(folder, identity)
-        searching, time_left = time.perf_counter() - started, max(clock.left(), 0)
-        spent = int(samples[0].marks[-1])
-        if spent <= evaluations - GRADIENT_COST:
-            used["evaluations"] = spent
-            notes.append(f"The runs ended after {spent:,} of their evaluations: {clock.cause()}.")
-        if (done := sum(map(len, samples))) < len(numbers) * len(chosen):
-            notes.append(
-                f"These are {done:,} of {len(numbers) * len(chosen):,} runs: {clock.cause()}."
-            )
-        if clock.interrupted():
-            conclude()
-    return samples, conclude
+    task: str, problems: Sequence[Source], chosen: Sequence[variants.Variant], options: Options
+) -> list[Pending]:
+    """Do the runs of a study for each problem."""
+    folder = nullcontext() if options.checkpoint is None else lock.held(Path(options.checkpoint))
+    loaded = list(map(load, problems))
+    with clock.task(settings.time_limit(options.time_limit)), folder:
+        studies = [Pending(task, problem, chosen, options) for problem in loaded]
+        runner.carry_out([study.job for study in studies])
+        for study in studies:
+            study.gather_runs()
+            if clock.interrupted():
+                study.conclude()
+    return studies
 
 
-def _objectives(
-    system: System, chosen: Sequence[variants.Variant], names: Sequence[str] | None
-) -> list[int]:
-    if not chosen:
-        raise InputError("algorithms: name at least one")
-    single = [variant.algorithm.name for variant in chosen if variant.algorithm.front is None]
-    if not single:
-        return objective_indices(system, names)
-    if names is not None or len(single) < len(chosen):
-        raise InputError(
-            f"{single[0]} has one objective, so it takes no `objectives` and cannot be compared "
-            "with nsga2, mopso or samoga, which give fronts"
-        )
-    return []
+def _one(algorithm: variants.Spec, given: Mapping[str, Any]) -> list[variants.Variant]:
+    chosen = variants.expand(algorithm, given)
+    if len(chosen) > 1:
+        raise InputError("a list of values for a setting is a grid, which `compare` runs")
+    return chosen
+
+
+def _search(study: Pending) -> Search:
+    arrays = {own.name: getattr(study.samples[0], own.name) for own in fields(Runs)}
+    return Search(**arrays, _conclude=study.conclude)

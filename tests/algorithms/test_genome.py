@@ -9,7 +9,7 @@ import pytest
 
 import rapjax
 from rapjax.algorithms.genome import elementary
-from rapjax.system import options
+from rapjax.system import layout
 from tests import generate, oracle
 
 
@@ -31,7 +31,7 @@ def assert_agrees_with_the_oracle(data, seed):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("tables", [True, False])
 def test_discrete_problems_with_and_without_tables(seed, tables, monkeypatch):
-    monkeypatch.setattr(options, "MAX_OPTIONS", 10**5 * tables)
+    monkeypatch.setattr(layout, "MAX_OPTIONS", 10**5 * tables)
     assert_agrees_with_the_oracle(generate.problem(seed, extreme=seed > 2), seed)
 
 

@@ -165,7 +165,7 @@ def test_one_design_spares_the_other_options():
 def test_an_archive_is_reused_when_only_limits_change():
     spec = problem(MARKOV | {"uses": {"cost": 1}})
     first, second = (prepare(spec | {"limits": {"cost": cost}}) for cost in (1, 2))
-    assert first.archive is second.archive and second.limits.tolist() == [2]
+    assert first.archive is second.archive and second.aim.limits.tolist() == [2]
     assert prepare(spec, {"seed": 1}).archive is not first.archive
 
 

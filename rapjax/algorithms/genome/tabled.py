@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rapjax.algorithms.base import Pooled
 from rapjax.algorithms.genome.genes import Gene, gather, level
 from rapjax.model.arrays import Chance, Numbers, namespace
 from rapjax.model.dominance import non_dominated
@@ -68,8 +69,6 @@ class Tabled:
     def data(members: Sequence["Tabled"]) -> dict[str, Any]:
         tables = [member.table.take(member.rows) for member in members]
         offsets = np.cumsum([0, *map(len, tables)], dtype=np.int32)
-        # Padded to a power of two, so that problems of about one size share a compilation.
-        rows = np.minimum(np.arange(max(256, 1 << int(offsets[-1]).bit_length())), offsets[-1] - 1)
         chance = np.concatenate(
             [table.up if members[0].end == UP else table.down for table in tables]
         )
@@ -77,15 +76,14 @@ class Tabled:
         return {
             "sizes": np.array([member.sizes for member in members], dtype=np.int32),
             "offset": offsets[:-1, None],
-            "chance": chance[rows],
-            "uses": list(np.ascontiguousarray(uses[rows].T)),
+            "tables": Pooled([chance, *np.ascontiguousarray(uses.T)], np.int32(0)),
         }
 
 
 def score(form: Form, data: dict[str, Any], genes: Numbers) -> tuple[Numbers, list[Numbers]]:
     """The chance that the measure takes, and uses, from [genes, subsystems, candidates]."""
-    index = _index(form, data["sizes"], genes) + data["offset"]
-    chance, *uses = gather([data["chance"], *data["uses"]], index)
+    index = _index(form, data["sizes"], genes) + (data["offset"] + data["tables"].start)
+    chance, *uses = gather(data["tables"].rows, index)
     return chance, uses
 
 

@@ -2,31 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-from rapjax.report.sections import comparison, significance
-from rapjax.report.sections.front import risk_axis
+from rapjax.report.sections import comparison, significance, trend
 from rapjax.results import answer
 from rapjax.results.blocks import Block, Cell, Figure, Report, Section, Table, Text
 from rapjax.results.status import FAILURES
 
 Fields = Mapping[str, Any]
-#: Figures take time and room, so only the first problems get theirs.
-_ILLUSTRATED = 12
+#: Figures take time and room, so a sweep of more problems than this draws none of theirs.
+_ILLUSTRATED = 4
 
 
 def report(result: Fields) -> Report:
     jobs = result["jobs"]
-    failed = [job for job in jobs if job["status"] in FAILURES]
+    typed = [" ".join(map("=".join, own.items())) for own in trend.varied(jobs)]
+    failed = [pair for pair in zip(jobs, typed, strict=True) if pair[0]["status"] in FAILURES]
     sentences = [answer.answer(result)]
     sentences += [
-        f"Job {job['name']} ({' '.join(_varied(job, jobs))}) failed: {job['error']}."
-        for job in failed[:5]
+        f"Job {job['name']} ({settings}) failed: {job['error']}." for job, settings in failed[:5]
     ]
-    sections = []
+    sections, few = trend.sections(jobs), len(result["cases"]) <= _ILLUSTRATED
     if "friedman" in result:
         sections.append(_across(result["friedman"]))
         sentences.append(_ranking(result["friedman"]))
@@ -35,12 +31,12 @@ def report(result: Fields) -> Report:
         blocks += [block for section in comparison.sections(case) for block in section.blocks]
         if case["design"]:
             blocks.append(replace(answer.design_table(case), brief=False))
-        kept = [
-            block for block in blocks if number <= _ILLUSTRATED or not isinstance(block, Figure)
-        ]
+        kept = [block for block in blocks if few or not isinstance(block, Figure)]
         named = [b if isinstance(b, Text) else replace(b, name=f"{number}_{b.name}") for b in kept]
+        if not few:
+            named = [b if isinstance(b, Figure) else replace(b, brief=False) for b in named]
         sections.append(Section(name, named))
-    sections.append(_jobs(jobs, brief=bool(failed) or not result["cases"]))
+    sections.append(_jobs(jobs, typed, brief=bool(failed) or not (result["cases"] and few)))
     return Report("Sweep", " ".join(sentences), sections)
 
 
@@ -63,15 +59,7 @@ def _across(friedman: Fields) -> Section:
     )
 
 
-def _varied(job: Fields, jobs: Sequence[Fields]) -> list[str]:
-    """The job's overrides that not every job has."""
-    own = [
-        text for text in job["overrides"] if any(text not in other["overrides"] for other in jobs)
-    ]
-    return [text.lstrip("+") for text in own or job["overrides"]]
-
-
-def _jobs(jobs: Sequence[Fields], brief: bool) -> Section:
+def _jobs(jobs: Sequence[Fields], typed: Sequence[str], brief: bool) -> Section:
     measures = [
         name
         for name in ("reliability", "availability", "mttff")
@@ -80,11 +68,11 @@ def _jobs(jobs: Sequence[Fields], brief: bool) -> Section:
     resources = list(dict.fromkeys(name for job in jobs for name in job.get("uses") or ()))
     errors = any(job["error"] for job in jobs)
     rows: list[list[Cell]] = [
-        [job["name"], " ".join(_varied(job, jobs)), job["status"]]
+        [job["name"], settings, job["status"]]
         + [None if job.get(name) is None else answer.value(name, job[name]) for name in measures]
         + [(job.get("uses") or {}).get(name) for name in resources]
         + [job["error"] or ""] * errors
-        for job in jobs
+        for job, settings in zip(jobs, typed, strict=True)
     ]
     header = [
         "Job",
@@ -97,30 +85,4 @@ def _jobs(jobs: Sequence[Fields], brief: bool) -> Section:
     blocks: list[Block] = [
         Table("jobs", "Each job has its own report, in its folder.", header, rows, brief)
     ]
-    return Section("Jobs", blocks + _trend(jobs, measures))
-
-
-def _trend(jobs: Sequence[Fields], measures: Sequence[str]) -> list[Block]:
-    """A curve, if the sweep varied one number and nothing else."""
-    try:
-        keys, values = zip(
-            *(text.split("=", 1) for (text,) in (_varied(j, jobs) for j in jobs)), strict=True
-        )
-        x = np.array(values, dtype=float)
-        (key,), (name,) = set(keys), measures
-    except ValueError:
-        return []
-    name = name if name == "mttff" else f"un{name}"
-    y = np.array([job.get(name) for job in jobs], dtype=float)
-    if key == "shard" or np.isfinite(y).sum() < 2:
-        return []
-    return [
-        Figure("trend", f"The best design's {name} against {key}.", partial(_draw, x, y, key, name))
-    ]
-
-
-def _draw(x: Any, y: Any, key: str, name: str, figure: Any) -> None:
-    axes, order = figure.subplots(), np.argsort(x)
-    axes.plot(x[order], y[order], "o-", markersize=4)
-    axes.set_xlabel(key)
-    risk_axis(axes, name, y)
+    return Section("Jobs", blocks)

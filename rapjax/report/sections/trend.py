@@ -1,0 +1,103 @@
+"""The curve of a sweep over one number, and where its best design changes."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rapjax.report.drawing import legend
+from rapjax.report.sections.front import risk_axis
+from rapjax.results import answer
+from rapjax.results.blocks import Block, Cell, Figure, Section, Table
+from rapjax.results.status import readable
+
+Fields = Mapping[str, Any]
+_MOST_LINES = 16
+#: Sweeping these repeats a job, and traces no curve.
+_REPEATS = ("shard", "seed", "simulation.seed")
+
+
+class _Line(NamedTuple):
+    x: list[float]
+    y: list[float]
+    #: Whether the design differs from the one before.
+    changes: list[bool]
+
+
+def varied(jobs: Sequence[Fields]) -> list[dict[str, str]]:
+    """For each job, the overrides that not every job has."""
+    common = set.intersection(*(set(job["overrides"]) for job in jobs))
+    each = [[t for t in job["overrides"] if t not in common] or job["overrides"] for job in jobs]
+    return [dict(readable(text).partition("=")[::2] for text in own) for own in each]
+
+
+def sections(jobs: Sequence[Fields]) -> list[Section]:
+    pairs = [(job, own) for job, own in zip(jobs, varied(jobs), strict=True) if job.get("task")]
+    key = _axis([own for _, own in pairs])
+    names = {job.get("minimise") or _loss(job) for job, _ in pairs}
+    if key is None or len(names) > 1:
+        return []
+    (name,), groups = names, dict[str, list[tuple[float, Fields]]]()
+    for job, own in sorted(pairs, key=lambda pair: float(pair[1][key])):
+        label = " ".join(f"{k}={v}" for k, v in own.items() if k != key)
+        groups.setdefault(label, []).append((float(own[key]), job))
+    lines, rows = {}, list[list[Cell]]()
+    for label, points in groups.items():
+        lines[label] = line = _Line([], [], [])
+        before = None
+        for x, job in points:
+            y = (job["uses"] or {}).get(name) if "minimise" in job else job.get(name)
+            design = job.get("design")
+            if changes := _changes(before, design):
+                rows.append([*[label] * (len(groups) > 1), x, y, changes])
+            line.x.append(x)
+            line.y.append(np.nan if y is None else y)
+            line.changes.append(bool(changes and before))
+            before = design
+    if len(lines) > _MOST_LINES or sum(np.isfinite(line.y).sum() for line in lines.values()) < 2:
+        return []
+    caption = f"The best design's {name} against {key}. A ring marks where the design changes."
+    blocks: list[Block] = [Figure("trend", caption, partial(_draw, lines, key, name))]
+    if rows:
+        header = [*["Jobs"] * (len(groups) > 1), key, name, "What changes"]
+        blocks.append(Table("design_changes", "Where the best design changes", header, rows))
+    return [Section(f"Against {key}", blocks)]
+
+
+def _axis(overrides: Sequence[Mapping[str, str]]) -> str | None:
+    """Of the keys that every job sets to a number, the one with most values."""
+    counts = {}
+    for key in overrides[0] if overrides else ():
+        with suppress(KeyError, ValueError):
+            counts[key] = len({float(own[key]) for own in overrides}) * (key not in _REPEATS)
+    return max((key for key in counts if counts[key] > 1), key=counts.__getitem__, default=None)
+
+
+def _loss(job: Fields) -> str:
+    name = answer.measure(job)
+    return name if name == "mttff" else f"un{name}"
+
+
+def _changes(before: Fields | None, design: Fields | None) -> str:
+    """Continuous reliabilities move with every step, so only the discrete choices count."""
+
+    def fitted(name: str, entry: Fields) -> str:
+        return answer.fitting(name, {k: v for k, v in entry.items() if k != "part_reliability"})
+
+    now = {name: fitted(name, entry) for name, entry in (design or {}).items()}
+    was = {name: fitted(name, entry) for name, entry in (before or {}).items()}
+    return "; ".join(f"{name}: {text}" for name, text in now.items() if was.get(name) != text)
+
+
+def _draw(lines: Mapping[str, _Line], key: str, name: str, figure: Any) -> None:
+    axes, drawn = figure.subplots(), []
+    for line in lines.values():
+        x, y, changes = map(np.array, line)
+        drawn += axes.plot(x, y, ".-", markersize=4)
+        axes.plot(x[changes], y[changes], "o", fillstyle="none", color=drawn[-1].get_color())
+    axes.set_xlabel(key)
+    risk_axis(axes, name, [y for line in lines.values() for y in line.y])
+    if len(lines) > 1:
+        legend(figure, drawn, list(lines))

@@ -1,0 +1,27 @@
+"""Loops whose length the device need not ask the host for.
+
+On a GPU, XLA stops for the host at each turn of a loop of unknown length. On a CPU such a loop
+costs nothing, and spares both the idle turns and a compilation for each length.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+
+State = TypeVar("State")
+
+
+def repeat(
+    count: Any, body: Callable[[jax.Array, State], State], state: State, most: int | None
+) -> State:
+    """`count` turns. With `most`, the loop takes that many, and discards those past `count`."""
+    if most is None:
+        return jax.lax.fori_loop(0, count, body, state)
+
+    def turn(state: State, i: jax.Array) -> tuple[State, None]:
+        return jax.tree.map(partial(jnp.where, i < count), body(i, state), state), None
+
+    return jax.lax.scan(turn, state, jnp.arange(most, dtype=jnp.result_type(count)))[0]

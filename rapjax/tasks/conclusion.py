@@ -1,0 +1,63 @@
+"""From the runs of a search to the fields of its result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from rapjax.results import comparison
+from rapjax.runs.runs import Runs
+from rapjax.runtime.records import plain
+from rapjax.system.system import System
+from rapjax.tasks.explain import explained
+from rapjax.tasks.fields import ceiling, point
+
+
+def labelled(samples: Sequence[Runs]) -> dict[str, Runs]:
+    return dict(zip(comparison.labels([runs.algorithm for runs in samples]), samples, strict=True))
+
+
+def fields(
+    system: System,
+    samples: Mapping[str, Runs],
+    reference: Mapping[str, Any],
+    objectives: Sequence[int],
+    tolerance: float | None,
+) -> dict[str, Any]:
+    """A study's fields: the best design of all its runs, and its statistics."""
+    label, runs = min(samples.items(), key=lambda pair: pair[1].objective.min())
+    index = int(np.lexsort([runs.best.loss, runs.objective])[0])
+    design = runs.best.design(system, index) if runs.feasible[index] else None
+    found = {"status": "feasible", **explained(system, design), "bound": reference["bound"]}
+    found["bound"] = ceiling(found["bound"], found[system.measure.name])
+    if design is None:
+        found["status"] = "infeasible" if reference["status"] == "infeasible" else "not_found"
+        found |= reference.get("shortfall", {})
+    else:
+        found["found_by"] = {"algorithm": label, "run": int(runs.run[index])}
+        reached, floor = runs.objective[index], reference["floor"]
+        if floor is not None and reached - floor <= (1e-6 if system.continuous else 1e-11) * abs(
+            reached
+        ):
+            found["status"] = "optimal"
+    return found | statistics(system, samples, reference, objectives, tolerance)
+
+
+def statistics(
+    system: System,
+    samples: Mapping[str, Runs],
+    reference: Mapping[str, Any],
+    objectives: Sequence[int],
+    tolerance: float | None,
+) -> dict[str, Any]:
+    """The fields that stored runs are enough to rebuild."""
+    compared = comparison.compared(system, samples, reference, objectives, tolerance)
+    fields = {"reference": dict(reference), "comparison": plain(compared)}
+    if objectives:
+        front = comparison.merged_front(list(samples.values()), objectives)
+        fields["objectives"] = [system.resources[k] for k in objectives]
+        fields["points"] = [
+            point(system, front.design(system, i), front.value[i], front.loss[i], front.uses[i])
+            for i in range(len(front.run))
+        ]
+    return fields
