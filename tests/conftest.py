@@ -10,3 +10,26 @@ os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
 def private_compilation_cache(tmp_path_factory):
     """Commands share compiled programs with each other, but not with the user's own cache."""
     os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+
+
+#: Whole commands in new processes, and the tests that compile most.
+LONG = (
+    "cli/test_sweeps.py",
+    "cli/test_folders.py",
+    "readers/test_limits.py",
+    "availability/test_kernels.py",
+    "availability/test_coverage.py",
+    "tasks/test_repairable.py",
+    "test_docs.py::test_python",
+    "test_docs.py::test_commands",
+    "four_devices",
+    "test_algorithms.py::test_continuous",
+    "test_algorithms.py::test_fronts",
+    "test_algorithms.py::test_a_flat",
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if any(name in item.nodeid for name in LONG):
+            item.add_marker(pytest.mark.long)

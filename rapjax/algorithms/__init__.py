@@ -11,3 +11,5 @@ NAMES = (
     "mopso",
     "samoga",
 )
+#: Those of several objectives.
+OF_FRONTS = NAMES[-3:]

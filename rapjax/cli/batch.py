@@ -7,8 +7,9 @@ from functools import partial
 
 from rapjax.cli import job as one
 from rapjax.cli import tasks
+from rapjax.report import drawing
 from rapjax.results.kinds import Result
-from rapjax.runtime import cache, clock, lock, progress
+from rapjax.runtime import cache, clock, helper, lock, progress
 
 #: The jobs, and their runs, that are planned and held in memory together.
 _MOST_JOBS, _MOST_RUNS = 128, 100_000
@@ -47,6 +48,12 @@ def _windows(jobs: Iterable[tasks.Job]) -> Iterator[list[tasks.Job]]:
 
 def _together(window: list[tasks.Job], finish: Callable[..., None]) -> list[tasks.Job]:
     """Gives the jobs that it did not finish. Run alone, they will say what is wrong with them."""
+    inputs = {}
+    for index, job in enumerate(window):
+        with suppress(Exception):
+            tasks.checked(job)
+            inputs[index] = tasks.look_ahead(job)
+    helper.submit(drawing.warm_up)
     from rapjax.runs import runner
     from rapjax.tasks.study import Pending
 
@@ -59,12 +66,11 @@ def _together(window: list[tasks.Job], finish: Callable[..., None]) -> list[task
         finish(left.pop(index), study.conclude)
 
     with clock.task(), ExitStack() as locks:
-        for index, job in enumerate(window):
+        for index, own in inputs.items():
             clock.check()
             with suppress(Exception):
-                tasks.checked(job)
-                locks.enter_context(lock.held(job.folder))
-                study = Pending(*tasks.study(job))
+                locks.enter_context(lock.held(window[index].folder))
+                study = Pending(*tasks.study(window[index], own))
                 studies[study.job] = index, study
         with suppress(Exception):
             runner.carry_out(list(studies), conclude)

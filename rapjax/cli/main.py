@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
+from importlib import import_module
 from typing import Any, NoReturn
 
 INTERRUPTED = 130
@@ -13,6 +14,8 @@ INTERRUPTED = 130
 def main() -> NoReturn:
     # Importing makes many objects and no garbage; collecting then, and at exit, is wasted time.
     gc.set_threshold(200_000)
+    # NumPy's products are small here, and its idle threads would spin on the kernels' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.unraisablehook = _hush_lost_interrupts
     try:
         status = run(sys.argv[1:])
@@ -20,7 +23,9 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     gc.freeze()
-    if machine.busy():
+    # Unloading JAX takes a while, and would wait for any kernel that was left behind. Launchers
+    # that keep processes of their own need the usual exit.
+    if machine.busy() or ("jax" in sys.modules and "joblib" not in sys.modules):
         for stream in (sys.stdout, sys.stderr):
             with suppress(OSError):
                 stream.flush()
@@ -63,15 +68,24 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _launched(arguments: Sequence[str]) -> int:
-    from rapjax.report import drawing_process
-    from rapjax.runtime import cache, machine
+    from rapjax.runtime import cache, helper, machine
 
     cache.keep_compiled_programs()
     # JAX would take three quarters of a card at once, and parallel jobs would collide.
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
     if "device=cpu" in arguments and not any("simulation.device" in text for text in arguments):
         os.environ["JAX_PLATFORMS"] = "cpu"
-    with nullcontext() if machine.cores() == 1 else drawing_process.standing_by():
+    with nullcontext() if machine.cores() == 1 else helper.standing_by():
+        # A search first has the helper prove its reference; anything else, get ready to draw.
+        searches = {"task=search", "task=compare"} & set(arguments)
+        helper.submit(_prepare, "rapjax.tasks.reference" if searches else None)
         from rapjax.cli.launch import launch
 
         return launch(arguments)
+
+
+def _prepare(module: str | None) -> None:
+    if module:
+        import_module(module)
+    else:
+        import_module("rapjax.report.drawing").warm_up()

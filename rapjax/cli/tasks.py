@@ -8,14 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import rapjax
+from rapjax import algorithms
 from rapjax.cli import overrides
 from rapjax.errors import InputError, nearest, whole_number
 from rapjax.problem import builtin
 from rapjax.problem.problem import Problem
 from rapjax.readers import load
+from rapjax.report import drawing
 from rapjax.results.kinds import Result
-from rapjax.runtime import files, sharing
-from rapjax.runtime.settings import listed
+from rapjax.runtime import files, helper, sharing
+from rapjax.runtime.settings import listed, number
 
 if TYPE_CHECKING:
     from rapjax.runs.variants import Variant
@@ -87,18 +89,32 @@ def front(job: Job) -> Result:
 
 
 def search(job: Job) -> Result:
+    inputs = look_ahead(job)
+    helper.submit(drawing.warm_up)
     from rapjax.tasks.search import carry_out
 
-    task, problem, chosen, options = study(job)
+    task, problem, chosen, options = study(job, inputs)
     return carry_out(task, [problem], chosen, options)[0].conclude()
 
 
-def study(job: Job) -> tuple[str, Problem, list["Variant"], "Options"]:
+def look_ahead(job: Job) -> dict[str, Any]:
+    """A search's problem, whose proof begins elsewhere while this process imports JAX."""
+    from rapjax.tasks import reference
+
+    settings, inputs = job.settings, _inputs(job)
+    names = [settings["algorithm"], *listed(settings["algorithms"] or [])]
+    fronts = settings["objectives"] or any(name in repr(names) for name in algorithms.OF_FRONTS)
+    if settings["time_limit"] is None and not fronts:
+        reference.begin(inputs["problem"], number("proof_time", settings["proof_time"]))
+    return inputs
+
+
+def study(job: Job, inputs: dict[str, Any]) -> tuple[str, Problem, list["Variant"], "Options"]:
     """The arguments of a search or a comparison."""
     from rapjax.runs import variants
     from rapjax.tasks.study import Options
 
-    settings, inputs = job.settings, _inputs(job)
+    settings = job.settings
     own, specs = settings["algorithm"], settings["algorithms"]
     if settings["task"] == "search" or specs is None:
         specs = [own]

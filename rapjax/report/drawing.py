@@ -1,12 +1,20 @@
 """Turn a report's figures into files."""
 
 import io
+import sys
 import warnings
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from itertools import repeat
+from multiprocessing import get_context
 from typing import Any
 
+from rapjax.errors import dispensable
 from rapjax.results.blocks import Figure
+from rapjax.runtime import clock, helper
 
+_PATIENCE = 2.0
 FORMATS = ("svg", "pdf", "png")
 #: Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a800")
@@ -26,6 +34,38 @@ _STYLE = {
 }
 
 
+def warm_up() -> None:
+    """Importing matplotlib and its fonts is a third of a quick command's time."""
+    render(Figure("", "", lambda figure: figure.subplots()), ("svg", "pdf"))
+
+
+def render_all(
+    figures: Sequence[Figure], formats: Sequence[str], notes: list[str]
+) -> list[dict[str, bytes]]:
+    """Each figure's files; none for one that cannot be drawn, which gets a note."""
+    if figures and (elsewhere := helper.submit(_render_in_halves, figures, formats)):
+        # After Ctrl-C the helper may still be at a proof that nobody wants.
+        with suppress(Exception):
+            return elsewhere.result(_PATIENCE if clock.interrupted() else None)
+    drawn: list[dict[str, bytes]] = [{} for _ in figures]
+    for figure, files in zip(figures, drawn, strict=True):
+        with dispensable(f"The figure {figure.name}", notes):
+            files |= render(figure, formats)
+    return drawn
+
+
+def _render_in_halves(figures: Sequence[Figure], formats: Sequence[str]) -> list[dict[str, bytes]]:
+    """In the helper, which has no threads, and so can fork a copy to take every other figure."""
+    drawn: list[Any] = list(figures)
+    if not figures[1:] or sys.platform != "linux":
+        return [render(figure, formats) for figure in figures]
+    with ProcessPoolExecutor(1, get_context("fork")) as copy:
+        others = copy.map(render, figures[1::2], repeat(formats))
+        drawn[::2] = [render(figure, formats) for figure in figures[::2]]
+        drawn[1::2] = others
+    return drawn
+
+
 def render(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:
     import matplotlib
     import matplotlib.figure
@@ -39,13 +79,16 @@ def render(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:
             for axis in (axes.xaxis, axes.yaxis):
                 if axis.get_scale() in ("log", "symlog"):
                     _label_plainly(axis)
+        # Laid out once, and not by a trial drawing for each format.
+        if engine := canvas.get_layout_engine():
+            engine.execute(canvas)
+        canvas.set_layout_engine(None)
         files = {}
         for name in formats:
             buffer = io.BytesIO()
             # No date and no link, so that equal figures are equal files.
             blank = {"svg": ("Date", "Creator", "Format", "Type"), "pdf": ("CreationDate",)}
             canvas.savefig(buffer, format=name, metadata=dict.fromkeys(blank.get(name, ())))
-            canvas.set_layout_engine(None)
             files[name] = buffer.getvalue()
     return files
 

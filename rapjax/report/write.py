@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 
 from rapjax.errors import InputError, nearest
-from rapjax.report import drawing, drawing_process, tables
+from rapjax.report import drawing, tables
 from rapjax.report.assemble import assemble, with_notes
 from rapjax.results import blocks
 from rapjax.results.folder import mark, store
@@ -57,7 +57,7 @@ def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> bloc
             [],
             ["To draw the figures, run `rapjax task=report source=` on this folder."],
         )
-    for plot, drawn in zip(plots, drawing_process.render_all(plots, formats, faults), strict=True):
+    for plot, drawn in zip(plots, drawing.render_all(plots, formats, faults), strict=True):
         if drawn:
             images[plot.name] = base64.b64encode(drawn["svg"]).decode()
             contents |= {f"figures/{plot.name}.{suffix}": drawn[suffix] for suffix in figures or ()}

@@ -11,7 +11,7 @@ _KEPT: ContextVar[dict[str, dict[Hashable, Any]] | None] = ContextVar("shared", 
 
 @contextmanager
 def among_jobs() -> Iterator[None]:
-    token = _KEPT.set(_KEPT.get() or {})
+    token = _KEPT.set({} if _KEPT.get() is None else _KEPT.get())
     try:
         yield
     finally:

@@ -2,7 +2,6 @@
 
 import moocore
 import numpy as np
-from scipy.spatial import KDTree
 
 from rapjax.model.arrays import Numbers
 
@@ -21,6 +20,8 @@ _BEYOND = 1.1
 
 def spacing(points: Numbers) -> float:
     """The sample standard deviation of each point's L1 distance to its nearest neighbour."""
+    from scipy.spatial import KDTree
+
     if len(points) < 2:
         return 0.0 if len(points) else np.inf
     return float(KDTree(points).query(points, k=2, p=1)[0][:, 1].std(ddof=1))

@@ -1,5 +1,6 @@
 """One sample in a few figures. Lower is better, and infinity ranks last."""
 
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ ALPHA = 0.05
 
 
 def wilson(successes: int, trials: int) -> list[float]:
-    from scipy.stats import binomtest
-
-    return list(binomtest(successes, trials, p=0).proportion_ci(1 - ALPHA, "wilson"))
+    """Every search needs this, and importing scipy.stats would add a sixth to a short one."""
+    z = NormalDist().inv_cdf(1 - ALPHA / 2)
+    half = z * (successes * (1 - successes / trials) + z**2 / 4) ** 0.5
+    low, high = ((successes + z**2 / 2 + side) / (trials + z**2) for side in (-half, half))
+    return [low if successes else 0.0, high if successes < trials else 1.0]
 
 
 def quantiles(values: Numbers, levels: ArrayLike) -> Numbers:

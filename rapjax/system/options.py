@@ -1,14 +1,18 @@
 """A subsystem's choices: one by one, side by side, and as the table that every solver reads."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
-from jaxtyping import Float, Int
 
 from rapjax.model.arrays import Numbers
 from rapjax.model.redundancy import STRATEGIES
+
+if TYPE_CHECKING:
+    from jaxtyping import Float, Int
 
 
 class Choice(NamedTuple):

@@ -18,7 +18,6 @@ from rapjax.runs import storage
 from rapjax.runs.runs import Runs
 from rapjax.runtime import sharing
 from rapjax.runtime.records import plain
-from rapjax.statistics import significance
 from rapjax.system.system import System
 from rapjax.tasks import conclusion
 
@@ -123,6 +122,8 @@ def _swept(rows: list[dict[str, Any]], studies: Sequence[Study], started: float)
     ]
     everywhere = [label for label in (scores or [{}])[0] if all(label in own for own in scores)]
     if len(scores) > 1 and len(everywhere) > 1:
+        from rapjax.statistics import significance  # slow to import
+
         table = {label: [own[label] for own in scores] for label in everywhere}
         fields["friedman"] = plain(significance.friedman(table))
     result = Sweep.finished("sweep", fields, problem=None, settings={}, started=started)

@@ -1,13 +1,17 @@
 """What the runs of a search are measured against: the proven optimum, or the exact front."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from rapjax.errors import InputError
 from rapjax.exact import front as exact
 from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
-from rapjax.runtime import clock, progress, sharing
+from rapjax.problem.problem import Problem
+from rapjax.readers.load import load
+from rapjax.runtime import clock, helper, progress, sharing
 from rapjax.system.system import System
 from rapjax.tasks.infeasibility import diagnose
 from rapjax.tasks.solve import proof_fields
@@ -18,7 +22,27 @@ def reference(system: System, objectives: Sequence[int], seconds: float) -> dict
     # A repairable problem's proof is of its archive, which other settings would change.
     tables = [table.down.tobytes() for table in system.tables] if system.problem.repairable else []
     key = system.problem.model_dump_json(), tuple(objectives), min(seconds, clock.left()), *tables
-    return sharing.once("proofs", key, lambda: _proven(system, objectives, seconds), most=1000)
+    return sharing.once("proofs", key, lambda: _awaited(system, objectives, seconds), most=1000)
+
+
+def begin(problem: Problem, seconds: float) -> None:
+    """Have the helper, if there is one, start on the proof of a single objective."""
+    if seconds and not problem.repairable:
+        key = problem.model_dump_json(), seconds
+        start = partial(helper.submit, _elsewhere, problem.to_dict(), seconds)
+        sharing.once("begun", key, start, most=1000)
+
+
+def _elsewhere(problem: dict[str, Any], seconds: float) -> dict[str, Any]:
+    return _proven(System.of(load(problem)), (), seconds)
+
+
+def _awaited(system: System, objectives: Sequence[int], seconds: float) -> dict[str, Any]:
+    key = system.problem.model_dump_json(), seconds
+    if not objectives and (begun := sharing.once("begun", key, lambda: None, most=1000)):
+        with suppress(Exception):
+            return clock.awaited(begun.result, "proving")
+    return _proven(system, objectives, seconds)
 
 
 def _proven(system: System, objectives: Sequence[int], seconds: float) -> dict[str, Any]:

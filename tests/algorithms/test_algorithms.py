@@ -11,7 +11,7 @@ import yaml
 
 import rapjax
 from rapjax.algorithms import NAMES, driver, firefly, landscape
-from rapjax.runs import runner, variants
+from rapjax.runs import batching, runner, variants
 from rapjax.system.system import System
 from tests import generate, oracle
 
@@ -113,20 +113,15 @@ def test_lowers_for_cuda_with_no_host_callback(name):
     several = variant.algorithm.front is not None
     encoded = landscape.encode(System.of(rapjax.load("rrap_bridge")), [1] if several else [])
     plan = runner.planned(variant, encoded.landscape, 1 + several, True, 1000)
-    inputs = runner.inputs_for(plan, encoded.data, encoded.space, 0, 1000)
-    leaves, tree = jax.tree.flatten(
-        (
-            inputs,
-            np.arange(4, dtype=np.uint32),
-            {k: np.full(4, v, np.float32) for k, v in variant.params.items()},
-        )
-    )
+    inputs = runner.inputs_for(plan, variant, encoded.data, encoded.space, 0, 1000)
+    leaves, tree = jax.tree.flatten(batching.stacked([batching.Request(inputs, range(4))], 4))
+    plan = plan._replace(stride=16)
 
     @jax.jit
     def kernel(*flat):
-        inputs, *lanes = tree.unflatten(flat)
-        progress = driver.start_all(plan, inputs, *lanes)
-        return jax.tree.leaves(driver.advance_all(plan, inputs, inputs.marks[:2], *lanes, progress))
+        inputs = tree.unflatten(flat)
+        progress = driver.start_all(plan, inputs)
+        return jax.tree.leaves(driver.advance_all(plan, inputs.marks[:2], inputs, progress))
 
     with jax.enable_x64():
         text = jax.export.export(kernel, platforms=["cuda"])(*leaves).mlir_module()

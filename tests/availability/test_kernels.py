@@ -34,7 +34,7 @@ def experiments(first):
 
 def batch(*experiments):
     inputs = jax.tree.map(lambda *leaves: np.stack(leaves), *(e.inputs for e in experiments))
-    return inputs, jax.random.split(random.key(0), len(experiments))
+    return inputs, np.arange(len(experiments)), jax.random.split(random.key(0), len(experiments))
 
 
 @pytest.mark.parametrize("first", [False, True])
@@ -46,6 +46,30 @@ def test_kernels_lower_for_cuda(first):
             )
             assert "callback" not in exported.mlir_module()
             assert "xla_cpu" not in exported.mlir_module()
+
+
+@pytest.mark.parametrize("first", [False, True])
+def test_batches_and_loops_as_on_a_gpu_give_the_same_figures(first, monkeypatch):
+    one, effort = diagram.build(None, ["s"]), driver.Effort(0, 1e-9, 1)
+
+    def figures(known):
+        weighted = [plan.experiment(OPTION, first, stream, known) for stream in range(4)]
+        plain = [whole.experiment([OPTION], one, 1, first, 1, known)]
+        return [
+            r[:3] for own in (weighted, plain) for r in driver.run(own, first, effort, Settings())
+        ]
+
+    expected = figures(False)
+    monkeypatch.setattr(driver.devices, "on_cpu", lambda _: False)
+    np.testing.assert_allclose(figures(True), expected, rtol=1e-5)
+
+
+def test_a_gpus_batches_are_never_padded_and_hold_each_table_once():
+    each = [plan.experiment(OPTION, False, 0)] * 3
+    batches = list(driver._batches(each, dict.fromkeys(range(3), range(111)), driver._GPU_BLOCKS))
+    assert list(map(len, batches)) == [256, 64, 4, 4, 4, 1]
+    inputs, which = driver.stacked(each, batches[0])
+    assert len(inputs.life.time) == 4 and np.bincount(which).tolist() == [111, 111, 34]
 
 
 def test_four_devices_give_the_same_figures():
@@ -67,13 +91,13 @@ def test_one_compilation_serves_all_laws_and_sizes_and_a_batch_changes_nothing()
     pair = [plan.experiment(option, False, 0) for option in (OPTION, other)]
     assert pair[0].kind == pair[1].kind
     with jax.enable_x64():
-        inputs, keys = batch(*pair)
-        together = pair[0].kernel(inputs, keys)
-        alone = pair[1].kernel(batch(pair[1])[0], keys[1:])
+        inputs, which, keys = batch(*pair)
+        together = pair[0].kernel(inputs, which, keys)
+        alone = pair[1].kernel(*batch(pair[1])[:2], keys[1:])
         np.testing.assert_allclose(together.down[1], alone.down[0], rtol=1e-6)
         compiled = forced.simulate._cache_size()
         cold = plan.experiment(other._replace(units=6, required=2, cold=True, crews=2), False, 0)
-        cold.kernel(batch(cold)[0], keys[1:])
+        cold.kernel(*batch(cold)[:2], keys[1:])
         assert forced.simulate._cache_size() == compiled
 
 

@@ -7,8 +7,11 @@ import time
 from pathlib import Path
 
 import pytest
+import yaml
 
+from experiments import adaptive
 from rapjax.cli import tasks
+from rapjax.tasks import reference
 
 COMMAND = [sys.executable, "-m", "rapjax"]
 SWEEP = ("-m", "hydra.sweep.dir=sweep", "figures=[]")
@@ -79,12 +82,47 @@ def test_a_setting_of_the_swept_algorithms_is_known(rapjax):
     assert [result(f"sweep/{n}")["settings"]["algorithms"][0]["alpha"] for n in "01"] == [0.5] * 2
 
 
+def test_jobs_share_a_proof_and_their_runs_are_those_of_a_job_alone(rapjax, monkeypatch):
+    proofs, awaited = [], reference._awaited
+    monkeypatch.setattr(reference, "_awaited", lambda *a: proofs.append(a) or awaited(*a))
+    fixed = (*SEARCH, "problem=satellite_adcs", "algorithm=genetic")
+    varied = ("seed=1,2", "++subsystems.gyro.failure_rate=0.001,0.01")
+    assert rapjax(*SWEEP, *fixed, *varied).status == 0 and len(proofs) == 2
+    rapjax(
+        *fixed, "seed=2", "subsystems.gyro.failure_rate=0.01", "hydra.run.dir=alone", "figures=[]"
+    )
+    assert Path("sweep/3/runs.csv").read_bytes() == Path("alone/runs.csv").read_bytes()
+
+
+def test_a_sweep_opens_with_its_curve_and_its_jobs_draw_later(rapjax):
+    Path("p.csv").write_text("subsystem,max units,reliability,cost\nthe pump,5,0.9,2\n")
+    goal = ("++goal.minimise=cost", "++goal.reliability=0.95,0.98,0.995")
+    ran = rapjax(*SWEEP[:2], "problem=p.csv", *goal, "++subsystems.the pump.uses.cost=3")
+    assert (ran.status, ran.err.count("Column A")) == (0, 1)
+    assert Path("sweep/tables/design_changes.csv").read_text().splitlines()[1:] == [
+        "0.95,6.0,the pump: 2",
+        "0.995,9.0,the pump: 3",
+    ]
+    assert Path("sweep/report.html").read_text().split("<h2>")[1].startswith("Against goal.rel")
+    assert "<img" not in Path("sweep/0/report.html").read_text()
+    assert rapjax("task=report", "source=sweep", "figures=[svg]").status == 0
+    assert "<img" in Path("sweep/0/report.html").read_text()
+
+
+def test_optuna_tunes_the_median_run_and_the_winner_is_scored_afresh(tmp_path):
+    brief = ("hydra.sweeper.n_trials=3", "runs=8", "evaluations=500", "problem=satellite_adcs")
+    study = adaptive.tuned(tmp_path, *brief, "figures=[]")
+    medians = [result(tmp_path / n)["comparison"]["algorithms"]["firefly"]["median"] for n in "012"]
+    best = yaml.safe_load((tmp_path / "optimization_results.yaml").read_text())["best_value"]
+    assert (best, study.settings["seed"], len(study.runs)) == (min(medians), 1, 2)
+
+
 def test_a_sweeper_that_breaks_never_exits_0(rapjax, monkeypatch):
     def fail(*_):
         raise ValueError("no objective")
 
     monkeypatch.setattr("hydra.core.utils.JobReturn.return_value", property(fail, lambda *_: None))
-    ran = rapjax(*SWEEP, "problem=ins_hexad")
+    ran = rapjax(*SWEEP, "problem=ins_hexad", "hydra.output_subdir=.hydra")
     assert ran.status == 1 and "the launcher stopped" in ran.err
 
 

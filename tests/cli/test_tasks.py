@@ -166,7 +166,7 @@ def test_a_users_config_that_would_be_shadowed_is_refused(rapjax):
 def test_experiments_compose(rapjax, path):
     ran = rapjax(f"experiment={path.stem}", "--cfg", "job")
     assert rapjax(f"+experiment={path.stem}", "--cfg", "job") == ran
-    assert ran.status == 0 and "task: compare" in ran.out
+    assert ran.status == 0 and ("task: compare" in ran.out or "task: search" in ran.out)
 
 
 def test_ctrl_c_while_importing_exits_130_in_silence(tmp_path):

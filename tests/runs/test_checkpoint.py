@@ -1,7 +1,11 @@
+import dataclasses
+
+import jax
 import numpy as np
 import pytest
 
 import rapjax
+from rapjax.algorithms import genetic
 from rapjax.runs import batching, runner
 
 
@@ -16,9 +20,9 @@ def computed(monkeypatch):
     monkeypatch.setattr(runner, "_CHUNK_WORK", 1)
     numbers, run_all = [], batching.run_all
 
-    def watched(plan, inputs, requests, *rest):
+    def watched(plan, requests, *rest):
         numbers.extend(number for request in requests for number in request.runs)
-        return run_all(plan, inputs, requests, *rest)
+        return run_all(plan, requests, *rest)
 
     monkeypatch.setattr(batching, "run_all", watched)
     return numbers
@@ -50,6 +54,22 @@ def test_other_settings_are_refused_and_nothing_is_touched(tmp_path, change):
     with pytest.raises(rapjax.InputError, match="other settings"):
         compare(tmp_path, **change)
     assert {path: path.read_bytes() for path in tmp_path.rglob("*.*")} == before
+
+
+def test_a_checkpoint_of_another_revision_keeps_its_runs_and_says_so(tmp_path, computed):
+    def search(revision):
+        algorithm = dataclasses.replace(genetic.ALGORITHM, revision=revision)
+        options = {"runs": 200, "evaluations": 300, "proof_time": 0, "checkpoint": tmp_path}
+        return rapjax.search("satellite_adcs", algorithm, **options).result
+
+    assert search(7).notes == search(7).notes == []
+    max((tmp_path / "checkpoint").glob("*.npz")).unlink()
+    computed.clear()
+    mixed = search(8)
+    assert computed == list(range(192, 200)) and "mixed" in mixed.notes[0]
+    assert [(own["revision"], own["jax"], own["platform"]) for own in mixed.made_by] == [
+        (revision, jax.__version__, "cpu") for revision in (7, 8)
+    ]
 
 
 def test_shards_gather_into_the_whole_study(tmp_path):

@@ -11,7 +11,7 @@ import pytest
 import rapjax
 from rapjax.algorithms import genetic
 from rapjax.runs import batching
-from rapjax.runtime import random
+from rapjax.runtime import devices, random
 
 
 def test_run_3_is_the_same_alone_and_among_1000():
@@ -48,16 +48,41 @@ assert len(used) == 4
     )
 
 
+def test_problems_of_one_shape_share_their_chunks_and_keep_their_runs(monkeypatch):
+    problems = [
+        rapjax.load(name, limits={"weight": weight}, every=change)
+        for name, change in [
+            ("rrap_bridge", {}),
+            ("rrap_bridge", {"reliability": {"min": 0.6}}),
+            ("satellite_adcs", {}),
+            ("satellite_adcs", {"switch": 0.9}),
+        ]
+        for weight in (400, 900)
+    ]
+    sizes, stacked = [], batching.stacked
+    monkeypatch.setattr(batching, "stacked", lambda *a: sizes.append(len(a[0])) or stacked(*a))
+    options = {"runs": 7, "evaluations": 500, "seed": 5}
+    together = rapjax.search_many(problems, "firefly", **options)
+    assert sizes == [4, 4]
+    for problem, runs in zip(problems, together, strict=True):
+        alone = rapjax.search(problem, "firefly", **options)
+        assert alone.table() == runs.table()
+        np.testing.assert_array_equal(alone.trace, runs.trace)
+
+
 def test_chunks_of_many_blocks_as_on_a_gpu_give_the_same_runs(monkeypatch):
     grid = [{"name": "genetic", "mutation": [0.5, 2]}]
-    options = {"runs": 70, "evaluations": 300, "proof_time": 0}
+    options = {"runs": 70, "evaluations": 1000, "proof_time": 0}
     plain = rapjax.compare("satellite_adcs", grid, **options)
-    monkeypatch.setattr(batching, "blocks_at_once", lambda *_: 3)
+    sizes, stacked = [], batching.stacked
+    monkeypatch.setattr(batching, "stacked", lambda *a: sizes.append(a[1]) or stacked(*a))
+    monkeypatch.setattr(devices, "on_cpu", lambda _: False)
     packed = rapjax.compare("satellite_adcs", grid, **options)
     assert list(packed.runs) == ["genetic mutation=0.5", "genetic mutation=2"]
     for label, runs in packed.runs.items():
         np.testing.assert_array_equal(runs.trace, plain.runs[label].trace)
     alone = rapjax.search("satellite_adcs", "genetic", mutation=2, **options)
+    assert sizes == [256, 128]
     np.testing.assert_array_equal(alone.trace, packed.runs["genetic mutation=2"].trace)
     assert not np.array_equal(alone.trace, packed.runs["genetic mutation=0.5"].trace)
 

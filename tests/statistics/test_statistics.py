@@ -7,6 +7,7 @@ from scipy import stats
 from rapjax.results import comparison
 from rapjax.runtime.records import to_json
 from rapjax.statistics import fronts, significance
+from rapjax.statistics.summary import wilson
 
 
 def samples(*arrays):
@@ -45,6 +46,12 @@ def test_runs_that_all_end_alike_are_compared_as_one_value():
     other = np.random.default_rng(0).normal(1.3, 1, 30)
     found = significance.compare(samples([1] * 30, other))
     assert found["welch"]["p"] == pytest.approx(stats.ttest_1samp(other, 1).pvalue)
+
+
+@pytest.mark.parametrize("successes", [0, 1, 17, 40])
+def test_the_interval_of_a_success_rate_is_wilsons(successes):
+    expected = stats.binomtest(successes, 40).proportion_ci(method="wilson")
+    assert wilson(successes, 40) == pytest.approx(list(expected))
 
 
 def test_holm():
