@@ -20,6 +20,8 @@ table:                   # for a file that is ambiguous
   decimal: null          # point or comma
   sheet: null
   rows: null             # all_needed or alternatives: what the rows of one subsystem are
+tree:
+  top: null              # of a fault tree that has several
 time_limit: null         # seconds; null is 60 for solve and front, and no limit for other tasks
 
 design: null             # evaluate: a result.json, or a file with its `design` mapping

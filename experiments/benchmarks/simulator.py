@@ -56,10 +56,10 @@ def _ours() -> Iterator[tuple[str, float, float]]:
     from rapjax.availability.option import Option
     from rapjax.availability.settings import Settings
     from rapjax.model.lifetimes import Law
-    from rapjax.system import diagram
+    from rapjax.model.structure import Structure
 
     option = Option(Law("weibull", LIFE), Law("lognormal", REPAIR), UNITS, REQUIRED, False, 1)
-    plain = whole.experiment([option], diagram.build(None, ["s"]), 1, False, EVENTS)
+    plain = whole.experiment([option], Structure.series(1), 1, False, EVENTS)
     forced = plan.experiment(option, False, 0)
     for name, experiment, events in [("plain", plain, EVENTS), ("weighted", forced, EVENTS // 2)]:
         driver.run([experiment], False, driver.Effort(driver.ARCHIVE, 1e-9, 1), Settings())

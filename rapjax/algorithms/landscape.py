@@ -43,7 +43,7 @@ class Encoded(NamedTuple):
 def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     """For the system's own goal or, given some resources, for its loss against those."""
     resources = system.aim.relevant(objectives)
-    key = system.subsystems, system.diagram, tuple(resources)
+    key = system.subsystems, system.structure, tuple(resources)
     genome = sharing.once("genomes", key, lambda: Genome(system, resources), most=4)
     # Half the slack, so that what fits here still fits when it is scored afresh.
     most = np.array([system.aim.target, *(system.aim.limits[resources] * (1 + SLACK / 2))])

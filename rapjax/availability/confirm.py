@@ -46,14 +46,14 @@ def shared(
     fitted = np.array([option.spares >= 0 for option in options], float)
     lasting = fitted * [option.immortal for option in options]
     best, worst = (
-        structure.system(system.diagram, list(up), list(1 - up)).up for up in (fitted, lasting)
+        structure.system(system.structure, list(up), list(1 - up)).up for up in (fitted, lasting)
     )
     if best == worst or sum(option.units for option in options) > whole.MAX_UNITS:
         return None
     effort = Effort(driver.WHOLE, settings.confirm_precision, settings.confirm_events)
     experiment = whole.experiment(
         options,
-        system.diagram,
+        system.structure,
         settings.shared_crews,
         first,
         effort.events,
@@ -70,8 +70,8 @@ def _steady_state(system: System, parts: Sequence[Estimate]) -> Figures:
     bounded = np.array([part.bounded for part in parts])
 
     def spread(up: Any, down: Any, errors: Any) -> tuple[float, float, tuple[float, float]]:
-        value, loss = map(float, structure.system(system.diagram, up, down))
-        error = math.hypot(*(importance.birnbaum(system.diagram, up, down) * errors))
+        value, loss = map(float, structure.system(system.structure, up, down))
+        error = math.hypot(*(importance.birnbaum(system.structure, up, down) * errors))
         return value, loss, interval(loss, error)
 
     value, loss, (_, high) = spread(up, down, errors)

@@ -98,5 +98,5 @@ def with_archive(system: System, found: Archive, settings: Settings) -> Repairab
     )
     measure = replace(system.measure, weights=found.weights)
     return RepairableSystem(
-        system.problem, subsystems, measure, system.aim, system._diagram, found, settings
+        system.problem, subsystems, measure, system.aim, system._structure, found, settings
     )

@@ -17,8 +17,10 @@ from rapjax.availability import laws, plan, tally
 from rapjax.availability.laws import NEVER, look_up
 from rapjax.availability.option import Option
 from rapjax.availability.tally import GROUPS, Experiment, Tally
-from rapjax.model import lifetimes, structure
+from rapjax.model import lifetimes
 from rapjax.model.arrays import Operand
+from rapjax.model.diagram import UP
+from rapjax.model.structure import Structure, reach
 
 MAX_UNITS = 256
 LANES = 16 * GROUPS
@@ -27,7 +29,7 @@ LANES = 16 * GROUPS
 class Shape(NamedTuple):
     """What is static."""
 
-    diagram: structure.Diagram
+    structure: Structure
     crews: int
     first: bool  #: stop at the first failure, from new
     #: If set, the steps, which then make a loop of known length.
@@ -59,7 +61,7 @@ class State(NamedTuple):
 
 def experiment(
     options: Sequence[Option],
-    diagram: structure.Diagram,
+    structure: Structure,
     crews: int,
     first: bool,
     events: int,
@@ -93,7 +95,7 @@ def experiment(
     # Even, so that failures and repairs count equally where they take turns.
     warm_up = 2 * max(8 * len(units), math.ceil(min(hours * rate, events / LANES / lengths) / 2))
     shape = Shape(
-        diagram, min(crews, len(units)), first, lengths * warm_up if known_loops else None
+        structure, min(crews, len(units)), first, lengths * warm_up if known_loops else None
     )
     run = (lengths - 1) * warm_up / rate
     outage = max(plan.outage(o, max(1, run / mean)) for o, mean in zip(mortal, means, strict=True))
@@ -202,4 +204,4 @@ def _next(design: Inputs, due: jax.Array) -> jax.Array:
 
 def _works(shape: Shape, design: Inputs, state: State) -> jax.Array:
     up = (state.failed <= design.spares[:, None]).astype(jnp.float32)
-    return structure.reach(shape.diagram, list(up), list(1 - up), structure.UP) > 0.5
+    return reach(shape.structure, list(up), list(1 - up), UP) > 0.5

@@ -53,11 +53,12 @@ def _problem(job: Job) -> Problem:
         raise InputError(
             f"task={settings['task']} needs problem=NAME or problem=FILE; see rapjax --help"
         )
-    source, table = str(settings["problem"]), settings["table"]
+    source, table = settings["problem"], settings["table"] | settings["tree"]
+    source = list(map(str, source)) if isinstance(source, list) else str(source)
     changes = {key: overrides.decoded(settings[key]) for key in overrides.CHANGES}
     changes["mission_time"] = settings["mission_time"]
     read = partial(load.load, source, **changes, **table)
-    if source in builtin.catalogue() and not any(table.values()):
+    if isinstance(source, str) and source in builtin.catalogue() and not any(table.values()):
         whole = sharing.once("catalogue", source, partial(load.load, source), most=20)
         read = partial(load.load, whole, **changes)
     problem = read()
@@ -176,6 +177,7 @@ _PROBLEM = (
     "mission_time",
     *overrides.CHANGES,
     "table",
+    "tree",
     "simulation",
     "seed",
     "device",
@@ -209,6 +211,7 @@ TASKS: dict[str, tuple[Callable[[Job], Result | None], tuple[str, ...]]] = {
 _ALWAYS = ("task", "figures", "sweep", "experiment")
 _GROUPS = {
     "table": ("encoding", "decimal", "sheet", "rows"),
+    "tree": ("top",),
     "compromise": ("weights", "p", "ideal"),
 }
 

@@ -1,8 +1,9 @@
-"""The separable lower bound on ln Q, for a batch of nodes at once.
+"""The path bound: a separable lower bound on ln Q, for a batch of nodes at once.
 
-With pi_i the chance that subsystem i is down given that the system is, at a reference point q0,
+At a reference point q0, let a_i and b_i be the shares of Q on the diagram's paths that take
+subsystem i's down edge and its up edge. Then
 
-    ln Q(q) >= ln Q(q0) + sum_i pi_i ln(q_i / q0_i) + (1 - pi_i) ln((1 - q_i) / (1 - q0_i)).
+    ln Q(q) >= ln Q(q0) + sum_i a_i ln(q_i / q0_i) + b_i ln((1 - q_i) / (1 - q0_i)).
 
 With a price on each resource, every subsystem then minimises over its own options. Any q0 and
 prices give a valid bound; the rounds here only look for good ones. docs/exact.md derives it.
@@ -16,8 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rapjax.model.arrays import Numbers
-from rapjax.model.importance import failure_gradient
-from rapjax.model.structure import Diagram
+from rapjax.model.diagram import Diagram, through
 
 #: Stands for ln 0. It raises an unreliability by less than the smallest float.
 LOG_ZERO = -760.0
@@ -42,7 +42,8 @@ class Bound(NamedTuple):
 
     value: Numbers  #: [nodes]: a floor on ln Q
     duals: Duals
-    blame: Numbers  #: [subsystems, nodes]: pi
+    shares: Numbers  #: [subsystems, nodes, 2]: a and b
+    unrest: Numbers  #: [subsystems, nodes]: a running mean of a x |ln q - ln q0| at the minimiser
     excess: Numbers  #: [subsystems, nodes, options]: what each option adds to `value`
     picks: Numbers  #: [rounds, subsystems, nodes]: each round's minimiser
     last: Duals  #: where the rounds ended
@@ -81,12 +82,12 @@ def tighten(
     log_down, prices = duals
     weights, costs = np.empty((subsystems, nodes, features.shape[1])), np.empty(alive.shape)
     best, best_weights = np.full(nodes, -np.inf), np.zeros_like(weights)
-    best_log_down = log_down
+    best_log_down, unrest = log_down, np.zeros(log_down.shape)
     history: list[Numbers] = []
     for step in steps:
         log_down = np.clip(log_down, -700.0, -1e-9)
-        base, blame = _linearise(diagram, log_down)
-        weights[..., 0], weights[..., 1], weights[..., 2:] = blame, 1 - blame, prices
+        base, weights[..., 0], weights[..., 1] = _linearise(diagram, log_down)
+        weights[..., 2:] = prices
         np.matmul(weights, features, out=costs)
         costs += barred
         picks = costs.argmin(2)
@@ -98,7 +99,8 @@ def tighten(
         best_log_down = np.where(better, log_down, best_log_down)
         best_weights[:, better] = weights[:, better]
         history.append(picks)
-        log_down = log_down + step * np.clip(picked[..., 0] - log_down, -_REACH, _REACH)
+        pull = np.clip(picked[..., 0] - log_down, -_REACH, _REACH)
+        log_down, unrest = log_down + step * pull, 0.85 * unrest + weights[..., 0] * abs(pull)
         total = np.maximum((prices * span).sum(1, keepdims=True), 1e-9)
         change = np.clip(_GAIN * step * over / span, -0.5, 1.0)
         prices = np.maximum(prices + change * (prices + _MIX * total / span), 0)
@@ -107,19 +109,25 @@ def tighten(
     costs -= costs.min(2, keepdims=True)
     found = Duals(best_log_down, best_weights[0, :, 2:])
     return Bound(
-        best, found, best_weights[..., 0], costs, np.array(history), Duals(log_down, prices)
+        best,
+        found,
+        best_weights[..., :2],
+        unrest,
+        costs,
+        np.array(history),
+        Duals(log_down, prices),
     )
 
 
-def _linearise(diagram: Diagram, log_down: Numbers) -> tuple[Numbers, Numbers]:
-    """The bound's constant term, and pi, at q0."""
+def _linearise(diagram: Diagram, log_down: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """The bound's constant term, and a and b, at q0."""
     down, up = np.exp(log_down), -np.expm1(log_down)
-    whole, gradient = failure_gradient(diagram, up, down)
+    whole, by_down, by_up = through(diagram, up, down)
     known = whole > 1e-305
     whole = np.where(known, whole, 1.0)
-    blame = np.clip(down + up * down * gradient / whole, 0, 1)
-    base = np.log(whole) - (blame * log_down + (1 - blame) * np.log(up)).sum(0)
-    return np.where(known, base, -np.inf), blame
+    a, b = down * by_down / whole, up * by_up / whole
+    base = np.log(whole) - (a * log_down + b * np.log(up)).sum(0)
+    return np.where(known, base, -np.inf), a, b
 
 
 def fitting(features: Numbers, alive: Numbers, room: Numbers) -> Numbers:
@@ -137,7 +145,8 @@ def most_down(diagram: Diagram, up: Numbers, down: Numbers, most_loss: Numbers |
 
     Q is linear in each. Negative if even the given ones lose too much.
     """
-    loss, gradient = failure_gradient(diagram, up, down)
+    loss, by_down, by_up = through(diagram, up, down)
+    gradient = by_down - by_up
     with np.errstate(all="ignore"):
         spare = np.where(gradient > 0, (most_loss - loss) / gradient, np.inf)
     return np.where(loss <= most_loss, down + spare * (1 + 1e-6), -1.0)

@@ -10,11 +10,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from rapjax.exact import presolve
+from rapjax.exact.core import Core
 from rapjax.exact.proof import Proof
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import TIE, non_dominated
 from rapjax.runtime import clock
-from rapjax.system.options import OptionTable
 
 _AT_ONCE = 256
 
@@ -43,9 +43,7 @@ class Searcher(Protocol):
         """Empty the boxes, yielding now and then a floor on the objective of what is left."""
 
 
-def optimum(
-    proof: Proof, searcher: Searcher, tables: Sequence[OptionTable], resources: list[int]
-) -> None:
+def optimum(proof: Proof, searcher: Searcher, core: Core, resources: list[int]) -> None:
     """Work on the proof until its design is proven optimal, or that none exists."""
     goal = proof.system.aim.minimise
     minimise = None if goal is None else resources.index(goal)
@@ -56,7 +54,7 @@ def optimum(
 
     def report(found: Found) -> None:
         objective = found.loss if minimise is None else found.uses[:, minimise]
-        proof.offer(presolve.design(tables, found.rows[objective.argmin()]))
+        proof.offer(core.design(found.rows[objective.argmin()]))
 
     try:
         for floor in searcher.search(Boxes(current, report, minimise)):
@@ -71,14 +69,14 @@ def optimum(
 def front(
     proof: Proof,
     searcher: Searcher,
-    tables: Sequence[OptionTable],
+    core: Core,
     resources: list[int],
     objectives: int,
 ) -> tuple[Numbers, bool]:
     """The front of loss against the first `objectives` resources, and whether it is complete."""
-    room = proof.wanted[1][resources]
+    tables, room = core.tables, proof.wanted[1][resources]
     outer = np.array([proof.system.aim.target, *room[:objectives]])
-    grains = [0.0, *(presolve.grain(tables, k) for k in resources[:objectives])]
+    grains = [0.0, *(presolve.grain(core.options, k) for k in resources[:objectives])]
     rows, points = np.zeros((0, len(tables)), dtype=int), np.zeros((0, 1 + objectives))
     corners, done = np.full((1, 1 + objectives), np.inf), np.zeros(1, dtype=bool)
     # Budgets drawn at random give the first points, so that the corners soon fill a batch.

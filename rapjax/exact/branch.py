@@ -1,4 +1,4 @@
-"""Any structure: branch and bound on the separable bound, with nodes in batches.
+"""Any structure: branch and bound on the path bound, with nodes in batches.
 
 A node is a set of options for each subsystem. One tree serves several boxes at once, which is
 how fronts fill their batches.
@@ -13,9 +13,9 @@ import numpy as np
 
 from rapjax.exact import bound
 from rapjax.exact.boxes import Boxes, Found
-from rapjax.model import structure
+from rapjax.exact.core import Table
 from rapjax.model.arrays import Numbers
-from rapjax.system.options import OptionTable
+from rapjax.model.diagram import DOWN, Diagram, reach
 
 #: Each sweep is a run of rounds; between sweeps, nodes and options that have lost are dropped.
 _SWEEPS = ((0.3, 0.25, 0.2, 0.2), (0.15, 0.15, 0.12, 0.12, 0.1, 0.1), (0.08,) * 3 + (0.05,) * 5)
@@ -38,16 +38,14 @@ class _Nodes(NamedTuple):
 
 
 class Tree:
-    def __init__(
-        self, diagram: structure.Diagram, tables: Sequence[OptionTable], resources: Sequence[int]
-    ) -> None:
+    def __init__(self, diagram: Diagram, tables: Sequence[Table], resources: Sequence[int]) -> None:
         self.diagram = diagram
         size = max(map(len, tables))
         self.real = np.arange(size) < np.array([len(table) for table in tables])[:, None]
-        padded = [table.take(np.minimum(np.arange(size), len(table) - 1)) for table in tables]
-        self.up = np.array([table.up for table in padded])
-        self.down = np.array([table.down for table in padded])
-        self.uses = np.array([table.uses[:, list(resources)] for table in padded])
+        padded = [(table, np.minimum(np.arange(size), len(table) - 1)) for table in tables]
+        self.up = np.array([table.up[rows] for table, rows in padded])
+        self.down = np.array([table.down[rows] for table, rows in padded])
+        self.uses = np.array([table.uses[rows][:, list(resources)] for table, rows in padded])
         logs = bound.log_chances(self.up, self.down).transpose(1, 0, 2)
         self.features = np.concatenate([logs, self.uses.transpose(0, 2, 1)], axis=1)
         self.each = np.arange(len(tables))[:, None]
@@ -136,19 +134,23 @@ class Tree:
             np.put_along_axis(nodes.alive, columns, alive & keep, 2)
             nodes = nodes._replace(floor=np.maximum(nodes.floor, floor), duals=found.last)
         left = nodes.alive.any(2).all(0)
-        return self._split(nodes._replace(duals=found.duals).take(left), found.blame[:, left])
+        return self._split(
+            nodes._replace(duals=found.duals).take(left),
+            found.shares[:, left, 0],
+            found.unrest[:, left],
+        )
 
     def _loss(self, rows: Numbers) -> Numbers:
         up, down = self.up[self.each, rows], self.down[self.each, rows]
-        return structure.reach(self.diagram, up, down, structure.DOWN)
+        return reach(self.diagram, up, down, DOWN)
 
-    def _split(self, nodes: _Nodes, blame: Numbers) -> _Nodes:
-        """Halve, at q0, the subsystem with the largest pi x the range of ln q."""
+    def _split(self, nodes: _Nodes, blame: Numbers, unrest: Numbers) -> _Nodes:
+        """Halve, at q0, the subsystem whose minimiser strays most from it."""
         alive, index = nodes.alive, np.arange(len(nodes.box))
         first, last = alive.argmax(2), alive.shape[2] - 1 - alive[..., ::-1].argmax(2)
         log_down = self.features[:, 0]
         spread = log_down[self.each, last] - log_down[self.each, first]
-        which = np.where(last > first, blame * spread, -1).argmax(0)
+        which = np.where(last > first, unrest + 1e-3 * blame * spread, -1).argmax(0)
         cut = (log_down[which] <= nodes.duals.log_down[which, index][:, None]).sum(1)
         cut = np.clip(cut, first[which, index] + 1, last[which, index])
         lower = np.arange(alive.shape[2]) < cut[:, None]

@@ -1,4 +1,4 @@
-"""Continuous reliabilities: branch and bound on the separable bound, over cells.
+"""Continuous reliabilities: branch and bound on the path bound, over cells.
 
 A node is a set of cells for each subsystem. It is first made finer wherever the cells' own error
 holds the bound down, and split only when that is no longer the reason.
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rapjax.exact import bound, discrete, refine
+from rapjax.exact import bound, discrete, priced, refine
 from rapjax.exact.cells import Cells, Cutter
 from rapjax.exact.proof import Proof
 from rapjax.model.arrays import Numbers
@@ -62,7 +62,7 @@ def _first_cells(cutter: Cutter) -> Cells:
 class _Search:
     def __init__(self, proof: Proof, cutters: Sequence[Cutter], resources: list[int]) -> None:
         self.proof, self.cutters, self.resources = proof, cutters, resources
-        self.diagram = proof.system.diagram
+        self.diagram = proof.system.structure.flat
         goal = proof.system.aim.minimise
         self.minimise = None if goal is None else resources.index(goal)
         self.serial = count()
@@ -71,6 +71,8 @@ class _Search:
     def run(self, cells: list[Cells]) -> bool:
         self.least = sum(own.floor[..., 2:].min((0, 1)) for own in cells)
         self._start(cells)
+        if priced.solve(self.proof, self.cutters, cells):
+            return True
         start = np.full((len(cells), 1), -4.0)
         heap = [_Node(-np.inf, next(self.serial), cells, bound.Duals(start, np.zeros(0)))]
         stuck = np.inf
@@ -147,8 +149,7 @@ class _Search:
         for i, (cutter, own) in enumerate(zip(self.cutters, cells, strict=True)):
             shape = own.floor.shape[:2]
             excess = tight.excess[i, 0, : shape[0] * shape[1]].reshape(shape).min(1)
-            blame = tight.blame[i, 0]
-            off = np.minimum(own.error, 1e100) @ np.array([blame, 1 - blame, *prices[0]])
+            off = np.minimum(own.error, 1e100) @ np.array([*tight.shares[i, 0], *prices[0]])
             alive = ~(excess > gap)
             rough = (off > excess / 2) & (off > 0.1 * scale / len(cells)) & cutter.divisible(own)
             error += (off - excess)[rough].max(initial=0)
@@ -195,7 +196,7 @@ class _Search:
             several = own.option.min() < own.option.max()
             wavering = several * (options != np.bincount(options).argmax()).mean()
             reach = (np.ptp(log_down) + 0.02 * np.ptp(own.floor[..., 0])) * (
-                tight.blame[i, 0] + 1e-3
+                tight.shares[i, 0, 0] + 1e-3
             )
             splittable = len(own.option) > 1 or self.cutters[i].divisible(own).any()
             middle = options.mean() if several else (log_down.min() + log_down.max()) / 2

@@ -8,6 +8,7 @@ import numpy as np
 
 from rapjax.errors import InputError, TooLarge
 from rapjax.exact import boxes, presolve
+from rapjax.exact.core import Table, reduced
 from rapjax.exact.discrete import searcher
 from rapjax.exact.proof import Proof
 from rapjax.model.arrays import Numbers
@@ -44,16 +45,16 @@ def front(proof: Proof, objectives: Sequence[int]) -> Front:
     with clock.overtime(0.5):
         tables = presolve.undominated(system, system.tables, resources)
     if tables is None:
-        tables, rows, complete = (
-            system.tables,
-            np.zeros((0, len(system.subsystems)), dtype=int),
-            True,
-        )
-    elif system.measure.scalar and system.diagram.is_series:
-        rows, complete = _series(proof, tables, resources, len(objectives))
+        tables, rows, complete = system.tables, np.zeros((0, len(system.subsystems)), int), True
     else:
-        tree = searcher(system, tables, resources)
-        rows, complete = boxes.front(proof, tree, tables, resources, len(objectives))
+        with clock.overtime(0.5):
+            core = reduced(system, tables, resources, whole=True)
+        if system.measure.scalar and core.structure.is_series:
+            rows, complete = _series(proof, core.tables, resources, len(objectives))
+        else:
+            tree = searcher(system, core, resources)
+            rows, complete = boxes.front(proof, tree, core, resources, len(objectives))
+        rows = core.option_rows(rows)
     picked = [table.take(column) for table, column in zip(tables, rows.T, strict=True)]
     value, loss, uses, feasible = system.score_rows(picked)
     order = np.lexsort([loss, *uses[:, list(objectives)].T[::-1]])
@@ -62,7 +63,7 @@ def front(proof: Proof, objectives: Sequence[int]) -> Front:
 
 
 def _series(
-    proof: Proof, tables: Sequence[OptionTable], resources: list[int], objectives: int
+    proof: Proof, tables: Sequence[Table], resources: list[int], objectives: int
 ) -> tuple[Numbers, bool]:
     """Add one subsystem at a time, keeping the non-dominated sums."""
     options = [np.column_stack([presolve.hazards(t), t.uses[:, resources]]) for t in tables]

@@ -1,6 +1,8 @@
 """The options worth a solver's time: those that can fit, and that no other option beats."""
 
+import math
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -9,16 +11,27 @@ from rapjax.model.dominance import non_dominated
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
-from rapjax.system.options import Design, OptionTable
+from rapjax.system.options import OptionTable
 from rapjax.system.system import System
 
 #: A hazard past this is a reliability of zero in floating point.
 HOPELESS = 1000.0
 
 
-def hazards(table: OptionTable) -> Numbers:
+class Chances(Protocol):
+    @property
+    def up(self) -> Numbers: ...
+    @property
+    def down(self) -> Numbers: ...
+
+
+def hazards(table: Chances) -> Numbers:
     """-ln R of each option, which adds up along a series."""
     return np.minimum(to_hazard(Chance(table.up, table.down)), HOPELESS)
+
+
+def hazard(loss: float) -> float:
+    return -math.log1p(-loss) if loss < 1 else math.inf
 
 
 def undominated(
@@ -51,10 +64,6 @@ def grain(tables: Sequence[OptionTable], resource: int) -> float:
         if abs(whole).max() < 1e9 and np.allclose(amounts * scale, whole, rtol=1e-14, atol=0):
             return float(np.gcd.reduce(whole.astype(np.int64)) / scale)
     return 0.0
-
-
-def design(tables: Sequence[OptionTable], rows: Numbers) -> Design:
-    return tuple(table.choice(row) for table, row in zip(tables, rows, strict=True))
 
 
 def _unbeaten_curves(points: Numbers) -> list[int]:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rapjax.exact.boxes import Boxes, Found
+from rapjax.exact.core import Table
 from rapjax.model.arrays import Chance, Numbers
 from rapjax.system.measure import Measure
-from rapjax.system.options import OptionTable
 
 _CELLS = 256
 _AT_ONCE = 400_000
@@ -35,7 +35,7 @@ class Products:
     def __init__(
         self,
         measure: Measure,
-        tables: Sequence[OptionTable],
+        tables: Sequence[Table],
         resources: Sequence[int],
         room: Numbers,
     ) -> None:

@@ -34,6 +34,7 @@ class Proof:
     #: Every objective is a multiple of this, so the next better one is that much lower.
     grain: float = 0.0
     nodes: int = 0
+    method: str = "branch and bound"
 
     def offer(self, design: Design | None) -> None:
         """Keep the design if, scored afresh, it is feasible and the best so far."""

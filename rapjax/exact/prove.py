@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
 def prove(proof: Proof, polish: bool = True) -> Outcome:
     """The best design that the clock allows."""
     system = proof.system
-    method, closed = _method(system), False
+    closed = False
     with clock.stoppable():
         closed = _run(proof)
     with clock.stoppable(), clock.overtime(0.5):
@@ -34,7 +34,7 @@ def prove(proof: Proof, polish: bool = True) -> Outcome:
             proof.ask_for_help()
         if system.continuous and polish and proof.design is not None and not clock.interrupted():
             proof.offer(refine.polish(system, proof.design))
-    interrupted = clock.interrupted()
+    interrupted, method = clock.interrupted(), proof.method
     if closed and proof.design is None:
         return Outcome("infeasible", None, None, method, proof.nodes, interrupted)
     if closed:
@@ -49,18 +49,13 @@ def prove(proof: Proof, polish: bool = True) -> Outcome:
     return Outcome(status, proof.design, known, method, proof.nodes, interrupted)
 
 
-def _method(system: System) -> str:
-    if not all(own.fits for own in system.subsystems):
-        return "memetic search"
-    if system.continuous:
-        return "branch and bound over intervals"
-    return "dynamic programming" if discrete.additive(system) else "branch and bound"
-
-
 def _run(proof: Proof) -> bool:
     system = proof.system
     if not all(own.fits for own in system.subsystems):
+        proof.method = "memetic search"
         return False
+    if system.continuous:
+        proof.method = "branch and bound over intervals"
     with clock.overtime(0.5):
         tables = system.tables
     return continuous.solve(proof) if system.continuous else discrete.solve(proof, tables)

@@ -7,6 +7,7 @@ import numpy as np
 from rapjax.exact.cells import X_RANGE, to_r, to_x
 from rapjax.model import structure
 from rapjax.model.arrays import Operand, namespace
+from rapjax.model.diagram import DOWN
 from rapjax.model.usage import SLACK
 from rapjax.runtime import clock
 from rapjax.system.options import Design
@@ -47,7 +48,7 @@ class _Variables:
         up, down = (
             [xp.broadcast_to(c, r.shape[1:]) for c in side] for side in zip(*chances, strict=True)
         )
-        loss = structure.reach(self.system.diagram, up, down, structure.DOWN)
+        loss = structure.reach(self.system.structure, up, down, DOWN)
         each = (subsystem.uses(choice.counts, choice.reliabilities) for subsystem, choice in pairs)
         shape = (*r.shape[1:], len(self.system.resources))
         return loss, sum(xp.broadcast_to(uses, shape) for uses in each)

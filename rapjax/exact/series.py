@@ -6,52 +6,86 @@ them. Narrow passes find good designs; a pass that never overflows proves all th
 """
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
 
 import moocore
 import numpy as np
 
 from rapjax.exact import presolve, prices
+from rapjax.exact.core import Core
 from rapjax.exact.proof import Proof
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
-from rapjax.system.options import OptionTable
 
+METHOD = "dynamic programming"
 _WIDTHS = (64, 128, 4096, 32_768, 262_144, 2_000_000)
 #: Bounds the back pointers of a pass, and so its memory.
 _MOST_KEPT = 40_000_000
 _AT_ONCE = 20_000
 
 
-class _Knapsack(NamedTuple):
+class Knapsack(NamedTuple):
     """Pick a row for each stage to minimise the sum of `costs`, with `needs` summing to <= 1."""
 
     costs: list[Numbers]
     needs: list[Numbers]
 
+    @classmethod
+    def within(cls, costs: list[Numbers], needs: list[Numbers], room: Numbers) -> Self | None:
+        """From needs in their own units. None if not even the least of them fit."""
+        room = room - sum(need.min(0) for need in needs)
+        if (room < 0).any():
+            return None
+        needs = [need - need.min(0) for need in needs]
+        binds = sum(need.max(0) for need in needs) > room
+        with np.errstate(over="ignore"):
+            scaled = [n[:, binds] / np.maximum(room[binds], 1e-320) for n in needs]
+        return cls(costs, [np.minimum(need, 2) for need in scaled])
 
-def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
+
+def solve(proof: Proof, core: Core) -> bool:
     """Work on the proof; True once its design is proven optimal, or that none exists."""
-    knapsack = _knapsack(proof, tables)
-    if knapsack is None:
-        return True
-    by_loss = proof.system.aim.minimise is None
+    aim, tables = proof.system.aim, core.tables
+    by_loss = aim.minimise is None
+    risks = [presolve.hazards(table) for table in tables]
+    needs = [np.column_stack([table.uses, risk]) for table, risk in zip(tables, risks, strict=True)]
+    most_risk = -math.log(aim.least_value) if aim.least_value else presolve.hazard(aim.target)
+    costs = risks if by_loss else [table.uses[:, aim.minimise] for table in tables]
+    knapsack = Knapsack.within(costs, needs, np.append(allowance(aim.limits), most_risk))
+
+    def found(rows: Numbers, cost: float) -> float:
+        proof.offer(core.design(rows))
+        return cost * (1 - 1e-12) - 1e-305 if by_loss else proof.cutoff
+
+    def floored(floor: float) -> None:
+        proof.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
+
+    cutoff = math.inf if by_loss else proof.cutoff
+    return knapsack is None or programme(proof, knapsack, cutoff, found, floored)
+
+
+def programme(
+    proof: Proof,
+    knapsack: Knapsack,
+    cutoff: float,
+    found: Callable[[Numbers, float], float],
+    floored: Callable[[float], None],
+) -> bool:
+    """True once no rows cost `cutoff` or less. `found` takes rows and cost, and gives a new one."""
     scale = prices.common(*knapsack)
     price = np.full(knapsack.needs[0].shape[1], scale)
-    cutoff = math.inf if by_loss else proof.cutoff
     widths, base, aim = list(_WIDTHS), -math.inf, math.inf
     while widths:
         aim = min(aim, cutoff)
         rows, cost, lost = _pass(proof, knapsack, prices.around(price), aim, widths[0])
         if rows is not None:
-            proof.offer(presolve.design(tables, rows))
-            cutoff = cost * (1 - 1e-12) - 1e-305 if by_loss else proof.cutoff
+            cutoff = found(rows, cost)
         floor = min(lost, aim)
         if floor >= cutoff:
             return True
-        proof.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
+        floored(floor)
         if lost <= aim and widths.pop(0) == _WIDTHS[0] and len(price) > 1:
             price = prices.optimal(*knapsack, scale)
         # The work grows as a high power of the gap, so wide passes aim just above the floor.
@@ -63,25 +97,8 @@ def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
     return False
 
 
-def _knapsack(proof: Proof, tables: Sequence[OptionTable]) -> _Knapsack | None:
-    system = proof.system
-    risks = [presolve.hazards(table) for table in tables]
-    needs = [np.column_stack([table.uses, risk]) for table, risk in zip(tables, risks, strict=True)]
-    most_risk = -math.log1p(-system.aim.target) if system.aim.target < 1 else math.inf
-    most_risk = -math.log(system.aim.least_value) if system.aim.least_value else most_risk
-    room = np.append(allowance(system.aim.limits), most_risk) - sum(need.min(0) for need in needs)
-    if (room < 0).any():
-        return None
-    needs = [need - need.min(0) for need in needs]
-    binds = sum(need.max(0) for need in needs) > room
-    with np.errstate(over="ignore"):
-        needs = [np.minimum(n[:, binds] / np.maximum(room[binds], 1e-320), 2) for n in needs]
-    k = system.aim.minimise
-    return _Knapsack(risks if k is None else [table.uses[:, k] for table in tables], needs)
-
-
 def _pass(
-    proof: Proof, knapsack: _Knapsack, family: Numbers, cutoff: float, width: int
+    proof: Proof, knapsack: Knapsack, family: Numbers, cutoff: float, width: int
 ) -> tuple[Numbers | None, float, float]:
     """The best rows found (or None), their cost, and the least bound of all that overflowed."""
     weights = np.column_stack([np.ones(len(family)), family]).T

@@ -4,23 +4,20 @@ Every other method tells designs apart by their unreliability, which then reads 
 The bound here gives each open subsystem the best option that still fits.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from rapjax.exact import presolve
+from rapjax.exact.core import Core
 from rapjax.exact.proof import DISCRETE, Proof
 from rapjax.model import structure
-from rapjax.system.options import OptionTable
 
 #: Below this reliability, the last digits of an unreliability are over a millionth of it.
 THRESHOLD = 1e-5
 _AT_ONCE = 100_000
 
 
-def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
+def solve(proof: Proof, core: Core) -> bool:
     """Work on the proof until it is proven. Each table has its most reliable option first."""
-    system = proof.system
+    system, tables = proof.system, core.tables
     least = np.array([table.uses.min(0) for table in tables])
     extra = [table.uses - own for table, own in zip(tables, least, strict=True)]
     stack = [(np.zeros((1, 0), dtype=int), least.sum(0)[None])]
@@ -33,7 +30,7 @@ def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
         hopes = [(uses[:, None] + own <= room).all(2).argmax(1) for own in extra[depth + 1 :]]
         picks = list(zip(tables, [*rows.T, *hopes], strict=True))
         up, down = [t.up[at] for t, at in picks], [t.down[at] for t, at in picks]
-        ceiling = structure.reach(system.diagram, up, down, structure.UP)
+        ceiling = structure.system(core.structure, up, down).up
         proof.nodes += len(rows)
         if system.aim.minimise is None:
             kept = np.flatnonzero(ceiling > proof.value * (1 + DISCRETE))
@@ -42,7 +39,7 @@ def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
             kept = np.flatnonzero(ceiling >= system.aim.least_value)
             kept = kept[np.argsort(uses[kept, system.aim.minimise])]
         if len(kept) and not hopes:
-            proof.offer(presolve.design(tables, rows[kept[0]]))
+            proof.offer(core.design(rows[kept[0]]))
         elif len(kept):
             pieces = 1 + len(kept) * max(map(len, tables)) ** 2 // _AT_ONCE
             stack += [(rows[p], uses[p]) for p in np.array_split(kept, pieces)[::-1] if len(p)]

@@ -6,38 +6,66 @@ of `structure.reach` gives the same.
 
 import numpy as np
 
+from rapjax.model import diagram
 from rapjax.model.arrays import Numbers
-from rapjax.model.structure import DOWN, UP, Diagram, node_values
+from rapjax.model.diagram import DOWN, UP, Diagram
+from rapjax.model.structure import Structure, chances
 
 
-def failure_gradient(
-    diagram: Diagram, up: Numbers, down: Numbers, end: int = DOWN
-) -> tuple[Numbers, Numbers]:
-    """The chance of arriving at `end`, and its derivative by each subsystem's unreliability."""
-    values = node_values(diagram, up, down, end)
-    # flow[2 x node + side]: the chance of leaving a node by its down (0) or up (1) side.
-    flow = np.empty((len(values), 2, *values.shape[1:]))
-    edges = flow.reshape(2 * len(values), *values.shape[1:])
-    gradient = np.zeros_like(down, dtype=float)
-    for (i, nodes, low, high), (incoming, starts) in zip(
-        reversed(diagram.levels), reversed(diagram.arrivals), strict=True
-    ):
-        visited = np.add.reduceat(edges[incoming], starts) if len(incoming) else 1.0
-        flow[nodes, 0], flow[nodes, 1] = visited * down[i], visited * up[i]
-        gradient[i] = (visited * (values[low] - values[high])).sum(0)
-    return values[-1], gradient
+def birnbaum(structure: Structure, up: Numbers, down: Numbers) -> Numbers:
+    """dQ/dq for each subsystem: the chance that the system's state hangs on it.
 
-
-def birnbaum(diagram: Diagram, up: Numbers, down: Numbers) -> Numbers:
-    """dQ/dq for each subsystem: the chance that the system's state hangs on it."""
-    fails, rising = failure_gradient(diagram, up, down, DOWN)
-    falling = failure_gradient(diagram, up, down, UP)[1]
-    # Of two equal differences, that of the smaller terms loses fewer digits.
-    return np.abs(np.where(fails < 0.5, rising, falling))
+    It is negative where a failure helps, which takes a negation.
+    """
+    up, down = chances(structure, up, down)
+    slope = np.zeros_like(down)
+    slope[-1] = 1
+    for own, inputs, outputs in reversed(structure.stages):
+        fails, by_down, by_up = diagram.through(own, up[inputs], down[inputs], DOWN)
+        own_slope = by_down - by_up
+        if (fails >= 0.5).any():
+            # Of two equal differences, that of the smaller terms loses fewer digits.
+            _, by_down, by_up = diagram.through(own, up[inputs], down[inputs], UP)
+            own_slope = np.where(fails < 0.5, own_slope, by_up - by_down)
+        slope[inputs] = slope[outputs] * own_slope
+    slope = slope[: structure.subsystems]
+    return np.abs(slope) if structure.coherent else slope
 
 
 def shares(importance: Numbers, down: Numbers) -> Numbers:
     """Each subsystem's share of the unreliability: q x dQ/dq, scaled to sum to 1 (or all 0)."""
-    critical = importance * down
+    critical = np.maximum(importance, 0) * down
     total = critical.sum(0)
     return critical / np.where(total > 0, total, 1.0)
+
+
+def given(structure: Structure, up: Numbers, down: Numbers) -> tuple[Numbers, Numbers]:
+    """For one design: Q with each subsystem certain to be up, and certain to be down.
+
+    Both are sums of positive terms, so a Q of zero is exactly that.
+    """
+    up, down = chances(structure, up, down)
+    both = np.full((2, len(down)), down[-1])
+    both[:, -1] = 0, 1
+    for k, (own, inputs) in reversed(list(enumerate(structure.modules, structure.subsystems))):
+        rows, (if_up, if_down) = list(inputs), both[:, k]
+        fails = _given(own, up[rows], down[rows], DOWN)
+        both[:, rows] = fails * if_down + (1 - fails) * if_up
+    return both[0, : structure.subsystems], both[1, : structure.subsystems]
+
+
+def _given(own: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
+    """[2, variables]. A path either passes through a variable's level, or leaps over it."""
+    values, levels = diagram.node_values(own, up, down, end), own.levels
+    found = np.full((2, len(down)), values[-1])
+    sizes = [2, *(len(level.low) for level in levels)]
+    rank = np.repeat(np.arange(len(sizes)), sizes)
+    # The weight of the edges that have left a higher level, by the level that they lead to.
+    bound_for = np.zeros(len(sizes))
+    for (i, nodes, low, high), visited in diagram.visits(own, up, down):
+        leaping = bound_for[: rank[nodes.start]].sum()
+        for side, child, chance in ((0, high, up[i]), (1, low, down[i])):
+            weights = visited * values[child]
+            found[side, i] = leaping + weights.sum()
+            bound_for += chance * np.bincount(rank[child], weights, len(sizes))
+    return np.minimum(found, 1.0)

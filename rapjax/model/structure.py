@@ -1,98 +1,123 @@
-"""A system's structure as a binary decision diagram, and its chances."""
+"""A system's structure: a tree of modules, each with a decision diagram of its own.
+
+A module's subsystems appear nowhere else, so it stands as one variable in its parent's diagram.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Operand, namespace
+from rapjax.errors import TooLarge
+from rapjax.model import diagram
+from rapjax.model.arrays import Chance, Numbers, Operand, namespace
+from rapjax.model.diagram import DOWN, UP, Diagram
 
-DOWN, UP = 0, 1
-#: Under JAX a diagram up to this size is unrolled, so that it fuses; a larger one is a loop.
-_UNROLLED = 150
+MAX_FLAT_NODES = 30_000_000
+
+
+class Module(NamedTuple):
+    diagram: Diagram
+    #: What each of its variables stands for. Module k has the number `subsystems` + k.
+    inputs: tuple[int, ...]
+
+
+class Stage(NamedTuple):
+    """Modules with one diagram, which are evaluated side by side."""
+
+    diagram: Diagram
+    inputs: Numbers  #: [variables, modules]
+    outputs: Numbers  #: [modules]
 
 
 @dataclass(frozen=True)
-class Diagram:
-    """Node i + 2 is `nodes[i]`: (subsystem, next node if it is down, next node if it is up).
-
-    Nodes 0 and 1 are `DOWN` and `UP`. Children come before their parents, the nodes of one
-    subsystem are adjacent, and the last node is the root.
-    """
+class Structure:
+    """Modules come after their inputs, and the last is the whole system."""
 
     subsystems: int
-    nodes: tuple[tuple[int, int, int], ...]
+    modules: tuple[Module, ...]
+    #: Whether a failure never helps. Only the last module may have a negation in it.
+    coherent: bool = True
+
+    @classmethod
+    def series(cls, subsystems: int) -> Self:
+        return cls(subsystems, (Module(Diagram.series(subsystems), tuple(range(subsystems))),))
 
     @cached_property
     def is_series(self) -> bool:
-        return len(self.nodes) == self.subsystems and all(low == DOWN for _, low, _ in self.nodes)
+        inputs = sum(len(module.inputs) - 1 for module in self.modules) + 1
+        return inputs == self.subsystems and all(own.diagram.is_series for own in self.modules)
 
     @cached_property
-    def levels(self) -> list[tuple[int, slice, Operand, Operand]]:
-        """Per subsystem, leaves first: its index, its nodes, and their two children."""
-        subsystem, low, high = np.array(self.nodes).T
-        edges = [0, *(np.flatnonzero(np.diff(subsystem)) + 1), len(subsystem)]
+    def nodes(self) -> int:
+        return sum(len(module.diagram.nodes) for module in self.modules)
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        height = [0] * self.subsystems
+        alike: dict[tuple[int, Diagram], list[int]] = {}
+        for k, module in enumerate(self.modules):
+            height.append(1 + max(height[i] for i in module.inputs))
+            alike.setdefault((height[-1], module.diagram), []).append(k)
         return [
-            (int(subsystem[a]), slice(a + 2, b + 2), low[a:b], high[a:b])
-            for a, b in pairwise(edges)
+            Stage(
+                own,
+                np.array([self.modules[k].inputs for k in group]).T,
+                self.subsystems + np.array(group),
+            )
+            for (_, own), group in sorted(alike.items(), key=lambda item: item[0][0])
         ]
 
     @cached_property
-    def arrivals(self) -> list[tuple[Operand, Operand]]:
-        """Per level: the edges (2 x parent + side) into its nodes, and where each node's begin."""
-        child = np.array([(0, 0), (0, 0), *(node[1:] for node in self.nodes)]).ravel()
-        edges = np.argsort(child, kind="stable")
-        starts = np.searchsorted(child[edges], np.arange(len(self.nodes) + 3))
-        return [
-            (edges[starts[nodes.start] : starts[nodes.stop]], starts[nodes] - starts[nodes.start])
-            for _, nodes, _, _ in self.levels
-        ]
+    def flat(self) -> Diagram:
+        """One diagram, whose variables are the subsystems."""
+        whole, meaning = self.modules[-1].diagram, list(self.modules[-1].inputs)
+        for variable, number in enumerate(meaning):
+            if number >= self.subsystems:
+                inner = self.modules[number - self.subsystems]
+                copies = np.count_nonzero(whole.nodes[:, 0] == variable)
+                if len(whole.nodes) + copies * len(inner.diagram.nodes) > MAX_FLAT_NODES:
+                    raise TooLarge(
+                        f"structure: as one decision diagram it has over {MAX_FLAT_NODES:,} nodes"
+                    )
+                whole = whole.with_inside(variable, inner.diagram)
+                meaning += inner.inputs
+        subsystem = np.array(meaning)[whole.nodes[:, 0]]
+        return Diagram(self.subsystems, np.column_stack([subsystem, whole.nodes[:, 1:]]))
 
 
-def system(diagram: Diagram, up: Operand, down: Operand) -> Chance:
+def system(structure: Structure, up: Operand, down: Operand) -> Chance:
     """The system's chances. `up[i]` and `down[i]` are subsystem i's, as arrays of one shape."""
-    return Chance(reach(diagram, up, down, UP), reach(diagram, up, down, DOWN))
+    if namespace(down[0]) is not np:
+        return Chance(*(reach(structure, up, down, end) for end in (UP, DOWN)))
+    every = chances(structure, up, down)
+    return Chance(every.up[-1], every.down[-1])
 
 
-def reach(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
-    """The chance of arriving at `end` (`DOWN` or `UP`), as a sum of positive terms."""
-    xp = namespace(*down) if isinstance(down, list | tuple) else namespace(down)
+def chances(structure: Structure, up: Operand, down: Operand) -> Chance:
+    """Those of the subsystems and then of the modules, along the first axis (NumPy only)."""
+    ups, downs = np.empty((2, structure.subsystems + len(structure.modules), *np.shape(down[0])))
+    ups[: structure.subsystems], downs[: structure.subsystems] = up, down
+    for own, inputs, outputs in structure.stages:
+        given = ups[inputs], downs[inputs]
+        ups[outputs], downs[outputs] = (diagram.reach(own, *given, end) for end in (UP, DOWN))
+    return Chance(ups, downs)
+
+
+def reach(structure: Structure, up: Operand, down: Operand, end: int) -> Operand:
+    """The chance that the system is `UP` or `DOWN`."""
+    xp = namespace(down[0])
     if xp is np:
-        return np.minimum(node_values(diagram, up, down, end)[-1], 1.0)
-    if diagram.is_series and len(diagram.nodes) > _UNROLLED // 5:
-        if end == UP:
-            return xp.asarray(up).prod(0)
-        return -xp.expm1(xp.log1p(-xp.asarray(down)).sum(0))
-    if len(diagram.nodes) > _UNROLLED:
-        return _looped(diagram, xp.asarray(up), xp.asarray(down), end)
-    values: list[Operand] = [float(end == DOWN), float(end == UP)]
-    for i, low, high in diagram.nodes:
-        terms = [(down[i], low), (up[i], high)]
-        # XLA will not drop a product with zero by itself, since 0 x NaN is not zero.
-        first, *rest = [chance * values[child] for chance, child in terms if child != 1 - end]
-        values.append(sum(rest, first))
-    return values[-1]
-
-
-def node_values(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
-    """The chance of arriving at `end` from each node, along a new first axis (NumPy only)."""
-    values = np.zeros((len(diagram.nodes) + 2, *np.shape(down[0])))
-    values[end] = 1.0
-    for i, nodes, low, high in diagram.levels:
-        values[nodes] = down[i] * values[low] + up[i] * values[high]
-    return values
-
-
-def _looped(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
-    import jax
-    import jax.numpy as jnp
-
-    def visit(values: Operand, node: Operand) -> tuple[Operand, None]:
-        at, i, low, high = node
-        return values.at[at].set(down[i] * values[low] + up[i] * values[high]), None
-
-    size = len(diagram.nodes) + 2
-    values = jnp.zeros((size, *down.shape[1:]), down.dtype).at[end].set(1)
-    nodes = np.column_stack([np.arange(2, size), np.array(diagram.nodes)]).astype(np.int32)
-    return jax.lax.scan(visit, values, nodes)[0][-1]
+        return system(structure, up, down)[end == DOWN]
+    if len(structure.modules) == 1 or structure.subsystems <= 12:
+        return diagram.reach(structure.flat, up, down, end)
+    # An error in 1 - q is relative to terms that are no larger than Q, so one side is enough.
+    known = xp.asarray(up if end == UP else down)
+    place = np.arange(structure.subsystems + len(structure.modules))
+    for own, inputs, outputs in structure.stages:
+        given = known[place[inputs]]
+        sides = (given, 1 - given) if end == UP else (1 - given, given)
+        place[outputs] = len(known) + np.arange(len(outputs))
+        known = xp.concatenate([known, diagram.reach(own, *sides, end)])
+    return known[-1]

@@ -14,7 +14,7 @@ from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
 from rapjax.problem.part import Part
 from rapjax.problem.schema import Statement
-from rapjax.problem.structure import members
+from rapjax.problem.structure import Block, in_order, names_in
 
 MAX_RESOURCES = 200
 TARGETS = {
@@ -46,7 +46,7 @@ def needs_time(spec: Statement) -> str | None:
     for resource in spec.usage:
         if read := variables(spec, resource) & ({"t", "r"} if spec.repairable else {"t"}):
             return f"the formula for {resource!r} reads {max(read)}"
-    timed = (part.name for part in spec.parts if part.reliability is None)
+    timed = (part.name for part in spec.parts if part.life_law is not None)
     name = None if spec.repairable else next(timed, None)
     return name and f"part {name!r} has a rate or a life"
 
@@ -66,15 +66,29 @@ def _names(spec: Statement) -> None:
 
 def _structure(spec: Statement) -> None:
     if spec.structure is None:
+        if spec.blocks:
+            raise Mistake("nothing uses these: give a `structure` that names them", "blocks")
         return
-    names, placed = dict.fromkeys(each.name for each in spec.subsystems), set()
-    for member, trail in members(spec.structure, ("structure",)):
-        if isinstance(member, str):
-            if member not in names:
-                raise Mistake(f"unknown subsystem {member!r}; {nearest(member, names)}", *trail)
-            placed.add(member)
+    subsystems = {each.name: each for each in spec.subsystems}
+    for name in spec.blocks.keys() & subsystems.keys():
+        raise Mistake("a subsystem has this name too; rename one of them", "blocks", name)
+    names, negated = dict.fromkeys([*subsystems, *spec.blocks]), []
+    for member, trail in spec.members():
+        if isinstance(member, str) and member not in names:
+            raise Mistake(f"unknown subsystem {member!r}; {nearest(member, names)}", *trail)
+        if isinstance(member, Block) and member.negated is not None:
+            negated.append((member, trail))
+    in_order(spec.blocks)
+    placed = names_in(spec.structure, spec.blocks)
     if absent := [repr(name) for name in names if name not in placed]:
-        raise Mistake(f"leaves out {listed(absent)}; every subsystem needs a place", "structure")
+        kind = "subsystem and block" if spec.blocks else "subsystem"
+        raise Mistake(f"leaves out {listed(absent)}; every {kind} needs a place", "structure")
+    choosable = [name for name, each in subsystems.items() if not each.fixed]
+    for block, trail in negated if choosable else ():
+        below = names_in(block, spec.blocks)
+        for name in filter(below.__contains__, choosable):
+            cause = f"`not` is only for subsystems with nothing to choose, and {name!r} has choices"
+            raise Mistake(cause, *trail)
 
 
 def _resources(spec: Statement) -> None:
@@ -112,7 +126,7 @@ def _repairs(spec: Statement) -> None:
                 f"{spec.parts[0].name!r}, {has} repairs and this one differs",
                 *trail,
             )
-        if repairable and part.reliability is not None:
+        if repairable and part.life_law is None:
             cause = "a repairable part needs a failure_rate, fit, mtbf, life or board instead"
             raise Mistake(cause, *trail, "reliability")
     for s, each in enumerate(spec.subsystems):
@@ -131,10 +145,12 @@ def _repairs(spec: Statement) -> None:
         raise Mistake("with repairs the measure is availability or mttff", "measure")
     if not repairable and spec.measured_by != "reliability":
         raise Mistake(f"{spec.measure} needs parts with a repair or mttr", "measure")
-    if spec.measure == "mttff" and spec.structure is not None:
-        for block, trail in members(spec.structure, ("structure",)):
-            if not isinstance(block, str) and block.needed < len(block.children):
-                raise Mistake("the measure mttff is for series systems only", *trail)
+    for block, trail in spec.members() if repairable else ():
+        if isinstance(block, Block) and block.negated is not None:
+            raise Mistake("`not` is not modelled with repairs", *trail)
+        redundant = isinstance(block, Block) and block.needed < len(block.children)
+        if spec.measure == "mttff" and redundant:
+            raise Mistake("the measure mttff is for series systems only", *trail)
 
 
 def _goal(spec: Statement) -> None:

@@ -13,6 +13,7 @@ from numbers import Integral, Real
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, model_validator
+from pydantic.fields import FieldInfo
 
 from rapjax.errors import InputError, TooLarge, nearest
 from rapjax.problem import formula, quantities
@@ -108,7 +109,9 @@ AnyCase = BeforeValidator(_keyword)
 class Spec(BaseModel):
     """A piece of a problem file."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, defer_build=True, serialize_by_alias=True
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -118,7 +121,7 @@ class Spec(BaseModel):
         check_keys(data, keys_of(cls))
         for key, value in data.items():
             # Pydantic would take true for 1.
-            if isinstance(value, bool) and cls.model_fields[key].annotation is int:
+            if isinstance(value, bool) and _fields(cls)[key].annotation is int:
                 raise Mistake(f"expected a number, not {value}", key)
         return dict(data)
 
@@ -128,8 +131,13 @@ BY_SHAPE = Discriminator(lambda value: "{}" if isinstance(value, Mapping | Spec)
 
 
 @cache
+def _fields(spec: type[Spec]) -> dict[str, FieldInfo]:
+    return {field.alias or name: field for name, field in spec.model_fields.items()}
+
+
+@cache
 def keys_of(spec: type[Spec]) -> tuple[str, ...]:
-    return tuple(spec.model_fields)
+    return tuple(_fields(spec))
 
 
 def check_keys(data: Mapping[Any, Any], known: Iterable[str]) -> None:

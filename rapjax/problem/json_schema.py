@@ -19,6 +19,10 @@ _DESCRIPTIONS = {
     "goal": "Use the least of one resource that reaches a target.",
     "usage": "A formula for a resource, in n, r, t, uses and params. By default amount * n.",
     "structure": "How the subsystems are joined. By default they are all in series.",
+    "blocks": "Named blocks, for use in `structure` and in each other. They are shared.",
+    "labels": "What subsystems and blocks are, in words, for the report.",
+    "directed": "Whether links run only from their first junction to their second.",
+    "junctions": "The junctions that can fail, as the subsystems of the same names.",
     "units": "How many units are fitted: a number, or {min, max}.",
     "required": "How many units must work.",
     "redundancy": "active, cold or warm; a list lets the solver choose.",
@@ -59,7 +63,11 @@ def json_schema() -> dict[str, Any]:
     fields = subsystem["properties"]
     inline = {key: value for key, value in part["properties"].items() if key != "name"}
     part["oneOf"] = _one_of(SOURCES)
-    subsystem["oneOf"] = _one_of(("parts", *SOURCES))
+    # One that gives neither takes its figure from a file, which only a structure can name.
+    keys = ("parts", *SOURCES)
+    subsystem["oneOf"] = [*_one_of(keys), {"not": {"anyOf": _one_of(keys)}}]
+    figured = {"properties": {"subsystems": {"items": {"anyOf": _one_of(keys)}}}}
+    schema |= {"if": {"not": {"required": ["structure"]}}, "then": figured}
     subsystem["required"] = ["name"]
     subsystem["dependentSchemas"] = {"parts": {"properties": dict.fromkeys(inline, False)}}
     fields |= inline
@@ -67,7 +75,7 @@ def json_schema() -> dict[str, Any]:
     _also(fields, "units", pieces["Units"]["properties"]["max"])
     for key in ("redundancy", "coverage"):
         _also(fields, key, fields[key]["items"])
-    pieces["Block"]["oneOf"] = _one_of(FORMS)
+    _allow_files(schema, pieces, {**subsystem, "required": []})
     pieces["Block"]["dependentRequired"] = {"at_least": ["of"], "of": ["at_least"]}
     pieces["Goal"]["oneOf"] = _one_of(tuple(name for names in TARGETS.values() for name in names))
     pieces["Distribution"]["oneOf"] = [
@@ -82,6 +90,18 @@ def json_schema() -> dict[str, Any]:
     _also(schema["properties"]["limits"], "additionalProperties", {"type": "null"})
     draft = "https://json-schema.org/draft/2020-12/schema"
     return {"$schema": draft, "title": "rapjax problem", **schema}
+
+
+def _allow_files(schema: dict[str, Any], pieces: dict[str, Any], template: dict[str, Any]) -> None:
+    """The keys that point at other files are gone by the time that a problem is checked."""
+    network, block, path = pieces["Network"], pieces["Block"], {"type": "string"}
+    network["properties"] |= {"file": path, "link": template, "junction": template}
+    network |= {"required": ["source", "sink"], "oneOf": _one_of(("links", "file"))}
+    files = {"anyOf": [path, {"type": "array", "items": path}]}
+    tree = {"properties": {"file": files, "top": _NAME}, "additionalProperties": False}
+    block["properties"]["fault_tree"] = {"anyOf": [files, tree | {"required": ["file"]}]}
+    block["oneOf"] = _one_of((*FORMS, "fault_tree"))
+    schema["anyOf"] = _one_of((*schema.pop("required"), "structure"))
 
 
 def _one_of(keys: tuple[str, ...]) -> list[dict[str, Any]]:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from rapjax.model import lifetimes
 from rapjax.problem import checks
 from rapjax.problem.messages import listed, slip
+from rapjax.problem.network import Network
 from rapjax.problem.schema import Statement
-from rapjax.problem.structure import Network, members, reached
 
 #: Per hour: below the best of passive parts by far.
 _LEAST_RATE = 1e-13
@@ -25,7 +25,7 @@ def notes_on(problem: Statement) -> Iterator[str]:
         yield f"mission_time has no effect: {reason}."
     yield from _on_rates(problem)
     yield from _on_formulas(problem)
-    for block, _ in members(problem.structure or "", ()):
+    for block, _ in problem.members():
         if not isinstance(block, str) and block.network is not None:
             yield from _on_network(block.network)
 
@@ -71,9 +71,9 @@ def _on_formulas(problem: Statement) -> Iterator[str]:
 
 
 def _on_network(network: Network) -> Iterator[str]:
-    joined = reached(network)
+    joined = network.reached()
     links = Counter(junction for ends in network.links.values() for junction in ends)
-    links.update((network.source, network.sink))
+    links.update((network.source, *network.sinks))
     idle = [
         repr(name)
         for name, (a, b) in network.links.items()

@@ -23,7 +23,7 @@ from rapjax.problem.fields import (
 )
 from rapjax.problem.messages import Mistake
 
-SOURCES = ("reliability", "failure_rate", "fit", "mtbf", "life", "board")
+SOURCES = ("reliability", "unreliability", "failure_rate", "fit", "mtbf", "life", "board")
 
 
 class Distribution(Spec):
@@ -71,6 +71,7 @@ class Part(Spec):
         Annotated[Annotated[Probability, Tag("scalar")] | Annotated[Range, Tag("{}")], BY_SHAPE]
         | None
     ) = None
+    unreliability: Probability | None = None
     failure_rate: Rate | None = None
     fit: Fit | None = None
     mtbf: Hours | None = None
@@ -94,7 +95,7 @@ class Part(Spec):
 
     @property
     def life_law(self) -> Law | None:
-        """None for a part given by its reliability alone."""
+        """None for a part given by its reliability or unreliability alone."""
         if self.life is not None:
             return self.life.law
         if self.mtbf is not None:

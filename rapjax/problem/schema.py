@@ -1,13 +1,14 @@
 """The top level of the problem format."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from rapjax.problem.fields import AnyCase, Formula, Hours, Name, NonNegative, Probability, Spec
-from rapjax.problem.messages import Mistake
+from rapjax.problem.messages import Mistake, Trail
 from rapjax.problem.part import Part
-from rapjax.problem.structure import Structure
+from rapjax.problem.structure import Block, Structure, members
 from rapjax.problem.subsystem import Subsystem
 
 Measure = Literal["reliability", "availability", "mttff"]
@@ -34,6 +35,9 @@ class Statement(Spec):
     goal: Goal | None = None
     usage: dict[Name, Formula] = Field(default_factory=dict)
     structure: Structure | None = None
+    blocks: dict[Name, Structure] = Field(default_factory=dict)
+    #: What subsystems and blocks are, in words.
+    labels: dict[Name, str] = Field(default_factory=dict)
     subsystems: list[Subsystem] = Field(min_length=1)
 
     @field_validator("structure", mode="before")
@@ -59,6 +63,13 @@ class Statement(Spec):
     @property
     def measured_by(self) -> Measure:
         return self.measure or ("availability" if self.repairable else "reliability")
+
+    def members(self) -> Iterator[tuple[Block | str, Trail]]:
+        """Every block and name in the structure and in the named blocks, with the way to it."""
+        if self.structure is not None:
+            yield from members(self.structure, ("structure",))
+        for name, block in self.blocks.items():
+            yield from members(block, ("blocks", name))
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as plain data, which `load` reads back."""

@@ -20,7 +20,7 @@ from rapjax.problem.fields import (
     keys_of,
 )
 from rapjax.problem.messages import Mistake
-from rapjax.problem.part import Part
+from rapjax.problem.part import Part, Range
 
 if TYPE_CHECKING:
     Strategy = str
@@ -77,6 +77,12 @@ class Subsystem(Spec):
     def _consistent(self) -> Self:
         _check(self)
         return self
+
+    @property
+    def fixed(self) -> bool:
+        """Whether there is only one way to fit it."""
+        alone = len(self.parts) == len(self.redundancy) == 1 and self.units.min == self.units.max
+        return alone and not isinstance(self.parts[0].reliability, Range)
 
     def mixes(self, strategy: str | None = None) -> bool:
         """Whether unlike parts can be fitted together under a strategy, or under any."""

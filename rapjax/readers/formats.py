@@ -34,6 +34,8 @@ FORMATS = (
         ("decimal", "sheet", "rows"),
         magic=(b"PK\3\4", b"\xd0\xcf\x11\xe0"),
     ),
+    Format("openpsa.tree", (".xml", ".opsa"), (), _has(r"<opsa-mef\b")),
+    Format("graphs", (".gml", ".graphml"), ()),
     Format("json_text", (".json",), ("encoding",), _has(r'(?s)\A\s*\{\s*(?=").*"subsystems" ?:')),
     Format(
         "yaml_text", (".yaml", ".yml"), ("encoding",), _has(r'(?m)^subsystems:|"subsystems" ?:')

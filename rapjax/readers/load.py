@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -16,7 +16,7 @@ from rapjax.problem.builtin import CATALOGUE, catalogue
 from rapjax.problem.fields import Hours, NonNegative, stray
 from rapjax.problem.messages import printable, shown, squeezed
 from rapjax.problem.problem import Problem
-from rapjax.readers import changes, formats, mistakes, size
+from rapjax.readers import changes, formats, linked, mistakes, size
 from rapjax.readers.formats import read_document
 from rapjax.readers.source import Options, Reading
 
@@ -27,7 +27,7 @@ Limits: TypeAlias = Mapping[str, float | str | None]
 
 
 def load(
-    source: Source,
+    source: Source | Sequence[str | PathLike[str]],
     *,
     mission_time: float | str | None = None,
     limits: Limits | None = None,
@@ -38,11 +38,13 @@ def load(
     decimal: str | None = None,
     sheet: str | int | None = None,
     rows: str | None = None,
+    top: str | None = None,
 ) -> Problem:
     """Read and check a problem. Its `notes` say how the file was read.
 
     Args:
-        source: A catalogue name, a dict, a `Problem`, a stored result, or a file of any format.
+        source: A catalogue name, a dict, a `Problem`, a stored result, a file of any format,
+            or a list of the files of one Open-PSA model.
         mission_time: Hours, or text such as "3 years", in place of the problem's own.
         limits: By resource, in place of the problem's own; None lifts one.
         goal: Keys of the goal to set, as in {"minimise": "cost", "reliability": 0.999}.
@@ -52,8 +54,9 @@ def load(
         decimal: A table's decimal mark: "point" or "comma".
         sheet: Of a workbook.
         rows: Whether a subsystem's rows in a table are "all_needed" or "alternatives".
+        top: The gate to take as the top of a fault tree.
     """
-    options = Options(encoding, decimal, sheet, rows)
+    options = Options(encoding, decimal, sheet, rows, top)
     if not isinstance(limits, Mapping | None):
         raise InputError(f"limits: expected a mapping of resource to limit, not {shown(limits)}")
     limits = limits or {}
@@ -61,24 +64,31 @@ def load(
     time = {}
     if mission_time is not None:
         time["mission_time"] = _checked(Hours, "mission_time", mission_time)
+    folder = Path()
+    if (
+        isinstance(source, list | tuple)
+        and source
+        and all(isinstance(s, str | PathLike) for s in source)
+    ):
+        source = {"name": Path(source[0]).stem, "structure": {"fault_tree": {"file": source}}}
     if isinstance(source, Problem | Mapping):
         options.allow("a problem that is not in a file")
         reading = Reading(source, lambda trail: "")
     else:
-        reading = formats.read(_find(source), options, [*map(str, limits), *aimed_at])
-    notes = list(reading.notes)
+        path = _find(source)
+        reading, folder = formats.read(path, options, [*map(str, limits), *aimed_at]), path.parent
     if isinstance(source, Problem):
+        if top is not None:
+            raise InputError("the option `top` does not apply to a problem that is already loaded")
         problem = source.model_copy(update=time) if time else source
     else:
-        problem = _validate(_unwrapped(reading), time, limits, notes)
-        problem._reading_notes = tuple(notes)
+        reading = linked.expanded(_as_mapping(_unwrapped(reading), time), folder, options)
+        problem = _validate(reading, limits)
     if any(own is not None and own != {} for own in (goal, every, subsystems)):
-        notes = list(problem._reading_notes)
         data = changes.changed(problem.to_dict(), every, subsystems, goal)
         for name in aimed_at:
             data["goal"]["minimise"] = _resource(name, problem.resources, "goal.minimise")
-        problem = _validate(Reading(data, lambda trail: "as overridden"), {}, {}, notes)
-        problem._reading_notes = tuple(notes)
+        problem = _validate(Reading(data, lambda _: "as overridden", problem._reading_notes), {})
     return _limited(problem, limits, reading.units)
 
 
@@ -116,15 +126,17 @@ def _unwrapped(reading: Reading) -> Reading:
     return Reading(data["problem"], lambda trail: reading.place(("problem", *trail)))
 
 
-def _validate(
-    reading: Reading, time: Mapping[str, float], limits: Limits, notes: list[str]
-) -> Problem:
+def _as_mapping(reading: Reading, time: Mapping[str, float]) -> Reading:
     where = reading.place(()) or "problem"
     if not isinstance(reading.data, Mapping):
         cause = f"expected keys and values, `subsystems` among them, not {shown(reading.data)}"
         raise InputError(f"{where}: {cause}")
     size.check(reading.data, where)
-    data = {**reading.data, **time}
+    return reading._replace(data={**reading.data, **time})
+
+
+def _validate(reading: Reading, limits: Limits) -> Problem:
+    data, notes = dict(reading.data), list(reading.notes)
     for key in ("limits", "usage"):
         if data.get(key) is None:
             data[key] = {}
@@ -138,6 +150,9 @@ def _validate(
         raise mistakes.explain(error, data, reading.place, reading.mistakes) from None
     if reading.mistakes:
         raise mistakes.together(reading.mistakes)
+    if reading.timed and not checks.needs_time(problem):
+        problem = problem.model_copy(update={"mission_time": None})
+    problem._reading_notes = tuple(notes)
     return problem
 
 

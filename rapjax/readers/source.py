@@ -39,6 +39,8 @@ class Reading(NamedTuple):
     units: Mapping[str, str] = {}
     #: Those that the reader went past, so that one run reports them all.
     mistakes: Sequence[InputError] = ()
+    #: Whether the mission time has gone into the figures that were read.
+    timed: bool = False
 
 
 class Options(NamedTuple):
@@ -48,10 +50,12 @@ class Options(NamedTuple):
     decimal: str | None = None
     sheet: str | int | None = None
     rows: str | None = None
+    #: Of a fault tree, which any problem file may point at.
+    top: str | None = None
 
     def allow(self, what: str, *allowed: str) -> None:
         for name, value in self._asdict().items():
-            if value is not None and name not in allowed:
+            if value is not None and name not in (*allowed, "top"):
                 raise InputError(f"the option `{name}` does not apply to {what}")
         if self.decimal not in (None, "point", "comma", ".", ","):
             raise InputError(f"decimal: expected point or comma, not {shown(self.decimal)}")

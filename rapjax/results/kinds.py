@@ -56,6 +56,8 @@ class DesignResult(Figures, _WithoutDesign, tasks=("solve", "evaluate")):
     proof: dict[str, Any]
     limits: dict[str, dict[str, Any]]
     importance: dict[str, dict[str, float]]
+    cut_sets: list[dict[str, Any]]
+    gates: dict[str, Any]
     mttf: float | None
     over_time: dict[str, list[float]]
     unavailability_interval: list[float]

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from rapjax.model import structure
 from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.diagram import DOWN, UP
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.usage import SLACK
 from rapjax.problem.schema import Goal
@@ -25,7 +25,7 @@ class Measure:
     #: Whether an option has one chance, and no last axis.
     scalar: ClassVar[bool] = True
     #: The end of the decision diagram whose chance `loss` takes.
-    end: ClassVar[int] = structure.DOWN
+    end: ClassVar[int] = DOWN
 
     @property
     def loss_name(self) -> str:
@@ -70,7 +70,7 @@ class MeanTime(Measure):
     """The mean time to first failure: the area under a survival curve, whose axis is time."""
 
     scalar = False
-    end = structure.UP
+    end = UP
 
     @property
     def loss_name(self) -> str:

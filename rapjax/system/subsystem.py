@@ -86,12 +86,14 @@ class SubsystemModel:
         law = part.life_law
         if law is not None:
             return lifetimes.survival(law, (self.mission_time or 0.0) if t is None else t)
-        if reliability is None:
-            reliability = self.ranges[p][1] if p in self.ranges else part.reliability
-        if t is not None:
-            # Only a part that is not in use is asked this: it has no course over time.
-            reliability = np.full(np.shape(t), reliability)
-        return Chance(reliability, 1 - reliability)
+        if part.unreliability is not None:
+            chance = Chance(1 - part.unreliability, part.unreliability)
+        else:
+            if reliability is None:
+                reliability = self.ranges[p][1] if p in self.ranges else part.reliability
+            chance = Chance(reliability, 1 - reliability)
+        # Only a part that is not in use is given a time: it has no course over time.
+        return chance if t is None else Chance(*(np.full(np.shape(t), side) for side in chance))
 
     def chance(
         self,
@@ -150,6 +152,10 @@ class SubsystemModel:
         if resource in usage.names(expression) and resource not in part.uses:
             return 0.0
         return expression
+
+    def varies(self, k: int) -> bool:
+        """Whether its use of resource k depends on a variable reliability."""
+        return any("r" in usage.names(self.formula(p, self.resources[k])) for p in self.ranges)
 
     def constants(self, p: int) -> dict[str, float]:
         part = self.spec.parts[p]

@@ -1,21 +1,28 @@
 """A problem compiled for the solvers, and the one function that scores a design."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
+from rapjax.logic.build import build
 from rapjax.model import structure
 from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.structure import Structure
 from rapjax.problem.problem import Problem
+from rapjax.problem.structure import Block
 from rapjax.runtime import sharing
-from rapjax.system import diagram
 from rapjax.system.aim import Aim, Score
 from rapjax.system.measure import MEASURES, Measure
 from rapjax.system.options import Choice, Choices, OptionTable
 from rapjax.system.subsystem import SubsystemModel
+
+
+def compiled(problem: Problem, root: Block | str | None, blocks: Mapping[str, Any]) -> Structure:
+    """The structure of any block of a problem, over all its subsystems."""
+    return build(root, blocks, [spec.name for spec in problem.subsystems])
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +33,7 @@ class System:
     subsystems: tuple[SubsystemModel, ...]
     measure: Measure
     aim: Aim
-    _diagram: Callable[[], structure.Diagram]
+    _structure: Callable[[], Structure]
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -41,22 +48,22 @@ class System:
             for spec in problem.subsystems
         )
         measure = MEASURES[problem.measured_by](problem.measured_by)
-        names = [spec.name for spec in problem.subsystems]
-        build = sharing.once(
-            "diagrams",
-            (problem.model_dump_json(include={"structure"}), *names),
-            lambda: cache(partial(diagram.build, problem.structure, names)),
+        names = [own.spec.name for own in subsystems]
+        built = sharing.once(
+            "structures",
+            (problem.model_dump_json(include={"structure", "blocks"}), *names),
+            lambda: cache(partial(compiled, problem, problem.structure, problem.blocks)),
             most=4,
         )
-        return cls(problem, subsystems, measure, Aim.of(problem, measure), build)
+        return cls(problem, subsystems, measure, Aim.of(problem, measure), built)
 
     @property
     def resources(self) -> tuple[str, ...]:
         return self.subsystems[0].resources
 
     @property
-    def diagram(self) -> structure.Diagram:
-        return self._diagram()
+    def structure(self) -> Structure:
+        return self._structure()
 
     @property
     def tables(self) -> list[OptionTable]:
@@ -83,7 +90,7 @@ class System:
 
     def combine(self, up: Numbers, down: Numbers) -> tuple[Numbers, Numbers]:
         """The system's value and loss, from its subsystems' chances along the first axis."""
-        return self.measure.combine(structure.system(self.diagram, up, down))
+        return self.measure.combine(structure.system(self.structure, up, down))
 
     def score(self, design: Sequence[Choice]) -> Score:
         """A design's figures in float64. Every design that a user sees passes through here."""

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.model import importance
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
 from rapjax.system import lifetime
 from rapjax.system.options import Choice, alone
 from rapjax.system.system import System
+from rapjax.tasks import causes
 from rapjax.tasks.fields import scored
 
 
@@ -26,24 +26,18 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
         fields["limits"] = _limits(system, design)
     if system.measure.scalar:
         with clock.optional("The subsystems' importance", notes):
-            fields["importance"] = _importance(system, design)
+            fields["importance"] = causes.importances(system, design)
+        with clock.optional("The list of cut sets", notes), clock.within(10):
+            fields["cut_sets"] = causes.likeliest(system, design)
+        if isinstance(system.problem.structure, str) and system.problem.blocks:
+            with clock.optional("The top of the fault tree", notes):
+                fields["gates"] = causes.top_gates(system, design)
     if lifetime.has_lives(system, design):
         with clock.optional("The course over time", notes):
             fields |= _over_time(system, design)
     with clock.optional("The confirmation of the archive's figure on fresh numbers", notes):
         fields |= system.confirmed(design, notes)
     return fields
-
-
-def _importance(system: System, design: Sequence[Choice]) -> dict[str, Any]:
-    up, down = system.chances(design)
-    birnbaum = importance.birnbaum(system.diagram, up, down)
-    shares = importance.shares(birnbaum, down)
-    return {
-        subsystem.spec.name: system.measure.fields(float(up[i]), float(down[i]))
-        | {"birnbaum": float(birnbaum[i]), "share": float(shares[i])}
-        for i, subsystem in enumerate(system.subsystems)
-    }
 
 
 def _limits(system: System, design: Sequence[Choice]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from rapjax.exact.discrete import additive
+from rapjax.exact import series
 from rapjax.exact.proof import Proof
 from rapjax.exact.prove import Outcome, prove
 from rapjax.readers.load import Source, load
@@ -96,7 +96,7 @@ def _searched(proof: Proof) -> Design | None:
     left = min(clock.left(), 600)
     system = proof.system
     # A series programme's narrow passes find better designs than any search would.
-    programmed = additive(system) and not system.continuous and proof.nodes > 0
+    programmed = proof.method == series.METHOD and proof.nodes > 0
     if proof.design is not None and (programmed or left < _WORTH_SEARCHING / 2):
         return None
     with clock.paused():

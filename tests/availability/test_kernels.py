@@ -13,8 +13,8 @@ from rapjax.availability import closed, driver, forced, laws, plan, whole
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
 from rapjax.model.lifetimes import Law
+from rapjax.model.structure import Structure
 from rapjax.runtime import random
-from rapjax.system import diagram
 from tests.availability import truth
 
 OPTION = Option(Law("weibull", (2, 300)), Law("gamma", (2, 20)), 3, 1, False, 1)
@@ -28,7 +28,7 @@ figures = [driver.run([each], False, effort, Settings())[0][:3] for each in expe
 
 
 def experiments(first):
-    one = diagram.build(None, ["s"])
+    one = Structure.series(1)
     return plan.experiment(OPTION, first, 0), whole.experiment([OPTION], one, 1, first, 400_000)
 
 
@@ -50,7 +50,7 @@ def test_kernels_lower_for_cuda(first):
 
 @pytest.mark.parametrize("first", [False, True])
 def test_batches_and_loops_as_on_a_gpu_give_the_same_figures(first, monkeypatch):
-    one, effort = diagram.build(None, ["s"]), driver.Effort(0, 1e-9, 1)
+    one, effort = Structure.series(1), driver.Effort(0, 1e-9, 1)
 
     def figures(known):
         weighted = [plan.experiment(OPTION, first, stream, known) for stream in range(4)]

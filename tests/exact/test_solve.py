@@ -85,13 +85,13 @@ def test_the_bound_never_exceeds_the_truth(seed):
     data["limits"] = {name: 2 * limit for name, limit in data["limits"].items()}
     truth = oracle.everything(data)[0].min()
     system = System.of(rapjax.load(data))
-    tree, nodes = Tree(system.diagram, system.tables, [0, 1]), 50
+    tree, nodes = Tree(system.structure.flat, system.tables, [0, 1]), 50
     duals = bound.Duals(
         -rng.exponential(3, (len(system.subsystems), nodes)), rng.exponential(0.05, (nodes, 2))
     )
     alive, room = np.repeat(tree.real[:, None], nodes, 1), np.tile(system.aim.limits, (nodes, 1))
     found = bound.tighten(
-        system.diagram, tree.features, alive, room, duals, np.geomspace(0.5, 0.02, 30)
+        system.structure.flat, tree.features, alive, room, duals, np.geomspace(0.5, 0.02, 30)
     )
     assert np.exp(found.value).max() <= truth * (1 + 1e-9) + 1e-300
 

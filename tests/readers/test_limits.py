@@ -25,7 +25,7 @@ for path in sys.argv[1:]:
     resource.setrlimit(resource.RLIMIT_CPU, (used + 15, resource.getrlimit(resource.RLIMIT_CPU)[1]))
     try:
         system = System.of(load(path, mission_time=1))
-        system.diagram, system.tables
+        system.structure, system.tables
         print("accepted", flush=True)
     except InputError as error:
         print(type(error).__name__, error, flush=True)

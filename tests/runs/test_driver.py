@@ -53,7 +53,7 @@ def test_problems_of_one_shape_share_their_chunks_and_keep_their_runs(monkeypatc
         rapjax.load(name, limits={"weight": weight}, every=change)
         for name, change in [
             ("rrap_bridge", {}),
-            ("rrap_bridge", {"reliability": {"min": 0.6}}),
+            ("rrap_bridge", {"params": {"beta": 1.4}}),
             ("satellite_adcs", {}),
             ("satellite_adcs", {"switch": 0.9}),
         ]

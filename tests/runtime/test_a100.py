@@ -18,9 +18,9 @@ from rapjax.algorithms import NAMES, driver, landscape
 from rapjax.availability import driver as simulator
 from rapjax.availability import plan, whole
 from rapjax.fdi import Faults, ParityTest, Simulation, kernel, simulation
+from rapjax.model.structure import Structure
 from rapjax.runs import batching, runner, variants
 from rapjax.runtime import random
-from rapjax.system import diagram
 from rapjax.system.system import System
 from tests.availability.test_kernels import OPTION
 
@@ -78,7 +78,7 @@ def test_searches(name, problem):
 
 @pytest.mark.parametrize("first", [False, True])
 def test_simulators(first):
-    plain = whole.experiment([OPTION], diagram.build(None, ["s"]), 1, first, 400_000, True)
+    plain = whole.experiment([OPTION], Structure.series(1), 1, first, 400_000, True)
     for experiment in (plan.experiment(OPTION, first, 0, True), plain):
         inputs, which = simulator.stacked([experiment], [(0, block) for block in range(256)])
         with jax.enable_x64():

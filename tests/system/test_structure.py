@@ -8,6 +8,7 @@ import pytest
 import rapjax
 from experiments.generated import grid
 from rapjax.model import importance, structure
+from rapjax.model.diagram import DOWN
 from rapjax.system.system import System
 from tests import generate, oracle
 
@@ -26,7 +27,7 @@ def with_structure(block, size):
 def test_diagram_and_importance_agree_with_enumeration(seed):
     rng, names = random.Random(seed), [f"s{i}" for i in range(6)]
     data = with_structure(generate.structure(rng, names, generate.STRUCTURES[1 + seed % 3]), 6)
-    diagram, (up, down) = System.of(rapjax.load(data)).diagram, chances(data, seed)
+    diagram, (up, down) = System.of(rapjax.load(data)).structure, chances(data, seed)
     pairs = list(zip(up, down, strict=True))
     whole = structure.system(diagram, up, down)
     assert whole.down == pytest.approx(oracle.unreliability(data, pairs), rel=1e-12)
@@ -46,7 +47,7 @@ def test_any_graph_agrees_with_enumeration(seed):
     network = {"source": "a", "sink": "b", "links": {f"s{i}": ends for i, ends in enumerate(links)}}
     data = with_structure({"network": network}, 9)
     up, down = chances(data, seed)
-    found = structure.system(System.of(rapjax.load(data)).diagram, up, down).down
+    found = structure.system(System.of(rapjax.load(data)).structure, up, down).down
     assert found == pytest.approx(
         oracle.unreliability(data, list(zip(up, down, strict=True))), rel=1e-12
     )
@@ -54,9 +55,9 @@ def test_any_graph_agrees_with_enumeration(seed):
 
 @pytest.mark.parametrize("data", [grid(2, 3), grid(4, 4), with_structure(None, 60)])
 def test_jax_gives_the_same_unrolled_or_looped(data):
-    diagram, (up, down) = System.of(rapjax.load(data)).diagram, chances(data, 0)
+    diagram, (up, down) = System.of(rapjax.load(data)).structure, chances(data, 0)
     with jax.enable_x64():
-        function = jax.value_and_grad(lambda q: structure.reach(diagram, 1 - q, q, structure.DOWN))
+        function = jax.value_and_grad(lambda q: structure.reach(diagram, 1 - q, q, DOWN))
         value, slopes = jax.jit(function)(down)
     assert float(value) == pytest.approx(structure.system(diagram, up, down).down, rel=1e-12)
     np.testing.assert_allclose(slopes, importance.birnbaum(diagram, up, down), atol=1e-13)
@@ -64,7 +65,7 @@ def test_jax_gives_the_same_unrolled_or_looped(data):
 
 def test_a_deep_structure_needs_no_recursion():
     halves = [{"series": [f"s{i}" for i in range(start, start + 1200)]} for start in (0, 1200)]
-    diagram = System.of(rapjax.load(with_structure({"parallel": halves}, 2400))).diagram
+    diagram = System.of(rapjax.load(with_structure({"parallel": halves}, 2400))).structure
     down = np.full(2400, 1e-4)
     expected = math.expm1(1200 * math.log1p(-1e-4)) ** 2
     assert structure.system(diagram, 1 - down, down).down == pytest.approx(expected)

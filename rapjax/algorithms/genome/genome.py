@@ -8,8 +8,10 @@ import numpy as np
 
 from rapjax.algorithms.genome import direct, tabled
 from rapjax.algorithms.genome.genes import Gene
-from rapjax.model import structure, usage
+from rapjax.model import usage
 from rapjax.model.arrays import Operand
+from rapjax.model.diagram import UP
+from rapjax.model.structure import Structure, reach
 from rapjax.system.measure import Measure
 from rapjax.system.options import Choices
 from rapjax.system.system import System
@@ -28,7 +30,7 @@ class Layout(NamedTuple):
     """All that a compiled objective depends on. The numbers are apart, in `Genome.data`."""
 
     groups: tuple[Group, ...]
-    diagram: structure.Diagram
+    structure: Structure
     measure: type[Measure]
 
 
@@ -52,7 +54,7 @@ class Genome:
         groups = [
             Group(f, tuple(own), len(self.members[own[0]].genes)) for f, own in by_form.items()
         ]
-        self.layout = Layout(tuple(groups), system.diagram, type(system.measure))
+        self.layout = Layout(tuple(groups), system.structure, type(system.measure))
         places = [(i, j) for group in groups for j in range(group.genes) for i in group.subsystems]
         self.genes: list[Gene] = [self.members[i].genes[j] for i, j in places]
         #: The subsystem of each gene.
@@ -100,8 +102,8 @@ def figures(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[Opera
         other = 1 - given
     # An error in 1 - q is relative to terms that are no larger than Q, so Q keeps its accuracy.
     end = layout.measure.end
-    up, down = (given, other) if end == structure.UP else (other, given)
-    reached = structure.reach(layout.diagram, up, down, end)
+    up, down = (given, other) if end == UP else (other, given)
+    reached = reach(layout.structure, up, down, end)
     return layout.measure.loss(reached, data["weights"]), totals
 
 

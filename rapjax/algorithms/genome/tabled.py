@@ -12,10 +12,10 @@ import numpy as np
 from rapjax.algorithms.base import Pooled
 from rapjax.algorithms.genome.genes import Gene, gather, level
 from rapjax.model.arrays import Chance, Numbers, namespace
+from rapjax.model.diagram import UP
 from rapjax.model.dominance import non_dominated
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.redundancy import STRATEGIES
-from rapjax.model.structure import UP
 from rapjax.system.options import Choices
 from rapjax.system.system import System
 

@@ -1,8 +1,10 @@
 """A design's reliability block diagram."""
 
+import math
 from collections import Counter, deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import count
 from typing import Any, NamedTuple
 
 from rapjax.report.drawing import COLOURS, clipped
@@ -31,20 +33,37 @@ class _Drawing(NamedTuple):
 
 
 def blocks(result: Fields) -> list[Block]:
+    if len(result["design"]) > _MOST_BLOCKS:
+        return [_too_large(len(result["design"]))]
     structure = result["problem"].get("structure") or {"series": list(result["design"])}
+    structure = _written_out(structure, result["problem"].get("blocks", {}), count())
     series = structure.get("series", ()) if isinstance(structure, Mapping) else ()
     wraps = len(series) > _IN_A_ROW and all(isinstance(child, str) for child in series)
     drawing = _wrapped(series) if wraps else _layout(structure)
     if len(drawing.boxes) > _MOST_BLOCKS or drawing.width > 30:
-        return [
-            Text(f"With {len(drawing.boxes):,} blocks, the block diagram is too large to draw.")
-        ]
+        return [_too_large(len(drawing.boxes))]
     size = drawing.width + 0.2, drawing.height + 0.2
     caption = (
         "Block diagram, with the units required of those fitted. A path from left to right "
         "must work."
     )
     return [Figure("block_diagram", caption, partial(_draw, result, drawing), size)]
+
+
+def _too_large(size: int) -> Text:
+    return Text(f"With {size:,} blocks, the block diagram is too large to draw.")
+
+
+def _written_out(block: Any, named: Fields, visits: Iterator[int]) -> Any:
+    """A named block is drawn wherever it is used, until the drawing is too large anyway."""
+    if isinstance(block, str):
+        opened = block in named and next(visits) < 2 * _MOST_BLOCKS
+        return _written_out(named[block], named, visits) if opened else block
+    if isinstance(block, list):
+        return [_written_out(member, named, visits) for member in block]
+    if isinstance(block, Mapping) and "network" not in block:
+        return {key: _written_out(value, named, visits) for key, value in block.items()}
+    return block
 
 
 def _layout(block: Any) -> _Drawing:
@@ -62,9 +81,10 @@ def _layout(block: Any) -> _Drawing:
             drawing.add(child, x, 0)
             x += child.width
         return drawing
-    branches = block.get("parallel") or block.get("of") or [{"series": p} for p in block["paths"]]
+    branches = block.get("parallel") or block.get("of") or [block.get("not")]
+    branches = [{"series": path} for path in block["paths"]] if "paths" in block else branches
     children = [_layout(child) for child in branches]
-    inner, votes = max(child.width for child in children), "at_least" in block
+    inner, votes = max(child.width for child in children), "at_least" in block or "not" in block
     join = inner + _LEAD
     drawing = _Drawing(
         join + (0.6 if votes else _LEAD), sum(c.height for c in children), [], [], []
@@ -77,7 +97,8 @@ def _layout(block: Any) -> _Drawing:
         drawing.wires.append([(_LEAD, 0), (_LEAD, y), (x, y)])
         drawing.wires.append([(x + child.width, y), (join, y), (join, 0)])
     if votes:
-        drawing.notes.append(((join + 0.3, 0), f"{block['at_least']} of {len(children)}"))
+        note = "not" if "not" in block else f"{block['at_least']} of {len(children)}"
+        drawing.notes.append(((join + 0.3, 0), note))
     return drawing
 
 
@@ -99,7 +120,9 @@ def _wrapped(names: Sequence[str]) -> _Drawing:
 
 def _network(network: Fields) -> _Drawing:
     """Junctions in columns by their distance from the source, and the sink in the last."""
-    links, source, sink = network["links"], network["source"], network["sink"]
+    links, source, sinks = network["links"], network["source"], network["sink"]
+    sinks = [sinks] if isinstance(sinks, str) else sinks
+    sink, failing = sinks[-1], network.get("junctions", ())
     depth, queue = {source: 0}, deque([source])
     while queue:
         here = queue.popleft()
@@ -133,7 +156,16 @@ def _network(network: Fields) -> _Drawing:
         drawn[middle] += 1
         drawing.wires.append([place[a], spot, place[b]])
         drawing.boxes.append((spot, name))
-    drawing.notes.extend((point, clipped(junction, 8)) for junction, point in place.items())
+        if network.get("directed") and a != b:
+            dx, dy = place[b][0] - spot[0], place[b][1] - spot[1]
+            arrow = "→↗↑↖←↙↓↘"[round(math.atan2(dy, dx) * 4 / math.pi) % 8]
+            drawing.notes.append(((spot[0] + 0.65 * dx, spot[1] + 0.65 * dy), arrow))
+    for junction, point in place.items():
+        if junction in failing:
+            drawing.boxes.append((point, junction))
+        else:
+            mark = " (sink)" * (junction in sinks[:-1])
+            drawing.notes.append((point, clipped(junction, 8) + mark))
     return drawing
 
 
@@ -150,9 +182,10 @@ def _draw(result: Fields, drawing: _Drawing, figure: Any) -> None:
     box = {"boxstyle": "round,pad=0.4", "facecolor": "#edf5fa", "edgecolor": COLOURS[0]}
     centred = {"ha": "center", "va": "center"}
     for (x, y), name in drawing.boxes:
-        entry = result["design"][name]
-        standby = "" if entry["redundancy"] == "active" else f", {entry['redundancy']}"
-        label = f"{clipped(name, 18)}\n{required[name]} of {sum(entry['units'].values())}{standby}"
+        label = clipped(name, 18)
+        if entry := result["design"].get(name):
+            standby = "" if entry["redundancy"] == "active" else f", {entry['redundancy']}"
+            label += f"\n{required[name]} of {sum(entry['units'].values())}{standby}"
         axes.text(x, y, label, fontsize=7.5, bbox=box, **centred)
     for (x, y), text in drawing.notes:
         axes.text(

@@ -4,32 +4,29 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from rapjax.report.drawing import COLOURS, clipped
-from rapjax.report.sections import block_diagram
-from rapjax.results.answer import design_table, measure
+from rapjax.report.bars import bars
+from rapjax.report.sections import block_diagram, causes
+from rapjax.results.answer import design_table
 from rapjax.results.blocks import (
     Block,
     Cell,
     Figure,
-    Number,
     Section,
     Table,
     Text,
-    percent,
     shown,
 )
 
 Fields = Mapping[str, Any]
-_BARS = 20
 
 
 def sections(result: Fields) -> list[Section]:
     title = "The most reliable design found" if "points" in result else "Design"
-    found = [Section(title, [design_table(result), *block_diagram.blocks(result)])]
+    drawn = [causes.fault_tree(result)] if "gates" in result else block_diagram.blocks(result)
+    found = [Section(title, [*drawn, design_table(result)])]
     if result["uses"] and "limits" in result:
         found.append(Section("Use against limits", _limits(result)))
-    if "importance" in result:
-        found.append(Section("Importance", _importance(result)))
+    found += causes.sections(result)
     if "over_time" in result:
         mttf = "unbounded" if result["mttf"] is None else f"{shown(result['mttf'])} hours"
         curve = Figure(
@@ -68,46 +65,8 @@ def _limits(result: Fields) -> list[Block]:
     }
     return [
         table,
-        *_bars("limits", "Share of each limit that is used.", shares, "% of the limit", 100),
+        *bars("limits", "Share of each limit that is used.", shares, "% of the limit", 100),
     ]
-
-
-def _importance(result: Fields) -> list[Block]:
-    loss = f"un{measure(result)}"
-    ranked = sorted(result["importance"].items(), key=lambda pair: -pair[1]["share"])
-    rows: list[list[Cell]] = [
-        [name, Number(own[loss], f"{own[loss]:.4g}"), own["birnbaum"], percent(own["share"])]
-        for name, own in ranked
-    ]
-    caption = (
-        "Birnbaum importance is the chance that the system's state hangs on the subsystem. "
-        f"The share is importance x {loss}, scaled to sum to 100%."
-    )
-    table = Table(
-        "importance", caption, ["Subsystem", loss.capitalize(), "Birnbaum", "Share"], rows
-    )
-    shares = {name: 100 * own["share"] for name, own in ranked}
-    return [
-        *_bars("importance", f"Where the {loss} comes from.", shares, f"% of the {loss}"),
-        table,
-    ]
-
-
-def _bars(
-    name: str, caption: str, values: Mapping[str, float], label: str, line: float | None = None
-) -> list[Figure]:
-    first = dict(list(values.items())[:_BARS])
-    draw = partial(_draw_bars, first, label, line)
-    return [Figure(name, caption, draw, (6.8, 0.7 + 0.24 * len(first)))] if first else []
-
-
-def _draw_bars(values: Mapping[str, float], label: str, line: float | None, figure: Any) -> None:
-    axes = figure.subplots()
-    axes.barh(range(len(values)), list(values.values()), 0.6)
-    axes.set_yticks(range(len(values)), [clipped(name, 30) for name in values])
-    axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6))
-    if line is not None:
-        axes.axvline(line, color=COLOURS[1], linestyle="--")
 
 
 def _ageing(result: Fields, figure: Any) -> None:

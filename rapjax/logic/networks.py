@@ -1,0 +1,201 @@
+"""A network's diagram: decide link after link, and remember only what still matters.
+
+That is, for each junction on the frontier between decided and open links: whether the source
+reaches it, and which others it reaches; and for each sink still to be reached, which reach that.
+Sets of junctions are bit masks, and all the states of a level are the rows of one array.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rapjax.errors import TooLarge
+from rapjax.model.arrays import Numbers
+from rapjax.model.diagram import DOWN, UP, Diagram
+from rapjax.model.structure import Module
+from rapjax.problem.network import Network
+from rapjax.runtime import clock
+
+MAX_STATES = 30_000_000
+_MOST_IN_A_LEVEL = 1_500_000
+_STARTS = 12
+
+
+def order(network: Network) -> list[int]:
+    """Its links and then its failing junctions, as indices, in the order that they are decided."""
+    links, failing = list(network.links.values()), network.junctions
+    junctions = list(dict.fromkeys(j for ends in links for j in ends))
+    spread = junctions[:: 1 + len(junctions) // _STARTS] if len(links) > 8 else []
+    starts = dict.fromkeys([network.source, network.sinks[0], *spread])
+    tries = [_sweep(links, start, greedy) for start in starts for greedy in (False, True)]
+    best = min(tries, key=lambda own: sum(3.0 ** min(w, 99) for w in _widths(links, own)))
+    place = {junction: len(links) + i for i, junction in enumerate(failing)}
+    found = []
+    for link in best:
+        found += [*(place.pop(j) for j in links[link] if j in place), link]
+    return found
+
+
+def _sweep(links: Sequence[tuple[str, str]], start: str, greedy: bool) -> list[int]:
+    """Junctions join breadth first, or as they widen the frontier least; their links follow."""
+    around: dict[str, dict[str, None]] = {}
+    for a, b in links:
+        around.setdefault(a, {})[b] = around.setdefault(b, {})[a] = None
+    outside = {j: len(own) for j, own in around.items()}
+    rank: dict[str, int] = {}
+    next_to = {start: None}
+
+    def widening(j: str) -> int:
+        return (outside[j] > 0) - sum(k in rank and outside[k] == 1 for k in around[j])
+
+    while next_to:
+        junction = min(next_to, key=widening) if greedy else next(iter(next_to))
+        rank[junction] = len(rank)
+        del next_to[junction]
+        for other in around[junction]:
+            outside[other] -= 1
+            next_to |= {} if other in rank else {other: None}
+    ranks = [sorted((rank.get(j, len(rank)) for j in ends), reverse=greedy) for ends in links]
+    return sorted(range(len(links)), key=ranks.__getitem__)
+
+
+def _widths(links: Sequence[tuple[str, str]], chosen: Sequence[int]) -> Iterator[int]:
+    left, frontier = Counter(j for ends in links for j in ends), set[str]()
+    for link in chosen:
+        frontier.update(links[link])
+        yield len(frontier)
+        left.subtract(links[link])
+        frontier -= {j for j in links[link] if not left[j]}
+
+
+def module(network: Network) -> Module:
+    """Its inputs are indices, as in `order`."""
+    links, decided = list(network.links.values()), order(network)
+    width = max(_widths(links, [i for i in decided if i < len(links)]))
+    if width > 62:
+        raise _too_large()
+    frontier = _Frontier(network, width)
+    states, children, total = frontier.start(), [], 0
+    for i in decided:
+        clock.check("building the decision diagram")
+        if i < len(links):
+            down, up = frontier.link(states, *links[i])
+        else:
+            down, up = frontier.junction(states, network.junctions[i - len(links)])
+        states, child = frontier.merged(np.hstack([down, up]))
+        children.append(child.reshape(2, -1))
+        total += states.shape[1]
+        if total > MAX_STATES or states.shape[1] > _MOST_IN_A_LEVEL:
+            raise _too_large()
+    return _reduced(children, decided)
+
+
+def _too_large() -> TooLarge:
+    return TooLarge(
+        f"structure: the network's decision diagram needs over {MAX_STATES:,} states, or "
+        f"{_MOST_IN_A_LEVEL:,} at one link, in the best order found; it is too densely meshed"
+    )
+
+
+class _Frontier:
+    """States are the columns of [1 + places + sinks, states]. A junction has a place, and its bit.
+
+    Row 0 holds the junctions that the source reaches. They appear in no other set. Row 1 + p
+    holds those that place p reaches, itself included unless it has failed.
+    """
+
+    def __init__(self, network: Network, width: int) -> None:
+        self.network, self.width = network, width
+        self.kind = np.min_scalar_type(1 << (width + 1)).type
+        #: Stands for a sink that has been reached, or is not yet met.
+        self.met = self.kind(1 << width)
+        self.left = Counter(j for ends in network.links.values() for j in ends)
+        self.free, self.place = list(range(width))[::-1], dict[str, int]()
+        self.ends_ahead = {network.source, *network.sinks}
+
+    def start(self) -> Numbers:
+        return np.zeros((1 + self.width, 1), self.kind)
+
+    def _bit(self, junction: str) -> Numbers:
+        return self.kind(1 << self.place[junction])
+
+    def _entered(self, states: Numbers, junction: str) -> Numbers:
+        if junction in self.place:
+            return states
+        self.place[junction] = self.free.pop()
+        self.ends_ahead.discard(junction)
+        states, bit = states.copy(), self._bit(junction)
+        states[0 if junction == self.network.source else 1 + self.place[junction]] |= bit
+        if junction in self.network.sinks:
+            states = np.vstack([states, np.full_like(states[0], bit)])
+        return states
+
+    def junction(self, states: Numbers, junction: str) -> tuple[Numbers, Numbers]:
+        up = self._entered(states, junction)
+        return up & ~self._bit(junction), up
+
+    def link(self, states: Numbers, a: str, b: str) -> tuple[Numbers, Numbers]:
+        down = self._entered(self._entered(states, a), b)
+        up = self._joined(down, a, b)
+        up = up if self.network.directed else self._joined(up, b, a)
+        self.left.subtract((a, b))
+        for junction in dict.fromkeys(j for j in (a, b) if not self.left[j]):
+            kept = ~self._bit(junction)
+            down, up = down & kept, up & kept
+            self.free.append(self.place.pop(junction))
+            down[1 + self.free[-1]] = up[1 + self.free[-1]] = 0
+        return down, up
+
+    def _joined(self, states: Numbers, a: str, b: str) -> Numbers:
+        """With a way from a to b."""
+        states, places = states.copy(), np.arange(self.width, dtype=self.kind)[:, None]
+        lit, reaches, sinks = states[0], states[1 : 1 + self.width], states[1 + self.width :]
+        onward, to_a = reaches[self.place[b]].copy(), (reaches & self._bit(a)) != 0
+        reaches |= to_a * onward
+        sinks |= ((sinks & self._bit(b)) != 0) * np.bitwise_or.reduce(to_a << places, 0)
+        lit |= ((lit & self._bit(a)) != 0) * onward
+        reaches &= ~lit
+        sinks[(sinks & lit) != 0] = self.met
+        return states
+
+    def merged(self, states: Numbers) -> tuple[Numbers, Numbers]:
+        """The distinct states that are still open; and for each given one DOWN, UP or 2 + which."""
+        sinks = states[1 + self.width :]
+        if len(sinks) > 1:
+            sinks.sort(0)
+            sinks[1:][sinks[1:] == sinks[:-1]] = self.met
+            sinks.sort(0)
+        met = sinks == self.met
+        dark = (states[0] == 0) & (self.network.source not in self.ends_ahead)
+        child = np.where(met.all(0) & (not self.ends_ahead), UP, -1).astype(np.int32)
+        child[(child < 0) & (dark | (sinks == 0).any(0))] = DOWN
+        rows = np.flatnonzero(np.append(np.ones(1 + self.width, bool), ~met.all(1)))
+        columns = np.flatnonzero(child < 0)
+        states = states[rows][:, columns]
+        # A hash brings equal states together. If two others collide, some are merely kept twice.
+        code = np.zeros(len(columns), np.uint64)
+        for row in states:
+            code = (code ^ (code >> np.uint64(29)) ^ row) * np.uint64(0x9E3779B97F4A7C15)
+        ranked = np.argsort(code)
+        states = states[:, ranked]
+        fresh = np.append(True, (states[:, 1:] != states[:, :-1]).any(0))[: len(ranked)]
+        child[columns[ranked]] = 1 + fresh.cumsum()
+        return states[:, fresh], child
+
+
+def _reduced(children: list[Numbers], decided: Sequence[int]) -> Module:
+    """From the last level up, drop the nodes that decide nothing, and merge those that agree."""
+    below, size = np.array([DOWN, UP]), 2
+    levels, inputs = list[Numbers](), list[int]()
+    for i in reversed(decided):
+        low, high = below[children.pop()]
+        decides = low != high
+        pairs, which = np.unique((low << 32 | high)[decides], return_inverse=True)
+        low[decides] = size + which
+        below, size = np.append([DOWN, UP], low), size + len(pairs)
+        if len(pairs):
+            level = [np.full(len(pairs), len(inputs)), pairs >> 32, pairs & 0xFFFFFFFF]
+            levels.append(np.column_stack(level).astype(np.int32))
+            inputs.append(i)
+    return Module(Diagram(len(inputs), np.vstack(levels)), tuple(inputs))

@@ -1,0 +1,171 @@
+"""Put the networks and fault trees that a problem points at into the problem itself."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from rapjax.errors import InputError, nearest
+from rapjax.problem.fields import Hours
+from rapjax.problem.messages import Trail, printable, shown
+from rapjax.problem.part import SOURCES
+from rapjax.readers.source import File, Options, Reading
+
+
+def expanded(reading: Reading, folder: Path, options: Options) -> Reading:
+    """Paths are relative to `folder`. A mistake in what came from a file is placed there."""
+    data = reading.data
+    if not isinstance(data.get("subsystems") or [], list | tuple):
+        return reading
+    expansion = _Expansion(reading, folder, options)
+    found = {
+        key: expansion.walk(data[key], (key,)) for key in ("structure", "blocks") if key in data
+    }
+    if options.top is not None and not expansion.trees:
+        raise InputError("the option `top` applies only to a problem with a fault tree")
+    if not expansion.files:
+        return reading
+    own_blocks = found.get("blocks") or {}
+    for name in expansion.blocks.keys() & own_blocks if isinstance(own_blocks, Mapping) else ():
+        raise expansion.mistake(("blocks", name), "the fault tree has a gate of this name")
+    if expansion.blocks and isinstance(own_blocks, Mapping):
+        found["blocks"] = {**own_blocks, **expansion.blocks}
+    if expansion.labels and isinstance(data.get("labels") or {}, Mapping):
+        found["labels"] = {**expansion.labels, **(data.get("labels") or {})}
+    subsystems = expansion.subsystems
+
+    def place(trail: Trail) -> str:
+        if trail[:1] == ("subsystems",) and trail[1:2] and trail[1] in expansion.places:
+            return expansion.places[trail[1]]
+        return reading.place(trail)
+
+    return reading._replace(
+        data={**data, **found, "subsystems": subsystems},
+        place=place,
+        notes=[*reading.notes, *expansion.notes],
+        timed=expansion.timed,
+    )
+
+
+class _Expansion:
+    def __init__(self, reading: Reading, folder: Path, options: Options) -> None:
+        self.reading, self.folder, self.options = reading, folder, options
+        self.subsystems = list(reading.data.get("subsystems") or [])
+        self.own = {
+            str(own.get("name")): i
+            for i, own in enumerate(self.subsystems)
+            if isinstance(own, Mapping)
+        }
+        self.places: dict[str | int, str] = {}
+        self.added: dict[str, dict[str, Any]] = {}
+        self.blocks: dict[str, Any] = {}
+        self.labels: dict[str, str] = {}
+        self.notes: list[str] = []
+        self.files = self.trees = 0
+        self.timed = False
+
+    def mistake(self, trail: Trail, cause: str) -> InputError:
+        label = ".".join(map(printable, trail))
+        return InputError(": ".join(filter(None, [self.reading.place(trail), label, cause])))
+
+    def walk(self, value: Any, trail: Trail) -> Any:
+        if isinstance(value, list | tuple):
+            return [self.walk(item, (*trail, i)) for i, item in enumerate(value)]
+        if not isinstance(value, Mapping):
+            return value
+        if trail != ("blocks",) and value.keys() == {"fault_tree"}:
+            return self._tree(value["fault_tree"], (*trail, "fault_tree"))
+        if trail[-1] == "network" and trail != ("blocks", "network"):
+            return self._network(value, trail) if {"file", "link", "junction"} & {*value} else value
+        return {key: self.walk(item, (*trail, key)) for key, item in value.items()}
+
+    def _file(self, name: Any, trail: Trail) -> File:
+        if not isinstance(name, str | PathLike) or not str(name):
+            raise self.mistake((*trail, "file"), f"expected the path of a file, not {shown(name)}")
+        self.files += 1
+        try:
+            return File(self.folder / os.path.expanduser(name))
+        except InputError as error:
+            raise self.mistake((*trail, "file"), str(error)) from None
+
+    def _add(self, subsystem: dict[str, Any], place: str) -> None:
+        """One of the problem's own stands, and takes the file's figure only if it has none."""
+        name = subsystem["name"]
+        if name in self.own:
+            own = self.subsystems[self.own[name]]
+            if own.keys().isdisjoint(("parts", *SOURCES)):
+                self.subsystems[self.own[name]] = {**subsystem, **own}
+        elif name not in self.added:
+            self.places[len(self.subsystems)], self.added[name] = place, subsystem
+            self.subsystems.append(subsystem)
+        elif self.added[name] != subsystem:
+            raise InputError(f"{place}: another file gives {name!r} different figures")
+
+    def _network(self, given: Mapping[str, Any], trail: Trail) -> dict[str, Any]:
+        from rapjax.readers import graphs  # networkx is slow to import
+
+        if "links" in given or "file" not in given:
+            raise self.mistake(trail, "give either `links`, or `file` with `link` and `junction`")
+        network = dict(given)
+        file = self._file(network.pop("file"), trail)
+        graph, templates = graphs.graph_in(file), {}
+        for key in ("link", "junction"):
+            templates[key] = network.pop(key, None) or {}
+            if not isinstance(templates[key], Mapping):
+                raise self.mistake((*trail, key), "expected a subsystem, as in {reliability: 0.9}")
+        named = network.get("junctions")
+        failing = [
+            junction
+            for junction in graph.junctions
+            if (
+                junction.name in map(str, named)
+                if isinstance(named, list)
+                else templates["junction"] or junction.figures
+            )
+        ]
+        for key, elements in (("link", graph.links), ("junction", failing)):
+            for element in elements:
+                subsystem = graphs.filled(element, templates[key])
+                if element.name not in self.own and subsystem.keys().isdisjoint(
+                    ("parts", *SOURCES)
+                ):
+                    cause = f"{element.place} gives {key} {element.name!r} no reliability or rate"
+                    raise self.mistake(trail, f"{cause}; add, say, `{key}: {{reliability: 0.9}}`")
+                templated = self.reading.place((*trail, key)) if templates[key] else ""
+                self._add(subsystem, " with ".join(filter(None, [element.place, templated])))
+        self.notes += file.notes
+        return {
+            "directed": graph.directed,
+            "junctions": [junction.name for junction in failing],
+            **network,
+            "links": {link.name: link.ends for link in graph.links},
+        }
+
+    def _tree(self, given: Any, trail: Trail) -> Any:
+        from rapjax.readers.openpsa import tree
+
+        if not isinstance(given, Mapping):
+            given = {"file": given}
+        for key in given.keys() - {"file", "top"}:
+            raise self.mistake((*trail, key), f"unknown key; {nearest(key, ('file', 'top'))}")
+        names = given.get("file")
+        names = names if isinstance(names, list | tuple) and names else [names]
+        files = [self._file(name, trail) for name in names]
+        top = self.options.top or given.get("top")
+        hours = None
+        with suppress(ValidationError):  # reported with the problem's other mistakes
+            hours = TypeAdapter(Hours).validate_python(self.reading.data.get("mission_time"))
+        found = tree.tree(files, None if top is None else str(top), hours, self.own)
+        for subsystem, place in found.events:
+            self._add(subsystem, place)
+        for name, block in found.blocks.items():
+            if self.blocks.setdefault(name, block) != block:
+                raise self.mistake(trail, f"another fault tree has a different gate {name!r}")
+        self.labels |= found.labels
+        self.notes += found.notes
+        self.trees, self.timed = self.trees + 1, self.timed or found.timed
+        return found.top
