@@ -11,6 +11,7 @@ defaults:
 task: solve
 problem: null            # a catalogue name or a path
 mission_time: null       # overrides the problem's
+demand: null             # likewise: a level, or [{level: 100, share: 20}, ...]
 limits: {}               # ++limits.NAME=AMOUNT overrides the problem's; null lifts it
 goal: {}                 # ++goal.minimise=cost ++goal.reliability=0.999
 every: {}                # ++every.KEY=VALUE, for every subsystem or part that can take it

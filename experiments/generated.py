@@ -37,6 +37,65 @@ def grid(rows: int, columns: int, seed: int = 0) -> dict:
     }
 
 
+def _blocks(name: str, structure: dict, subsystems: list[dict]) -> dict:
+    limits = dict.fromkeys(("cost", "weight"), 4 * len(subsystems))
+    return {"name": name, "limits": limits, "structure": structure, "subsystems": subsystems}
+
+
+def trains(pairs: int, seed: int = 0) -> dict:
+    """Pairs of redundant trains in series. A train is three subsystems."""
+    rng = np.random.default_rng(seed)
+    names = [[[f"b{i}_{j}_{k}" for k in range(3)] for j in range(2)] for i in range(pairs)]
+    structure = {"series": [{"parallel": [{"series": own} for own in pair]} for pair in names]}
+    subsystems = [_mixable(rng, name, 2, 4, 0.8, 0.95) for name in np.ravel(names).tolist()]
+    return _blocks(f"trains{pairs}", structure, subsystems)
+
+
+def bridges(count: int, seed: int = 0) -> dict:
+    """Bridges in series, each written as its paths."""
+    rng, paths = np.random.default_rng(seed), ([0, 1], [2, 3], [0, 4, 3], [2, 4, 1])
+    each = [{"paths": [[f"b{i}_{k}" for k in path] for path in paths]} for i in range(count)]
+    subsystems = [
+        _mixable(rng, f"b{i}_{k}", 2, 4, 0.6, 0.85) for i in range(count) for k in range(5)
+    ]
+    return _blocks(f"bridges{count}", {"series": each}, subsystems)
+
+
+def vote(needed: int, count: int, length: int, seed: int = 0) -> dict:
+    """So many of some trains must work."""
+    rng = np.random.default_rng(seed)
+    names = [[f"t{i}_{k}" for k in range(length)] for i in range(count)]
+    structure = {"at_least": needed, "of": [{"series": own} for own in names]}
+    subsystems = [_mixable(rng, name, 2, 4, 0.8, 0.95) for name in np.ravel(names).tolist()]
+    return _blocks(f"vote_{needed}_of_{count}_trains", structure, subsystems)
+
+
+def plant(size: int, seed: int = 0) -> dict:
+    """A series against four levels of demand. Each subsystem mixes up to six of five versions."""
+    rng = np.random.default_rng(seed)
+
+    def version(label: str) -> dict:
+        capacity, r = int(rng.integers(20, 130)), round(rng.uniform(0.92, 0.995), 3)
+        cost = round(capacity**0.8 * (1 - r) ** -0.2 * rng.uniform(0.008, 0.012), 3)
+        return {"name": label, "reliability": r, "capacity": capacity, "uses": {"cost": cost}}
+
+    shares = {100: 42, 80: 9, 50: 14, 20: 35}
+    return {
+        "name": f"plant_{size}",
+        "goal": {"minimise": "cost", "reliability": 0.98},
+        "demand": [{"level": level, "share": share} for level, share in shares.items()],
+        "subsystems": [
+            {
+                "name": f"s{i}",
+                "units": {"max": 6},
+                "mixing": True,
+                "parts": [*map(version, "ABCDE")],
+            }
+            for i in range(size)
+        ],
+    }
+
+
 def series(size: int, seed: int = 0, resources: int = 2) -> dict:
     """A long series. Each subsystem takes up to six units of one of three parts."""
     rng, names = np.random.default_rng(seed), ("cost", "weight", "power", "volume")[:resources]

@@ -16,6 +16,7 @@ SECTIONS = {
     "sweeps": "Commands and sweeps",
     "quality": "Search quality",
     "proofs": "Proofs",
+    "structures": "Structures",
     "networks": "Public network cases",
     "scaling": "Scaling",
     "startup": "Start-up",

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rapjax.availability import closed, curves, driver, laws, plan
+from rapjax.availability import closed, curves, driver, laws, mission, plan
 from rapjax.availability.driver import Effort, Placed
 from rapjax.availability.estimate import Estimate
 from rapjax.availability.option import Option, fitted
@@ -39,14 +39,14 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
     ]
     every = [placed for own in rows for placed in own]
     for i, option in dict.fromkeys(every):
-        _check(system.subsystems[i].spec.name, option, first, settings)
+        _check(
+            system.subsystems[i].spec.name, option, system.measure.name != "availability", settings
+        )
     effort = Effort(driver.ARCHIVE, settings.precision, settings.max_events)
     wanted = every if design is None else placed_options(system, design)
     rest = set(every) - set(wanted)
-    found = driver.options(
-        [p for p in every if p in rest], first, effort._replace(events=1), settings
-    )
-    found |= (full := driver.options(wanted, first, effort, settings))
+    found = estimated(system, [p for p in every if p in rest], effort._replace(events=1), settings)
+    found |= (full := estimated(system, wanted, effort, settings))
 
     record = describe(list(full.values())) | {"settings": settings._asdict()}
     weights = system.measure.weights
@@ -62,6 +62,18 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
         for choices, (up, down), use in zip(layouts, sides, uses, strict=True)
     )
     return Archive(tables, weights, record)
+
+
+def estimated(
+    system: System, wanted: Sequence[Placed], effort: Effort, settings: Settings
+) -> dict[Placed, Estimate]:
+    """Options, in the system's measure."""
+    if system.measure.name != "reliability":
+        return driver.options(wanted, system.measure.name == "mttff", effort, settings)
+    hours = system.problem.mission_time or 0.0
+    known = {own: mission.known(own[1], hours, settings.closed_forms) for own in wanted}
+    simulated = driver.options([own for own in known if not known[own]], True, effort, settings)
+    return {own: exact or mission.from_curve(simulated[own], hours) for own, exact in known.items()}
 
 
 def _check(name: str, option: Option, first: bool, settings: Settings) -> None:

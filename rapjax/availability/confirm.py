@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rapjax.availability import curves, driver, whole
-from rapjax.availability.archive import curve_of, describe, placed_options
+from rapjax.availability import curves, driver, mission, whole
+from rapjax.availability.archive import curve_of, describe, estimated, placed_options
 from rapjax.availability.driver import Effort
 from rapjax.availability.estimate import Estimate, interval, standard_error
 from rapjax.availability.settings import Settings
@@ -31,17 +31,17 @@ def afresh(
     """Each design with every subsystem on its own crews, as in the archive; and how it was done."""
     first = system.measure.name == "mttff"
     rows = [placed_options(system, design) for design in designs]
-    found = driver.options([placed for row in rows for placed in row], first, effort, settings)
+    found = estimated(system, [placed for row in rows for placed in row], effort, settings)
     each = [[found[placed] for placed in row] for row in rows]
-    figures = [_first_failure(row) if first else _steady_state(system, row) for row in each]
+    figures = [_first_failure(row) if first else _independent(system, row) for row in each]
     return figures, describe(list(found.values()))
 
 
-def shared(
-    system: System, design: Sequence[Choice], settings: Settings
+def as_a_whole(
+    system: System, design: Sequence[Choice], crews: int | None, settings: Settings
 ) -> tuple[Figures, dict[str, Any]] | None:
-    """The design simulated whole, on shared crews. None if it is too large, or never changes."""
-    first = system.measure.name == "mttff"
+    """The design on shared `crews`, or on its own. None if it is too large, or never changes."""
+    first = system.measure.name != "availability"
     options = [option for _, option in placed_options(system, design)]
     fitted = np.array([option.spares >= 0 for option in options], float)
     lasting = fitted * [option.immortal for option in options]
@@ -54,17 +54,19 @@ def shared(
     experiment = whole.experiment(
         options,
         system.structure,
-        settings.shared_crews,
+        crews,
         first,
         effort.events,
         driver.on_a_gpu(1, effort, settings),
     )
     (result,) = driver.run([experiment], first, effort, settings)
+    if system.measure.name == "reliability":
+        result, first = mission.from_curve(result, system.problem.mission_time or 0.0), False
     record = {"events": result.events, "capped": result.capped, "bounded": result.bounded}
     return _figures(result.value, result.loss, *result.interval, first), record
 
 
-def _steady_state(system: System, parts: Sequence[Estimate]) -> Figures:
+def _independent(system: System, parts: Sequence[Estimate]) -> Figures:
     """Subsystems are simulated independently, so their errors add in squares."""
     up, down, errors = np.array([part[:3] for part in parts]).T
     bounded = np.array([part.bounded for part in parts])

@@ -23,6 +23,8 @@ class Curve(NamedTuple):
     average: Callable[[Numbers, Numbers, slice], Numbers]
     #: The hours past which it is one exponential, or nothing.
     settled: float
+    #: For a simulated curve: by row, the chance of having failed at a time, however small it is.
+    failed: Callable[[float], Numbers] | None = None
 
     def on(self, low: Numbers, high: Numbers) -> Numbers:
         return np.clip(self.average(low, high, slice(1))[0], 0.0, 1.0)
@@ -76,7 +78,12 @@ def sampled(binned: Numbers, alive: Numbers, start: Numbers, rate: Numbers) -> C
             tail = left * (high - middle) * special.exprel(-speed * (high - middle))
         return (area + alive[rows, None] * (middle - low + tail)) / (high - low)
 
-    return Curve(average, max(times.max(initial=0.0), start[0]))
+    def failed(t: float) -> Numbers:
+        # A bin's failures are spread over its width, a sixteenth of a power of two.
+        passed = np.clip((t / np.maximum(times, 1e-300) - 1) * 16 / math.log(2) + 0.5, 0, 1)
+        return binned[..., 0] @ passed - alive * np.expm1(-rate * np.maximum(t - start, 0))
+
+    return Curve(average, max(times.max(initial=0.0), start[0]), failed)
 
 
 def grid(subsystems: Sequence[Sequence[Curve]], per_octave: int, cells: int | None = None) -> Grid:

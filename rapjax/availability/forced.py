@@ -53,6 +53,7 @@ class Sizes(NamedTuple):
     crews: int
     warm_up: int
     steps: int
+    dormancy: float = 0.0
 
 
 class Inputs(NamedTuple):
@@ -70,7 +71,7 @@ class Path(NamedTuple):
     weight: jax.Array
     favour: jax.Array  #: how much more often than they occur its draws were made
     clock: jax.Array
-    ages: jax.Array  #: of the running units, which fill the first rows
+    ages: jax.Array  #: of the running units, and then of the spares in the order of their turn
     left: jax.Array  #: the hours left of the repairs under way, soonest first
     begun: jax.Array  #: whether one more has just begun, its length not yet drawn
 
@@ -158,7 +159,9 @@ def _split(
     """The path after a failure, that after a repair, and the weighted hours until either."""
     repairing, racing = jax.random.split(key)
     weight, favour, clock, ages, left, begun = path
-    running = jnp.minimum(sizes.units - level, sizes.slots)
+    running, warm = jnp.minimum(sizes.units - level, sizes.slots), sizes.dormancy > 0
+    ageing = jnp.where(warm, sizes.units - level, running)
+    pace = jnp.where(_rows(ages) < sizes.slots, 1.0, sizes.dormancy)
 
     def begin(hazard: jax.Array) -> jax.Array:
         length = look_up(inputs.repair.time, option, hazard) * inputs.repair.scale[option]
@@ -177,7 +180,8 @@ def _split(
         inputs.life,
         option,
         ages,
-        running,
+        pace[:, 0],
+        ageing,
         slow[0],
         rest,
         inputs.haste[option, level],
@@ -185,14 +189,17 @@ def _split(
     )
     likelihood = jnp.maximum(likelihood / race.favour, 1e-30)
 
-    older = ages + race.wait[None]
+    older, spare = ages + race.wait[None] * pace, sizes.units - level > sizes.slots
     # A spare takes the failed unit's row; if there is none, the last running unit moves there.
-    moved = jnp.where(sizes.units - level > sizes.slots, 0.0, older[jnp.maximum(running - 1, 0)])
+    moved = jnp.where(spare, warm * older[sizes.slots], older[jnp.maximum(running - 1, 0)])
+    behind = spare & (_rows(ages) >= jnp.maximum(race.unit, sizes.slots)[None])
+    older = jnp.where(_rows(ages) == race.unit[None], moved[None], older)
+    older = jnp.where(behind, jnp.roll(ages + race.wait[None] * pace, -1, 0), older)
     worse = Path(
         weight * race.chance * likelihood,
         favour / likelihood,
         clock + race.wait,
-        jnp.where(_rows(ages) == race.unit[None], moved[None], older),
+        older,
         slow - race.wait[None],
         jnp.full_like(begun, level < sizes.crews),
     )
@@ -200,7 +207,7 @@ def _split(
         jnp.where(level > 0, weight * (1 - race.lost), 0.0),
         jnp.ones_like(favour),
         clock + rest,
-        jnp.where(_rows(ages) < running, ages + rest[None], 0.0),
+        jnp.where(_rows(ages) < ageing, ages + rest[None] * pace, 0.0),
         jnp.concatenate([usual[1:] - rest[None], jnp.full_like(left[:1], NEVER)]),
         jnp.full_like(begun, level > sizes.crews),
     )
@@ -212,7 +219,8 @@ def _race(
     life: Tables,
     option: jax.Array,
     ages: jax.Array,
-    running: jax.Array,
+    paces: jax.Array,
+    ageing: jax.Array,
     slow: jax.Array,
     usual: jax.Array,
     haste: jax.Array,
@@ -226,20 +234,20 @@ def _race(
         return jnp.where(fixed, (x > 1 + laws.TIE) * laws.CERTAIN, look_up(life.hazard, option, x))
 
     def add(unit: jax.Array, race: Race) -> Race:
-        age = ages[unit]
+        age, pace = ages[unit], paces[unit]
         u, v = laws.uniforms(jax.random.fold_in(key, unit), age.shape)
         # The share of the unit's chance that passes before it fails is drawn toward 0.
         near = 1 / (1 + haste)
         favour = (1 - (1 - near) * u) ** 2 / near
         u = near * u / (1 - (1 - near) * u)
         spent = hazard(age)
-        exposure = hazard(age + slow) - spent
-        chance, lost = _chance(exposure), _chance(hazard(age + usual) - spent)
+        exposure = hazard(age + slow * pace) - spent
+        chance, lost = _chance(exposure), _chance(hazard(age + usual * pace) - spent)
         amount = -jnp.log1p(jnp.maximum(-u * chance, -1 + 2.0**-24).astype(jnp.float32))
         amount = jnp.where(exposure < 1e-6, u * exposure, amount)
         # Within a knot's width the tabled hazard rate is constant, and an inverse loses digits.
-        brief = (slow * laws.PER_OCTAVE < age) & ~fixed
-        inverse = look_up(life.time, option, spent + amount) * scale - age
+        brief = (slow * pace * laws.PER_OCTAVE < age) & ~fixed
+        inverse = (look_up(life.time, option, spent + amount) * scale - age) * (1 / pace)
         wait = jnp.clip(jnp.where(brief, slow * u, inverse), 0.0, slow)
         # Given that some unit fails: this one alone, this one and an earlier one, or not this one.
         alone = (1 - race.chance) * chance
@@ -262,7 +270,7 @@ def _race(
         )
 
     zeros = jnp.zeros_like(slow)
-    return repeat(running, add, Race(zeros, zeros, zeros.astype(int), zeros + 1, zeros), most)
+    return repeat(ageing, add, Race(zeros, zeros, zeros.astype(int), zeros + 1, zeros), most)
 
 
 def _chance(hazard: jax.Array) -> jax.Array:

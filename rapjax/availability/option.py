@@ -19,8 +19,10 @@ class Option(NamedTuple):
     repair: Law
     units: int
     required: int
+    #: Whether spares stand by; if they are warm, they age at `dormancy` times the clock.
     cold: bool
     crews: int
+    dormancy: float = 0.0
 
     @property
     def spares(self) -> int:
@@ -42,11 +44,13 @@ class Option(NamedTuple):
     def one_fewer(self) -> "Option":
         units = self.units - 1
         cold = self.cold and units > self.required
-        return self._replace(units=units, cold=cold, crews=min(self.crews, units))
+        crews = min(self.crews, units)
+        return self._replace(units=units, cold=cold, crews=crews, dormancy=self.dormancy * cold)
 
     def running(self) -> Numbers:
-        """How many units run with 0, 1... of them failed."""
-        return np.minimum(np.arange(self.units, -1, -1), self.slots)
+        """How many units run with 0, 1... of them failed; a warm spare counts as a fraction."""
+        sound = np.arange(self.units, -1, -1)
+        return np.minimum(sound, self.slots) + self.dormancy * np.maximum(sound - self.slots, 0)
 
     def repairing(self) -> Numbers:
         return np.minimum(np.arange(self.units + 1), self.crews)
@@ -64,5 +68,6 @@ def fitted(spec: Subsystem, choice: Choice) -> Option:
     part, units = spec.parts[int(np.argmax(choice.counts))], sum(choice.counts)
     life, repair = part.life_law, part.repair_law
     assert life is not None and repair is not None
-    cold = choice.redundancy == "cold" and units > spec.required
-    return Option(life, repair, units, spec.required, cold, min(spec.crews, units))
+    dormancy = {"active": 1.0, "warm": spec.dormancy}.get(choice.redundancy) or 0.0
+    cold, crews = dormancy < 1 and units > spec.required, spec.crews_with(choice.allotted)
+    return Option(life, repair, units, spec.required, cold, min(crews, units), dormancy * cold)

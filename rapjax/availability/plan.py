@@ -17,11 +17,12 @@ _MASSES = _HAZARDS * np.exp(-_HAZARDS) / (_HAZARDS * np.exp(-_HAZARDS)).sum()
 
 def experiment(option: Option, first: bool, stream: int, known_loops: bool = False) -> Experiment:
     shape = _shape(option, first)
-    lives = laws.lives_to_settle(option.life) if option.slots > 1 else 8
+    lives = laws.lives_to_settle(option.life) if option.slots > 1 or option.dormancy else 8
     # A queue of cold spares at full load wanders for about units² / 5 events.
     warm_up = 2 * max(lives * option.slots, 4 * option.units, option.units**2 // 2 * option.cold)
     steps = warm_up * (2 if first else 4)
-    sizes = forced.Sizes(option.units, option.spares, option.slots, option.crews, warm_up, steps)
+    counts = option.units, option.spares, option.slots, option.crews
+    sizes = forced.Sizes(*counts, warm_up, steps, option.dormancy)
     stretch, haste = (
         _stretch(option, steps, shape.units + 1),
         _haste(option, steps, shape.units + 1),

@@ -1,22 +1,30 @@
 """A repairable system: its tables are estimates, so its designs are confirmed on fresh numbers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
-from rapjax.availability import archive, confirm, driver
+import numpy as np
+
+from rapjax.availability import archive, confirm, driver, whole
 from rapjax.availability.archive import Archive
 from rapjax.availability.settings import Settings
+from rapjax.errors import InputError
 from rapjax.model.arrays import Chance, Numbers
 from rapjax.runtime import clock
-from rapjax.system.options import Choice, OptionTable, alone
+from rapjax.system.aim import Score
+from rapjax.system.options import Choice, Design, OptionTable, alone
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
 
 _NOTE = (
     "Designs are ranked, and any optimum or bound is proven, relative to the archive's estimates "
     "of the options. The figure reported comes from fresh random numbers."
+)
+_ONE_DESIGN = (
+    "measure: designs are chosen by mttff for series systems only; for another structure, give "
+    "one design to task=evaluate"
 )
 #: The latest archives, by all that they depend on. Limits and goals are no part of that.
 _ARCHIVES: dict[str, Archive] = {}
@@ -54,8 +62,8 @@ class RepairableSystem(System):
         effort = driver.Effort(driver.CONFIRM, chosen.confirm_precision, chosen.confirm_events)
         (fresh,), record = confirm.afresh(self, [design], effort, chosen)
         with clock.optional("The simulation on shared crews", notes):
-            if whole := confirm.shared(self, design, chosen):
-                shared = {"crews": chosen.shared_crews} | self._fields(whole[0]) | whole[1]
+            if found := confirm.as_a_whole(self, design, chosen.shared_crews, chosen):
+                shared = {"crews": chosen.shared_crews} | self._fields(found[0]) | found[1]
         if record["hurried"] or self.archive.record["hurried"]:
             notes.append(f"Some simulations are short of their precision: {clock.cause()}.")
         return self._fields(fresh) | {
@@ -78,10 +86,50 @@ class RepairableSystem(System):
         return fields | {"interval": list(figures.interval)}
 
 
+@dataclass(frozen=True, eq=False)
+class WholeSystem(RepairableSystem):
+    """A structure whose time to first failure does not follow from those of its subsystems."""
+
+    _known: dict[Design, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def _simulated(self, design: Sequence[Choice]) -> tuple[confirm.Figures, dict[str, Any]]:
+        design = tuple(design)
+        if design not in self._known:
+            self._known[design] = confirm.as_a_whole(self, design, None, self.settings)
+        if self._known[design] is None:
+            raise InputError(
+                "measure: this design has no time to first failure to simulate: it never works, "
+                f"never fails, or has more than {whole.MAX_UNITS} units"
+            )
+        return self._known[design]
+
+    def score(self, design: Sequence[Choice]) -> Score:
+        (value, loss, *_), uses = self._simulated(design)[0], super().score(design).uses
+        return Score(
+            value, loss, uses, bool(self.aim.admits(np.array(value), np.array(loss), uses))
+        )
+
+    def score_rows(self, each: Sequence[OptionTable]) -> NoReturn:
+        raise InputError(_ONE_DESIGN)
+
+    def confirmed(self, design: Sequence[Choice], notes: list[str]) -> dict[str, Any]:
+        figures, record = self._simulated(design)
+        notes.append("The system was simulated whole, with each subsystem on its own crews.")
+        if record["bounded"]:
+            notes.append("Too few failures were seen, so the time given is only a lower bound.")
+        return self._fields(figures) | {"confirmation": record}
+
+
+def _is_whole(system: System) -> bool:
+    return not system.measure.scalar and not system.structure.is_series
+
+
 def simulated(
     system: System, settings: Settings, design: Sequence[Choice] | None = None
 ) -> RepairableSystem:
     """If one `design` is all that will be scored, the other options get a rough estimate only."""
+    if _is_whole(system) and design is None and not all(s.fixed for s in system.problem.subsystems):
+        raise InputError(_ONE_DESIGN)
     key = repr((system.problem.model_copy(update={"limits": {}, "goal": None}), settings, design))
     found = _ARCHIVES.pop(key, None) or archive.build(system, settings, design)
     if not found.record["hurried"]:
@@ -97,6 +145,6 @@ def with_archive(system: System, found: Archive, settings: Settings) -> Repairab
         for own, table in zip(system.subsystems, found.tables, strict=True)
     )
     measure = replace(system.measure, weights=found.weights)
-    return RepairableSystem(
+    return (WholeSystem if _is_whole(system) else RepairableSystem)(
         system.problem, subsystems, measure, system.aim, system._structure, found, settings
     )

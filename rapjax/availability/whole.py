@@ -1,4 +1,4 @@
-"""The simulator of a whole system, whose crews serve every subsystem, first come first served.
+"""The simulator of a whole system, whose crews are its subsystems' own or serve them all.
 
 A plain event simulation. There is no queue to keep: when a unit fails, the crew that will be free
 soonest is booked for it, which fixes the end of its repair. Replications lie along the last axis.
@@ -34,6 +34,9 @@ class Shape(NamedTuple):
     first: bool  #: stop at the first failure, from new
     #: If set, the steps, which then make a loop of known length.
     steps: int | None = None
+    #: Whether any spare ages, and whether each crew keeps to one subsystem.
+    warm: bool = False
+    own_crews: bool = False
 
 
 class Inputs(NamedTuple):
@@ -47,27 +50,34 @@ class Inputs(NamedTuple):
     #: By subsystem: how many units may be failed while it works, and with no slot left empty.
     spares: Operand
     standby: Operand
+    dormancy: Operand
     life: Operand  #: the shortest mean life, in hours
+    crew_home: Operand
 
 
 class State(NamedTuple):
-    #: By unit: when it fails, or minus the end of its repair, or `NEVER` for a spare.
+    #: By unit: when it fails, or minus the end of its repair, or `NEVER` for a cold spare.
     due: jax.Array
+    #: Where spares are warm: since when each unit has stood by, or `NEVER`.
+    idle: jax.Array | None
     unit: jax.Array  #: whose event is next
     failed: jax.Array  #: by subsystem
-    free: jax.Array  #: when each crew is free, soonest first
+    free: jax.Array  #: when each crew is free; if they are shared, soonest first
     clock: jax.Array
 
 
 def experiment(
     options: Sequence[Option],
     structure: Structure,
-    crews: int,
+    crews: int | None,
     first: bool,
     events: int,
     known_loops: bool = False,
 ) -> Experiment:
-    """The design `options`, in runs that outlast its start-up as far as `events` allows."""
+    """The design `options`, in runs that outlast its start-up as far as `events` allows.
+
+    `crews` are shared by all; with None, each option has its own.
+    """
     mortal = [option for option in options if option.units and not option.immortal]
     # A subsystem with no unit that can fail has no events; any law can fill its row.
     filled = [option if option in mortal else mortal[0] for option in options]
@@ -83,7 +93,9 @@ def experiment(
         runs > 0,
         np.array([option.spares for option in options], np.int32),
         np.array([option.units - option.slots for option in options], np.int32),
+        np.array([option.dormancy for option in options]),
         np.float64(min(means)),
+        np.repeat(np.arange(len(options), dtype=np.int32), [option.crews for option in options]),
     )
 
     rate = sum(2 * option.slots / mean for option, mean in zip(mortal, means, strict=True))
@@ -94,9 +106,9 @@ def experiment(
     lengths = 2 if first else 8
     # Even, so that failures and repairs count equally where they take turns.
     warm_up = 2 * max(8 * len(units), math.ceil(min(hours * rate, events / LANES / lengths) / 2))
-    shape = Shape(
-        structure, min(crews, len(units)), first, lengths * warm_up if known_loops else None
-    )
+    size = len(inputs.crew_home) if crews is None else min(crews, len(units))
+    steps, warm = lengths * warm_up if known_loops else None, bool(inputs.dormancy.any())
+    shape = Shape(structure, size, first, steps, warm, crews is None)
     run = (lengths - 1) * warm_up / rate
     outage = max(plan.outage(o, max(1, run / mean)) for o, mean in zip(mortal, means, strict=True))
     return Experiment(partial(simulate, shape, warm_up, lengths * warm_up), inputs, None, 0, outage)
@@ -120,17 +132,18 @@ def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Arra
         away = jnp.where(design.standby[home] == 0, design.scale[home + len(design.spares)], 0.0)
         left, delay = laws.phase(design.age, home, life, away, start, size)
         due = jnp.where(delay > 0, delay + due, left)
-    due = jnp.where(design.runs[:, None], due, NEVER)
+    due = jnp.where(design.runs[:, None], due, _in_store(due, design.dormancy[home], 0.0))
+    idle = jnp.where(design.runs[:, None], NEVER, jnp.zeros(size)) if shape.warm else None
     failed = jnp.zeros((len(design.spares), LANES), jnp.int32)
     state = State(
-        due, _next(design, due), failed, jnp.zeros((shape.crews, LANES)), jnp.zeros(LANES)
+        due, idle, _next(design, due), failed, jnp.zeros((shape.crews, LANES)), jnp.zeros(LANES)
     )
     sums = tally.empty(LANES, shape.first)
 
     def advance(step: jax.Array, carry: tuple[State, Tally]) -> tuple[State, Tally]:
         state, sums = carry
         after, up = (
-            _event(design, state, jax.random.fold_in(key, step)),
+            _event(shape, design, state, jax.random.fold_in(key, step)),
             _works(shape, design, state),
         )
         hours = jnp.where(step >= warm_up, after.clock - state.clock, 0.0)
@@ -166,9 +179,14 @@ def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Arra
     return tally.grouped(tally.add_failures(sums, 1 - alive, state.clock, design.life, False))
 
 
-def _event(design: Inputs, state: State, key: jax.Array) -> State:
+def _in_store(life: jax.Array, dormancy: jax.Array, clock: Operand) -> jax.Array:
+    """When a spare fails if it is never called."""
+    return jnp.where(dormancy > 0, jnp.minimum(clock + life / dormancy, NEVER), NEVER)
+
+
+def _event(shape: Shape, design: Inputs, state: State, key: jax.Array) -> State:
     """The next failure or end of a repair, and the life or the repair that begins with it."""
-    due, unit, failed, free, clock = state
+    due, idle, unit, failed, free, clock = state
     lane = jnp.arange(LANES)
     own, subsystem = due[unit, lane], design.home[unit]
     fails, clock = own >= 0, jnp.maximum(abs(own), clock)
@@ -178,20 +196,36 @@ def _event(design: Inputs, state: State, key: jax.Array) -> State:
             (subsystem, subsystem + len(failed)), laws.exponentials(key, (LANES,)), strict=True
         )
     )
-    mended = jnp.maximum(clock, free[0]) + repair
-    later = jnp.concatenate([free[1:], jnp.full_like(free[:1], NEVER)])
-    free = jnp.where(fails[None], jnp.clip(mended[None], free, later), free)
+    if shape.own_crews:
+        offered = jnp.where(design.crew_home[:, None] == subsystem[None], free, NEVER)
+        mended = jnp.maximum(clock, offered.min(0)) + repair
+        booked = jnp.where(jnp.arange(len(free))[:, None] == offered.argmin(0), mended, free)
+    else:
+        mended = jnp.maximum(clock, free[0]) + repair
+        later = jnp.concatenate([free[1:], jnp.full_like(free[:1], NEVER)])
+        booked = jnp.clip(mended[None], free, later)
+    free = jnp.where(fails[None], booked, free)
     # A repaired unit runs at once if a slot is empty, and otherwise stands by.
     short = failed[subsystem, lane] > design.standby[subsystem]
     ends = clock + life
-    own = jnp.where(fails, -mended, jnp.where(short, ends, NEVER))
-
     rows = jnp.arange(len(due), dtype=jnp.int32)[:, None]
-    called = (design.home[:, None] == jnp.where(fails, subsystem, -1)[None]) & (due == NEVER)
-    spare = jnp.where(called, rows, len(due)).min(0)
+    at_home = design.home[:, None] == jnp.where(fails, subsystem, -1)[None]
+    if idle is None:
+        own = jnp.where(fails, -mended, jnp.where(short, ends, NEVER))
+        spare = jnp.where(at_home & (due == NEVER), rows, len(due)).min(0)
+    else:
+        # The spare that has stood longest is called, and works on from the age that it has.
+        dormancy = design.dormancy[subsystem]
+        own = jnp.where(fails, -mended, jnp.where(short, ends, _in_store(life, dormancy, clock)))
+        waiting = jnp.where(at_home & (idle[unit, lane] == NEVER)[None], idle, NEVER)
+        spare = jnp.where(waiting.min(0) < NEVER, waiting.argmin(0), len(due))
+        left = due[jnp.minimum(spare, len(due) - 1), lane] - clock
+        ends = jnp.where(dormancy > 0, clock + left * dormancy, ends)
+        since = jnp.where(fails | short, NEVER, clock)
+        idle = jnp.where(rows == unit[None], since, jnp.where(rows == spare[None], NEVER, idle))
     due = jnp.where(rows == unit[None], own[None], jnp.where(rows == spare[None], ends[None], due))
     change = (jnp.arange(len(failed))[:, None] == subsystem[None]) * jnp.where(fails, 1, -1)[None]
-    return State(due, _next(design, due), failed + change.astype(jnp.int32), free, clock)
+    return State(due, idle, _next(design, due), failed + change.astype(jnp.int32), free, clock)
 
 
 def _next(design: Inputs, due: jax.Array) -> jax.Array:

@@ -56,7 +56,7 @@ def _problem(job: Job) -> Problem:
     source, table = settings["problem"], settings["table"] | settings["tree"]
     source = list(map(str, source)) if isinstance(source, list) else str(source)
     changes = {key: overrides.decoded(settings[key]) for key in overrides.CHANGES}
-    changes["mission_time"] = settings["mission_time"]
+    changes |= {key: settings[key] for key in ("mission_time", "demand")}
     read = partial(load.load, source, **changes, **table)
     if isinstance(source, str) and source in builtin.catalogue() and not any(table.values()):
         whole = sharing.once("catalogue", source, partial(load.load, source), most=20)
@@ -72,7 +72,7 @@ def _inputs(job: Job) -> dict[str, Any]:
     """The problem, and how to simulate it if it is repairable."""
     problem, own = _problem(job), job.settings["simulation"]
     inherited = {key: job.settings[key] for key in ("seed", "device") if own.get(key) is None}
-    return {"problem": problem, "simulation": own | inherited if problem.repairable else None}
+    return {"problem": problem, "simulation": own | inherited if problem.simulated else None}
 
 
 def solve(job: Job) -> Result:
@@ -175,6 +175,7 @@ def _write_new(job: Job, default: str, text: str) -> None:
 _PROBLEM = (
     "problem",
     "mission_time",
+    "demand",
     *overrides.CHANGES,
     "table",
     "tree",

@@ -45,7 +45,12 @@ def solve(proof: Proof) -> bool:
         cells = [_first_cells(cutter) for cutter in cutters]
     if not all(np.isfinite(own.floor).all() for own in cells):
         return False
-    return _Search(proof, cutters, resources).run(cells)
+    search = _Search(proof, cutters, resources)
+    search.start(cells)
+    # The cells' bound on curvature is derived for independent units.
+    if any(own.ranges and own.rules.common_cause for own in system.subsystems):
+        return False
+    return priced.solve(proof, cutters, cells) or search.run(cells)
 
 
 def _first_cells(cutter: Cutter) -> Cells:
@@ -70,9 +75,6 @@ class _Search:
 
     def run(self, cells: list[Cells]) -> bool:
         self.least = sum(own.floor[..., 2:].min((0, 1)) for own in cells)
-        self._start(cells)
-        if priced.solve(self.proof, self.cutters, cells):
-            return True
         start = np.full((len(cells), 1), -4.0)
         heap = [_Node(-np.inf, next(self.serial), cells, bound.Duals(start, np.zeros(0)))]
         stuck = np.inf
@@ -89,7 +91,7 @@ class _Search:
                 heapq.heappush(heap, child)
         return stuck > self.proof.cutoff or stuck == np.inf
 
-    def _start(self, cells: list[Cells]) -> None:
+    def start(self, cells: list[Cells]) -> None:
         """A good first design, from the discrete problem on a grid of reliabilities."""
         fitting = self._fitting(cells)
         if fitting is None:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from rapjax.exact import boxes, presolve, series, unlikely
+from rapjax.exact import boxes, chords, presolve, series, unlikely
 from rapjax.exact.branch import Tree
 from rapjax.exact.core import Core, reduced
 from rapjax.exact.products import Products
 from rapjax.exact.proof import Proof
+from rapjax.model.diagram import DOWN
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
 from rapjax.system.options import OptionTable
@@ -40,6 +41,8 @@ def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
     if system.measure.scalar and (core.structure.is_series or only_resources):
         proof.method = series.METHOD
         return series.solve(proof, core)
+    if not system.measure.scalar and system.measure.end == DOWN:
+        return chords.solve(proof, core)
     if 0 < system.aim.least_value < unlikely.THRESHOLD and system.measure.scalar:
         return unlikely.solve(proof, core)
     boxes.optimum(proof, searcher(system, core, resources), core, resources)

@@ -51,7 +51,11 @@ def undominated(
         # Of options that tie on all that counts, the order puts the thriftiest first.
         order = np.lexsort([table.choices.counts.sum(1), *table.uses.T[::-1], risk.sum(1)])
         points = np.column_stack([risk, table.uses[:, list(resources)]])[order]
-        rows = non_dominated(points) if risk.shape[1] == 1 else _unbeaten_curves(points)
+        rows = (
+            non_dominated(points)
+            if points.shape[1] <= 20 + len(resources)
+            else _unbeaten_curves(points)
+        )
         kept.append(table.take(order[rows]))
     return kept
 

@@ -1,6 +1,6 @@
-"""Mean time to first failure of a series: depth-first search over products of survival curves.
+"""A series whose options have a curve of chances: depth-first search over sums of hazards.
 
-The bound lets the remaining subsystems be chosen anew for each point in time, within what is
+The bound lets the remaining subsystems be chosen anew for each point of the curve, within what is
 left of one resource. No single design can do better.
 """
 
@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rapjax.exact import presolve
 from rapjax.exact.boxes import Boxes, Found
 from rapjax.exact.core import Table
-from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.arrays import Numbers
+from rapjax.model.lifetimes import from_hazard
 from rapjax.system.measure import Measure
 
 _CELLS = 256
@@ -40,21 +42,21 @@ class Products:
         room: Numbers,
     ) -> None:
         self.measure, self.nodes, weights = measure, 0, measure.weights
-        self.curves = [table.up for table in tables]
+        self.curves = [presolve.hazards(table) for table in tables]
         self.uses = [table.uses[:, list(resources)] for table in tables]
         least = np.array([uses.min(0) for uses in self.uses])
         self.least_after = least[::-1].cumsum(0)[::-1] - least
         span = np.minimum(sum(uses.max(0) for uses in self.uses), room) - least.sum(0)
         self.cell = np.where(span > 0, span, 1.0) / _CELLS
-        # best[i][k, c]: the highest curve of the subsystems after i, with c spare cells of k.
+        # best[i][k, c]: the least hazards of the subsystems after i, with c spare cells of k.
         # The last k stands for no resource, so that there is always one.
-        self.best = [np.ones((len(resources) + 1, _CELLS + 1, len(weights)))]
+        self.best = [np.zeros((len(resources) + 1, _CELLS + 1, len(weights)))]
         for curves, uses in zip(self.curves[:0:-1], self.uses[:0:-1], strict=True):
-            later, best = self.best[0], np.zeros_like(self.best[0])
+            later, best = self.best[0], np.full_like(self.best[0], np.inf)
             for curve, cells in zip(curves, self._cells(uses - uses.min(0), -1e-6), strict=True):
                 for k, taken in enumerate([*cells, 0]):
                     ahead = best[k, taken:]
-                    np.maximum(ahead, curve * later[k, : len(ahead)], out=ahead)
+                    np.minimum(ahead, curve + later[k, : len(ahead)], out=ahead)
             self.best.insert(0, best)
 
     def _cells(self, amounts: Numbers, margin: float) -> Numbers:
@@ -63,7 +65,7 @@ class Products:
     def search(self, boxes: Boxes) -> Iterator[float]:
         count, resources = boxes.current()[1].shape
         empty = np.zeros((count, 0), dtype=int), np.zeros((count, resources))
-        start = np.ones((count, len(self.measure.weights)))
+        start = np.zeros((count, len(self.measure.weights)))
         stack = [_Partial(np.zeros(count), np.arange(count), *empty, start)]
         while stack:
             partial = stack.pop()
@@ -87,12 +89,12 @@ class Products:
         spare = room[partial.box, None] - uses - self.least_after[i]
         hopeful = (partial.floor <= most_loss[partial.box])[:, None]
         parent, row = np.nonzero(hopeful & (spare >= 0).all(2))
-        curve = partial.curve[parent] * self.curves[i][row]
+        curve = partial.curve[parent] + self.curves[i][row]
         rest = self.best[i][-1, 0]
         for k, cells in enumerate(self._cells(spare[parent, row], 1e-6).T):
-            rest = np.minimum(rest, self.best[i][k, cells])
+            rest = np.maximum(rest, self.best[i][k, cells])
         with np.errstate(over="ignore"):
-            floor = self.measure.combine(Chance(curve * rest, 1 - curve * rest))[1]
+            floor = self.measure.combine(from_hazard(curve + rest))[1]
         rows = np.column_stack([partial.rows[parent], row])
         grown = _Partial(floor, partial.box[parent], rows, uses[parent, row], curve)
         order = np.argsort(floor, kind="stable")

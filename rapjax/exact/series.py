@@ -146,7 +146,7 @@ def _pass(
             if stage >= filter_at and (len(weights) <= 4 or len(index) < 5000):
                 grown = states[index // len(option)] + option[index % len(option)]
                 unbeaten = _unbeaten(grown, most[stage, 1:])
-                filter_at = stage + (1 if unbeaten.mean() < 0.85 else 4)
+                filter_at = stage + (1 if unbeaten.mean() < 0.85 or len(states) == 1 else 4)
             share = max(_WIDTHS[0], (_MOST_KEPT - kept) // 8)
             index, _, lost = _best(index[unbeaten], bound[unbeaten], min(width, share))
             floor = min(floor, lost)

@@ -15,12 +15,15 @@ _MOST_IN_A_VOTE = 20_000_000
 
 
 def build(
-    root: Block | str | None, blocks: Mapping[str, Block | str], subsystems: Sequence[str]
+    root: Block | str | None,
+    blocks: Mapping[str, Block | str],
+    subsystems: Sequence[str],
+    shocks: Mapping[str, Sequence[str]],
 ) -> Structure:
-    """Without a `root`, the subsystems are all in series."""
+    """Without a `root`, the subsystems are all in series. A shock is one, with those it fails."""
     if root is None:
         return Structure.series(len(subsystems))
-    graph = Graph(root, blocks, subsystems)
+    graph = Graph(root, blocks, subsystems, shocks)
     found = dict.fromkeys(graph.modules())
     # A module that turns out not to matter to its parent is never built.
     built, stack = dict[int, Module](), [graph.root]

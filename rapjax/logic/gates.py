@@ -35,11 +35,18 @@ class Graph:
     """Subsystems are numbered from 0, and gates after them. Like gates are one."""
 
     def __init__(
-        self, root: Block | str, blocks: Mapping[str, Block | str], subsystems: Sequence[str]
+        self,
+        root: Block | str,
+        blocks: Mapping[str, Block | str],
+        subsystems: Sequence[str],
+        shocks: Mapping[str, Sequence[str]],
     ) -> None:
         self.subsystems = len(subsystems)
         self.gates: dict[int, Gate] = {}
         self._numbers: dict[object, int] = {name: i for i, name in enumerate(subsystems)}
+        for name in dict.fromkeys(name for hit in shocks.values() for name in hit):
+            spared = [name, *(shock for shock, hit in shocks.items() if name in hit)]
+            self._numbers[name] = self._block(Block(series=[*spared]))
         for name in in_order(blocks):
             self._numbers[name] = self._block(blocks[name])
         self.root = self._block(root)

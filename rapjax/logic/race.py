@@ -15,11 +15,11 @@ from rapjax.model.structure import Module
 from rapjax.runtime import clock
 
 #: The room that every order gets in turn, in nodes. An order that overflows starts again later.
-ROOMS = (1 << 14, 1 << 21, 1 << 23, 24_000_000)
+ROOMS = (1 << 14, 1 << 21, 24_000_000)
 #: The nodes that all orders together may make in the last room.
-MAX_WORK = 60_000_000
-#: The first order is mostly the best, so it may make this many times as many nodes as the others.
-_FAVOUR = 4
+MAX_WORK = 48_000_000
+#: The first order mostly serves, so it may make this many nodes before the others begin.
+_HEAD_START = 1_000_000
 
 
 def module(root: int, gates: Mapping[int, Gate], leaves: Collection[int]) -> Module:
@@ -30,17 +30,17 @@ def module(root: int, gates: Mapping[int, Gate], leaves: Collection[int]) -> Mod
         size[number] = sum(size.get(i, 1) for i in gates[number].inputs)
     users = Counter(i for number in inner for i in gates[number].inputs)
     keys: list[Callable[[int], object]] = [
-        lambda i: -size.get(i, 1),
-        lambda i: -users[i],
         lambda i: size.get(i, 1),
+        lambda i: -users[i],
+        lambda i: -size.get(i, 1),
     ]
     orders = list(dict.fromkeys(_depth_first(root, gates, leaves, key) for key in keys))
     for room in ROOMS:
         attempts = {k: _attempt(gates, *order, room) for k, order in enumerate(orders)}
         made = dict.fromkeys(attempts, 0)
-        while attempts and sum(made.values()) < MAX_WORK:
+        while attempts and sum(made.values()) < min(MAX_WORK, 3 * room):
             clock.check("building the decision diagram")
-            k = min(attempts, key=lambda k: made[k] / (1 if k else _FAVOUR))
+            k = min(attempts, key=lambda k: made[k] - _HEAD_START * (k == 0))
             try:
                 made[k] = next(attempts[k])
             except boolean.Full:

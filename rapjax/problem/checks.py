@@ -12,9 +12,10 @@ from rapjax.model import usage
 from rapjax.problem import formula
 from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
-from rapjax.problem.part import Part
+from rapjax.problem.part import Part, Range
 from rapjax.problem.schema import Statement
 from rapjax.problem.structure import Block, in_order, names_in
+from rapjax.problem.subsystem import AgeingSwitch
 
 MAX_RESOURCES = 200
 TARGETS = {
@@ -29,6 +30,7 @@ _GIVE_TIME = "give it in hours or with a unit, as in mission_time=8760 or missio
 def problem(spec: Statement) -> None:
     found = []
     checks: list[Callable[[Statement], None]] = [_names, _structure, _resources, _repairs, _goal]
+    checks += [_shocks, _demand]
     checks += [partial(_formula, resource=resource) for resource in spec.usage]
     for check in checks:
         try:
@@ -46,6 +48,12 @@ def needs_time(spec: Statement) -> str | None:
     for resource in spec.usage:
         if read := variables(spec, resource) & ({"t", "r"} if spec.repairable else {"t"}):
             return f"the formula for {resource!r} reads {max(read)}"
+    if spec.repairable and spec.measure == "reliability":
+        return "the measure is the reliability over a mission"
+    for shock in (shock for shock in spec.shocks if shock.probability is None):
+        return f"shock {shock.name!r} has a rate"
+    for each in (each for each in spec.subsystems if isinstance(each.switch, AgeingSwitch)):
+        return f"the switch of {each.name!r} ages"
     timed = (part.name for part in spec.parts if part.life_law is not None)
     name = None if spec.repairable else next(timed, None)
     return name and f"part {name!r} has a rate or a life"
@@ -130,27 +138,74 @@ def _repairs(spec: Statement) -> None:
             cause = "a repairable part needs a failure_rate, fit, mtbf, life or board instead"
             raise Mistake(cause, *trail, "reliability")
     for s, each in enumerate(spec.subsystems):
-        if not repairable and each.crews != 1:
-            raise Mistake("needs parts with a repair or mttr", "subsystems", s, "crews")
+        if not repairable and (each.crews != 1 or each.crew_uses):
+            key = "crew_uses" if each.crew_uses else "crews"
+            raise Mistake("needs parts with a repair or mttr", "subsystems", s, key)
         barred = {
-            "redundancy": "warm" in each.redundancy and "is active or cold, not warm",
-            "mixing": each.mixing and "cannot mix parts",
+            "redundancy": "mixed" in each.redundancy and "is active, cold or warm, not mixed",
+            "mixing": each.mixing and spec.demand is None and "cannot mix parts",
             "coverage": each.coverage and "takes no coverage",
             "switch": each.switch != 1 and "takes no switch",
         }
         for field, rule in barred.items():
             if repairable and rule:
                 raise Mistake(f"a repairable subsystem {rule}", "subsystems", s, field)
-    if repairable and spec.measure == "reliability":
-        raise Mistake("with repairs the measure is availability or mttff", "measure")
     if not repairable and spec.measured_by != "reliability":
         raise Mistake(f"{spec.measure} needs parts with a repair or mttr", "measure")
     for block, trail in spec.members() if repairable else ():
         if isinstance(block, Block) and block.negated is not None:
             raise Mistake("`not` is not modelled with repairs", *trail)
-        redundant = isinstance(block, Block) and block.needed < len(block.children)
-        if spec.measure == "mttff" and redundant:
-            raise Mistake("the measure mttff is for series systems only", *trail)
+    if repairable and spec.measure == "reliability":
+        _series_only(spec, "the reliability over a mission with repairs")
+
+
+def _series_only(spec: Statement, what: str) -> None:
+    for block, trail in spec.members():
+        if isinstance(block, Block) and (block.negated or block.needed < len(block.children)):
+            raise Mistake(f"{what} is modelled for series systems only", *trail)
+
+
+def _shocks(spec: Statement) -> None:
+    names = dict.fromkeys(each.name for each in spec.subsystems)
+    check_distinct([shock.name for shock in spec.shocks], "shocks")
+    for i, shock in enumerate(spec.shocks):
+        if spec.repairable or spec.demand is not None:
+            other = "repairs" if spec.repairable else "a demand"
+            raise Mistake(f"there is no model of shocks with {other}", "shocks")
+        if shock.name in names or shock.name in spec.blocks:
+            raise Mistake("a subsystem or block has this name too", "shocks", i, "name")
+        for j, name in enumerate(shock.fails):
+            if name not in names:
+                cause = f"unknown subsystem {name!r}; {nearest(name, names)}"
+                raise Mistake(cause, "shocks", i, "fails", j)
+
+
+def _demand(spec: Statement) -> None:
+    for part, trail in _parts(spec):
+        if spec.demand is None and part.capacity is not None:
+            raise Mistake("has no effect without a `demand`", *trail, "capacity")
+        if spec.demand is not None and part.capacity is None:
+            raise Mistake("there is a demand, so every part needs a `capacity`", *trail)
+        if spec.demand is not None and isinstance(part.reliability, Range):
+            raise Mistake("there is no model of a demand with a range", *trail, "reliability")
+    if spec.demand is None:
+        return
+    if not any(spec.levels):
+        raise Mistake("needs a level above 0 that has a share above 0", "demand")
+    if spec.repairable and spec.measured_by != "availability":
+        raise Mistake("with a demand and repairs, the measure is availability", "measure")
+    _series_only(spec, "a demand")
+    for s, each in enumerate(spec.subsystems):
+        barred = {
+            "required": each.required != 1 and "the demand says how many units are needed",
+            "redundancy": each.redundancy != ["active"] and "all units are active",
+            "coverage": each.coverage and "there is no model of coverage",
+            "crews": each.crews != 1 and "each unit has a crew of its own",
+            "crew_uses": each.crew_uses and "each unit has its own crew, so add this to its uses",
+        }
+        for field, rule in barred.items():
+            if rule:
+                raise Mistake(f"with a demand, {rule}", "subsystems", s, field)
 
 
 def _goal(spec: Statement) -> None:

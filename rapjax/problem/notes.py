@@ -23,6 +23,12 @@ def notes_on(problem: Statement) -> Iterator[str]:
             else "every part is given by its reliability"
         )
         yield f"mission_time has no effect: {reason}."
+    sharing = [own for own in problem.subsystems if "crews" not in own.model_fields_set]
+    if problem.simulated and (names := [repr(own.name) for own in sharing if own.units.max > 1]):
+        yield (
+            f"The units of {listed(names)} share one repair crew, the default. Handbook formulas "
+            "assume a crew for each unit; set `crews` to say how many there are."
+        )
     yield from _on_rates(problem)
     yield from _on_formulas(problem)
     for block, _ in problem.members():

@@ -23,7 +23,16 @@ from rapjax.problem.fields import (
 )
 from rapjax.problem.messages import Mistake
 
-SOURCES = ("reliability", "unreliability", "failure_rate", "fit", "mtbf", "life", "board")
+SOURCES = (
+    "reliability",
+    "unreliability",
+    "failure_rate",
+    "fit",
+    "mtbf",
+    "life",
+    "board",
+    "observed",
+)
 
 
 class Distribution(Spec):
@@ -65,6 +74,23 @@ class Range(Spec):
         return self
 
 
+class Observed(Spec):
+    """Field data. By Jeffreys' prior, the rate is gamma, with this `shape` and the rate `hours`."""
+
+    failures: NonNegative
+    hours: Hours
+
+    @model_validator(mode="after")
+    def _counted(self) -> Self:
+        if not self.failures.is_integer():
+            raise Mistake(f"expected a whole number, not {self.failures:g}", "failures")
+        return self
+
+    @property
+    def shape(self) -> float:
+        return self.failures + 0.5
+
+
 class Part(Spec):
     name: Name
     reliability: (
@@ -77,6 +103,9 @@ class Part(Spec):
     mtbf: Hours | None = None
     life: Distribution | None = None
     board: Board | None = None
+    observed: Observed | None = None
+    error_factor: Annotated[Number, Field(ge=1, le=1000)] = 1.0
+    capacity: Positive | None = None
     repair: Distribution | None = None
     mttr: Hours | None = None
     uses: dict[Name, NonNegative] = Field(default_factory=dict)
@@ -91,13 +120,28 @@ class Part(Spec):
             raise Mistake(f"give exactly one of {' and '.join(given)}", given[1])
         if self.repair is not None and self.mttr is not None:
             raise Mistake("give repair or mttr, not both", "mttr")
+        if self.error_factor > 1 and self.observed is not None:
+            raise Mistake("observed failures have their own uncertainty; remove it", "error_factor")
+        varying = self.life is not None and self.life.distribution != "exponential"
+        if self.error_factor > 1 and (varying or isinstance(self.reliability, Range)):
+            what = "a life that is not exponential" if varying else "a range of reliabilities"
+            raise Mistake(f"is not modelled for {what}", "error_factor")
+        if self.uncertain and self.repair_law is not None:
+            key = "observed" if self.observed else "error_factor"
+            raise Mistake("an uncertain rate is not modelled with repairs", key)
         return self
+
+    @property
+    def uncertain(self) -> bool:
+        return self.error_factor > 1 or self.observed is not None
 
     @property
     def life_law(self) -> Law | None:
         """None for a part given by its reliability or unreliability alone."""
         if self.life is not None:
             return self.life.law
+        if self.observed is not None:
+            return Law("exponential", (self.observed.hours / self.observed.shape,))
         if self.mtbf is not None:
             return Law("exponential", (self.mtbf,))
         rate = self.failure_rate if self.fit is None else self.fit * 1e-9

@@ -4,16 +4,21 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from rapjax.model.redundancy import MODELS, STRATEGIES
 from rapjax.problem.fields import (
+    BY_SHAPE,
     AnyCase,
     Count,
+    Fit,
     Flag,
+    Hours,
     Name,
+    NonNegative,
     PositiveCount,
     Probability,
+    Rate,
     Spec,
     check_distinct,
     check_keys,
@@ -33,16 +38,50 @@ class Units(Spec):
     max: Count
 
 
+class Crews(Spec):
+    min: PositiveCount = 1
+    max: PositiveCount
+
+
+class AgeingSwitch(Spec):
+    failure_rate: Rate | None = None
+    fit: Fit | None = None
+    mtbf: Hours | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if sum(value is not None for value in vars(self).values()) != 1:
+            raise Mistake("a switch that ages needs exactly one of failure_rate, fit, mtbf")
+        return self
+
+    @property
+    def rate(self) -> float:
+        return 1 / self.mtbf if self.mtbf else self.failure_rate or (self.fit or 0) * 1e-9
+
+
+_ALWAYS = Discriminator(lambda value: "*" if str(value).strip().lower() == "always" else "scalar")
+Mixing = Annotated[
+    Annotated[Flag, Tag("scalar")] | Annotated[Literal["always"], AnyCase, Tag("*")], _ALWAYS
+]
+Switch = Annotated[
+    Annotated[Probability, Tag("scalar")] | Annotated[AgeingSwitch, Tag("{}")], BY_SHAPE
+]
+
+
 class Subsystem(Spec):
     name: Name
     required: PositiveCount = 1
     units: Units
     redundancy: list[Annotated[Strategy, AnyCase]] = Field(default=["active"], min_length=1)
-    switch: Probability = 1.0
+    switch: Switch = 1.0
     coverage: list[Probability] = Field(default_factory=list, fail_fast=True)
     dormancy: Probability | None = None
-    mixing: Flag = False
-    crews: PositiveCount = 1
+    mixing: Mixing = False
+    common_cause: Probability | None = None
+    crews: Annotated[
+        Annotated[PositiveCount, Tag("scalar")] | Annotated[Crews, Tag("{}")], BY_SHAPE
+    ] = 1
+    crew_uses: dict[Name, NonNegative] = Field(default_factory=dict)
     parts: list[Part] = Field(min_length=1)
 
     @model_validator(mode="before")
@@ -76,18 +115,70 @@ class Subsystem(Spec):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         _check(self)
+        if unmodelled := self.unmodelled():
+            raise unmodelled
         return self
 
     @property
     def fixed(self) -> bool:
         """Whether there is only one way to fit it."""
         alone = len(self.parts) == len(self.redundancy) == 1 and self.units.min == self.units.max
+        alone = alone and len(self.allotments(self.redundancy[0], self.units.max)) == 1
         return alone and not isinstance(self.parts[0].reliability, Range)
+
+    def allots(self, strategy: str) -> str | None:
+        """The design's key for the further number that is a decision, if there is one."""
+        if MODELS[strategy].chooses_active:
+            return "active"
+        return "crews" if isinstance(self.crews, Crews) else None
+
+    def allotments(self, strategy: str, units: int) -> range:
+        """What that number can be."""
+        if MODELS[strategy].chooses_active:
+            return range(min(1, units), units + 1)
+        return (
+            range(self.crews.min, self.crews.max + 1) if isinstance(self.crews, Crews) else range(1)
+        )
+
+    def crews_with(self, allotted: Any) -> Any:
+        return allotted if isinstance(self.crews, Crews) else self.crews
+
+    def unmodelled(self) -> Mistake | None:
+        """The first combination of its keys that has no model."""
+        lives = {part.life.distribution for part in self.parts if part.life} - {"exponential"}
+        ranged = any(isinstance(part.reliability, Range) for part in self.parts)
+        ageing, unlike = isinstance(self.switch, AgeingSwitch), self.mixes("cold")
+        unlike, warm = unlike and "cold" in self.redundancy, "warm" in self.redundancy
+        several = self.required > 1
+        by_turns = {"a range of reliabilities": ranged, "a fixed life": "fixed" in lives}
+        cases: dict[tuple[str, str, bool], Mapping[str, object]] = {
+            ("redundancy", "mixed standby", "mixed" in self.redundancy): by_turns
+            | {"more than one unit required": several},
+            ("mixing", "unlike parts in standby", unlike): by_turns
+            | {
+                "more than one unit required": several,
+                "a common cause": self.common_cause,
+                "uncertain rates": any(part.uncertain for part in self.parts),
+            },
+            ("switch", "a switch that ages", ageing): by_turns
+            | {"warm standby": warm, "several required units that wear out": several and lives},
+            ("common_cause", "a common cause", bool(self.common_cause)): {
+                "a fixed life": "fixed" in lives,
+                "repairs": self.parts[0].repair_law,
+                "gamma or lognormal lives in warm standby, or in standby with several required": (
+                    lives - {"weibull"} and (warm or (several and "cold" in self.redundancy))
+                ),
+            },
+        }
+        for (key, what, stated), others in cases.items():
+            for other in (other for other, holds in others.items() if stated and holds):
+                return Mistake(f"there is no model of {what} with {other}", key)
+        return None
 
     def mixes(self, strategy: str | None = None) -> bool:
         """Whether unlike parts can be fitted together under a strategy, or under any."""
         strategies = self.redundancy if strategy is None else [strategy]
-        return self.mixing and len(self.parts) > 1 and any(MODELS[s].mixes for s in strategies)
+        return len(self.parts) > 1 and any(self.mixing in MODELS[s].mixes for s in strategies)
 
 
 def _check(spec: Subsystem) -> None:
@@ -105,8 +196,13 @@ def _check(spec: Subsystem) -> None:
         raise Mistake("applies to warm standby only; remove it or set redundancy", "dormancy")
     if strategies == ["active"] and spec.switch != 1:
         raise Mistake("applies to cold or warm standby only; remove it or set redundancy", "switch")
-    if "active" not in strategies and spec.mixing:
-        raise Mistake("applies to active redundancy only; remove it or allow active", "mixing")
+    if spec.mixing and not any(spec.mixing in MODELS[s].mixes for s in strategies):
+        if spec.mixing == "always":
+            raise Mistake("applies to active and cold redundancy only", "mixing")
+        advice = "remove it or allow active" + ", or write `always`" * ("cold" in strategies)
+        raise Mistake(f"applies to active redundancy only; {advice}", "mixing")
+    if isinstance(spec.crews, Crews) and spec.crews.min > spec.crews.max:
+        raise Mistake(f"min {spec.crews.min} is above max {spec.crews.max}", "crews", "min")
     check_distinct([part.name for part in spec.parts], "parts")
     owners = {resource: part.name for part in spec.parts[::-1] for resource in part.uses}
     for p, part in enumerate(spec.parts):

@@ -121,7 +121,7 @@ def _evidence(cell: Cell, field: str | None) -> str | None:
         return None
     if point is None or comma is None:
         return "," if point is None else "."
-    if field and headers.COLUMNS[field][0] == "chance":  # which never runs into thousands
+    if field and headers.KINDS[field] == "chance":  # which never runs into thousands
         return "." if point < comma else ","
     return "$" if cell.text.startswith(("$", "£")) and "," in written.digits else "either"
 

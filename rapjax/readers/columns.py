@@ -40,7 +40,7 @@ class Layout(NamedTuple):
     notes: list[str]
 
 
-def find(grid: Grid, limited: Collection[str]) -> Layout:
+def find(grid: Grid, limited: Collection[str], demanded: bool) -> Layout:
     """A column named in `limited` is a resource, whatever it looks like."""
     early = islice(grid.rows.items(), headers.SEARCHED)
     found = {r: headers.fields_in(cell.text for cell in row.values()) for r, row in early}
@@ -66,6 +66,10 @@ def find(grid: Grid, limited: Collection[str]) -> Layout:
         for c, cell in row.items():
             if not cell.void:
                 filled.setdefault(c, {})[r] = cell
+    unknown = {
+        c: h for c, h in named.items() if not h.field and _mostly_numbers([*filled[c].values()])
+    }
+    named |= headers.conditional(unknown, demanded)
     for c in sorted(filled):
         if c in named:
             wanted = squeezed(headers.resource(named[c])) in map(squeezed, limited)
@@ -91,7 +95,7 @@ def _take_units_row(grid: Grid, layout: Layout, named: dict[int, headers.Header]
         if c in named and cell != grid.rows[layout.top][c] and not cell.void
     }
     numeric = {c: unit for c, unit in units.items() if named[c].field not in ("subsystem", "part")}
-    kinds = {c: headers.COLUMNS[field][0] for c in numeric if (field := named[c].field)}
+    kinds = {c: headers.KINDS[field] for c in numeric if (field := named[c].field)}
     understood = [
         c
         for c, unit in numeric.items()
@@ -202,7 +206,7 @@ def _check_complete(grid: Grid, layout: Layout) -> None:
 def _check_title(grid: Grid, layout: Layout) -> None:
     """A unit stated above the header would otherwise be lost."""
     for field, column in layout.known.items():
-        kind = headers.COLUMNS[field][0]
+        kind = headers.KINDS[field]
         if column.unit or kind not in ("rate", "time"):
             continue
         for r, row in islice(grid.rows.items(), headers.SEARCHED):

@@ -45,9 +45,9 @@ FORMATS = (
 SUFFIXES = (*(suffix for each in FORMATS for suffix in each.suffixes), ".txt")
 
 
-def read(path: Path, options: Options, limited: Sequence[str]) -> Reading:
+def read(path: Path, options: Options, limited: Sequence[str], demanded: bool) -> Reading:
     """A problem's file, named after the file unless it has a name. `limited` are resources."""
-    file = File(path, options, limited)
+    file = File(path, options, limited, demanded)
     known = [each for each in FORMATS if file.content.startswith(each.magic)]
     known += [each for each in FORMATS if path.suffix.lower() in each.suffixes]
     chosen = known[0] if known else next(each for each in FORMATS if each.resembles(file))

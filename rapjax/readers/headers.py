@@ -1,7 +1,7 @@
 """What the text of a column's header means."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -35,6 +35,15 @@ COLUMNS: dict[str, tuple[quantities.Kind | None, str]] = {
     "repair": (None, ""),
     "mttr": ("time", ""),
 }
+#: Headers that may as well be remarks or resources. They count only where `conditional` says.
+_CONDITIONAL: dict[str, tuple[quantities.Kind | None, str]] = {
+    "common_cause": ("chance", "beta_factor"),
+    "error_factor": ("number", ""),
+    "failures": ("count", "observed_failures"),
+    "hours": ("time", "observed_hours operating_hours"),
+    "capacity": ("number", ""),
+}
+KINDS = {field: kind for field, (kind, _) in (COLUMNS | _CONDITIONAL).items()}
 SOURCES = ("reliability", "failure_rate", "fit", "mtbf", "life")
 #: Headers that name the part if there is no `part` column.
 STAND_INS = ("component", "name", "model", "partnumber", "partno")
@@ -108,6 +117,24 @@ def parse(text: str) -> Header:
     return Header(None, name, quantities.tidy(unit))
 
 
+def conditional(numeric: Mapping[int, Header], demanded: bool) -> dict[int, Header]:
+    """Of unknown columns of numbers, those that are fields after all, in this company."""
+    names = {
+        squeezed(name): field
+        for field, (_, others) in _CONDITIONAL.items()
+        for name in (field, *others.split())
+    }
+    found = {c: names[squeezed(h.name)] for c, h in numeric.items() if squeezed(h.name) in names}
+    observed = {"failures", "hours"} <= {*found.values()}
+    counts = {"failures": observed, "hours": observed, "capacity": demanded}
+    # A capacity's unit is that of the demand, whatever it is.
+    return {
+        c: Header(field, numeric[c].name, numeric[c].unit * (field != "capacity"))
+        for c, field in found.items()
+        if counts.get(field, True)
+    }
+
+
 def _field(name: str) -> str | None:
     """Punctuation is passed over, but not a sign such as %, which may be a unit."""
     plain = re.fullmatch(r"[-\w .,:*#()\[\]]*", quantities.tidy(name))
@@ -126,7 +153,7 @@ def fields_in(texts: Iterable[str]) -> set[str]:
 
 
 def is_complete(fields: Collection[str]) -> bool:
-    return any(source in fields for source in SOURCES)
+    return any(source in fields for source in (*SOURCES, "failures"))
 
 
 def resource(header: Header) -> str:

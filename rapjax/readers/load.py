@@ -32,6 +32,7 @@ def load(
     mission_time: float | str | None = None,
     limits: Limits | None = None,
     goal: Mapping[str, Any] | None = None,
+    demand: float | Sequence[Mapping[str, float]] | None = None,
     every: Mapping[str, Any] | None = None,
     subsystems: Mapping[str, Any] | None = None,
     encoding: str | None = None,
@@ -48,6 +49,7 @@ def load(
         mission_time: Hours, or text such as "3 years", in place of the problem's own.
         limits: By resource, in place of the problem's own; None lifts one.
         goal: Keys of the goal to set, as in {"minimise": "cost", "reliability": 0.999}.
+        demand: A level, or levels with their shares, in place of the problem's own.
         every: Keys to set in every subsystem or part that can take them.
         subsystems: Keys to set by name, as in {"pump": {"parts": {"premium": {"mtbf": 9000}}}}.
         encoding: The code page of a text file that does not show its own.
@@ -61,28 +63,31 @@ def load(
         raise InputError(f"limits: expected a mapping of resource to limit, not {shown(limits)}")
     limits = limits or {}
     aimed_at = [str(goal["minimise"])] if isinstance(goal, Mapping) and "minimise" in goal else []
-    time = {}
+    stated: dict[str, Any] = {} if demand is None else {"demand": demand}
+    if isinstance(source, Problem) and demand is not None:
+        source = source.to_dict()
     if mission_time is not None:
-        time["mission_time"] = _checked(Hours, "mission_time", mission_time)
+        stated["mission_time"] = _checked(Hours, "mission_time", mission_time)
     folder = Path()
-    if (
-        isinstance(source, list | tuple)
-        and source
-        and all(isinstance(s, str | PathLike) for s in source)
-    ):
+    if isinstance(source, list | tuple):
+        if not source or not all(isinstance(s, str | PathLike) and Path(s).suffix for s in source):
+            raise InputError(
+                f"a problem is a name, a path, a dict or a list of Open-PSA files, not {shown(source)}"
+            )
         source = {"name": Path(source[0]).stem, "structure": {"fault_tree": {"file": source}}}
     if isinstance(source, Problem | Mapping):
         options.allow("a problem that is not in a file")
         reading = Reading(source, lambda trail: "")
     else:
         path = _find(source)
-        reading, folder = formats.read(path, options, [*map(str, limits), *aimed_at]), path.parent
+        named, folder = [*map(str, limits), *aimed_at], path.parent
+        reading = formats.read(path, options, named, demand is not None)
     if isinstance(source, Problem):
         if top is not None:
             raise InputError("the option `top` does not apply to a problem that is already loaded")
-        problem = source.model_copy(update=time) if time else source
+        problem = source.model_copy(update=stated) if stated else source
     else:
-        reading = linked.expanded(_as_mapping(_unwrapped(reading), time), folder, options)
+        reading = linked.expanded(_as_mapping(_unwrapped(reading), stated), folder, options)
         problem = _validate(reading, limits)
     if any(own is not None and own != {} for own in (goal, every, subsystems)):
         data = changes.changed(problem.to_dict(), every, subsystems, goal)
@@ -126,13 +131,13 @@ def _unwrapped(reading: Reading) -> Reading:
     return Reading(data["problem"], lambda trail: reading.place(("problem", *trail)))
 
 
-def _as_mapping(reading: Reading, time: Mapping[str, float]) -> Reading:
+def _as_mapping(reading: Reading, stated: Mapping[str, Any]) -> Reading:
     where = reading.place(()) or "problem"
     if not isinstance(reading.data, Mapping):
         cause = f"expected keys and values, `subsystems` among them, not {shown(reading.data)}"
         raise InputError(f"{where}: {cause}")
     size.check(reading.data, where)
-    return reading._replace(data={**reading.data, **time})
+    return reading._replace(data={**reading.data, **stated})
 
 
 def _validate(reading: Reading, limits: Limits) -> Problem:

@@ -16,6 +16,8 @@ def assembled(
 
     The resources in `line_totals` are for a whole row already.
     """
+    if any(part.uncertain or part.capacity for part, _ in pieces):
+        return None
     unit: dict[str, Any] = {"name": name, "uses": {}}
     for resource in dict.fromkeys(resource for part, _ in pieces for resource in part.uses):
         each = (p.uses.get(resource, 0) * (1 if resource in line_totals else n) for p, n in pieces)

@@ -26,7 +26,7 @@ class Sheet:
         numeric: dict[Column, str | None] = {
             column: field
             for field, column in layout.known.items()
-            if headers.COLUMNS[field][0] or field in cells.DISTRIBUTIONS
+            if headers.KINDS[field] or field in cells.DISTRIBUTIONS
         }
         numeric |= dict.fromkeys(layout.resources.values())
         entries = ((r, c.at, field) for c, field in numeric.items() for r in self.filled(c))
@@ -71,7 +71,7 @@ class Sheet:
 
     def value(self, r: int, column: Column) -> Any:
         """Of a filled cell in a known column."""
-        kind, cell = headers.COLUMNS[column.name][0], self.layout.body[r][column.at]
+        kind, cell = headers.KINDS[column.name], self.layout.body[r][column.at]
         with self.grid.going_on(), self._at(r, column):
             if column in self.faulty:
                 return UNREAD
@@ -122,7 +122,7 @@ class Sheet:
             raise self.grid.error(r, column.at, f"{printable(column.title)}: {cause}") from None
 
     def _check_unit(self, column: Column) -> None:
-        kind = headers.COLUMNS[column.name][0]
+        kind = headers.KINDS[column.name]
         with self._at(self.layout.top, column):
             if column.unit and column.name in cells.DISTRIBUTIONS:
                 raise InputError("give a distribution's unit in its cell, as in scale=3 years")
@@ -160,7 +160,7 @@ class Sheet:
         if self.layout.known.get(column.name) != column:
             unit = self.units[column.name]
             return f"the resource {shown(column.name)}" + (unit and f", in {printable(unit)}")
-        kind = headers.COLUMNS[column.name][0]
+        kind = headers.KINDS[column.name]
         if kind not in _OWN_UNITS:
             return column.name
         units = {cells.unit_of(cell) or column.unit for cell in self.filled(column).values()}

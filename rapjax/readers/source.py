@@ -70,7 +70,15 @@ class Options(NamedTuple):
 class File:
     """`limited` are the resources that the user has named, which a table must not pass over."""
 
-    def __init__(self, path: Path, options: Options | None = None, limited: Sequence[str] = ()):
+    def __init__(
+        self,
+        path: Path,
+        options: Options | None = None,
+        limited: Sequence[str] = (),
+        demanded: bool = False,
+    ) -> None:
+        #: Whether a demand is given, which makes a table's `Capacity` more than a resource.
+        self.demanded = demanded
         self.path, self.options, self.limited = path, options or Options(), limited
         self.name, self.content = printable(str(path)), read_bytes(path)
         #: On its encoding, once its text has been read.

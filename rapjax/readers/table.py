@@ -15,7 +15,7 @@ from rapjax.readers.mistakes import together
 from rapjax.readers.sheet import Sheet
 from rapjax.readers.source import File, Reading
 
-_OF_PART = (*headers.SOURCES, "repair", "mttr")
+_OF_PART = (*headers.SOURCES, "repair", "mttr", "error_factor", "failures", "hours", "capacity")
 _RANGE = {"min_units": "min", "max_units": "max"}
 _DEFAULTS = {"min_units": "required", "redundancy": "active", "mixing": "no"} | dict.fromkeys(
     ("required", "switch", "coverage", "crews"), "1"
@@ -39,7 +39,9 @@ _REDUNDANT = (
 
 def read(grid: Grid, file: File) -> Reading:
     try:
-        sheet = Sheet(grid, columns.find(grid, file.limited), file.options.decimal_mark)
+        sheet = Sheet(
+            grid, columns.find(grid, file.limited, file.demanded), file.options.decimal_mark
+        )
         table = _Table(sheet, file.options.rows)
     except InputError as error:
         raise together([*grid.mistakes, error]) from None
@@ -160,7 +162,9 @@ class _Table:
             self.put_in_series(name, rows, settings, pieces)
         else:
             cause = f"the pieces of {shown(name)} cannot be summed into a unit to duplicate"
-            advice = "give the whole unit in one row, or every piece by a constant rate"
+            advice = (
+                "give the whole unit in one row, or every piece by a constant rate that is certain"
+            )
             raise self.grid.error(rows[0], None, f"{cause}; {advice}")
 
     def all_needed(self, settings: dict[str, Any], pieces: list[_Piece]) -> bool:
@@ -232,6 +236,8 @@ class _Table:
             own = (*trail, "parts", p)
             self.origins |= {own: (r, None), (*own, "name"): (r, named.at if named else None)}
             self.origins |= {(*own, f): (r, self.known[f].at) for f in _OF_PART if f in self.known}
+            observed = self.known.keys() & {"failures", "hours"}
+            self.origins |= {(*own, "observed", f): (r, self.known[f].at) for f in observed}
             self.origins |= {(*own, "uses", k): (r, c.at) for k, c in self.layout.resources.items()}
 
     def settings(self, name: str, rows: list[int]) -> dict[str, Any]:
@@ -290,9 +296,13 @@ class _Table:
         part: dict[str, Any] = {"name": sheet.name(r, known.get("part")) or subsystem}
         own = [known[field] for field in _OF_PART if field in known]
         part |= {c.name: sheet.value(r, c) for c in own if sheet.cell(r, c)}
-        if quantity != 0 and part.keys().isdisjoint(headers.SOURCES):
-            sources = " or ".join(field for field in headers.SOURCES if field in known)
-            part[own[0].name] = self.object(r, own[0].at, f"the part has no {sources}")
+        if observed := {key: part.pop(key) for key in ("failures", "hours") if key in part}:
+            part["observed"] = observed
+        if quantity != 0 and part.keys().isdisjoint((*headers.SOURCES, "observed")):
+            sources = " or ".join(f for f in (*headers.SOURCES, "failures") if f in known)
+            first = next(known[f] for f in (*headers.SOURCES, "failures") if f in known)
+            key = first.name if first.name in headers.SOURCES else "failure_rate"
+            part[key] = self.object(r, first.at, f"the part has no {sources}")
         amounts = self.layout.resources.items()
         part["uses"] = {name: sheet.amount(r, c) for name, c in amounts if sheet.cell(r, c)}
         return _Piece(r, part, quantity)

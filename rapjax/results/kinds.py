@@ -22,6 +22,8 @@ class Entry(TypedDict):
     redundancy: str
     units: dict[str, int]
     part_reliability: NotRequired[dict[str, float]]
+    active: NotRequired[int]
+    crews: NotRequired[int]
 
 
 class Figures(Record):
@@ -58,6 +60,12 @@ class DesignResult(Figures, _WithoutDesign, tasks=("solve", "evaluate")):
     importance: dict[str, dict[str, float]]
     cut_sets: list[dict[str, Any]]
     gates: dict[str, Any]
+    uncertainty: dict[str, Any]
+    if_common_cause: dict[str, float]
+    economical: dict[str, Any]
+    demand: list[dict[str, float]]
+    expected_shortfall: float
+    capacity: dict[str, list[float]]
     mttf: float | None
     over_time: dict[str, list[float]]
     unavailability_interval: list[float]

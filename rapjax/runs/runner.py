@@ -133,9 +133,10 @@ class Job:
     def _designs(self, genes: ArrayLike, numbers: Numbers) -> Designs:
         fitted = self.encoded.genome.decode(np.transpose(genes))
         value, loss, uses, feasible = self.system.score_all(fitted)
-        strategy, counts, reliabilities = map(np.column_stack, zip(*fitted, strict=True))
+        strategy, counts, reliabilities, allotted = map(np.column_stack, zip(*fitted, strict=True))
         figures = np.full(len(numbers), self.seed), numbers, feasible, value, loss, uses
-        return Designs(*figures, strategy.astype(np.int8), counts.astype(np.int16), reliabilities)
+        small = strategy.astype(np.int8), counts.astype(np.int16)
+        return Designs(*figures, *small, reliabilities, allotted.astype(np.int16))
 
 
 def carry_out(jobs: Sequence[Job], finish: Callable[[Job], None] = lambda job: None) -> None:

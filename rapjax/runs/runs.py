@@ -27,6 +27,7 @@ class Designs(NamedTuple):
     strategy: Numbers  #: [designs, subsystems]
     counts: Numbers  #: [designs, the parts of all subsystems]
     reliabilities: Numbers  #: likewise; NaN where it is no variable
+    allotted: Numbers  #: [designs, subsystems]
 
     def take(self, index: Any) -> "Designs":
         return Designs(*(column[index] for column in self))
@@ -34,7 +35,12 @@ class Designs(NamedTuple):
     def by_subsystem(self, system: System) -> list[Choices]:
         edges = np.cumsum([0, *(len(own.spec.parts) for own in system.subsystems)])
         return [
-            Choices(self.strategy[:, i], self.counts[:, a:b], self.reliabilities[:, a:b])
+            Choices(
+                self.strategy[:, i],
+                self.counts[:, a:b],
+                self.reliabilities[:, a:b],
+                self.allotted[:, i],
+            )
             for i, (a, b) in enumerate(pairwise(edges))
         ]
 

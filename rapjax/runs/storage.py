@@ -41,6 +41,10 @@ def from_npz(
             raise ValueError("it belongs to other settings, or to a later version of rapjax")
 
         def designs(prefix: str) -> Designs:
+            # Files may lack this array, if none of their designs needed it.
+            arrays.setdefault(
+                f"{prefix}.allotted", 0 * arrays[f"{prefix}.strategy"].astype(np.int16)
+            )
             return Designs(*(arrays[f"{prefix}.{name}"] for name in Designs._fields))
 
         return [

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from rapjax.errors import InputError, nearest, whole_number
+from rapjax.problem.subsystem import Subsystem
 from rapjax.system.options import Choice, Choices, Design
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
 
-_KEYS = ("redundancy", "units", "part_reliability")
+_KEYS = ("redundancy", "units", "part_reliability", "active", "crews")
 
 
 def to_mapping(system: System, design: Sequence[Choice]) -> dict[str, Any]:
-    pairs = zip(system.subsystems, design, strict=True)
+    pairs = list(zip(system.subsystems, design, strict=True))[: len(system.problem.subsystems)]
     return {subsystem.spec.name: entry(subsystem, choice) for subsystem, choice in pairs}
 
 
@@ -24,7 +25,9 @@ def entry(subsystem: SubsystemModel, choice: Choice) -> dict[str, Any]:
     used = {p: subsystem.spec.parts[p].name for p, n in enumerate(choice.counts) if n}
     units = {name: int(choice.counts[p]) for p, name in used.items()}
     varied = {name: choice.reliabilities[p] for p, name in used.items() if p in subsystem.ranges}
-    fields = {"redundancy": choice.redundancy, "units": units}
+    fields: dict[str, Any] = {"redundancy": choice.redundancy, "units": units}
+    if key := subsystem.spec.allots(choice.redundancy):
+        fields[key] = int(choice.allotted)
     return fields | ({"part_reliability": varied} if varied else {})
 
 
@@ -35,8 +38,8 @@ def as_text(mapping: Mapping[str, Any]) -> str:
 
 def texts(system: System, designs: Sequence[Choices]) -> list[str]:
     """`as_text` for many designs, given by subsystem. They share most of their entries."""
-    columns = []
-    for subsystem, choices in zip(system.subsystems, designs, strict=True):
+    columns, own = [], system.subsystems[: len(system.problem.subsystems)]
+    for subsystem, choices in zip(own, designs, strict=False):
         rows = np.column_stack(choices).astype(float)
         keys = np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}")[:, 0]
         _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
@@ -54,9 +57,7 @@ def resource_columns(resources: Iterable[str], taken: Iterable[str]) -> dict[str
 
 def from_mapping(system: System, mapping: Any) -> Design:
     """Read a design and check it against the problem. What the problem fixes may be left out."""
-    _check_keys(
-        "design", mapping, [subsystem.spec.name for subsystem in system.subsystems], "subsystem"
-    )
+    _check_keys("design", mapping, [spec.name for spec in system.problem.subsystems], "subsystem")
     return tuple(
         _choice(subsystem, mapping.get(subsystem.spec.name, {})) for subsystem in system.subsystems
     )
@@ -83,7 +84,11 @@ def _choice(subsystem: SubsystemModel, given: Any) -> Choice:
             f"{spec.units.min} to {spec.units.max}"
         )
     if sum(n > 0 for n in counts) > 1 and not spec.mixes(strategy):
-        raise InputError(f"{place}.units: parts can be mixed only if active, with `mixing: true`")
+        raise InputError(
+            f"{place}.units: parts can be mixed only if active, with `mixing: true`; or if cold, "
+            "with `mixing: always`"
+        )
+    allotted = _allotted(spec, given, strategy, sum(counts))
     place += ".part_reliability"
     stated = _by_part(subsystem, place, given.get("part_reliability", {}))
     reliabilities: list[float | None] = [None] * len(counts)
@@ -96,7 +101,21 @@ def _choice(subsystem: SubsystemModel, given: Any) -> Choice:
             reliabilities[p] = float(value)
         elif p not in subsystem.ranges and part.name in stated:
             raise InputError(f"{place}.{part.name}: the problem fixes this part's reliability")
-    return Choice(strategy, counts, tuple(reliabilities))
+    return Choice(strategy, counts, tuple(reliabilities), allotted)
+
+
+def _allotted(spec: Subsystem, given: Mapping[str, Any], strategy: str, units: int) -> int:
+    place, key, numbers = (
+        f"design.{spec.name}",
+        spec.allots(strategy),
+        spec.allotments(strategy, units),
+    )
+    for other in given.keys() & {"active", "crews"} - {key}:
+        raise InputError(f"{place}.{other}: the problem does not make this a decision here")
+    number = given.get(key or "", numbers[0] if len(numbers) == 1 else None)
+    if isinstance(number, bool) or number not in numbers:
+        raise InputError(f"{place}.{key}: give a whole number from {numbers[0]} to {numbers[-1]}")
+    return int(number)
 
 
 def _by_part(subsystem: SubsystemModel, place: str, value: Any) -> Mapping[str, Any]:

@@ -18,7 +18,8 @@ MAX_WORK = 2e9
 def size(spec: Subsystem) -> int:
     parts = len(spec.parts)
     return sum(
-        math.comb(n + parts - 1, n) if n == 0 or spec.mixes(strategy) else parts
+        (math.comb(n + parts - 1, n) if n == 0 or spec.mixes(strategy) else parts)
+        * len(spec.allotments(strategy, n))
         for strategy in spec.redundancy
         for n in range(spec.units.min, spec.units.max + 1)
     )
@@ -39,13 +40,16 @@ def every(spec: Subsystem) -> Choices:
             f"(the limit is {MAX_OPTIONS:,}, less with very many units or parts); lower its "
             "max units, or use task=search, which needs no table"
         )
-    parts, strategies, blocks = len(spec.parts), [], []
+    parts, strategies, blocks, allotted = len(spec.parts), [], [], []
     for strategy in spec.redundancy:
         for n in range(spec.units.min, spec.units.max + 1):
             mixed = n == 0 or spec.mixes(strategy)
-            blocks.append(_shares(n, parts) if mixed else n * np.eye(parts, dtype=np.int32))
+            counts = _shares(n, parts) if mixed else n * np.eye(parts, dtype=np.int32)
+            numbers = spec.allotments(strategy, n)
+            blocks.append(np.repeat(counts, len(numbers), axis=0))
+            allotted.append(np.tile(numbers, len(counts)))
             strategies.append(np.full(len(blocks[-1]), STRATEGIES.index(strategy)))
-    return Choices.discrete(np.concatenate(strategies), np.concatenate(blocks))
+    return Choices.discrete(*map(np.concatenate, (strategies, blocks, allotted)))
 
 
 def _shares(total: int, parts: int) -> Numbers:

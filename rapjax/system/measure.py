@@ -10,7 +10,7 @@ from rapjax.model.arrays import Chance, Numbers
 from rapjax.model.diagram import DOWN, UP
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.usage import SLACK
-from rapjax.problem.schema import Goal
+from rapjax.problem.schema import Goal, Statement
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +66,19 @@ class Measure:
         return loss
 
 
+class Demand(Measure):
+    """The chance of meeting the demand, whose levels are the axis, and their shares its weights."""
+
+    scalar = False
+
+    @staticmethod
+    def loss(reached: Numbers, weights: Numbers) -> Numbers:
+        return reached @ weights
+
+    def combine(self, whole: Chance) -> tuple[Numbers, Numbers]:
+        return np.minimum(whole.up @ self.weights, 1.0), np.minimum(whole.down @ self.weights, 1.0)
+
+
 class MeanTime(Measure):
     """The mean time to first failure: the area under a survival curve, whose axis is time."""
 
@@ -105,3 +118,9 @@ MEASURES: dict[str, type[Measure]] = {
     "availability": Measure,
     "mttff": MeanTime,
 }
+
+
+def measure_of(problem: Statement) -> Measure:
+    if not problem.levels:
+        return MEASURES[problem.measured_by](problem.measured_by)
+    return Demand(problem.measured_by, np.array(list(problem.levels.values())))

@@ -22,6 +22,8 @@ class Choice(NamedTuple):
     counts: tuple[int, ...]
     #: None where the part's reliability is not a variable, or the part is not in use.
     reliabilities: tuple[float | None, ...]
+    #: The units that start active, or the crews, where that is a decision; else 0.
+    allotted: int = 0
 
 
 Design: TypeAlias = tuple[Choice, ...]
@@ -33,28 +35,31 @@ class Choices(NamedTuple):
     strategy: Int[np.ndarray, " choices"]  #: an index into STRATEGIES
     counts: Int[np.ndarray, "choices parts"]
     reliabilities: Float[np.ndarray, "choices parts"]  #: NaN where a `Choice` has None
+    allotted: Int[np.ndarray, " choices"]
 
     @classmethod
-    def discrete(cls, strategy: Numbers, counts: Numbers) -> Self:
-        return cls(strategy, counts, np.broadcast_to(np.nan, counts.shape))
+    def discrete(cls, strategy: Numbers, counts: Numbers, allotted: Numbers) -> Self:
+        return cls(strategy, counts, np.broadcast_to(np.nan, counts.shape), allotted)
 
     def take(self, index: Any) -> "Choices":
         return Choices(*(column[index] for column in self))
 
     def choice(self, index: int) -> Choice:
-        strategy, counts, reliabilities = self.take(index)
+        strategy, counts, reliabilities, allotted = self.take(index)
         varied = (None if math.isnan(r) else r for r in reliabilities.tolist())
-        return Choice(STRATEGIES[strategy], tuple(counts.tolist()), tuple(varied))
+        return Choice(STRATEGIES[strategy], tuple(counts.tolist()), tuple(varied), int(allotted))
 
     def keys(self) -> Numbers:
         """The discrete part of each choice, as one sortable item."""
-        columns = np.ascontiguousarray(np.column_stack([self.strategy, self.counts]), np.int16)
+        columns = np.column_stack([self.strategy, self.counts, self.allotted])
+        columns = np.ascontiguousarray(columns, np.int16)
         return columns.view(f"V{2 * columns.shape[1]}")[:, 0]
 
 
 def alone(choice: Choice) -> Choices:
     strategy = np.array([STRATEGIES.index(choice.redundancy)])
-    return Choices(strategy, np.array([choice.counts]), np.array([choice.reliabilities], float))
+    varied = np.array([choice.reliabilities], float)
+    return Choices(strategy, np.array([choice.counts]), varied, np.array([choice.allotted]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """One subsystem, bound to its problem: the chances and resource use of any way to fit it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,11 +10,11 @@ import numpy as np
 from rapjax.errors import InputError
 from rapjax.model import lifetimes, usage
 from rapjax.model.arrays import Chance, Numbers, Operand, namespace
-from rapjax.model.redundancy import MODELS, STRATEGIES
-from rapjax.model.redundancy.base import Rules, Units
+from rapjax.model.redundancy import MODELS, STRATEGIES, dependence
+from rapjax.model.redundancy.base import Rules, Spread, Units
 from rapjax.problem import formula
 from rapjax.problem.part import Range
-from rapjax.problem.subsystem import Subsystem
+from rapjax.problem.subsystem import AgeingSwitch, Subsystem
 from rapjax.runtime import clock
 from rapjax.system import layout
 from rapjax.system.options import Choice, Choices, OptionTable
@@ -35,9 +35,20 @@ class SubsystemModel:
     @cached_property
     def rules(self) -> Rules:
         spec = self.spec
-        return Rules(
-            spec.required, spec.units.max, tuple(spec.coverage), spec.switch, spec.dormancy or 0.0
-        )
+        switch = 1.0 if isinstance(spec.switch, AgeingSwitch) else spec.switch
+        stated = tuple(spec.coverage), switch, spec.dormancy or 0.0, spec.common_cause or None
+        return Rules(spec.required, spec.units.max, *stated)
+
+    @cached_property
+    def spreads(self) -> dict[int, Spread]:
+        """Of each part whose rate is uncertain, by the part's index."""
+        found, most = {}, self.spec.units.max
+        for p, part in enumerate(self.spec.parts):
+            if part.observed is not None:
+                found[p] = dependence.gamma(part.observed.shape, most)
+            elif part.error_factor > 1:
+                found[p] = dependence.lognormal(part.error_factor, most)
+        return found
 
     @cached_property
     def ranges(self) -> dict[int, tuple[float, float]]:
@@ -71,7 +82,13 @@ class SubsystemModel:
 
     def best(self) -> Chance:
         """No option is up more often, or down less."""
-        # Mixing cannot beat the best part alone; but under imperfect coverage fewer units can win.
+        if self.spec.mixing and (
+            self.spreads or self.rules.common_cause or self.spec.mixes("cold")
+        ):
+            if not self.fits:
+                return Chance(1.0, 0.0)
+            return Chance(self.table.up.max(), self.table.down.min())
+        # Independent active parts cannot beat the best of them alone, but fewer units can win.
         up, down = self.chances(layout.every(self.spec.model_copy(update={"mixing": False})))
         return Chance(up.max(0), down.min(0))
 
@@ -95,24 +112,41 @@ class SubsystemModel:
         # Only a part that is not in use is given a time: it has no course over time.
         return chance if t is None else Chance(*(np.full(np.shape(t), side) for side in chance))
 
+    def units(
+        self,
+        p: int,
+        count: Operand,
+        reliability: Operand,
+        t: Operand,
+        drawn: Mapping[int, Numbers] | None,
+    ) -> Units:
+        time, spread = (self.mission_time or 0.0) if t is None else t, self.spreads.get(p)
+        if drawn is not None:
+            spread = Spread(drawn[p][None], np.ones(1)) if p in drawn else None
+        return Units(count, self.unit(p, reliability, t), self.spec.parts[p].life_law, time, spread)
+
     def chance(
         self,
         strategy: str,
         counts: Sequence[Operand],
         reliabilities: Sequence[Operand] | None = None,
+        allotted: Operand = 0,
         t: Operand = None,
+        drawn: Mapping[int, Numbers] | None = None,
     ) -> Chance:
-        """The subsystem's chances with `counts` of its parts, at the mission's end or at `t`."""
+        """The subsystem's chances with `counts` of its parts, at the mission's end or at `t`.
+
+        They are expected over uncertain rates, unless factors on those are `drawn`, by part.
+        """
         reliabilities = reliabilities or [None] * len(counts)
-        time = (self.mission_time or 0.0) if t is None else t
         # Parts that are known to be absent cost nothing to leave out.
         used = [p for p, n in enumerate(counts) if namespace(n) is not np or np.any(n)] or [0]
-        parts = [
-            Units(counts[p], self.unit(p, reliabilities[p], t), self.spec.parts[p].life_law, time)
-            for p in used
-        ]
+        parts = [self.units(p, counts[p], reliabilities[p], t, drawn) for p in used]
+        rules = self.rules._replace(active=allotted)
+        if isinstance(self.spec.switch, AgeingSwitch):
+            rules = rules._replace(switch_hazard=self.spec.switch.rate * parts[0].time)
         try:
-            return MODELS[strategy].chance(self.rules, parts)
+            return MODELS[strategy].chance(rules, parts)
         except InputError as error:
             raise InputError(f"subsystem {self.spec.name!r}: {error}") from None
 
@@ -163,13 +197,18 @@ class SubsystemModel:
         return dict.fromkeys(self.resources, 0.0) | part.uses | part.params | time
 
     def uses(
-        self, counts: Sequence[Operand], reliabilities: Sequence[Operand] | None = None
+        self,
+        counts: Sequence[Operand],
+        reliabilities: Sequence[Operand] | None = None,
+        allotted: Operand = 0,
     ) -> Operand:
         """The use of each resource, along a new last axis."""
         reliabilities = reliabilities or [None] * len(counts)
         xp = namespace(*counts, *reliabilities)
         shape = np.broadcast_shapes(*(np.shape(value) for value in (*counts, *reliabilities)))
         totals = [xp.zeros(shape) for _ in self.resources]
+        for resource, amount in self.spec.crew_uses.items():
+            totals[self.resources.index(resource)] += amount * self.spec.crews_with(allotted)
         for p, count in enumerate(counts):
             variables = self.constants(p) | {"n": xp.maximum(count, 1)}
             if self.formulas:
@@ -195,10 +234,10 @@ class SubsystemModel:
             )
         return uses
 
-    def _columns(self, choices: Choices) -> tuple[list[Numbers], list[Numbers | None]]:
+    def _columns(self, choices: Choices) -> tuple[list[Numbers], list[Numbers | None], Numbers]:
         """Counts and variable reliabilities by part. One that is left open is at its best."""
         varied = [
             np.nan_to_num(r, nan=self.ranges[p][1]) if p in self.ranges else None
             for p, r in enumerate(choices.reliabilities.T)
         ]
-        return list(choices.counts.T), varied
+        return list(choices.counts.T), varied, choices.allotted

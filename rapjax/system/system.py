@@ -15,14 +15,16 @@ from rapjax.problem.problem import Problem
 from rapjax.problem.structure import Block
 from rapjax.runtime import sharing
 from rapjax.system.aim import Aim, Score
-from rapjax.system.measure import MEASURES, Measure
+from rapjax.system.measure import Measure, measure_of
 from rapjax.system.options import Choice, Choices, OptionTable
 from rapjax.system.subsystem import SubsystemModel
+from rapjax.system.supply import Supply
 
 
 def compiled(problem: Problem, root: Block | str | None, blocks: Mapping[str, Any]) -> Structure:
     """The structure of any block of a problem, over all its subsystems."""
-    return build(root, blocks, [spec.name for spec in problem.subsystems])
+    names = [own.name for own in problem.subsystems] + [own.name for own in problem.shocks]
+    return build(root, blocks, names, {shock.name: shock.fails for shock in problem.shocks})
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class System:
     """`replace(system, aim=...)` asks another question of it, and shares all that it has built."""
 
     problem: Problem
+    #: The problem's own, and then one for each shock, which has nothing to choose.
     subsystems: tuple[SubsystemModel, ...]
     measure: Measure
     aim: Aim
@@ -38,20 +41,30 @@ class System:
     @classmethod
     def of(cls, problem: Problem) -> Self:
         setting = problem.resources, problem.usage, problem.mission_time
+        levels = tuple(problem.levels)
+        model = partial(Supply, levels=levels) if levels else SubsystemModel
         subsystems = tuple(
             sharing.once(
                 "subsystems",
-                (spec.model_dump_json(), repr(setting)),
-                partial(SubsystemModel, spec, *setting),
+                (spec.model_dump_json(), repr(setting), levels),
+                partial(model, spec, *setting),
                 most=4 * len(problem.subsystems),
             )
             for spec in problem.subsystems
         )
-        measure = MEASURES[problem.measured_by](problem.measured_by)
-        names = [own.spec.name for own in subsystems]
+        subsystems += tuple(
+            SubsystemModel(shock.as_subsystem(), problem.resources, {}, problem.mission_time)
+            for shock in problem.shocks
+        )
+        measure, names = measure_of(problem), [own.spec.name for own in subsystems]
         built = sharing.once(
             "structures",
-            (problem.model_dump_json(include={"structure", "blocks"}), *names),
+            (
+                problem.model_dump_json(
+                    include={"structure": True, "blocks": True, "shocks": True}
+                ),
+                *names,
+            ),
             lambda: cache(partial(compiled, problem, problem.structure, problem.blocks)),
             most=4,
         )

@@ -12,7 +12,7 @@ from rapjax.runtime import clock
 from rapjax.system import lifetime
 from rapjax.system.options import Choice, alone
 from rapjax.system.system import System
-from rapjax.tasks import causes
+from rapjax.tasks import causes, doubts, shortfall
 from rapjax.tasks.fields import scored
 
 
@@ -32,6 +32,13 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
         if isinstance(system.problem.structure, str) and system.problem.blocks:
             with clock.optional("The top of the fault tree", notes):
                 fields["gates"] = causes.top_gates(system, design)
+    if system.problem.levels:
+        with clock.optional("The capacity against the demand", notes):
+            fields |= shortfall.against_demand(system, design)
+    for doubt in () if system.problem.repairable else (doubts.if_common_cause, doubts.uncertainty):
+        with clock.optional(f"The field `{doubt.__name__}`", notes):
+            if found := doubt(system, design):
+                fields[doubt.__name__] = found
     if lifetime.has_lives(system, design):
         with clock.optional("The course over time", notes):
             fields |= _over_time(system, design)
@@ -75,7 +82,7 @@ def _step_up(system: System, i: int, choice: Choice) -> Numbers | float:
         better = table.uses[down < down[table.rows(alone(choice))] * (1 - 1e-9)]
     if not len(better):
         return -math.inf
-    return better.min(0) - subsystem.uses(choice.counts, choice.reliabilities)
+    return better.min(0) - subsystem.uses(*choice[1:])
 
 
 def _over_time(system: System, design: Sequence[Choice]) -> dict[str, Any]:

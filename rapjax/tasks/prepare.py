@@ -19,7 +19,7 @@ def prepare(
 ) -> System:
     """A repairable problem is simulated into its archive; for one `design`, the rest roughly."""
     system = System.of(load(problem))
-    if not system.problem.repairable:
+    if not system.problem.simulated:
         return system
     with clock.paused():  # other problems never load JAX
         from rapjax.availability import settings

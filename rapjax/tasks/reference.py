@@ -20,14 +20,14 @@ from rapjax.tasks.solve import proof_fields
 def reference(system: System, objectives: Sequence[int], seconds: float) -> dict[str, Any]:
     """`status` as for `solve`; the best `objective` known, its `floor` and `bound`; a `front`."""
     # A repairable problem's proof is of its archive, which other settings would change.
-    tables = [table.down.tobytes() for table in system.tables] if system.problem.repairable else []
+    tables = [table.down.tobytes() for table in system.tables] if system.problem.simulated else []
     key = system.problem.model_dump_json(), tuple(objectives), min(seconds, clock.left()), *tables
     return sharing.once("proofs", key, lambda: _awaited(system, objectives, seconds), most=1000)
 
 
 def begin(problem: Problem, seconds: float) -> None:
     """Have the helper, if there is one, start on the proof of a single objective."""
-    if seconds and not problem.repairable:
+    if seconds and not problem.simulated:
         key = problem.model_dump_json(), seconds
         start = partial(helper.submit, _elsewhere, problem.to_dict(), seconds)
         sharing.once("begun", key, start, most=1000)

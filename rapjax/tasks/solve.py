@@ -15,6 +15,7 @@ from rapjax.runtime import clock, progress, settings
 from rapjax.system.aim import Aim
 from rapjax.system.options import Design
 from rapjax.system.system import System
+from rapjax.tasks.economy import economical
 from rapjax.tasks.explain import explained
 from rapjax.tasks.fields import ceiling
 from rapjax.tasks.infeasibility import diagnose
@@ -22,6 +23,7 @@ from rapjax.tasks.prepare import prepare
 
 #: A search takes some seconds to compile, so it joins a proof only if these many are left.
 _WORTH_SEARCHING = 15.0
+_MOST_NODES = 5000
 
 
 def solve(
@@ -55,6 +57,10 @@ def solve(
             fields["bound"] = ceiling(fields["bound"], fields[system.measure.name])
             if outcome.status == "infeasible":
                 fields |= diagnose(system)
+        if outcome.status == "optimal" and outcome.design is not None:
+            with clock.optional("The economical design", fields["notes"]):
+                if thrifty := economical(system, outcome.design):
+                    fields["economical"] = thrifty
         if outcome.status == "not_found" and clock.left() <= 0:
             fields["notes"].append(f"No design was found before {clock.cause()}.")
         chosen = {"time_limit": seconds, "simulation": simulation}
@@ -97,7 +103,9 @@ def _searched(proof: Proof) -> Design | None:
     system = proof.system
     # A series programme's narrow passes find better designs than any search would.
     programmed = proof.method == series.METHOD and proof.nodes > 0
-    if proof.design is not None and (programmed or left < _WORTH_SEARCHING / 2):
+    # It would take longer to compile a search over a large diagram than the proof has.
+    large = system.structure.nodes > _MOST_NODES
+    if proof.design is not None and (programmed or large or left < _WORTH_SEARCHING / 2):
         return None
     with clock.paused():
         from rapjax.runs.quick import quick_search

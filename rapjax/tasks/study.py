@@ -73,7 +73,7 @@ class Pending:
             "objectives": [system.resources[k] for k in objectives] or None,
             "shard": shard,
             "shards": shards,
-            "simulation": options.simulation if system.problem.repairable else None,
+            "simulation": options.simulation if system.problem.simulated else None,
         }
         if options.checkpoint is not None:
             device = self.job.devices[0]

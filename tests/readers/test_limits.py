@@ -59,12 +59,12 @@ def parts(count, **fields):
     return json.dumps({"subsystems": [{"name": "a", "parts": many, **fields}]})
 
 
-def entangled(pairs=30):
-    """Every x is met before any y, so the diagram must remember all of them."""
-    xs, ys = ([f"{letter}{i}" for i in range(pairs)] for letter in "xy")
-    subsystems = [{"name": name, "fit": 1} for name in xs + ys]
-    paths = [xs, *zip(xs, ys, strict=True)]
-    return json.dumps({"subsystems": subsystems, "structure": {"paths": paths}})
+def meshed(size=70):
+    """Every junction is joined to every other, so the diagram must remember all of them."""
+    links = {f"{a}-{b}": [a, b] for a in range(size) for b in range(a)}
+    subsystems = [{"name": name, "fit": 1} for name in links]
+    network = {"source": 0, "sink": 1, "links": links}
+    return json.dumps({"subsystems": subsystems, "structure": {"network": network}})
 
 
 def aliases(template):
@@ -102,7 +102,7 @@ CASES = {
     "resources.json": (lambda: one(uses=dict.fromkeys(range(10**5), 1)), "TooLarge", "resources"),
     "units.json": (lambda: one(units={"max": 10**9}), "TooLarge", "limit of 1,000"),
     "options.json": (lambda: parts(50, units={"max": 1000}, mixing=True), "TooLarge", "options"),
-    "diagram.json": (entangled, "TooLarge", "decision diagram"),
+    "diagram.json": (meshed, "TooLarge", "decision diagram"),
     "narrow.json": (
         lambda: one(
             fit=None,

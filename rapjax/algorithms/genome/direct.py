@@ -12,10 +12,11 @@ import numpy as np
 
 from rapjax.algorithms.genome import elementary
 from rapjax.algorithms.genome.genes import Gene, level, look_up
+from rapjax.errors import InputError
 from rapjax.model import lifetimes, usage
 from rapjax.model.arrays import Chance, Operand, floats, namespace
-from rapjax.model.redundancy import STRATEGIES, failures
-from rapjax.model.redundancy.base import Rules
+from rapjax.model.redundancy import MODELS, STRATEGIES, dependence, failures
+from rapjax.model.redundancy.base import Rules, Units
 from rapjax.problem import formula
 from rapjax.runtime.fusion import apart
 from rapjax.system.options import Choices
@@ -33,6 +34,7 @@ class Form(NamedTuple):
     mixes: bool
     ranged: tuple[bool, ...]  #: by part
     coverages: int
+    common_cause: bool
     #: For each resource, in terms of `r` and of tables named by their index.
     formulas: tuple[usage.Expression, ...]
 
@@ -49,10 +51,11 @@ class Direct:
     def __init__(self, system: System, i: int, resources: Sequence[int]) -> None:
         self.subsystem = subsystem = system.subsystems[i]
         spec, parts = subsystem.spec, range(len(subsystem.spec.parts))
+        _check(system, subsystem)
         counts = np.arange(spec.units.max + 1)
         alone = [[counts * (p == part) for p in parts] for part in parts]
         for own in alone:
-            subsystem.checked_uses(Choices.discrete(0 * counts, np.array(own).T))
+            subsystem.checked_uses(Choices.discrete(0 * counts, np.array(own).T, 0 * counts))
         self.terms: list[Operand] = []
         formulas = tuple(self._hoist(subsystem, system.resources[k]) for k in resources)
         # A spare that cannot fail is a cold one.
@@ -61,9 +64,8 @@ class Direct:
         )
         ranged = tuple(p in subsystem.ranges for p in parts)
         sizes = spec.required, spec.units.min, spec.units.max
-        self.form = Form(
-            *sizes, strategies, subsystem.spec.mixes(), ranged, len(spec.coverage), formulas
-        )
+        rules = len(spec.coverage), bool(spec.common_cause)
+        self.form = Form(*sizes, strategies, spec.mixes(), ranged, *rules, formulas)
         units = [subsystem.unit(p) for p in parts]
         bounds = np.array([subsystem.ranges.get(p, (units[p].up,) * 2) for p in parts], dtype=float)
         self.numbers = {
@@ -71,7 +73,9 @@ class Direct:
             "high": bounds[:, 1],
             "down": np.array([unit.down for unit in units], dtype=float),
             "ranged": np.array(ranged),
-            "rules": np.array([spec.switch, spec.dormancy or 0.0, *spec.coverage]),
+            "rules": np.array(
+                [spec.switch, spec.dormancy or 0.0, spec.common_cause or 0.0, *spec.coverage]
+            ),
             "terms": self.terms,
             "standby": {
                 s: np.concatenate([subsystem.chance(s, own).down for own in alone])
@@ -133,15 +137,31 @@ class Direct:
             place = np.arange(size), np.broadcast_to(slot.part, (1, size))[0]
             counts[place], r[place] = slot.units[0], slot.r[0]
         names = np.array([STRATEGIES.index(s) for s in self.subsystem.spec.redundancy])
-        return Choices(
-            names[strategy[0]], counts, np.where((counts > 0) & self.form.ranged, r, np.nan)
-        )
+        r = np.where((counts > 0) & self.form.ranged, r, np.nan)
+        return Choices(names[strategy[0]], counts, r, np.zeros(size, int))
 
     @staticmethod
     def data(members: Sequence["Direct"]) -> dict[str, Any]:
         import jax
 
         return jax.tree.map(lambda *rows: np.stack(rows), *(member.numbers for member in members))
+
+
+def _check(system: System, subsystem: SubsystemModel) -> None:
+    """Refuse what only a table can hold."""
+    spec = subsystem.spec
+    needs_table = {
+        "a demand": not system.measure.scalar,
+        "uncertain rates": subsystem.spreads,
+        "mixed standby": "mixed" in spec.redundancy,
+        "unlike parts in standby": "cold" in spec.redundancy and spec.mixes("cold"),
+        "a switch that ages": not isinstance(spec.switch, float),
+    }
+    for what in (what for what, stated in needs_table.items() if stated):
+        raise InputError(
+            f"subsystem {spec.name!r}: with {what}, a search needs a table of its options, so "
+            "it must have no range of reliabilities, and few enough units and parts"
+        )
 
 
 def score(form: Form, data: dict[str, Any], genes: Operand) -> tuple[Operand, list[Operand]]:
@@ -210,25 +230,35 @@ def _down(form: Form, data: dict[str, Any], strategy: str, slots: list[_Slot]) -
         for slot, varies in zip(slots, ranged, strict=True)
     ]
     counts = [slot.units for slot in slots]
-    if strategy == "active" and form.required == 1 and not form.coverages:
+    if strategy == "active" and form.required == 1 and not (form.coverages or form.common_cause):
         powers = (
             failures.parallel(n, u.down, form.most) for n, u in zip(counts, units, strict=True)
         )
         return reduce(xp.multiply, powers)
 
     def rules(numbers: Operand) -> Rules:
-        return Rules(form.required, form.most, tuple(numbers[2:]), *numbers[:2])
+        beta = numbers[2] if form.common_cause else None
+        return Rules(form.required, form.most, tuple(numbers[3:]), numbers[0], numbers[1], beta)
+
+    def active(numbers: Operand, counts: list[Operand], units: list[Chance]) -> Operand:
+        parts = [Units(*pair, None, None) for pair in zip(counts, units, strict=True)]
+        return MODELS["active"].chance(rules(numbers), parts).down
+
+    def independent(rules: Rules, own: Units) -> Chance:
+        model = {"cold": failures.cold, "warm": failures.warm}[strategy]
+        return model(rules, own.number, lifetimes.to_hazard(own.chance))
+
+    @jax.vmap
+    def standby(numbers: Operand, count: Operand, unit: Chance) -> Operand:
+        return dependence.together(independent, rules(numbers), Units(count, unit, None, None)).down
 
     if strategy == "active":
-        active = jax.vmap(lambda numbers, *rest: failures.active(rules(numbers), *rest).down)
-        return active(data["rules"], counts, units)
-    model = {"cold": failures.cold, "warm": failures.warm}[strategy]
-    standby = jax.vmap(lambda numbers, *rest: model(rules(numbers), *rest).down)
+        return jax.vmap(active)(data["rules"], counts, units)
     down = xp.ones_like(slots[0].r)
     for p, (slot, unit, varies) in enumerate(zip(slots, units, ranged, strict=True)):
         own = _read(form, data["standby"][strategy], slot)
         if form.ranged[p] if form.mixes else any(form.ranged):
             count = xp.maximum(slot.units, form.required)
-            own = xp.where(varies, standby(data["rules"], count, lifetimes.to_hazard(unit)), own)
+            own = xp.where(varies, standby(data["rules"], count, unit), own)
         down = xp.where(slot.units >= form.required, own, down)
     return down

@@ -56,9 +56,9 @@ class Tabled:
 
     def _unbeaten(self, rows: Numbers) -> Numbers:
         table = self.table.take(rows)
-        risk = to_hazard(Chance(table.up, table.down))
+        risk = to_hazard(Chance(table.up, table.down)).reshape(len(table), -1)
         kept = non_dominated(np.column_stack([risk, table.uses[:, self.resources]]))
-        return rows[kept[np.argsort(-risk[kept], kind="stable")]]
+        return rows[kept[np.argsort(-risk[kept].sum(1), kind="stable")]]
 
     def decode(self, genes: Numbers) -> Choices:
         """From this subsystem's [genes, candidates]."""

@@ -8,5 +8,6 @@ MODELS: dict[str, Redundancy] = {
     "active": active.MODEL,
     "cold": standby.COLD,
     "warm": standby.WARM,
+    "mixed": standby.MIXED,
 }
 STRATEGIES = tuple(MODELS)

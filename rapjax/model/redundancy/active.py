@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from rapjax.model.arrays import Chance
-from rapjax.model.redundancy import failures
+from rapjax.model.redundancy import dependence, failures
 from rapjax.model.redundancy.base import Redundancy, Rules, Units
 
 
 def chance(rules: Rules, parts: Sequence[Units]) -> Chance:
-    return failures.active(rules, [own.number for own in parts], [own.chance for own in parts])
+    failed = [dependence.failed(rules, own) for own in parts]
+    return failures.active(rules, [own.number for own in parts], failed)
 
 
-MODEL = Redundancy(chance, mixes=True)
+MODEL = Redundancy(chance, mixes=(True, "always"))

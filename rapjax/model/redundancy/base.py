@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from rapjax.model.arrays import Chance, Operand
+from rapjax.model.arrays import Chance, Numbers, Operand
 from rapjax.model.lifetimes import Law
 
 
@@ -16,6 +16,19 @@ class Rules(NamedTuple):
     coverage: tuple[Operand, ...] = ()
     switch: Operand = 1.0
     dormancy: Operand = 0.0
+    #: The beta factor; None for none, so that a traced 0 need not be told from it.
+    common_cause: Operand = None
+    #: The cumulative hazard of a switch that ages, at the time that is asked about.
+    switch_hazard: Operand = None
+    #: In mixed standby, how many units start together.
+    active: Operand = 1
+
+
+class Spread(NamedTuple):
+    """What is known of a rate: factors on it, along the first axis, and their chances."""
+
+    factors: Numbers
+    weights: Numbers
 
 
 class Units(NamedTuple):
@@ -27,10 +40,15 @@ class Units(NamedTuple):
     #: None for a part that is given by its reliability, whose life is taken as exponential.
     life: Law | None
     time: Operand
+    spread: Spread | None = None
+    #: The factor on the hazard of `life`. `chance` has it already.
+    share: Operand = 1.0
 
 
 class Redundancy(NamedTuple):
     #: The subsystem's chances, from the units of each part that is in use.
     chance: Callable[[Rules, Sequence[Units]], Chance]
-    #: Whether `mixing: true` lets it have several parts at once.
-    mixes: bool = False
+    #: The values of `mixing` that let it have several parts at once.
+    mixes: tuple[bool | str, ...] = ()
+    #: Whether the number of units that start active is a decision.
+    chooses_active: bool = False

@@ -9,7 +9,7 @@ Counts may be arrays, even traced ones; `Rules.most` bounds them and fixes every
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
@@ -20,11 +20,9 @@ from rapjax.model.redundancy.base import Rules
 _CERTAIN = 1e200
 
 
-def active(rules: Rules, counts: Sequence[Operand], units: Sequence[Chance]) -> Chance:
-    """All units run from the start: `counts[p]` of part p, each with the chances `units[p]`."""
-    failures = binomial(counts[0], units[0], rules.most)
-    for count, unit in zip(counts[1:], units[1:], strict=True):
-        failures = convolve(failures, binomial(count, unit, rules.most))
+def active(rules: Rules, counts: Sequence[Operand], failed: Sequence[Operand]) -> Chance:
+    """All units run from the start. Of `counts[p]`, j fail with the chance `failed[p][..., j]`."""
+    failures = reduce(convolve, failed)
     xp = namespace(failures)
     spares = xp.asarray(sum(counts)) - rules.required
     beyond = xp.where(_steps(failures) > spares[..., None], failures, 0.0).sum(-1)

@@ -75,6 +75,13 @@ def width(law: Law, dormancy: float) -> float:
     return math.inf
 
 
+def centre(law: Law) -> float:
+    """About the middle of the logarithm of a life."""
+    first, second = law.parameters
+    middle = first if law.distribution == "lognormal" else math.log(second)
+    return middle + (math.log(max(first, 1)) if law.distribution == "gamma" else 0)
+
+
 def _draws(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
     """Whether T(1), T(2)... T(size) lie past `t`, along a new last axis."""
     match law:
@@ -86,23 +93,21 @@ def _draws(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
 
 
 def _by_quadrature(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
-    spread, (first, second) = width(law, dormancy), law.parameters
+    spread, middle = width(law, dormancy), centre(law)
     if spread < NARROWEST:
         raise InputError(
             f"standby takes a Weibull shape up to {1 / NARROWEST:g}, a lognormal sigma from "
             f"{NARROWEST} and, if warm, a gamma shape up to {NARROWEST**-2:,.0f}; give so narrow a "
             f"life as `fixed`, not as {law.distribution} {law.parameters}"
         )
-    centre = first if law.distribution == "lognormal" else math.log(second)
-    centre += math.log(max(first, 1)) if law.distribution == "gamma" else 0
     log_t = np.log(np.maximum(t, 1e-300))
     # Outside these bounds every chance has reached its asymptote. Curves share the whole span.
-    top, bottom = centre + math.log(size) + 40 * spread, centre - min(60, 40 * spread)
+    top, bottom = middle + math.log(size) + 40 * spread, middle - min(60, 40 * spread)
     if t.size == 1:
         top = min(top, log_t.item())
-        bottom = min(top, centre)
+        bottom = min(top, middle)
     columns = [survival(law, t)]
-    for lasts, ended in _recursion(law, dormancy, size, centre, bottom, top):
+    for lasts, ended in _recursion(law, dormancy, size, middle, bottom, top):
         up, down = np.exp(lasts(log_t)), np.exp(ended(log_t)) * (t > 0)
         sound = down < 0.5
         columns.append(Chance(np.where(sound, 1 - down, up), np.where(sound, down, 1 - up)))
@@ -111,7 +116,7 @@ def _by_quadrature(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
 
 @lru_cache(maxsize=1024)
 def _recursion(
-    law: Law, dormancy: float, size: int, centre: float, bottom: float, top: float
+    law: Law, dormancy: float, size: int, middle: float, bottom: float, top: float
 ) -> list[Chance]:
     """For T(2)..T(size), the logarithms of both chances, as functions of log time.
 
@@ -124,7 +129,7 @@ def _recursion(
     step = min(spread, 1) / 8
     # A spline is least accurate at its ends, so they lie beyond what is asked.
     x = np.arange(bottom - min(20, 25 * spread), top + 11 * step, step)
-    tails = max(top - centre, 0) + min(max(40 * spread, 30 * bool(dormancy)), 400)
+    tails = max(top - middle, 0) + min(max(40 * spread, 30 * bool(dormancy)), 400)
     reach = 6 * math.asinh((tails + math.log(size) + 1) / 6)
     w = np.arange(-reach, reach, 2 * step)
     logit = 6 * np.sinh(w / 6)
@@ -132,15 +137,15 @@ def _recursion(
     with np.errstate(divide="ignore"):
         log_idle, log_used = np.log(dormancy), np.log1p(-dormancy) + log_first
     log_life = np.logaddexp(log_idle, log_used)
-    log_weight = _log_density(law, log_life[:, None] + x)
+    log_weight = log_density(law, log_life[:, None] + x)
     log_weight += (log_used - log_life + log_rest + np.log(2 * step * np.cosh(w / 6)))[:, None]
-    dead = _log_chances(law, x + log_idle).down if dormancy else -np.inf
+    dead = log_chances(law, x + log_idle).down if dormancy else -np.inf
 
     # Every row is the grid shifted, so it reads each piece of a spline at the same offset.
     whole_steps, offset = np.divmod(log_rest, step)
     back, behind = -whole_steps.astype(int), step * np.arange(whole_steps.min(), 0)
 
-    def add_life(curve: _Curve) -> Numbers:
+    def add_life(curve: Curve) -> Numbers:
         clock.check("integrating lives in standby")
         line = [curve.values[0] + curve.slope * behind, curve.slope, 0, 0, 0, 0]
         pieces = []
@@ -160,29 +165,30 @@ def _recursion(
             total = peak + np.log(terms.sum(0) + np.exp(total - peak))
         return total
 
-    lasts, ended = _log_chances(law, x)
-    draws = [Chance(_Curve(x, lasts), _Curve(x, ended))]
+    lasts, ended = log_chances(law, x)
+    draws = [Chance(Curve(x, lasts), Curve(x, ended))]
     for _ in range(size - 1):
         longer = np.logaddexp(lasts, add_life(draws[-1].up))
-        draws.append(Chance(_Curve(x, longer), _Curve(x, add_life(draws[-1].down))))
+        draws.append(Chance(Curve(x, longer), Curve(x, add_life(draws[-1].down))))
     return draws[1:]
 
 
-class _Curve:
-    """The logarithm of a chance: a spline through an even grid, and a line before it."""
+class Curve:
+    """A logarithm that stays below `most`: a spline through an even grid, and a line before it."""
 
-    def __init__(self, x: Numbers, values: Numbers) -> None:
+    def __init__(self, x: Numbers, values: Numbers, most: float = 0.0) -> None:
         from scipy.interpolate import make_interp_spline
 
         self.x, self.values, self.spline = x, values, make_interp_spline(x, values, k=5)
+        self.most = most
         self.slope = (values[1] - values[0]) / (x[1] - x[0])
 
     def __call__(self, at: Numbers) -> Numbers:
         inside = self.spline(np.clip(at, self.x[0], self.x[-1]))
-        return np.minimum(inside + self.slope * np.minimum(at - self.x[0], 0), 0)
+        return np.minimum(inside + self.slope * np.minimum(at - self.x[0], 0), self.most)
 
 
-def _log_chances(law: Law, log_t: Numbers) -> Chance:
+def log_chances(law: Law, log_t: Numbers) -> Chance:
     """Logarithms of the survival and of the distribution function."""
     if law.distribution == "lognormal":
         mu, sigma = law.parameters
@@ -195,18 +201,18 @@ def _log_chances(law: Law, log_t: Numbers) -> Chance:
         return Chance(-hazard, np.where(log_hazard < -600, log_hazard, np.log(-np.expm1(-hazard))))
     z = np.exp(np.clip(log_t - math.log(scale), -700, 200))
     up, down = survival(Law("gamma", (shape, 1.0)), z)
+    with np.errstate(divide="ignore"):
+        lasts, ended = np.log(up), np.log(down)
     # Where a tail underflows, it follows from the density by its series.
-    density, terms = _log_density(law, log_t), np.arange(1.0, 60)
-    with np.errstate(all="ignore"):
-        early = density + np.log1p(np.cumprod(z[:, None] / (shape + terms), 1).sum(1))
-        late = density + np.log1p(np.cumprod((shape - terms) / z[:, None], 1).sum(1))
-        return Chance(
-            np.where(up > 1e-280, np.log(up), late - np.log(z)),
-            np.where((down > 1e-280) & (z > 1e-300), np.log(down), early - math.log(shape)),
-        )
+    late, early, terms = up <= 1e-280, (down <= 1e-280) | (z <= 1e-300), np.arange(1.0, 60)
+    series = np.cumprod((shape - terms) / z[late, None], 1).sum(1)
+    lasts[late] = log_density(law, log_t[late]) + np.log1p(series) - np.log(z[late])
+    series = np.cumprod(z[early, None] / (shape + terms), 1).sum(1)
+    ended[early] = log_density(law, log_t[early]) + np.log1p(series) - math.log(shape)
+    return Chance(lasts, ended)
 
 
-def _log_density(law: Law, log_t: Numbers) -> Numbers:
+def log_density(law: Law, log_t: Numbers) -> Numbers:
     """The logarithm of the density of log time."""
     if law.distribution == "lognormal":
         mu, sigma = law.parameters

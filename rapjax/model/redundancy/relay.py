@@ -1,0 +1,184 @@
+"""Cold spares that take over one after another, whatever their lives.
+
+This covers unlike parts in their listed order, several units that start together, and a switch
+that ages. The time of each changeover is a sum of lives. Its density is kept as a logarithm on a
+grid of log time, so that small chances keep their digits. It runs on the host, in NumPy.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from rapjax.errors import InputError
+from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.lifetimes import Law, to_hazard
+from rapjax.model.redundancy import failures, renewal
+from rapjax.model.redundancy.base import Rules, Units
+from rapjax.runtime import clock
+
+_AT_ONCE = 4000
+
+
+class Leg(NamedTuple):
+    """The longest of so many lives, whose hazard is `share` times that of `life`."""
+
+    life: Law
+    share: float = 1.0
+    units: int = 1
+
+    def chances(self, log_t: Numbers) -> Chance:
+        """Logarithms, for one of its units."""
+        lasts, ended = renewal.log_chances(self.life, log_t.ravel())
+        if self.share != 1:
+            with np.errstate(divide="ignore"):
+                lasts = self.share * np.where(
+                    ended < -1, np.log1p(-np.exp(np.minimum(ended, -1))), lasts
+                )
+                ended = np.where(
+                    ended < -40, ended + math.log(self.share), np.log(-np.expm1(lasts))
+                )
+        return Chance(lasts.reshape(log_t.shape), ended.reshape(log_t.shape))
+
+    def density(self, log_t: Numbers) -> Numbers:
+        """The logarithm of the density of log time."""
+        own = renewal.log_density(self.life, log_t)
+        if self.share == self.units == 1:
+            return own
+        lasts, ended = self.chances(log_t)
+        own = own + math.log(self.share * self.units) + lasts * (1 - 1 / self.share)
+        return np.minimum(own + (self.units - 1) * ended, 10)
+
+    @property
+    def width(self) -> float:
+        return (
+            renewal.width(self.life, 1.0)
+            if self.life.distribution != "gamma"
+            else min(1, self.life.parameters[0] ** -0.5)
+        )
+
+
+@lru_cache(1024)
+def _reach(leg: Leg) -> tuple[float, float]:
+    """The log times between which a unit ends, but for a chance of about 1e-20."""
+    grid = renewal.centre(leg.life) + np.sinh(np.arange(-7, 7, 0.05)) * leg.width
+    lasts, ended = leg.chances(grid)
+    return grid[max((ended <= -46).sum() - 1, 0)], grid[min((lasts > -46).sum(), len(grid) - 1)]
+
+
+def chance(rules: Rules, parts: Sequence[Units]) -> Chance:
+    """With more than one unit required, lives are exponential and of one part."""
+    hazards = [np.minimum(to_hazard(units.chance), 1e6) for units in parts]
+    numbers = [units.number for units in parts]
+    ageing = 0.0 if rules.switch_hazard is None else rules.switch_hazard
+    given = rules.active, ageing, parts[0].time, *numbers, *hazards
+    shape = np.broadcast_shapes(*map(np.shape, given))
+    active, ageing, time, *rest = (np.broadcast_to(own, shape).ravel() for own in given)
+    numbers, hazards = rest[: len(parts)], rest[len(parts) :]
+    if not parts[1:] and (parts[0].life is None or parts[0].life.distribution == "exponential"):
+        # Time is counted in mean lives, which serves every rate at once.
+        legs, time = [Leg(_exponential(1 / rules.required))], hazards[0]
+    else:
+        time = time if any(units.life for units in parts) else np.ones_like(time)
+        legs = [
+            _leg(units, time[0] / max(h[0], 1e-300))
+            for units, h in zip(parts, hazards, strict=True)
+        ]
+    kinds, which = np.unique(np.column_stack([active, *numbers]), axis=0, return_inverse=True)
+    up, down = np.zeros(len(time)), np.ones(len(time))
+    for k, (together, *counts) in enumerate(kinds.tolist()):
+        order = [leg for leg, count in zip(legs, counts, strict=True) for _ in range(count)]
+        if len(order) < rules.required:
+            continue
+        order = [order[0]._replace(units=max(together, 1)), *order[max(together, rules.required) :]]
+        rows = np.flatnonzero(which.ravel() == k)
+        for some in np.array_split(rows, 1 + len(rows) // _AT_ONCE):
+            up[some], down[some] = _in_turn(rules, tuple(order), time[some], ageing[some])
+    return Chance(up.reshape(shape), down.reshape(shape))
+
+
+def _exponential(mean: float) -> Law:
+    return Law("weibull", (1.0, min(max(mean, 1e-30), 1e30)))
+
+
+def _leg(units: Units, mean: float) -> Leg:
+    """`mean` is the life of a part that is given by its reliability."""
+    life = units.life
+    if life is None or life.distribution == "exponential" or units.share == 0:
+        return Leg(_exponential(life.parameters[0] if life and units.share else mean))
+    leg = Leg(life, float(units.share))
+    if leg.width < renewal.NARROWEST:
+        raise InputError(
+            f"the life {life.distribution} {life.parameters} is too narrow for standby"
+        )
+    return leg
+
+
+def _in_turn(rules: Rules, legs: tuple[Leg, ...], t: Numbers, ageing: Numbers) -> Chance:
+    clock.check("integrating lives in standby")
+    log_t, first = np.log(np.maximum(t, 1e-300)), legs[0].units
+    own = Chance(*map(np.exp, legs[0].chances(log_t)))
+    failed = failures.binomial(np.array(first), own, first)
+    exactly, lost, beyond = list(failed.T[:-1]), [np.zeros_like(t)] * first, failed[:, -1]
+    if legs[1:]:
+        before, after, weight = _logits(legs)
+        # Past the longest that it can last, nothing changes but the switch's age.
+        top = max(_reach(leg)[1] for leg in legs) + math.log(len(legs))
+        ageing, log_t = ageing * np.exp(np.minimum(top - log_t, 0)), np.minimum(log_t, top)
+        dead = -np.expm1(-ageing[:, None] * np.exp(before))
+    for j in range(1, len(legs)):
+        begun = _changeover(legs[:j])(log_t[:, None] + before) + after + weight
+        lasts, ended = legs[j].chances(log_t[:, None] + after)
+        running = np.exp(begun + lasts)
+        exactly.append(running.sum(1))
+        lost.append((running * dead).sum(1))
+        beyond = np.exp(begun + ended).sum(1)
+    each = np.column_stack(exactly)
+    needed = np.arange(each.shape[1]) >= first
+    switched = needed * (1 - rules.switch) + np.column_stack(lost) / np.maximum(each, 1e-320)
+    up, down = failures.survive(
+        rules._replace(switch=0.0), len(exactly) - 1, each, beyond, switched
+    )
+    return Chance(np.where(t > 0, up, 1.0), np.where(t > 0, down, 0.0))
+
+
+def _extent(legs: Sequence[Leg]) -> tuple[float, float, float]:
+    """The step and the ends of a grid in log time."""
+    low, high = np.array([_reach(leg) for leg in set(legs)]).T
+    return (
+        min(1, *(leg.width for leg in legs)) / 10,
+        low.min(),
+        high.max() + math.log(2 * len(legs)),
+    )
+
+
+@lru_cache(64)
+def _logit_nodes(step: float, span: float) -> tuple[Numbers, Numbers, Numbers]:
+    reach = 6 * math.asinh(span / 6)
+    w = np.arange(-reach, reach, 2 * step)
+    logit = 6 * np.sinh(w / 6)
+    return -np.logaddexp(0, -logit), -np.logaddexp(0, logit), np.log(2 * step * np.cosh(w / 6))
+
+
+def _logits(legs: Sequence[Leg]) -> tuple[Numbers, Numbers, Numbers]:
+    """Ways to part a time in two: the logarithms of both shares, and of a trapezoid's weight."""
+    step, low, high = _extent(legs)
+    return _logit_nodes(step, math.ceil(high - low))
+
+
+@lru_cache(4096)
+def _changeover(legs: tuple[Leg, ...]) -> Callable[[Numbers], Numbers]:
+    """As `Leg.density`, for the end of all these legs."""
+    if len(legs) == 1:
+        return legs[0].density
+    step, low, high = _extent(legs)
+    # Far below the bulk the curve is a straight line, or too small to matter.
+    x = np.arange(low + (high - low) * 0.3, high + 1, step)
+    before, after, weight = _logits(legs)
+    terms = (
+        _changeover(legs[:-1])(x[:, None] + before) + legs[-1].density(x[:, None] + after) + weight
+    )
+    peak = terms.max(1)
+    return renewal.Curve(x, peak + np.log(np.exp(terms - peak[:, None]).sum(1)), most=10)

@@ -1,0 +1,37 @@
+"""The design that gives up next to nothing, and saves much."""
+
+from dataclasses import replace
+from typing import Any
+
+from rapjax.exact.proof import Proof
+from rapjax.exact.prove import prove
+from rapjax.runtime import clock
+from rapjax.system.aim import Aim
+from rapjax.system.options import Design
+from rapjax.system.system import System
+from rapjax.tasks.fields import scored
+
+#: It may lose this much more than the best design, and must save this share of some resource.
+LEEWAY, WORTHWHILE = 0.02, 0.05
+SECONDS = 2.0
+
+
+def economical(system: System, best: Design) -> dict[str, Any] | None:
+    """Of the designs that use least of each resource, the one that saves the largest share."""
+    score, found = system.score(best), None
+    if system.aim.minimise is not None or all(own.spec.fixed for own in system.subsystems):
+        return None
+    most_loss, saved = score.loss * (1 + LEEWAY), WORTHWHILE * (1 - 1e-9)
+    if system.measure.value_at(most_loss) <= 0:
+        return None
+    with clock.stoppable(), clock.within(SECONDS):
+        for k in (k for k, used in enumerate(score.uses) if used > 0):
+            clock.check()
+            limits = system.aim.limits.copy()
+            limits[k] = score.uses[k] * (1 - saved)
+            proof = Proof(replace(system, aim=Aim(limits, k, most_loss)))
+            if prove(proof, polish=False).status == "optimal" and proof.design is not None:
+                saved = 1 - proof.objective / score.uses[k]
+                found = {"resource": system.resources[k], "saving": float(saved)}
+                found |= scored(system, proof.design)
+    return found
