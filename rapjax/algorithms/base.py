@@ -34,6 +34,8 @@ class Space(NamedTuple):
     tunable: Operand
     #: Whether the objective is positive and each excess a share of a limit, as in a design.
     relative: Operand
+    #: [2, genes], numbered as `owner`: the innermost and the outermost module that a gene is in.
+    modules: Operand = None
 
 
 class Pooled(NamedTuple):
@@ -54,6 +56,8 @@ class Task(NamedTuple):
     #: How many populations have been scored, and how many the budget allows.
     generation: Int[Array, ""]
     generations: Int[Array, ""]
+    #: Whether batches come with `moves`.
+    moves: bool = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -63,6 +67,15 @@ class Task(NamedTuple):
     def progress(self) -> Float[Array, ""]:
         """The share of the budget that is spent."""
         return self.generation.astype("float32") / self.generations.astype("float32")
+
+
+class Moves(NamedTuple):
+    """What each candidate would gain and lose, were one subsystem to take another option."""
+
+    objective: Float[Array, "owners options population"]
+    excess: Float[Array, "constraints owners options population"]
+    #: What a gene must be for its owner to have the option.
+    genes: Float[Array, "genes options"]
 
 
 class Batch(NamedTuple):
@@ -79,6 +92,7 @@ class Batch(NamedTuple):
     violation: Column
     #: The gradients of the first objective and of the largest tunable excess.
     slopes: Float[Array, "2 genes population"] | None = None
+    moves: Moves | None = None
 
 
 @dataclass(frozen=True)
@@ -99,6 +113,8 @@ class Algorithm:
     pairwise: bool = field(default=False, compare=False)
     #: Whether to be given gradients where there are continuous genes, and be charged for them.
     gradients: bool = False
+    #: Whether to be given `Moves` on a discrete structure that is no series, at the same charge.
+    moves: bool = False
     #: For several objectives: the genes of the front that a final state holds.
     front: Callable[[Any], Genes] | None = None
     #: Raised whenever a seed no longer gives the runs that it gave. Checkpoints record it.

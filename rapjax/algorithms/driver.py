@@ -38,10 +38,16 @@ class Plan(NamedTuple):
     threefry: bool = False
     #: If set, `advance` takes at most these many generations, in a loop of known length.
     stride: int | None = None
+    #: Whether the landscape's `with_moves` scores the candidates.
+    moves: bool = False
+
+    @property
+    def cost(self) -> int:
+        return GRADIENT_COST if self.gradients or self.moves else 1
 
     def candidates(self, evaluations: int) -> int:
         """How many candidates a budget pays for."""
-        return evaluations // GRADIENT_COST if self.gradients else evaluations
+        return evaluations // self.cost
 
     def marks(self, evaluations: int) -> np.ndarray:
         """The generations after which the trace is taken: dense early, where it changes fast."""
@@ -51,8 +57,7 @@ class Plan(NamedTuple):
     def spent(self, evaluations: int, generations: int = 2**31 - 1) -> np.ndarray:
         """The evaluations used at each mark, by a run that had at most so many generations."""
         scored = np.minimum(self.marks(evaluations), generations).astype(np.int64) * self.population
-        cost = GRADIENT_COST if self.gradients else 1
-        return np.minimum(scored, self.candidates(evaluations)) * cost
+        return np.minimum(scored, self.candidates(evaluations)) * self.cost
 
 
 class Inputs(NamedTuple):
@@ -103,9 +108,13 @@ def score(plan: Plan, inputs: Inputs, genes: Genes, paid: Array) -> Batch:
         index = np.minimum(np.arange(plan.population), plan.remainder - 1)
         return jax.tree.map(lambda rows: rows[..., index], evaluated(genes[:, : plan.remainder]))
 
-    (objectives, excess), slopes = (
-        jax.lax.cond(paid[-1], evaluated, cut_short, genes) if plan.remainder else evaluated(genes)
-    )
+    moves = slopes = None
+    if plan.moves:
+        objectives, excess, moves = plan.landscape.with_moves(inputs.data, genes)  # type: ignore[attr-defined]
+    elif plan.remainder:
+        (objectives, excess), slopes = jax.lax.cond(paid[-1], evaluated, cut_short, genes)
+    else:
+        (objectives, excess), slopes = evaluated(genes)
     violation = sum((jnp.maximum(row, 0) for row in excess), jnp.zeros(plan.population))
     sound = paid & (violation == violation)
     for row in objectives:
@@ -122,6 +131,7 @@ def score(plan: Plan, inputs: Inputs, genes: Genes, paid: Array) -> Batch:
         jnp.stack(excess) if excess else jnp.zeros((0, plan.population)),
         jnp.where(sound, violation, np.inf),
         slopes,
+        moves,
     )
 
 
@@ -177,7 +187,7 @@ def advance(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> tu
 
 def _task(plan: Plan, inputs: Inputs, generation: Array) -> Task:
     sizes = plan.population, plan.objectives, plan.gradients
-    return Task(inputs.space, inputs.params, *sizes, generation, inputs.marks[-1])
+    return Task(inputs.space, inputs.params, *sizes, generation, inputs.marks[-1], plan.moves)
 
 
 def _checked(genes: Genes) -> Genes:

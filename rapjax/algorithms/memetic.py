@@ -2,6 +2,7 @@
 
 Children take whole subsystems from two parents, and make local moves on counts and parts. Where
 there are continuous genes, each child then takes a few gradient steps, repaired onto the limit.
+On a discrete structure they take whole modules too, and each then takes a few `exchange` steps.
 Inside the population a broken limit only has a price, tuned so that the members straddle the
 limit, where the optimum lies. A population that stalls is scattered again.
 """
@@ -13,7 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from rapjax.algorithms import descent, operators
+from rapjax.algorithms import descent, exchange, operators
 from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
 from rapjax.algorithms.genome.genes import level
 from rapjax.runtime.fusion import apart
@@ -48,14 +49,16 @@ def init(key: jax.Array, task: Task) -> tuple[State, Genes]:
 
 def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State, Genes]:
     state = _select(state, batch, task)
-    if not task.gradients:
+    if not task.gradients and not task.moves:
         return _breed(key, state, task)
-    phase = task.generation % (descent.STEPS + 1)
-    return jax.lax.cond(
-        phase == 0,
-        lambda: _breed(key, state, task),
-        lambda: (state, descent.step(key, batch, task, phase - 1)),
-    )
+    phase = task.generation % ((exchange.STEPS if task.moves else descent.STEPS) + 1)
+
+    def improve() -> tuple[State, Genes]:
+        if task.moves:
+            return state, exchange.step(key, batch, task, state.prices, phase - 1)
+        return state, descent.step(key, batch, task, phase - 1)
+
+    return jax.lax.cond(phase == 0, lambda: _breed(key, state, task), improve)
 
 
 def _merit(members: Members, prices: Array) -> Column:
@@ -102,16 +105,19 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
     first, second, rate, strength = apart(operators.uniforms(mating, (task.population,), 4))
     mate = operators.tournament(_merit(members, prices), first, second)
     crossed = apart(operators.per_gene(crossing, task, 8))
-    swapped = apart(crossed[space.owner]) < 2 * params["crossover"] * rate[None]
+    unit = space.modules[1] if task.moves else space.owner
+    swapped = apart(crossed[unit]) < 2 * params["crossover"] * rate[None]
     child = jnp.where(swapped, operators.columns(members.genes, mate), members.genes)
 
     discrete = space.levels[:, None] > 0
     movable = discrete | ~discrete.any() | (not task.gradients)
     chance = 2 * params["mutation"] * strength[None] * movable / movable.sum(dtype=np.float32)
     child = operators.mutated(moving, child, chance, task)
+    if task.moves:
+        child = exchange.shaken(jax.random.fold_in(moving, 1), child, task)
 
     restart = state.stalled >= params["patience"] * jnp.sqrt(len(child) * 1.0) / (
-        4 if task.gradients else 1
+        4 if task.gradients else 16 if task.moves else 1
     )
     fresh, scattered = init(restarting, task)
     bred = State(members, prices, state.record, state.stalled + 1), child
@@ -141,4 +147,6 @@ ALGORITHM = Algorithm(
     least_population=2,
     pairwise=True,
     gradients=True,
+    moves=True,
+    revision=2,
 )

@@ -72,7 +72,7 @@ def load(
     if isinstance(source, list | tuple):
         if not source or not all(isinstance(s, str | PathLike) and Path(s).suffix for s in source):
             raise InputError(
-                f"a problem is a name, a path, a dict or a list of Open-PSA files, not {shown(source)}"
+                f"a problem is a name, a path, a dict or a list of trees, not {shown(source)}"
             )
         source = {"name": Path(source[0]).stem, "structure": {"fault_tree": {"file": source}}}
     if isinstance(source, Problem | Mapping):

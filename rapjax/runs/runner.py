@@ -26,10 +26,17 @@ _GENE_SECONDS = 1e-8
 
 
 def planned(
-    variant: Variant, scape: driver.Landscape, objectives: int, continuous: bool, evaluations: int
+    variant: Variant,
+    scape: driver.Landscape,
+    objectives: int,
+    continuous: bool,
+    evaluations: int,
+    has_moves: bool = False,
 ) -> driver.Plan:
     gradients = variant.algorithm.gradients and continuous
     plan = driver.Plan(variant.algorithm, scape, variant.population, objectives, gradients)
+    affordable = evaluations >= driver.GRADIENT_COST * plan.population
+    plan = plan._replace(moves=variant.algorithm.moves and has_moves and affordable)
     if plan.candidates(evaluations) < plan.population:
         cost = f", at {driver.GRADIENT_COST} each with gradients" if gradients else ""
         raise InputError(
@@ -71,7 +78,12 @@ class Job:
 
     def __post_init__(self) -> None:
         self.encoded = landscape.encode(self.system, self.objectives)
-        sizes = 1 + len(self.objectives), self.system.continuous, self.evaluations
+        sizes = (
+            1 + len(self.objectives),
+            self.system.continuous,
+            self.evaluations,
+            self.encoded.has_moves,
+        )
         self.plans = [planned(own, self.encoded.landscape, *sizes) for own in self.variants]
         runs, genes = len(self.runs) * len(self.plans), len(self.encoded.space.levels)
         self.devices = devices.choose(self.device, core_seconds(runs, self.evaluations, genes))

@@ -33,6 +33,11 @@ class Layout(NamedTuple):
     structure: Structure
     measure: type[Measure]
 
+    @property
+    def choosing(self) -> list[int]:
+        """The subsystems that have genes."""
+        return sorted(i for group in self.groups if group.genes for i in group.subsystems)
+
 
 class Genome:
     """Maps genes to designs, and holds what `figures` needs to score them.
@@ -78,6 +83,13 @@ class Genome:
 
 def figures(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[Operand, list[Operand]]:
     """The loss and each resource's use, for the columns of [genes, candidates]."""
+    chances, uses = by_group(layout, data, genes)
+    totals = [sum(map(total, amounts)) for amounts in zip(*uses, strict=True)]
+    return loss(layout, data, by_subsystem(layout, chances)), totals
+
+
+def by_group(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[list[Any], list[Any]]:
+    """For each group, the chance that the measure takes, and each resource's use."""
     chances, uses, start = [], [], 0
     for group, numbers in zip(layout.groups, data["groups"], strict=True):
         size = group.genes * len(group.subsystems)
@@ -90,21 +102,26 @@ def figures(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[Opera
         else:
             chance, amounts = tabled.score(group.form, numbers, own)
         chances.append(chance)
-        uses.append([total(amount) for amount in amounts])
-    totals = [sum(amounts) for amounts in zip(*uses, strict=True)]
+        uses.append(amounts)
+    return chances, uses
+
+
+def by_subsystem(layout: Layout, groups: Sequence[Operand]) -> Operand:
+    """The groups' rows in the order of the subsystems: a list if few, so that they fuse."""
     order = np.argsort([i for group in layout.groups for i in group.subsystems])
-    if len(order) <= _UNROLLED:
-        rows = [row for chance in chances for row in chance]
-        given: Operand = [rows[i] for i in order]
-        other: Operand = [1 - row for row in given]
-    else:
-        given = jnp.concatenate(chances)[order]
-        other = 1 - given
+    if len(order) <= _UNROLLED and len(layout.structure.modules) == 1:
+        rows = [row for group in groups for row in group]
+        return [rows[i] for i in order]
+    whole = jnp.concatenate(groups)
+    return whole if (np.diff(order) > 0).all() else whole[order]
+
+
+def loss(layout: Layout, data: dict[str, Any], given: Operand) -> Operand:
     # An error in 1 - q is relative to terms that are no larger than Q, so Q keeps its accuracy.
+    other = [1 - row for row in given] if isinstance(given, list) else 1 - given
     end = layout.measure.end
     up, down = (given, other) if end == UP else (other, given)
-    reached = reach(layout.structure, up, down, end)
-    return layout.measure.loss(reached, data["weights"]), totals
+    return layout.measure.loss(reach(layout.structure, up, down, end), data["weights"])
 
 
 def total(rows: Operand) -> Operand:

@@ -16,7 +16,7 @@ from rapjax.model.diagram import UP
 from rapjax.model.dominance import non_dominated
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.redundancy import STRATEGIES
-from rapjax.system.options import Choices
+from rapjax.system.options import Choices, OptionTable
 from rapjax.system.system import System
 
 _KINDS = ("strategy", "count", "part")
@@ -59,6 +59,14 @@ class Tabled:
         risk = to_hazard(Chance(table.up, table.down)).reshape(len(table), -1)
         kept = non_dominated(np.column_stack([risk, table.uses[:, self.resources]]))
         return rows[kept[np.argsort(-risk[kept].sum(1), kind="stable")]]
+
+    def menu(self, size: int) -> tuple[OptionTable, Numbers]:
+        """So many of its non-dominated options, evenly spread, and their [genes, options]."""
+        rows = self._unbeaten(np.unique(self.rows))
+        rows = rows[np.linspace(0, len(rows) - 1, size).round().astype(int)]
+        levels = np.unravel_index((self.rows[:, None] == rows).argmax(0), self.sizes)
+        genes = [(own + 0.5) / n for own, n in zip(levels, self.sizes, strict=True) if n > 1]
+        return self.table.take(rows), np.reshape(genes, (-1, size))
 
     def decode(self, genes: Numbers) -> Choices:
         """From this subsystem's [genes, candidates]."""
