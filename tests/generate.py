@@ -24,6 +24,47 @@ def structure(rng, names, kind):
     return rng.choice([vote, {"series": [first, {"parallel": [second, {"series": rest}]}]}])
 
 
+def mesh(rng, names):
+    """A network of any kind, with loops, parallel links and dead ends."""
+    failing = rng.randint(0, min(2, len(names) - 2))
+    junctions, links = [*names[:failing], "p", "q", "r"][: len(names) - failing], {}
+    rng.shuffle(junctions)
+    for i, name in enumerate(names[failing:], 1):
+        tree = i < len(junctions)
+        links[name] = [rng.choice(junctions[:i]), junctions[i] if tree else rng.choice(junctions)]
+    sinks = rng.sample(junctions[1:], rng.randint(1, len(junctions) - 1))
+    kept = [name for name in names[:failing] if name in junctions]
+    network = {"source": junctions[0], "sink": sinks, "links": links, "junctions": kept}
+    block = {"network": network | {"directed": rng.random() < 0.5}}
+    return {"series": [block, *(name for name in names[:failing] if name not in kept)]}
+
+
+def modular(rng, names):
+    """Modules within modules, in every form, and now and then a name that is used twice."""
+    if len(names) == 1:
+        return names[0]
+    if len(names) > 2 and rng.random() < 0.35:
+        return rng.choice([mesh(rng, names), structure(rng, names, "paths")])
+    cuts = sorted(rng.sample(range(1, len(names)), min(rng.randint(1, 2), len(names) - 1)))
+    pieces = [names[a:b] for a, b in zip([0, *cuts], [*cuts, None], strict=True)]
+    members = [modular(rng, piece) for piece in pieces] + [rng.choice(names)] * (rng.random() < 0.2)
+    return rng.choice([{"series": members}, {"parallel": members}, {"at_least": 2, "of": members}])
+
+
+def shared(rng, names, negating=False):
+    """The keys of a structure whose named blocks use each other."""
+    known, blocks = list(names), {}
+    for k in range(rng.randint(2, 6)):
+        members = rng.sample(known, rng.randint(2, 3))
+        if negating and rng.random() < 0.5:
+            members[0] = {"not": members[0]}
+        blocks[f"g{k}"] = {"at_least": rng.randint(1, len(members)), "of": members}
+        known.append(f"g{k}")
+    unused = [name for name in known if str(blocks).count(repr(name)) == (name in blocks)]
+    blocks["top"] = {"at_least": rng.randint(1, len(unused)), "of": unused}
+    return {"structure": "top", "blocks": blocks}
+
+
 def part(rng, name, standby, extreme):
     laws = [
         {"reliability": round(rng.uniform(0.5, 0.99), 2)},

@@ -93,17 +93,34 @@ def resources(problem):
     )
 
 
+def connects(network, up):
+    sound = {j for ends in network["links"].values() for j in ends}
+    sound -= set(network.get("junctions", ())) - up
+    reached = {network["source"]} & sound
+    for _ in network["links"]:
+        for name, (a, b) in network["links"].items():
+            for here, there in [(a, b), (b, a)][: 1 if network.get("directed") else 2]:
+                if name in up and here in reached and there in sound:
+                    reached.add(there)
+    return set(listed(network["sink"])) <= reached
+
+
+def system_works(problem, up):
+    """Named blocks must be listed after those that they use."""
+    up = set(up)
+    for name, block in problem.get("blocks", {}).items():
+        up |= {name} if works(block, up) else set()
+    names = [subsystem["name"] for subsystem in problem["subsystems"]]
+    return works(problem.get("structure", {"series": names}), up)
+
+
 def works(block, up):
     if isinstance(block, str):
         return block in up
     if "network" in block:
-        network = block["network"]
-        reached = {network["source"]}
-        for _ in network["links"]:
-            for name, ends in network["links"].items():
-                if name in up and reached & set(ends):
-                    reached |= set(ends)
-        return network["sink"] in reached
+        return connects(block["network"], up)
+    if "not" in block:
+        return not works(block["not"], up)
     if "paths" in block:
         return any(set(path) <= up for path in block["paths"])
     states = [
@@ -115,10 +132,13 @@ def works(block, up):
 def unreliability(problem, chances, up=False):
     """From (up, down) of each subsystem; those may be arrays. With `up`, the reliability."""
     names = [subsystem["name"] for subsystem in problem["subsystems"]]
-    structure = problem.get("structure", {"series": names})
-    total = 0.0
-    for state in product((0, 1), repeat=len(names)):
-        if works(structure, {n for n, down in zip(names, state, strict=True) if not down}) == up:
+    shocks, total = problem.get("shocks", []), 0.0
+    chances = [*chances, *((1 - own["probability"], own["probability"]) for own in shocks)]
+    for state in product((0, 1), repeat=len(chances)):
+        sound = {name for name, down in zip(names, state, strict=False) if not down}
+        for shock, came in zip(shocks, state[len(names) :], strict=True):
+            sound -= set(shock["fails"] * came)
+        if system_works(problem, sound) == up:
             total = total + math.prod(own[s] for own, s in zip(chances, state, strict=True))
     return total
 

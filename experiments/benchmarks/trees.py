@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import rapjax
+from rapjax.errors import TooLarge
 from rapjax.system.design import from_mapping
 from rapjax.system.system import System
 
@@ -43,7 +44,7 @@ def aralia(folder: Path) -> dict:
         path, started = folder / "aralia" / name, time.perf_counter()
         try:
             value = probability([path])
-        except rapjax.TooLarge:
+        except TooLarge:
             value = math.nan
         seconds = time.perf_counter() - started
         print(f"{name} {seconds:.2f} s {value:.6g}", file=sys.stderr)

@@ -25,7 +25,7 @@ def step(key: jax.Array, batch: Batch, task: Task, prices: Array, number: Array)
     """Step `number` (from 0) of each candidate. From the last but one, limits are kept."""
     assert batch.moves is not None
     owners, options, population = batch.moves.objective.shape
-    share = batch.moves.objective / jnp.maximum(batch.objectives[0], 1e-300)
+    share = batch.moves.objective / jnp.maximum(batch.objectives[:1, None], 1e-300)
     gain = jnp.log1p(jnp.clip(share, -0.999, 1e30).astype(np.float32)).reshape(-1, population)
     spend = (
         jnp.clip(batch.moves.excess, -1e9, 1e9)
@@ -46,19 +46,24 @@ def step(key: jax.Array, batch: Batch, task: Task, prices: Array, number: Array)
         level, excess, barred = chain
         # An augmented Lagrangian, under which a limit with much to spare has no price.
         pressed = jnp.maximum((excess + price / stiffness)[:, None] + spend, 0)
-        cost = gain + sum(k / 2 * own * own for k, own in zip(stiffness, pressed, strict=True))
+        cost = gain + sum(
+            k[None] / 2 * own * own for k, own in zip(stiffness, pressed, strict=True)
+        )
         pick = jnp.where(barred, np.inf, cost).argmin(0).astype(np.int32)
         taken = [jnp.take_along_axis(own, pick[None], 0)[0] for own in (barred, gain, *spend)]
         level, excess = jnp.where(taken[0], np.inf, level + taken[1]), excess + jnp.stack(taken[2:])
-        return (level, excess, barred | (owner == pick // options)), (pick, merit(level, excess))
+        return (level, excess, barred | (owner == pick[None] // options)), (
+            pick,
+            merit(level, excess),
+        )
 
     start = jnp.zeros(population, np.float32), jnp.minimum(batch.excess, 1e9).astype(np.float32)
     _, (picks, merits) = jax.lax.scan(move, (*start, barred), length=min(_MOVES, owners))
     length = jnp.concatenate([merit(*start)[None], merits]).argmin(0)
     option = jnp.full(batch.genes.shape, -1, np.int32)
     for k, pick in enumerate(picks):
-        changed = (task.space.owner[:, None] == pick // options) & (k < length)
-        option = jnp.where(changed, pick % options, option)
+        changed = (task.space.owner[:, None] == pick[None] // options) & (k < length)[None]
+        option = jnp.where(changed, pick[None] % options, option)
     offered = jnp.take_along_axis(batch.moves.genes, jnp.maximum(option, 0), 1)
     return jnp.where(option < 0, batch.genes, offered)
 
@@ -67,7 +72,7 @@ def shaken(key: jax.Array, genes: Genes, task: Task) -> Genes:
     """With one subsystem, or one module, drawn afresh. A single move cannot change its balance."""
     choosing, drawing = jax.random.split(key)
     which, scale = operators.uniforms(choosing, (task.population,), 2)
-    gene = operators.index(which, len(genes))
-    hit = [own[:, None] == own[gene] for own in (task.space.owner, *task.space.modules)]
+    gene, scale = operators.index(which, len(genes)), scale[None]
+    hit = [own[:, None] == own[gene][None] for own in (task.space.owner, *task.space.modules)]
     redrawn = jnp.where(scale < 1 / 3, hit[0], jnp.where(scale < 1 / 2, hit[1], hit[2]))
     return jnp.where(redrawn, operators.scattered(drawing, task), genes)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rapjax.availability import closed, curves, driver, laws, mission, plan
+from rapjax.availability import closed, curves, driver, laws, plan
 from rapjax.availability.driver import Effort, Placed
 from rapjax.availability.estimate import Estimate
 from rapjax.availability.option import Option, fitted
@@ -68,12 +68,12 @@ def estimated(
     system: System, wanted: Sequence[Placed], effort: Effort, settings: Settings
 ) -> dict[Placed, Estimate]:
     """Options, in the system's measure."""
-    if system.measure.name != "reliability":
-        return driver.options(wanted, system.measure.name == "mttff", effort, settings)
-    hours = system.problem.mission_time or 0.0
-    known = {own: mission.known(own[1], hours, settings.closed_forms) for own in wanted}
-    simulated = driver.options([own for own in known if not known[own]], True, effort, settings)
-    return {own: exact or mission.from_curve(simulated[own], hours) for own, exact in known.items()}
+    first = system.measure.name != "availability"
+    return driver.options(wanted, first, effort._replace(mission=mission_of(system)), settings)
+
+
+def mission_of(system: System) -> float | None:
+    return system.problem.mission_time if system.measure.name == "reliability" else None
 
 
 def _check(name: str, option: Option, first: bool, settings: Settings) -> None:

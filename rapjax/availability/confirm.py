@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rapjax.availability import curves, driver, mission, whole
-from rapjax.availability.archive import curve_of, describe, estimated, placed_options
+from rapjax.availability import curves, driver, whole
+from rapjax.availability.archive import curve_of, describe, estimated, mission_of, placed_options
 from rapjax.availability.driver import Effort
 from rapjax.availability.estimate import Estimate, interval, standard_error
 from rapjax.availability.settings import Settings
@@ -50,7 +50,9 @@ def as_a_whole(
     )
     if best == worst or sum(option.units for option in options) > whole.MAX_UNITS:
         return None
-    effort = Effort(driver.WHOLE, settings.confirm_precision, settings.confirm_events)
+    effort = Effort(
+        driver.WHOLE, settings.confirm_precision, settings.confirm_events, mission_of(system)
+    )
     experiment = whole.experiment(
         options,
         system.structure,
@@ -60,10 +62,8 @@ def as_a_whole(
         driver.on_a_gpu(1, effort, settings),
     )
     (result,) = driver.run([experiment], first, effort, settings)
-    if system.measure.name == "reliability":
-        result, first = mission.from_curve(result, system.problem.mission_time or 0.0), False
     record = {"events": result.events, "capped": result.capped, "bounded": result.bounded}
-    return _figures(result.value, result.loss, *result.interval, first), record
+    return _figures(result.value, result.loss, *result.interval, not system.measure.scalar), record
 
 
 def _independent(system: System, parts: Sequence[Estimate]) -> Figures:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import jax
 import numpy as np
 
-from rapjax.availability import closed, estimate, plan
+from rapjax.availability import closed, estimate, mission, plan
 from rapjax.availability.estimate import Estimate
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
@@ -34,6 +34,8 @@ class Effort(NamedTuple):
     purpose: int
     precision: float
     events: int
+    #: If set, a time to first failure is wanted only for the chance of lasting these hours.
+    mission: float | None = None
 
 
 def on_a_gpu(experiments: int, effort: Effort, settings: Settings) -> bool:
@@ -52,7 +54,10 @@ def options(
     waiting = []
     for placed in dict.fromkeys(wanted):
         clock.check(_DOING)
-        known = closed.known(placed[1], first, settings.closed_forms)
+        if effort.mission is None:
+            known = closed.known(placed[1], first, settings.closed_forms)
+        else:
+            known = mission.known(placed[1], effort.mission, settings.closed_forms)
         if known is None:
             waiting.append(placed)
         else:
@@ -113,7 +118,7 @@ def run(
                 new = Tally._make(each[row] for each in tally)
                 sums[i] = Tally._make(map(np.add, sums[i], new)) if i in sums else new
         for i, done in list(blocks.items()):
-            result = _summary(sums[i], first, experiments[i])
+            result = _summary(sums[i], first, experiments[i], effort)
             blocks[i] = range(done.stop, _blocks_needed(result, done.stop, effort))
             if not blocks[i]:
                 results[i] = result._replace(capped=result.precision > effort.precision)
@@ -126,11 +131,13 @@ def run(
             while blocks:
                 simulate(advance)
     for i in blocks:
-        results[i] = _summary(sums[i], first, experiments[i])._replace(hurried=True)
+        results[i] = _summary(sums[i], first, experiments[i], effort)._replace(hurried=True)
     return [results[i] for i in range(len(experiments))]
 
 
-def _summary(tally: Tally, first: bool, experiment: Experiment) -> Estimate:
+def _summary(tally: Tally, first: bool, experiment: Experiment, effort: Effort) -> Estimate:
+    if effort.mission is not None:
+        return mission.from_curve(estimate.first_failure(tally), effort.mission)
     return (
         estimate.first_failure(tally) if first else estimate.steady_state(tally, experiment.outage)
     )

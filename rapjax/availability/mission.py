@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rapjax.availability.estimate import Estimate, standard_error
+from rapjax.availability.estimate import Estimate, interval, standard_error
 from rapjax.availability.option import Option
 from rapjax.model import lifetimes
 from rapjax.model.arrays import Chance
@@ -42,11 +42,13 @@ def _markov(option: Option, hours: float) -> Chance:
 
 def from_curve(estimate: Estimate, hours: float) -> Estimate:
     """From an estimate of the time to first failure."""
-    curve = estimate.curve
-    assert curve is not None
-    if curve.failed is None:
-        up = float(curve.on(np.array([hours]), np.array([hours * (1 + 1e-9)]))[0])
-        return estimate._replace(value=up, loss=1 - up, error=0.0)
-    rows = np.clip(curve.failed(hours), 0, 1)
-    error = 0.0 if estimate.bounded else standard_error(rows)
-    return estimate._replace(value=1 - float(rows[0]), loss=float(rows[0]), error=error)
+    assert estimate.curve is not None and estimate.curve.failed is not None
+    # With too few failures by then, the chance of failing by a later time is an upper bound.
+    for later in range(200):
+        rows = np.clip(estimate.curve.failed(hours * 2**later), 0, 1)
+        loss, error = float(rows[0]), standard_error(rows)
+        if loss > 3 * error:
+            break
+    if later or estimate.bounded:
+        loss, error = min(interval(loss, error)[1], 1.0), 0.0
+    return Estimate(1 - loss, loss, error, events=estimate.events, bounded=not error)

@@ -117,6 +117,8 @@ class WholeSystem(RepairableSystem):
         notes.append("The system was simulated whole, with each subsystem on its own crews.")
         if record["bounded"]:
             notes.append("Too few failures were seen, so the time given is only a lower bound.")
+        low, high = figures.interval
+        notes.append(f"The 95% interval of the mttff is {low:.4g} to {high:.4g} hours.")
         return self._fields(figures) | {"confirmation": record}
 
 

@@ -199,7 +199,9 @@ def _event(shape: Shape, design: Inputs, state: State, key: jax.Array) -> State:
     if shape.own_crews:
         offered = jnp.where(design.crew_home[:, None] == subsystem[None], free, NEVER)
         mended = jnp.maximum(clock, offered.min(0)) + repair
-        booked = jnp.where(jnp.arange(len(free))[:, None] == offered.argmin(0), mended, free)
+        booked = jnp.where(
+            jnp.arange(len(free))[:, None] == offered.argmin(0)[None], mended[None], free
+        )
     else:
         mended = jnp.maximum(clock, free[0]) + repair
         later = jnp.concatenate([free[1:], jnp.full_like(free[:1], NEVER)])
@@ -222,7 +224,9 @@ def _event(shape: Shape, design: Inputs, state: State, key: jax.Array) -> State:
         left = due[jnp.minimum(spare, len(due) - 1), lane] - clock
         ends = jnp.where(dormancy > 0, clock + left * dormancy, ends)
         since = jnp.where(fails | short, NEVER, clock)
-        idle = jnp.where(rows == unit[None], since, jnp.where(rows == spare[None], NEVER, idle))
+        idle = jnp.where(
+            rows == unit[None], since[None], jnp.where(rows == spare[None], NEVER, idle)
+        )
     due = jnp.where(rows == unit[None], own[None], jnp.where(rows == spare[None], ends[None], due))
     change = (jnp.arange(len(failed))[:, None] == subsystem[None]) * jnp.where(fails, 1, -1)[None]
     return State(due, idle, _next(design, due), failed + change.astype(jnp.int32), free, clock)

@@ -52,12 +52,22 @@ def solve(proof: Proof, cutters: Sequence[Cutter], cells: Sequence[Cells]) -> bo
         most, room = wanted()
         if not (0 < most < math.inf and 0 < room[k] < math.inf):
             return False
-        for _ in range(3):
-            price = _best_price(stages, options, most, room[k], system.aim.minimise == k)
+        price = math.nan
+        for _ in range(20):
+            before, price = (
+                price,
+                _best_price(stages, options, most, room[k], system.aim.minimise == k),
+            )
+            if math.isclose(before, price, rel_tol=1e-4):
+                break
             scale = price * room[k] if system.aim.minimise == k else most
-            for stage in stages:
+            tolerance = 0.2 * CONTINUOUS * scale / len(stages)
+            for stage, option in zip(stages, options, strict=True):
                 proof.tick()
-                stage.sharpen(price, 0.2 * CONTINUOUS * scale / len(stages))
+                stage.sharpen(price, tolerance, option)
+        for stage in stages:
+            proof.tick()
+            stage.sharpen(price, tolerance)
         chosen = zip(stages, options, strict=True)
         proof.offer(refine.spend(system, tuple(own.choice(o, price) for own, o in chosen)))
         most, room = wanted()
@@ -97,22 +107,26 @@ class _Stage:
         np.minimum.at(least, self.cells.option, values)
         return least
 
+    def _error(self, price: float) -> Numbers:
+        return self.hazard_error + price * self.cells.error[:, self.feature]
+
     def least(self, price: float) -> Numbers:
         return self._by_option((self.hazard + price * self.use).min(1))
 
-    def sharpen(self, price: float, tolerance: float) -> None:
+    def sharpen(self, price: float, tolerance: float, only: int | None = None) -> None:
         """Cut the cells that may hold an option's least, until that is known to `tolerance`."""
         while len(self.use) < _MOST_CELLS:
             floor = (self.hazard + price * self.use).min(1)
-            error = self.hazard_error + price * self.cells.error[:, self.feature]
-            ceiling = self._by_option(floor + error)[self.cells.option]
+            ceiling = self._by_option(floor + self._error(price))[self.cells.option]
             rough = (floor < ceiling - tolerance) & self.cutter.divisible(self.cells)
+            rough &= only is None or self.cells.option == only
             if not rough.any():
                 return
             self._take(self.cutter.split(self.cells, rough, 8))
 
     def choice(self, option: int, price: float) -> Choice:
-        values = np.where(self.cells.option == option, (self.hazard + price * self.use).T, np.inf).T
+        error = np.where(self.cells.option == option, self._error(price), np.inf)
+        values = self.hazard + price * self.use + error[:, None]
         return self.cutter.choice(self.cells, *divmod(int(values.argmin()), values.shape[1]))
 
 

@@ -11,6 +11,8 @@ from rapjax.runtime import clock
 from rapjax.system.options import Design
 from rapjax.system.system import System
 
+_MOST_TO_POLISH = 12
+
 
 class Outcome(NamedTuple):
     status: Literal["optimal", "feasible", "infeasible", "not_found"]
@@ -32,6 +34,8 @@ def prove(proof: Proof, polish: bool = True) -> Outcome:
         clock.check()
         if not closed and not clock.interrupted():
             proof.ask_for_help()
+        # A design that is proven has only its last digits to gain.
+        polish = polish and (not closed or len(system.subsystems) <= _MOST_TO_POLISH)
         if system.continuous and polish and proof.design is not None and not clock.interrupted():
             proof.offer(refine.polish(system, proof.design))
     interrupted, method = clock.interrupted(), proof.method

@@ -16,6 +16,8 @@ from rapjax.runtime import clock, helper
 
 _PATIENCE = 2.0
 FORMATS = ("svg", "pdf", "png")
+#: Beside a figure's files: where its spots lie, as pairs of doubles from 0 to 1.
+SPOTS = "spots"
 #: Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a800")
 _STYLE = {
@@ -90,6 +92,9 @@ def render(figure: Figure, formats: Sequence[str]) -> dict[str, bytes]:
             blank = {"svg": ("Date", "Creator", "Format", "Type"), "pdf": ("CreationDate",)}
             canvas.savefig(buffer, format=name, metadata=dict.fromkeys(blank.get(name, ())))
             files[name] = buffer.getvalue()
+        if figure.spots:
+            to_page = canvas.axes[0].transData + canvas.transFigure.inverted()
+            files[SPOTS] = to_page.transform([spot[:2] for spot in figure.spots]).tobytes()
     return files
 
 

@@ -9,7 +9,7 @@ from rich.text import Text as Plain
 
 from rapjax.results.blocks import Report, Table, Text, numeric, shown
 
-_ROWS = 30
+_ROWS, _COLUMNS = 30, 20
 
 
 def show(report: Report, said: Collection[str] = ()) -> None:
@@ -27,12 +27,14 @@ def show(report: Report, said: Collection[str] = ()) -> None:
             console.print(_grid(block))
             if len(block.rows) > _ROWS:
                 console.print(Plain(f" ... and {len(block.rows) - _ROWS:,} more rows"))
+            if len(block.header) > _COLUMNS:
+                console.print(Plain(f" ... and {len(block.header) - _COLUMNS:,} more columns"))
 
 
 def _grid(table: Table) -> Grid:
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name, right in zip(table.header, numeric(table), strict=True):
+    for name, right in zip(table.header[:_COLUMNS], numeric(table), strict=False):
         grid.add_column(Plain(name), justify="right" if right else "left", overflow="fold")
     for row in table.rows[:_ROWS]:
-        grid.add_row(*(Plain(shown(cell)) for cell in row))
+        grid.add_row(*(Plain(shown(cell)) for cell in row[:_COLUMNS]))
     return grid

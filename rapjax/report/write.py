@@ -50,7 +50,7 @@ def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> bloc
     for table in (block for block in every if isinstance(block, blocks.Table)):
         contents[f"tables/{table.name}.csv"] = tables.to_csv(table)
         contents[f"tables/{table.name}.tex"] = tables.to_latex(table)
-    images, plots = {}, [block for block in every if isinstance(block, blocks.Figure)]
+    images, spots, plots = {}, {}, [block for block in every if isinstance(block, blocks.Figure)]
     formats, faults = list(dict.fromkeys(["svg", *(figures or ())])), list[str]()
     if figures is None and plots:
         plots, faults = (
@@ -60,11 +60,18 @@ def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> bloc
     for plot, drawn in zip(plots, drawing.render_all(plots, formats, faults), strict=True):
         if drawn:
             images[plot.name] = base64.b64encode(drawn["svg"]).decode()
+            places = memoryview(drawn.get(drawing.SPOTS, b"")).cast("d")
+            spots[plot.name] = [
+                (x, y, spot[2])
+                for x, y, spot in zip(places[::2], places[1::2], plot.spots, strict=True)
+                if 0 <= x <= 1 and 0 <= y <= 1
+            ]
             contents |= {f"figures/{plot.name}.{suffix}": drawn[suffix] for suffix in figures or ()}
     report = with_notes(report, faults)
     page = _template().render(
         report=report,
         images=images,
+        spots=spots,
         most_rows=_MOST_ROWS,
         shown=blocks.shown,
         numeric=blocks.numeric,

@@ -1,6 +1,6 @@
 """A result in a few words and one table, as the terminal, the report and notebooks open."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rapjax.results.blocks import Cell, Number, Table, chance, percent, shown
@@ -40,6 +40,9 @@ def answer(result: Fields) -> str:
         return "Status: not_found. No feasible design was found, and none is proven impossible."
     if "points" in result:
         return _of_a_front(result)
+    if is_analysis(result):
+        top = result["gates"]
+        return f"The top event, {top['name']}, has the exact probability {top['probability']:.10g}."
     if result["task"] == "evaluate":
         return f"Status: {status}. This design has {figure(result)}. {_verdict(result)}".strip()
     goal = result["problem"].get("goal")
@@ -141,14 +144,45 @@ def parts(name: str, entry: Fields) -> str:
 
 def fitting(name: str, entry: Fields) -> str:
     """The same, with how they stand in for each other."""
-    return parts(name, entry) + (
-        "" if entry["redundancy"] == "active" else f" {entry['redundancy']}"
-    )
+    plain = entry["redundancy"] == "active" and "crews" not in entry
+    return parts(name, entry) + ("" if plain else f" {policy(entry)}")
+
+
+def policy(entry: Fields) -> str:
+    if "active" in entry:
+        return f"{entry['redundancy']} ({entry['active']} active)"
+    crews = entry.get("crews")
+    return entry["redundancy"] + (f" ({crews} crew{'s' * (crews > 1)})" if crews else "")
+
+
+def remarks(result: Fields) -> Iterator[str]:
+    """What a reader should know before trusting or buying the design."""
+    loss = f"un{measure(result)}"
+    if "expected_shortfall" in result:
+        yield f"On average it falls short of the demand by {result['expected_shortfall']:.4g}."
+    if doubt := result.get("uncertainty"):
+        yield (
+            f"That is the mean over uncertain rates. The {loss} lies between {doubt['p05']:.3g} "
+            f"and {doubt['p95']:.3g} with a chance of 90%; its median is {doubt['p50']:.3g}."
+        )
+    if hidden := result.get("if_common_cause"):
+        each = (f"{value:.3g} at a beta of {beta}" for beta, value in hidden.items())
+        yield (
+            f"That takes redundant units to fail independently. With a common cause the {loss} "
+            f"would be {', and '.join(each)}; set `common_cause` to design for one."
+        )
+    if own := result.get("economical"):
+        name = own["resource"]
+        yield (
+            f"The economical design saves {percent(own['saving']).text} of the {name} "
+            f"({shown(own['uses'][name])} against {shown(result['uses'][name])}), with "
+            f"{figure(own)}."
+        )
 
 
 def design_table(result: Fields) -> Table:
     name, importance = measure(result), result.get("importance")
-    header = ["Subsystem", "Units", "Required", "Redundancy"]
+    header, thrifty = ["Subsystem", "Units", "Required", "Redundancy"], result.get("economical")
     rows = []
     for subsystem in result["problem"]["subsystems"]:
         own, entry = subsystem["name"], result["design"][subsystem["name"]]
@@ -156,13 +190,24 @@ def design_table(result: Fields) -> Table:
             own,
             parts(own, entry),
             subsystem.get("required", 1),
-            entry["redundancy"],
+            policy(entry),
         ]
         if importance:
             row += [chance(importance[own][name]), percent(importance[own]["share"])]
+        if thrifty:
+            other = thrifty["design"][own]
+            row.append("the same" if other == entry else fitting(own, other))
         rows.append(row)
     header += [name.capitalize(), "Share of risk"] if importance else []
-    return Table("design", "What to fit", header, rows, brief="points" not in result)
+    header += ["Economical"] if thrifty else []
+    brief = "points" not in result and not is_analysis(result)
+    return Table("design", "What to fit", header, rows, brief)
+
+
+def is_analysis(result: Fields) -> bool:
+    """Whether it is of a fault tree as it stands, with no resource to spend."""
+    proven = result.get("proof", {}).get("nodes") == 0
+    return "gates" in result and not result["uses"] and proven and result["status"] == "optimal"
 
 
 def front_table(result: Fields) -> Table:
@@ -174,10 +219,10 @@ def front_table(result: Fields) -> Table:
 
 
 def point_header(point: Fields) -> list[str]:
-    return [measure(point).capitalize(), *point["uses"], "Units, by subsystem"]
+    return [measure(point).capitalize(), *point["uses"], *point["design"]]
 
 
 def point_row(point: Fields) -> list[Cell]:
     name = measure(point)
     each = (fitting(own, entry) for own, entry in point["design"].items())
-    return [value(name, point[name]), *point["uses"].values(), ", ".join(each)]
+    return [value(name, point[name]), *point["uses"].values(), *each]

@@ -42,6 +42,8 @@ class Figure:
     #: Draws on a matplotlib `Figure`, in which `$` has no special meaning. It must pickle.
     draw: Callable[[Any], None]
     size: tuple[float, float] = (6.8, 3.4)  #: inches
+    #: Points of its first axes, as x, y and the words that the page shows on pointing at them.
+    spots: Sequence[tuple[float, float, str]] = ()
 
 
 Block: TypeAlias = Text | Table | Figure

@@ -69,6 +69,7 @@ class DesignResult(Figures, _WithoutDesign, tasks=("solve", "evaluate")):
     mttf: float | None
     over_time: dict[str, list[float]]
     unavailability_interval: list[float]
+    unreliability_interval: list[float]
     confirmation: dict[str, Any]
     shared_crews: dict[str, Any] | None
     archive: dict[str, Any]

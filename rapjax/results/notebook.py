@@ -12,6 +12,7 @@ _MOST_ROWS = 40
 
 def html(result: Mapping[str, Any]) -> str:
     pieces = [f"<p><strong>{escape(answer.answer(result))}</strong></p>"]
+    pieces += [f"<p>{escape(remark)}</p>" for remark in answer.remarks(result)]
     if result.get("points"):
         pieces.append(_table(answer.front_table(result)))
     elif result.get("design"):

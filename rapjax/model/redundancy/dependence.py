@@ -49,8 +49,8 @@ def failed(rules: Rules, units: Units) -> Operand:
         fewer = failed(rules._replace(most=most), units)
         return np.pad(fewer, [(0, 0)] * (fewer.ndim - 1) + [(0, rules.most - most)])
     shock, own = _conditional(rules, units)
-    every = np.arange(rules.most + 1) == xp.asarray(units.number)[..., None]
     alone = binomial(own.number, own.chance, rules.most)
+    every = binomial(own.number, Chance(0.0, 1.0), rules.most)
     return _expected(units, shock.up[..., None] * alone + shock.down[..., None] * every)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from rapjax.report.bars import bars
 from rapjax.report.drawing import COLOURS, clipped
-from rapjax.results.answer import measure
+from rapjax.results.answer import is_analysis, measure
 from rapjax.results.blocks import Block, Cell, Figure, Number, Section, Table, percent
 
 Fields = Mapping[str, Any]
@@ -66,7 +66,7 @@ def _cut_sets(result: Fields) -> Table:
         for own in result["cut_sets"]
     ]
     caption = "The most probable of the smallest sets of failures that bring the system down."
-    return Table("cut_sets", caption, ["Failed together", "Probability"], rows)
+    return Table("cut_sets", caption, ["Failed together", "Probability"], rows, is_analysis(result))
 
 
 def fault_tree(result: Fields) -> Figure:

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from rapjax.report.bars import bars
-from rapjax.report.sections import block_diagram, causes
-from rapjax.results.answer import design_table
+from rapjax.report.sections import block_diagram, capacity, causes, uncertainty
+from rapjax.results.answer import design_table, remarks
 from rapjax.results.blocks import (
     Block,
     Cell,
@@ -23,7 +23,12 @@ Fields = Mapping[str, Any]
 def sections(result: Fields) -> list[Section]:
     title = "The most reliable design found" if "points" in result else "Design"
     drawn = [causes.fault_tree(result)] if "gates" in result else block_diagram.blocks(result)
-    found = [Section(title, [*drawn, design_table(result)])]
+    said = [Text(remark, "points" not in result) for remark in remarks(result)]
+    found = [Section(title, [*said, *drawn, design_table(result)])]
+    if "demand" in result:
+        found.append(capacity.section(result))
+    if "uncertainty" in result:
+        found.append(uncertainty.section(result))
     if result["uses"] and "limits" in result:
         found.append(Section("Use against limits", _limits(result)))
     found += causes.sections(result)
@@ -64,8 +69,8 @@ def _limits(result: Fields) -> list[Block]:
         if one["limit"]
     }
     return [
-        table,
         *bars("limits", "Share of each limit that is used.", shares, "% of the limit", 100),
+        table,
     ]
 
 

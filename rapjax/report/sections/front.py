@@ -8,15 +8,21 @@ from typing import Any
 import numpy as np
 
 from rapjax.report.drawing import COLOURS, legend
-from rapjax.results.answer import front_table, measure, point_header, point_row
-from rapjax.results.blocks import Block, Figure, Number, Section, Table, Text
+from rapjax.results.answer import figure, fitting, front_table, measure, point_header, point_row
+from rapjax.results.blocks import Block, Figure, Number, Section, Table, Text, shown
 
 Fields = Mapping[str, Any]
+#: Points x subsystems whose words the page holds.
+_MOST_ENTRIES = 30_000
 
 
 def section(result: Fields) -> Section:
     points = result["points"]
-    blocks: list[Block] = [Figure("front", "The non-dominated designs.", partial(_draw, result))]
+    step = 1 + len(points) * len(points[0]["design"]) // _MOST_ENTRIES
+    some = f"one in {step} of them" if step > 1 else "one"
+    caption = f"The non-dominated designs. In a browser, point at {some} to see what it fits."
+    spots = [_spot(point, result["objectives"][0]) for point in points[::step]]
+    blocks: list[Block] = [Figure("front", caption, partial(_draw, result), spots=spots)]
     if "compromises" in result:
         chosen = result["compromises"]
         rows = [
@@ -42,6 +48,14 @@ def section(result: Fields) -> Section:
     return Section("Front", blocks)
 
 
+def _spot(point: Fields, resource: str) -> tuple[float, float, str]:
+    name = measure(point)
+    uses = ", ".join(f"{key} {shown(amount)}" for key, amount in point["uses"].items())
+    each = [f"{own}: {fitting(own, entry)}" for own, entry in point["design"].items()]
+    words = f"{figure(point)}\n{uses}\n" + ("\n" if len(each) <= 10 else "; ").join(each)
+    return point["uses"][resource], point[name if name == "mttff" else f"un{name}"] or 0.0, words
+
+
 def risk_axis(axes: Any, name: str, values: Sequence[float]) -> None:
     """Label the y axis with a loss (or the mttff), in logarithms if it spans more than a decade."""
     finite = np.array(values, dtype=float)
@@ -51,8 +65,8 @@ def risk_axis(axes: Any, name: str, values: Sequence[float]) -> None:
     axes.set_ylabel("MTTFF (hours)" if name == "mttff" else name[:1].upper() + name[1:])
 
 
-def _draw(result: Fields, figure: Any) -> None:
-    axes, points, (first, *others) = figure.subplots(), result["points"], result["objectives"]
+def _draw(result: Fields, canvas: Any) -> None:
+    axes, points, (first, *others) = canvas.subplots(), result["points"], result["objectives"]
     name = measure(points[0])
     name = name if name == "mttff" else f"un{name}"
 
@@ -65,7 +79,7 @@ def _draw(result: Fields, figure: Any) -> None:
         dots = axes.scatter(
             *xy(points), c=shade, s=4 if many else 14, linewidths=0, rasterized=many
         )
-        figure.colorbar(dots, label=others[0])
+        canvas.colorbar(dots, label=others[0])
     else:
         (dots,) = axes.plot(
             *xy(points), "o-", drawstyle="steps-post", markersize=3, linewidth=0.7, rasterized=many
@@ -74,6 +88,6 @@ def _draw(result: Fields, figure: Any) -> None:
         (rings,) = axes.plot(
             *xy(result["compromises"]), "o", markersize=8, fillstyle="none", color=COLOURS[1]
         )
-        legend(figure, [dots, rings], ["front", "compromise"])
+        legend(canvas, [dots, rings], ["front", "compromise"])
     axes.set_xlabel(first)
     risk_axis(axes, name, xy(points)[1])

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from rapjax.results.answer import measure
 from rapjax.results.blocks import Block, Cell, Number, Section, Table, Text, chance
 
 Fields = Mapping[str, Any]
@@ -19,6 +20,10 @@ def section(result: Fields) -> Section:
     if "mttff" in result:
         caption, header = "Mean time to first failure (hours)", ["MTTFF", "95% low", "95% high"]
         rows = [[name, *_first_failure(fields)] for name, fields in sources.items()]
+    elif "reliability" in result:
+        caption = "The chance of no failure in the mission, and of one, with its interval"
+        header = ["Reliability", "Unreliability", "95% low", "95% high"]
+        rows = [[name, *_chances(fields, "reliability")] for name, fields in sources.items()]
     else:
         caption = "Steady-state availability, and the unavailability with its interval"
         header = ["Availability", "Unavailability", "95% low", "95% high", "Hours down a year"]
@@ -30,10 +35,13 @@ def section(result: Fields) -> Section:
     return Section("Repair and simulation", [*blocks, *(Text(w, True) for w in _warnings(result))])
 
 
+def _chances(fields: Fields, name: str) -> list[Cell]:
+    ends = fields.get(f"un{name}_interval", (None, None))
+    return [chance(fields[name]), *map(_figure, (fields[f"un{name}"], *ends))]
+
+
 def _steady_state(fields: Fields) -> list[Cell]:
-    down = fields["unavailability"]
-    ends = fields.get("unavailability_interval", (None, None))
-    return [chance(fields["availability"]), *map(_figure, (down, *ends, down * _HOURS_A_YEAR))]
+    return [*_chances(fields, "availability"), _figure(fields["unavailability"] * _HOURS_A_YEAR)]
 
 
 def _first_failure(fields: Fields) -> list[Cell]:
@@ -63,7 +71,7 @@ def _sharing(result: Fields) -> str:
         return method + "the design failed too seldom for a comparison."
     name, key = ("mttff", "interval")
     if "mttff" not in result:
-        name, key = "unavailability", "unavailability_interval"
+        name, key = f"un{measure(result)}", f"un{measure(result)}_interval"
     (low, high), (own_low, own_high) = shared[key], result[key]
     if low <= own_high and own_low <= high:
         return method + "the design shows no difference beyond the sampling error."
