@@ -31,11 +31,12 @@ $(VENV)/installed: pyproject.toml requirements.lock
 	$(BIN)/python -m compileall -q rapjax
 	touch $@
 
-# Rewrites docs/benchmarks.md. NETWORKS=FILE adds the public network cases.
+# Rewrites docs/benchmarks.md. NETWORKS=FILE and TREES=FOLDER add the public cases.
 benchmarks: install
 	$(BIN)/python -m pip install -q "pip>=25.1"
 	$(BIN)/python -m pip install -q -c requirements.lock --group benchmark
-	$(BIN)/python -m experiments.benchmarks $(if $(NETWORKS),--networks "$(NETWORKS)")
+	$(BIN)/python -m experiments.benchmarks $(if $(NETWORKS),--networks "$(NETWORKS)") \
+		$(if $(TREES),--trees "$(TREES)")
 
 lock: install
 	$(BIN)/python -m pip install -q uv

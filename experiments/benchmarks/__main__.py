@@ -15,19 +15,22 @@ SECTIONS = {
     "throughput": "Search throughput",
     "sweeps": "Commands and sweeps",
     "quality": "Search quality",
+    "structured_search": "Search on structures",
     "proofs": "Proofs",
     "structures": "Structures",
     "networks": "Public network cases",
+    "trees": "Fault trees",
     "scaling": "Scaling",
     "startup": "Start-up",
     "simulator": "Repair simulation",
     "coverage": "Intervals of rare failures",
     "fdi": "Fault detection",
 }
+_NEEDS = {"networks": " FILE", "trees": " FOLDER"}
 OPENING = """\
 # Benchmarks
 
-`make benchmarks` measures all of this and rewrites this page, in about 15 minutes on two cores. On
+`make benchmarks` measures all of this and rewrites this page, in about 45 minutes on two cores. On
 a machine with a GPU and the `cuda` extra, the same command runs the batched kernels there. No GPU
 figures have been taken unless a section names one. Times drift from run to run by a fifth or so;
 compare the ratios within a table.
@@ -57,22 +60,20 @@ def main() -> None:
     parser.add_argument(
         "--networks", help="the public cases, as JSON lines; without it that section stays"
     )
+    parser.add_argument("--trees", help="the folder of public fault trees; likewise")
     arguments, machine = parser.parse_args(), hardware()
-    held = PAGE.read_text().split("\n## ")[1:] if PAGE.exists() else []
-    sections = dict(section.split("\n", 1) for section in held)
     for name in arguments.only or SECTIONS:
-        if name == "networks" and not arguments.networks:
+        given = [getattr(arguments, name)] if name in _NEEDS else []
+        if given == [None]:
             continue
-        command = [
-            "-m",
-            f"experiments.benchmarks.{name}",
-            *[arguments.networks] * (name == "networks"),
-        ]
+        command = ["-m", f"experiments.benchmarks.{name}", *given]
         text = subprocess.run(
             [sys.executable, *command], check=True, stdout=subprocess.PIPE, text=True
         ).stdout
         print(text, flush=True)
-        shown = f"python -m experiments.benchmarks.{name}{' FILE' * (name == 'networks')}"
+        shown = f"python -m experiments.benchmarks.{name}{_NEEDS.get(name, '')}"
+        held = PAGE.read_text().split("\n## ")[1:] if PAGE.exists() else []
+        sections = dict(section.split("\n", 1) for section in held)
         sections[SECTIONS[name]] = f"\n`{shown}`, on {machine}.\n\n{text}"
         ordered = (
             f"\n## {title}\n{sections[title]}" for title in SECTIONS.values() if title in sections

@@ -14,7 +14,8 @@ import rapjax
 from experiments.benchmarks import tools
 
 
-def measure(path: str) -> str:
+def solved(path: str) -> tuple[list[float], int, list[float]]:
+    """The seconds of each case, how many are right, and the published seconds."""
     cases = [json.loads(line) for line in Path(path).read_text().splitlines()]
     seconds, right = [], 0
     for case in cases:
@@ -22,16 +23,24 @@ def measure(path: str) -> str:
         result = rapjax.solve(case["problem"])
         seconds.append(time.perf_counter() - started)
         right += result.status == "optimal" and abs(result.reliability - case["optimum"]) <= 1e-9
-    published = [case["published_seconds"] for case in cases]
+    return seconds, right, [case["published_seconds"] for case in cases]
+
+
+def measure(path: str) -> str:
+    with tools.first_release() as release:
+        script = f"from experiments.benchmarks.networks import *; print(solved({path!r})[0])"
+        then = json.loads(tools.beside(release, "-c", script))
+    seconds, right, published = solved(path)
     rows = [
         [label, *(f"{figure(times):,.2f}" for figure in (np.median, max, sum))]
         for label, times in (
             ("rapjax, one core", seconds),
+            (f"Commit {tools.FIRST_RELEASE}, in the same run", then),
             ("Best published, other hardware", published),
         )
     ]
     return (
-        f"{right} of the {len(cases)} cases of Feng, Chen, Che and Chu (2025) are proven at "
+        f"{right} of the {len(seconds)} cases of Feng, Chen, Che and Chu (2025) are proven at "
         "their optimum "
         "to 1e-9, in one process. FILE has a JSON line for each, with its `problem`, `optimum` and "
         "`published_seconds`; the cases are not part of this project.\n\n"

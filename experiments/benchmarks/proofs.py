@@ -10,7 +10,7 @@ from experiments import generated
 from experiments.benchmarks import tools
 from experiments.benchmarks.quality import CONTINUOUS
 
-GRIDS = [(3, 3), (3, 4), (3, 5), (4, 4), (3, 6), (4, 5)]
+GRIDS = [(3, 5), (4, 4), (3, 6), (4, 5), (3, 8), (5, 5)]
 
 
 def peer(name: str):
@@ -65,8 +65,6 @@ def measure() -> str:
     for shape in GRIDS:
         data = generated.grid(*shape)
         rows.append(solved(f"{shape[0]} x {shape[1]} grid, {len(data['subsystems'])} links", data))
-        if rows[-1][1] != "optimal":
-            break
     return "\n\n".join(
         [
             f"Seconds, warm and on one core, beside RePyability {version('repyability')}. "
@@ -75,8 +73,7 @@ def measure() -> str:
             tools.table(["Job", "Ours", "RePyability", "Times as fast"], compared),
             "`solve` with its default 60 s, compilation included. The grids run from corner "
             "to corner, "
-            "each link mixing up to four units of two parts under two limits; they grow "
-            "until one does not close.",
+            "each link mixing up to four units of two parts under two limits.",
             tools.table(
                 ["Problem", "Status", "Unreliability", "Proven gap", "Nodes", "Seconds"], rows
             ),

@@ -1,5 +1,6 @@
 """What the benchmarks share: timing, child processes and Markdown."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -30,6 +31,9 @@ def first_release() -> Iterator[str]:
         command = ["git", "archive", FIRST_RELEASE, "rapjax", "conf"]
         packed = subprocess.check_output(command, cwd=Path(__file__).parents[2])
         subprocess.run(["tar", "-x", "-C", folder], input=packed, check=True)
+        # Both sides start from compiled bytecode, as an installed package does.
+        for root in (Path(folder), Path(__file__).parents[2]):
+            compileall.compile_dir(root / "rapjax", quiet=1)
         yield folder
 
 
@@ -51,6 +55,12 @@ def cold(
         usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
         printed,
     )
+
+
+def beside(release: str, *arguments: str) -> str:
+    """What Python prints with that release's package, and these benchmarks."""
+    path = os.pathsep.join([release, str(Path(__file__).parents[2])])
+    return cold("-P", *arguments, PYTHONPATH=path)[2]
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:

@@ -5,12 +5,16 @@ import math
 import random
 import resource
 import shutil
+import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 import rapjax
+from experiments.benchmarks import tools
 from rapjax.errors import TooLarge
 from rapjax.system.design import from_mapping
 from rapjax.system.system import System
@@ -26,8 +30,7 @@ def expected(folder: Path) -> dict:
     return json.loads((folder / "expected.json").read_text(encoding="utf-8"))
 
 
-def others(folder: Path) -> dict:
-    """The largest relative error under scram/ and pwr/."""
+def others(folder: Path) -> str:
     cases = [
         ([folder / "scram" / name for name in own["files"]], own["top"], own["probability"])
         for own in expected(folder / "scram")["models"].values()
@@ -35,11 +38,14 @@ def others(folder: Path) -> dict:
     for name, gates in expected(folder / "pwr")["files"].items():
         cases += [([folder / "pwr" / name], top, own["probability"]) for top, own in gates.items()]
     errors = [abs(probability(files, top) - p) / (p or 1) for files, top, p in cases]
-    return {"values": len(errors), "worst relative error": max(errors)}
+    return (
+        f"The {len(errors)} values under `scram/` and `pwr/` agree to a relative "
+        f"{max(errors):.0e}; some are given to six digits only."
+    )
 
 
-def aralia(folder: Path) -> dict:
-    found, ours, theirs, worst = {}, 0.0, 0.0, 0.0
+def aralia(folder: Path) -> str:
+    rows, ours, theirs, errors = [], [], 0.0, []
     for name, own in expected(folder / "aralia")["files"].items():
         path, started = folder / "aralia" / name, time.perf_counter()
         try:
@@ -49,17 +55,26 @@ def aralia(folder: Path) -> dict:
         seconds = time.perf_counter() - started
         print(f"{name} {seconds:.2f} s {value:.6g}", file=sys.stderr)
         if own["probability"] is not None:
-            worst = max(worst, abs(value / own["probability"] - 1) if value >= 0 else math.inf)
+            errors.append(abs(value / own["probability"] - 1) if value >= 0 else math.inf)
         if not own["scram"]["finished"]:
-            found[name] = {"seconds": seconds, "refused": math.isnan(value)}
+            verdict = ", refused" * math.isnan(value)
+            rows.append([f"{path.stem}{verdict}", f"{seconds:.1f}", "does not finish"])
             continue
-        ours, started = ours + seconds, time.perf_counter()
+        ours.append(seconds)
+        started = time.perf_counter()
         if shutil.which("scram"):
             command = ["scram", "--bdd", "--probability", "true", "-l", "1", str(path)]
             subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
             theirs += time.perf_counter() - started
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return found | {"seconds": ours, "scram": theirs, "worst relative error": worst, "GB": peak}
+    together = f"The {len(ours)} that SCRAM finishes", f"{sum(ours):.1f}"
+    rows.insert(0, [*together, f"{theirs:.1f}" if theirs else "not installed"])
+    return (
+        f"{len(errors)} Aralia trees agree with their values to a relative {max(errors):.0e}, "
+        f"within {peak:.1f} GB. Our seconds are for reading, building and evaluating, in one "
+        "process; SCRAM's are for `scram --bdd --probability true -l 1`, a process a tree.\n\n"
+        + tools.table(["Trees", "Ours, s", "SCRAM, s"], rows)
+    )
 
 
 def with_choices(path: Path) -> dict:
@@ -74,23 +89,41 @@ def with_choices(path: Path) -> dict:
     return {"limits": {"cost": budget}, "structure": structure, "subsystems": subsystems}
 
 
-def allocation(folder: Path) -> dict:
-    found = {}
-    for name, own in expected(folder / "aralia")["files"].items():
-        if own["coherent"] and own["probability"] is not None:
-            started = time.perf_counter()
-            result = rapjax.solve(with_choices(folder / "aralia" / name), time_limit=30)
-            seconds = time.perf_counter() - started
-            found[name] = {"status": result.status, "gap": result.proof["gap"], "seconds": seconds}
-            print(name, found[name], file=sys.stderr)
+def allocated(path: Path) -> tuple[str, str, float | None, float]:
+    started = time.perf_counter()
+    result = rapjax.solve(with_choices(path), time_limit=30)
+    found = path.stem, result.status, result.proof["gap"], time.perf_counter() - started
+    print(*found, file=sys.stderr)
     return found
 
 
-def main(folder: str, *only: str) -> None:
-    for part in (others, aralia, allocation):
-        if part.__name__ in only or not only:
-            print(json.dumps({part.__name__: part(Path(folder))}), flush=True)
+def allocation(folder: Path) -> str:
+    files = expected(folder / "aralia")["files"].items()
+    paths = [folder / "aralia" / n for n, own in files if own["coherent"] and own["probability"]]
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        found = list(pool.map(allocated, paths))
+    proven = [seconds for _, status, _, seconds in found if status == "optimal"]
+    left = [
+        f"{name} ({'no design or no bound' if gap is None else f'{100 * gap:.2g}%'})"
+        for name, status, gap, _ in found
+        if status != "optimal"
+    ]
+    return (
+        "Allocation, with 1 to 3 units an event, seeded costs from 1 to 10, a budget of 1.3 times "
+        f"the least, and 30 s a tree, two at a time: {len(proven)} of the {len(found)} coherent "
+        f"trees are proven, in a median of {statistics.median(proven):.1f} s. The others, with "
+        f"their proven gaps: {', '.join(left) or 'none'}."
+    )
+
+
+def measure(folder: str, *only: str) -> str:
+    parts = [own for own in (aralia, others, allocation) if own.__name__ in only or not only]
+    opening = (
+        "The folder holds `aralia/`, `scram/` and `pwr/`, each with its public Open-PSA files and "
+        "an `expected.json` of their values; they are not part of this project."
+    )
+    return "\n\n".join([opening, *(part(Path(folder)) for part in parts)])
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    print(measure(*sys.argv[1:]))

@@ -125,6 +125,10 @@ class Statement(Spec):
     def measured_by(self) -> Measure:
         return self.measure or ("availability" if self.repairable else "reliability")
 
+    def placed_parts(self) -> Iterator[tuple[Part, Trail]]:
+        for s, each in enumerate(self.subsystems):
+            yield from ((part, ("subsystems", s, "parts", p)) for p, part in enumerate(each.parts))
+
     def members(self) -> Iterator[tuple[Block | str, Trail]]:
         """Every block and name in the structure and in the named blocks, with the way to it."""
         if self.structure is not None:

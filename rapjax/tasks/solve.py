@@ -15,7 +15,7 @@ from rapjax.runtime import clock, progress, settings
 from rapjax.system.aim import Aim
 from rapjax.system.options import Design
 from rapjax.system.system import System
-from rapjax.tasks.economy import economical
+from rapjax.tasks import economy
 from rapjax.tasks.explain import explained
 from rapjax.tasks.fields import ceiling
 from rapjax.tasks.infeasibility import diagnose
@@ -43,11 +43,14 @@ def solve(
         proof = Proof(system, lambda: _searched(proof))
         if _WORTH_SEARCHING - 1 <= clock.left() < math.inf:
             proof.assist_at = max(0.6 * clock.left(), _WORTH_SEARCHING - 5)
+        begun = clock.now()
         with progress.bar("proving", None):
             outcome = prove(proof)
             discrete_goal = system.aim.minimise is not None and not system.continuous
             if outcome.status == "optimal" and discrete_goal:
                 outcome = _most_reliable_at_that_price(proof, outcome)
+        # The economical design takes a proof like this one for each resource.
+        quick = outcome.status == "optimal" and clock.now() - begun < 2 * economy.SECONDS
         with clock.overtime():
             fields = {
                 "status": outcome.status,
@@ -57,9 +60,9 @@ def solve(
             fields["bound"] = ceiling(fields["bound"], fields[system.measure.name])
             if outcome.status == "infeasible":
                 fields |= diagnose(system)
-        if outcome.status == "optimal" and outcome.design is not None:
+        if quick and outcome.design is not None:
             with clock.optional("The economical design", fields["notes"]):
-                if thrifty := economical(system, outcome.design):
+                if thrifty := economy.economical(system, outcome.design):
                     fields["economical"] = thrifty
         if outcome.status == "not_found" and clock.left() <= 0:
             fields["notes"].append(f"No design was found before {clock.cause()}.")

@@ -2,6 +2,7 @@
 
 import math
 import random
+from decimal import Decimal, localcontext
 
 import numpy as np
 import pytest
@@ -210,9 +211,7 @@ def test_mixed_standby_is_proven_searched_and_stored(tmp_path):
     result = rapjax.solve("coit")
     assert result.status == "optimal"
     assert result.reliability == pytest.approx(0.9923378825664, rel=1e-9)
-    study = rapjax.compare(
-        "coit", ["genetic"], runs=2, evaluations=500, proof_time=0
-    )
+    study = rapjax.compare("coit", ["genetic"], runs=2, evaluations=500, proof_time=0)
     assert any("active" in entry for entry in study.design.values())
     study.save(tmp_path)
     assert rapjax.gather(tmp_path).design == study.design
@@ -234,3 +233,19 @@ def test_mixed_standby_is_proven_searched_and_stored(tmp_path):
 def test_what_is_not_modelled_is_refused(keys, message):
     with pytest.raises(rapjax.InputError, match=message):
         rapjax.load(one(mtbf=100, **keys))
+
+
+@pytest.mark.parametrize(
+    "means", [(1e4, 2, 50), (3, 1e5, 800), (1e9, 1e7, 3e8), (10, 20, 1e12), (400, 500, 600)]
+)
+def test_unlike_spares_of_very_different_lives(means):
+    parts = [{"name": name, "mtbf": mean} for name, mean in zip("ABC", means, strict=True)]
+    own = {"name": "s", "units": 3, "redundancy": "cold", "mixing": "always", "parts": parts}
+    with localcontext(prec=60):
+        exact = list(map(Decimal, means))
+        down = 1 - sum(
+            (-1000 / mean).exp() * math.prod(mean / (mean - m) for m in exact if m != mean)
+            for mean in exact
+        )
+    found = scored(own, {"units": dict.fromkeys("ABC", 1)}, 1000)
+    assert found.loss == pytest.approx(float(down), rel=1e-6, abs=0)
