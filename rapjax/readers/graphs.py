@@ -2,8 +2,9 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -11,7 +12,7 @@ import networkx as nx
 from rapjax.errors import InputError
 from rapjax.problem.messages import printable, shown
 from rapjax.problem.part import SOURCES
-from rapjax.readers import size, xml_text
+from rapjax.readers import headers, size, xml_text
 from rapjax.readers.source import File, Reading
 
 _FIGURES = ("reliability", "unreliability", "failure_rate", "fit", "mtbf", "mttr")
@@ -106,24 +107,38 @@ def _through_networkx(file: File, parse: Callable[[], Any]) -> Graph:
     return Graph(links, junctions, graph.is_directed())
 
 
+def _rows(file: File) -> Iterator[tuple[str, list[str]]]:
+    """The first line shows what parts the cells."""
+    mark = None
+    for number, line in enumerate(unicodedata.normalize("NFC", file.text).split("\n"), 1):
+        place, line = f"{file.name}, line {number}", re.sub(r"(^|\s)#(\s.*|$)|^#.*", "", line)
+        if not line.strip(" \t,;"):
+            continue
+        mark = mark or next((mark for mark in "\t;," if mark in line.strip()), " ")
+        line = line.replace("\t", " ").strip() if mark == " " else line.rstrip()
+        try:
+            (cells,) = csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True)
+        except csv.Error as error:
+            raise InputError(f"{place}: {error}; check its quotes") from None
+        yield place, [" ".join(cell.split()) for cell in cells]
+
+
 def _edge_list(file: File) -> Graph:
     """Two junctions a line, and perhaps a reliability; or the columns that a first line names."""
-    links, columns = [], None
-    for number, line in enumerate(file.text.splitlines(), 1):
-        place, line = f"{file.name}, line {number}", re.sub(r"(^|\s)#.*", "", line).strip()
-        if not line:
-            continue
-        mark = next((mark for mark in "\t;," if mark in line), " ")
-        cells = [c.strip() for c in next(csv.reader([line], delimiter=mark, skipinitialspace=True))]
-        if columns is None:
-            headed = [cell.lower() for cell in cells[:2]] in _HEADS
-            columns = cells[2:] if headed else ["reliability"]
-            if headed:
-                continue
-        if not 2 <= len(cells) <= 2 + len(columns) or not all(cells[:2]):
-            wanted = ", ".join(["two junctions", *map(printable, columns)])
-            raise InputError(f"{place}: expected {wanted}, not {shown(line)}")
-        figures = _figures(dict(zip(columns, cells[2:], strict=False)))
-        links.append(Element("-".join(cells[:2]), place, figures, (cells[0], cells[1])))
+    rows = list(_rows(file))
+    header, columns, ends = rows[0][1] if rows else [], ["", "", "reliability"], [0, 1]
+    named = [cell.lower() for cell in header]
+    for pair in (pair for pair in _HEADS if set(pair) <= set(named)):
+        columns, ends, rows = header, [named.index(end) for end in pair], rows[1:]
+        break
+    meanings, links = [headers.parse(title) for title in columns], []
+    for place, cells in rows:
+        if not max(ends) < len(cells) <= len(columns) or not all(cells[end] for end in ends):
+            wanted = ", ".join(map(printable, columns)) if columns is header else "two junctions"
+            raise InputError(f"{place}: expected {wanted}, not {shown(cells)}")
+        given = zip(meanings, cells, strict=False)
+        figures = _figures({h.field or h.name: f"{c} {h.unit}".strip() for h, c in given if c})
+        a, b = (cells[end] for end in ends)
+        links.append(Element(f"{a}-{b}", place, figures, (a, b)))
     names = dict.fromkeys(end for link in links for end in link.ends)
     return Graph(links, [Element(name, file.name, {}) for name in names])

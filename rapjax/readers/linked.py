@@ -88,7 +88,7 @@ class _Expansion:
             raise self.mistake((*trail, "file"), f"expected the path of a file, not {shown(name)}")
         self.files += 1
         try:
-            return File(self.folder / os.path.expanduser(name))
+            return File(self.folder / os.path.expanduser(name), Options(self.options.encoding))
         except InputError as error:
             raise self.mistake((*trail, "file"), str(error)) from None
 

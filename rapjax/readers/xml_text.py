@@ -1,5 +1,6 @@
 """XML, read without entities, as elements that know their lines."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 from xml.parsers import expat
@@ -7,7 +8,7 @@ from xml.parsers import expat
 from rapjax.errors import InputError
 from rapjax.problem.messages import printable
 from rapjax.readers import size
-from rapjax.readers.source import File
+from rapjax.readers.source import File, decode
 
 
 @dataclass(slots=True, eq=False)
@@ -57,8 +58,11 @@ def parse(file: File) -> Element:
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: path.pop()
     parser.CharacterDataHandler = text
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    # By itself, expat knows no code page with several bytes to a letter.
+    declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""", file.content)
+    content = decode(file.content, file.name, declared[1].decode())[0] if declared else file.content
     try:
-        parser.Parse(file.content, True)
+        parser.Parse(content, True)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
         raise InputError(f"{file.name}, line {error.lineno}: is not valid XML: {cause}") from None

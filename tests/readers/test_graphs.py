@@ -35,6 +35,7 @@ def loaded(folder, name, text, subsystems=(), **keys):
         ("n.txt", "0 1 0.9\n1  2 0.9\n# direct\n0 2 0.9\n", {"link": None}, 0.981),
         ("n.txt", "0 1\n1 2\n0 2 50%\n0 2 0.5", {}, 1 - 0.19 * 0.25),
         ("n.csv", "Source,Target,km,Reliability\n0,1,12,\n1,2,3,\n2,0,5,0.5", {}, 0.905),
+        ("n.csv", "Reliability (%);To;From\n;1;0\n;2;1\n;;\n50;2;0", {}, 0.905),
         ("n.txt", "0 1\n1 2\n2 0", {"directed": True}, 0.81),
     ],
 )
@@ -57,6 +58,7 @@ def test_a_link_of_the_problems_own_takes_the_files_figure(tmp_path):
         ("n.txt", "0 1\n1\n", {}, "n.txt, line 2: expected two junctions"),
         ("n.txt", "0 1\n1 2 7\n", {}, "n.txt, line 2.*must be at most 1"),
         ("n.txt", "0 1\n1 2\n", {"link": None}, "line 1 gives link '0-1' no reliability"),
+        ("n.csv", '0,1\n1,"2\n3",0.9', {}, "line 2: .*check its quotes"),
         ("n.txt", "0 1\n", {}, "no link touches '2'"),
         ("n.txt", "0 2\n", {"file": "other.txt"}, "network.file: .*cannot be read"),
         ("n.gml", "graph [ edge [ source 0 ] ]", {}, "n.gml: "),
