@@ -160,7 +160,8 @@ def _by_levels(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operan
     held = np.array([DOWN, UP])
     values = jnp.stack([jnp.full_like(down[0], end == node) for node in held])
     for k, (i, nodes, low, high) in enumerate(diagram.levels):
-        fresh = down[i] * values[held.searchsorted(low)] + up[i] * values[held.searchsorted(high)]
+        if_down, if_up = values[held.searchsorted(low)], values[held.searchsorted(high)]
+        fresh = down[i][None] * if_down + up[i][None] * if_up
         kept = np.flatnonzero(last_use[held] > k)
         values = apart(jnp.concatenate([values[kept], fresh]))
         held = np.append(held[kept], np.arange(nodes.start, nodes.stop))

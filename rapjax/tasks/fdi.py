@@ -87,7 +87,7 @@ def fault_detection(
     planned = chosen["trials"] if isinstance(chosen["trials"], int | float) else TRIALS
     if isinstance(uncertainty, int | float) and uncertainty > 0:
         planned = min(1 / uncertainty, MAX_TRIALS) ** 2
-    where = devices.choose(device, planned * TRIAL_SECONDS)
+    where = devices.choose(device, min(max(planned, 0), MAX_TRIALS) * TRIAL_SECONDS)
     test = ParityTest(_geometry(chosen), chosen["noise_variance"], chosen["samples"])
     faults = Faults(
         chosen["fault_size"],

@@ -33,7 +33,7 @@ def fresh(spec, precision=0.03, events=1_000_000, **settings):
 def whole(spec, **settings):
     system = System.of(load(spec))
     settings = Settings(**{"confirm_events": 2_000_000, "confirm_precision": 0.03, **settings})
-    return confirm.shared(system, from_mapping(system, {}), settings)
+    return confirm.as_a_whole(system, from_mapping(system, {}), settings.shared_crews, settings)
 
 
 def agrees(figures, loss, precision=0.05):

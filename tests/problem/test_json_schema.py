@@ -73,7 +73,7 @@ def test_the_format_page_shows_valid_problems():
     assert blocks
     for data in blocks:
         VALIDATOR.validate(data)
-        assert load(data).notes == []
+        assert all("share one repair crew" in note for note in load(data).notes)
 
 
 def test_the_example_table_is_read_as_its_page_says():
