@@ -27,6 +27,8 @@ _LEAST_UP = 1e-13
 _REACH = 6.0
 #: How hard a resource's excess moves its price, and the share of all prices that lets one leave 0.
 _GAIN, _MIX = 4.0, 0.1
+#: Summing this many listed paths takes as long as the calls for one level of a diagram.
+_PATHS_FOR_A_LEVEL = 3000
 
 
 class Duals(NamedTuple):
@@ -63,9 +65,10 @@ def tighten(
     room: Numbers,
     duals: Duals,
     steps: Iterable[float],
+    enough: Numbers | float = np.inf,
     span: Numbers | None = None,
 ) -> Bound:
-    """One round for each of the `steps`.
+    """One round for each of the `steps`, or until every node's bound is above `enough`.
 
     `features` is [subsystems, 2 + resources, options]: `log_chances`, then the resource use.
     `room` is [nodes, resources], finite. A price moves by its resource's excess over `span`,
@@ -99,7 +102,9 @@ def tighten(
         best_log_down = np.where(better, log_down, best_log_down)
         best_weights[:, better] = weights[:, better]
         history.append(picks)
-        pull = np.clip(picked[..., 0] - log_down, -_REACH, _REACH)
+        if (best > enough).all():
+            break
+        pull = (picked[..., 0] - log_down).clip(-_REACH, _REACH)
         log_down, unrest = log_down + step * pull, 0.85 * unrest + weights[..., 0] * abs(pull)
         total = np.maximum((prices * span).sum(1, keepdims=True), 1e-9)
         change = np.clip(_GAIN * step * over / span, -0.5, 1.0)
@@ -122,12 +127,18 @@ def tighten(
 def _linearise(diagram: Diagram, log_down: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     """The bound's constant term, and a and b, at q0."""
     down, up = np.exp(log_down), -np.expm1(log_down)
-    whole, by_down, by_up = through(diagram, up, down)
+    logs, paths = np.concatenate([log_down, np.log(up)]), diagram.paths
+    if paths is not None and len(paths) * down.shape[1] < _PATHS_FOR_A_LEVEL * len(down):
+        chances = np.exp(paths @ logs)
+        whole, weights = chances.sum(0), paths.T @ chances
+    else:
+        whole, by_down, by_up = through(diagram, up, down)
+        weights = np.concatenate([down * by_down, up * by_up])
     known = whole > 1e-305
     whole = np.where(known, whole, 1.0)
-    a, b = down * by_down / whole, up * by_up / whole
-    base = np.log(whole) - (a * log_down + b * np.log(up)).sum(0)
-    return np.where(known, base, -np.inf), a, b
+    shares = weights / whole
+    base = np.log(whole) - (shares * logs).sum(0)
+    return np.where(known, base, -np.inf), shares[: len(down)], shares[len(down) :]
 
 
 def fitting(features: Numbers, alive: Numbers, room: Numbers) -> Numbers:

@@ -19,8 +19,12 @@ from rapjax.model.diagram import DOWN, Diagram, reach
 
 #: Each sweep is a run of rounds; between sweeps, nodes and options that have lost are dropped.
 _SWEEPS = ((0.3, 0.25, 0.2, 0.2), (0.15, 0.15, 0.12, 0.12, 0.1, 0.1), (0.08,) * 3 + (0.05,) * 5)
-_FIRST_SWEEP = tuple(np.geomspace(0.6, 0.05, 30))
+_FIRST_SWEEP = tuple(np.geomspace(0.6, 0.15, 14))
+#: For a batch that is mostly empty, where dropping nodes would save nothing.
+_ONLY_SWEEP = tuple(np.geomspace(0.3, 0.08, 8))
 _CELLS_AT_ONCE = 200_000
+#: A batch of fewer small nodes than this costs no less, so they are split again at once.
+_FEW = 64
 #: With more nodes open than this, the search turns depth-first, which needs no more memory.
 _MOST_OPEN = 500_000
 
@@ -49,19 +53,21 @@ class Tree:
         logs = bound.log_chances(self.up, self.down).transpose(1, 0, 2)
         self.features = np.concatenate([logs, self.uses.transpose(0, 2, 1)], axis=1)
         self.each = np.arange(len(tables))[:, None]
+        self.batch = _CELLS_AT_ONCE // max(self.real.size, len(diagram.nodes))
         self.nodes = 0
 
     def search(self, boxes: Boxes) -> Iterator[float]:
         """Empty the boxes, yielding after each batch a floor on the objective of what is left."""
         roots = self._roots(boxes.current()[1])
-        batch = max(4, min(512, _CELLS_AT_ONCE // max(self.real.size, len(self.diagram.nodes))))
+        batch = max(4, min(512, self.batch))
         heap: list[tuple[float, int, int, Numbers, Numbers, Numbers]] = []
         stack: list[tuple[float, int, int, Numbers, Numbers, Numbers]] = []
         serial = count()
-        sweeps: Sequence[Sequence[float]] = (_FIRST_SWEEP, *_SWEEPS)
+        opening: Sequence[Sequence[float]] = (_FIRST_SWEEP,)
         while True:
+            sweeps = _SWEEPS if len(roots.box) > self.batch // 4 else (_ONLY_SWEEP,)
             self.nodes += len(roots.box)
-            children = self._work(roots, sweeps, boxes)
+            children, opening = self._work(roots, (*opening, *sweeps), boxes), ()
             packed = np.packbits(children.alive, axis=2).transpose(1, 0, 2)
             columns = children.box, packed, children.duals.log_down.T, children.duals.prices
             for entry in zip(children.floor.tolist(), serial, *columns, strict=False):
@@ -74,7 +80,6 @@ class Tree:
             floor, _, box, packed, log_down, prices = map(np.array, zip(*taken, strict=True))
             alive = np.unpackbits(packed, axis=2, count=self.real.shape[1]).transpose(1, 0, 2)
             roots = _Nodes(box, floor, alive.astype(bool), bound.Duals(log_down.T, prices))
-            sweeps = _SWEEPS
 
     def _roots(self, room: Numbers) -> _Nodes:
         boxes = len(room)
@@ -95,14 +100,17 @@ class Tree:
             return most_loss[box], np.minimum(room[box], plenty)
 
         def attempt(box: Numbers, rows: Numbers) -> None:
-            loss = self._loss(rows)
             most_loss, room = limits(box)
             uses = self.uses[self.each, rows].sum(0)
-            good = (loss <= most_loss) & (uses <= room).all(1)
-            if good.any():
-                boxes.report(Found(box[good], rows.T[good], loss[good], uses[good]))
+            fits = np.flatnonzero((uses <= room).all(1))
+            loss = self._loss(rows[:, fits]) if len(fits) else np.zeros(0)
+            good = loss <= most_loss[fits]
+            if len(own := fits[good]):
+                boxes.report(Found(box[own], rows.T[own], loss[good], uses[own]))
 
         for steps in sweeps:
+            if not nodes.alive.any():
+                return nodes.take(slice(0))
             alive = bound.fitting(self.features, nodes.alive, limits(nodes.box)[1])
             nodes = nodes._replace(alive=alive).take(alive.any(2).all(0))
             # Options are sorted, so the first alive are the best that the node could hope for.
@@ -120,12 +128,11 @@ class Tree:
             columns = columns[:, None, : nodes.alive.any(1).sum(1).max()]
             features = np.take_along_axis(self.features, columns, 2)
             alive = np.take_along_axis(nodes.alive, columns, 2)
-            room = limits(nodes.box)[1]
-            found = bound.tighten(self.diagram, features, alive, room, nodes.duals, steps)
+            most_loss, room = limits(nodes.box)
+            enough = bound.log_loss(most_loss)
+            found = bound.tighten(self.diagram, features, alive, room, nodes.duals, steps, enough)
             rows = columns[self.each, 0, np.concatenate(found.picks, axis=1)]
-            box = np.tile(nodes.box, len(steps))
-            fits = (self.uses[self.each, rows].sum(0) <= np.tile(room, (len(steps), 1))).all(1)
-            attempt(box[fits], rows[:, fits])
+            attempt(np.tile(nodes.box, len(found.picks)), rows)
 
             most_loss, new_room = limits(nodes.box)
             value = found.value + (found.duals.prices * (room - new_room)).sum(1)
@@ -134,18 +141,20 @@ class Tree:
             np.put_along_axis(nodes.alive, columns, alive & keep, 2)
             nodes = nodes._replace(floor=np.maximum(nodes.floor, floor), duals=found.last)
         left = nodes.alive.any(2).all(0)
-        return self._split(
-            nodes._replace(duals=found.duals).take(left),
-            found.shares[:, left, 0],
-            found.unrest[:, left],
-        )
+        nodes = nodes._replace(duals=found.duals).take(left)
+        blame, unrest = found.shares[:, left, 0], found.unrest[:, left]
+        while True:
+            nodes, unrest = self._split(nodes, blame, unrest)
+            if not 0 < len(nodes.box) < min(_FEW, self.batch // 20):
+                return nodes
+            blame = np.tile(blame, 2)
 
     def _loss(self, rows: Numbers) -> Numbers:
         up, down = self.up[self.each, rows], self.down[self.each, rows]
         return reach(self.diagram, up, down, DOWN)
 
-    def _split(self, nodes: _Nodes, blame: Numbers, unrest: Numbers) -> _Nodes:
-        """Halve, at q0, the subsystem whose minimiser strays most from it."""
+    def _split(self, nodes: _Nodes, blame: Numbers, unrest: Numbers) -> tuple[_Nodes, Numbers]:
+        """Halve, at q0, the subsystem whose minimiser strays most from it; which calms it."""
         alive, index = nodes.alive, np.arange(len(nodes.box))
         first, last = alive.argmax(2), alive.shape[2] - 1 - alive[..., ::-1].argmax(2)
         log_down = self.features[:, 0]
@@ -156,4 +165,5 @@ class Tree:
         lower = np.arange(alive.shape[2]) < cut[:, None]
         children = nodes.take(np.tile(index, 2))
         children.alive[np.tile(which, 2), np.arange(2 * len(index))] &= np.vstack([lower, ~lower])
-        return children
+        unrest[which, index] /= 4
+        return children, np.tile(unrest, 2)

@@ -176,7 +176,7 @@ class _Search:
             duals = duals._replace(prices=np.where(span > 0, 2 / np.maximum(span, 1e-100), 0.0))
         best = None
         for _ in range(sweeps):
-            found = bound.tighten(self.diagram, features, alive, room, duals, _STEPS, 2 * span)
+            found = bound.tighten(self.diagram, features, alive, room, duals, _STEPS, span=2 * span)
             best = found if best is None or found.value > best.value else best
             duals = found.last
         assert best is not None

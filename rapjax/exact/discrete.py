@@ -25,7 +25,7 @@ def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
     """Work on the proof; True once no design in the tables can beat its own."""
     system = proof.system
     resources = system.aim.relevant()
-    kept = presolve.undominated(system, tables, resources)
+    kept = proof.core.options if proof.core else presolve.undominated(system, tables, resources)
     if kept is None:
         return True
     if all(len(table) == 1 for table in kept):
@@ -35,7 +35,7 @@ def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
     if system.aim.minimise is not None:
         proof.grain = presolve.grain(kept, system.aim.minimise)
     with clock.overtime(0.5):
-        core = reduced(system, kept, resources)
+        core = proof.core = proof.core or reduced(system, kept, resources)
     # With no target, the least use of a resource does not depend on the structure.
     only_resources = system.aim.minimise is not None and system.aim.target == math.inf
     if system.measure.scalar and (core.structure.is_series or only_resources):

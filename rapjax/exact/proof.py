@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from rapjax.exact.core import Core
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
@@ -24,6 +25,8 @@ class Proof:
     assist_at: float = -math.inf
     #: Settles for a design this close, relatively, in place of a proof.
     tolerance: float = 0.0
+    #: Once built, it serves any later proof with no wider limits, on no other resources.
+    core: Core | None = None
 
     design: Design | None = None
     #: Of `design`: its loss, or its use of the goal's resource.

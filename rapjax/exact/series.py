@@ -53,7 +53,11 @@ def solve(proof: Proof, core: Core) -> bool:
     needs = [np.column_stack([table.uses, risk]) for table, risk in zip(tables, risks, strict=True)]
     most_risk = -math.log(aim.least_value) if aim.least_value else presolve.hazard(aim.target)
     costs = risks if by_loss else [table.uses[:, aim.minimise] for table in tables]
-    knapsack = Knapsack.within(costs, needs, np.append(allowance(aim.limits), most_risk))
+    room, cutoff = np.append(allowance(aim.limits), most_risk), math.inf
+    if not by_loss:
+        # A limit on what is minimised is a cutoff, which prunes far more than a constraint.
+        room[aim.minimise], cutoff = math.inf, float(proof.wanted[1][aim.minimise])
+    knapsack = Knapsack.within(costs, needs, room)
 
     def found(rows: Numbers, cost: float) -> float:
         proof.offer(core.design(rows))
@@ -62,7 +66,6 @@ def solve(proof: Proof, core: Core) -> bool:
     def floored(floor: float) -> None:
         proof.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
 
-    cutoff = math.inf if by_loss else proof.cutoff
     return knapsack is None or programme(proof, knapsack, cutoff, found, floored)
 
 

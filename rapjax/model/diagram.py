@@ -18,6 +18,7 @@ DOWN, UP = 0, 1
 _UNROLLED = 150
 #: Nodes x cases that are held at once.
 _CELLS_AT_ONCE = 20_000_000
+_MOST_PATHS = 2000
 
 
 class Level(NamedTuple):
@@ -98,6 +99,20 @@ class Diagram:
             )
             for edges, starts in self.arrivals
         ]
+
+    @cached_property
+    def paths(self) -> Numbers | None:
+        """[paths to `DOWN`, 2 x variables]: 1 for each down edge, then up edge. None if many."""
+        if max(len(self.nodes), self.variables) > _MOST_PATHS // 10:
+            return None
+        edges = np.eye(2 * self.variables, dtype=bool)
+        below = [np.zeros((count, len(edges)), bool) for count in (1, 0)]
+        for i, low, high in self.nodes.tolist():
+            if len(below[low]) + len(below[high]) > _MOST_PATHS:
+                return None
+            sides = below[low] | edges[i], below[high] | edges[self.variables + i]
+            below.append(np.concatenate(sides))
+        return below[-1].astype(float)
 
     def with_inside(self, variable: int, inner: "Diagram") -> "Diagram":
         """`inner` in place of one variable. Its own variables are numbered after all these."""

@@ -1,6 +1,7 @@
 """List a subsystem's options, before any is scored."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -52,6 +53,7 @@ def every(spec: Subsystem) -> Choices:
     return Choices.discrete(*map(np.concatenate, (strategies, blocks, allotted)))
 
 
+@lru_cache(64)
 def _shares(total: int, parts: int) -> Numbers:
     """Every way to share `total` units among the parts."""
     rows, left = np.zeros((1, 0), dtype=np.int32), np.array([total])

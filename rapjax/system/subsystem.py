@@ -210,6 +210,8 @@ class SubsystemModel:
         for resource, amount in self.spec.crew_uses.items():
             totals[self.resources.index(resource)] += amount * self.spec.crews_with(allotted)
         for p, count in enumerate(counts):
+            if isinstance(count, int) and not count:
+                continue
             variables = self.constants(p) | {"n": xp.maximum(count, 1)}
             if self.formulas:
                 variables["r"] = self.unit(p, reliabilities[p]).up

@@ -8,7 +8,6 @@ from rapjax.exact.prove import prove
 from rapjax.runtime import clock
 from rapjax.system.aim import Aim
 from rapjax.system.options import Design
-from rapjax.system.system import System
 from rapjax.tasks.fields import scored
 
 #: It may lose this much more than the best design, and must save this share of some resource.
@@ -16,8 +15,9 @@ LEEWAY, WORTHWHILE = 0.02, 0.05
 SECONDS = 2.0
 
 
-def economical(system: System, best: Design) -> dict[str, Any] | None:
+def economical(first: Proof, best: Design) -> dict[str, Any] | None:
     """Of the designs that use least of each resource, the one that saves the largest share."""
+    system = first.system
     score, found = system.score(best), None
     if system.aim.minimise is not None or all(own.spec.fixed for own in system.subsystems):
         return None
@@ -29,7 +29,8 @@ def economical(system: System, best: Design) -> dict[str, Any] | None:
             clock.check()
             limits = system.aim.limits.copy()
             limits[k] = score.uses[k] * (1 - saved)
-            proof = Proof(replace(system, aim=Aim(limits, k, most_loss)))
+            core = first.core if k in system.aim.relevant() else None
+            proof = Proof(replace(system, aim=Aim(limits, k, most_loss)), core=core)
             if prove(proof, polish=False).status == "optimal" and proof.design is not None:
                 saved = 1 - proof.objective / score.uses[k]
                 found = {"resource": system.resources[k], "saving": float(saved)}

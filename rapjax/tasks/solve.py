@@ -62,7 +62,7 @@ def solve(
                 fields |= diagnose(system)
         if quick and outcome.design is not None:
             with clock.optional("The economical design", fields["notes"]):
-                if thrifty := economy.economical(system, outcome.design):
+                if thrifty := economy.economical(proof, outcome.design):
                     fields["economical"] = thrifty
         if outcome.status == "not_found" and clock.left() <= 0:
             fields["notes"].append(f"No design was found before {clock.cause()}.")

@@ -40,11 +40,11 @@ def gamma(shape: float, most: int) -> Spread:
 
 def failed(rules: Rules, units: Units) -> Operand:
     """P(j of the active units fail), for j = 0..most along a new last axis."""
-    if rules.common_cause is None and units.spread is None:
-        return binomial(units.number, units.chance, rules.most)
     xp = namespace(units.number, *units.chance, rules.common_cause)
     if xp is np and np.ndim(units.chance.up) == 0 and np.size(units.number) > rules.most + 1:
         return failed(rules, units._replace(number=np.arange(rules.most + 1)))[units.number]
+    if rules.common_cause is None and units.spread is None:
+        return binomial(units.number, units.chance, rules.most)
     if xp is np and (most := int(np.max(units.number))) < rules.most:
         fewer = failed(rules._replace(most=most), units)
         return np.pad(fewer, [(0, 0)] * (fewer.ndim - 1) + [(0, rules.most - most)])
