@@ -212,13 +212,17 @@ class SubsystemModel:
         for p, count in enumerate(counts):
             if isinstance(count, int) and not count:
                 continue
-            variables = self.constants(p) | {"n": xp.maximum(count, 1)}
-            if self.formulas:
-                variables["r"] = self.unit(p, reliabilities[p]).up
             for i, resource in enumerate(self.resources):
-                amount = usage.evaluate(self.formula(p, resource), variables)
-                totals[i] = totals[i] + xp.where(count > 0, amount, 0.0)
+                totals[i] = totals[i] + self._use(p, resource, count, reliabilities[p])
         return xp.stack(totals, axis=-1) if totals else xp.zeros((*shape, 0))
+
+    def _use(self, p: int, resource: str, count: Operand, reliability: Operand) -> Operand:
+        if resource not in self.formulas:
+            return self.spec.parts[p].uses.get(resource, 0.0) * count
+        xp = namespace(count, reliability)
+        given = {"n": xp.maximum(count, 1), "r": self.unit(p, reliability).up}
+        amount = usage.evaluate(self.formula(p, resource), self.constants(p) | given)
+        return xp.where(count > 0, amount, 0.0)
 
     def checked_uses(self, choices: Choices) -> Numbers:
         """The options' resource use; a formula that gives no number for one is an error.

@@ -2,14 +2,30 @@
 
 from collections.abc import Sequence
 
-from rapjax.model.arrays import Chance
+import numpy as np
+
+from rapjax.model.arrays import Chance, Operand, namespace
 from rapjax.model.redundancy import dependence, failures
 from rapjax.model.redundancy.base import Redundancy, Rules, Units
 
 
 def chance(rules: Rules, parts: Sequence[Units]) -> Chance:
+    independent = rules.common_cause is None and all(own.spread is None for own in parts)
+    on_host = namespace(*(each for own in parts for each in (own.number, *own.chance))) is np
+    if on_host and independent and rules.required == 1 and not rules.coverage:
+        return _any_one(parts)
     failed = [dependence.failed(rules, own) for own in parts]
     return failures.active(rules, [own.number for own in parts], failed)
+
+
+def _any_one(parts: Sequence[Units]) -> Chance:
+    """The everyday case, which is down only if every unit is, needs no count of the failures."""
+    down: Operand = 1.0
+    log_down: Operand = 0.0
+    for own in parts:
+        down = down * np.float64(own.chance.down) ** own.number
+        log_down = log_down + own.number * np.log1p(-np.minimum(own.chance.up, 0.75))
+    return Chance(np.where(down < 0.5, 1 - down, 0 - np.expm1(log_down)), down)
 
 
 MODEL = Redundancy(chance, mixes=(True, "always"))
