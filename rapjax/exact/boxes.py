@@ -27,6 +27,9 @@ class Found(NamedTuple):
     loss: Numbers  #: [designs]
     uses: Numbers  #: [designs, resources]
 
+    def best(self, minimise: int | None) -> Numbers:
+        return self.rows[(self.loss if minimise is None else self.uses[:, minimise]).argmin()]
+
 
 class Boxes(NamedTuple):
     #: Gives the most loss [boxes] and the room [boxes, resources], as they stand now.
@@ -53,8 +56,7 @@ def optimum(proof: Proof, searcher: Searcher, core: Core, resources: list[int]) 
         return np.array([most_loss]), room[None, resources]
 
     def report(found: Found) -> None:
-        objective = found.loss if minimise is None else found.uses[:, minimise]
-        proof.offer(core.design(found.rows[objective.argmin()]))
+        proof.offer(core.design(found.best(minimise)))
 
     try:
         for floor in searcher.search(Boxes(current, report, minimise)):

@@ -6,6 +6,7 @@ how fronts fill their batches.
 
 import heapq
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ import numpy as np
 from rapjax.exact import bound
 from rapjax.exact.boxes import Boxes, Found
 from rapjax.exact.core import Table
+from rapjax.exact.greedy import Greedy
 from rapjax.model.arrays import Numbers
 from rapjax.model.diagram import DOWN, Diagram, reach
 
@@ -27,6 +29,9 @@ _CELLS_AT_ONCE = 200_000
 _FEW = 64
 #: With more nodes open than this, the search turns depth-first, which needs no more memory.
 _MOST_OPEN = 500_000
+#: Greedy designs join a proof once it has bounded so many full batches. They may go on until they
+#: have made this many passes through the diagram, and the share of the tree's, without a gain.
+_ALONE, _PATIENCE, _GREEDY_SHARE = 1.0, 60, 0.05
 
 
 class _Nodes(NamedTuple):
@@ -53,8 +58,13 @@ class Tree:
         logs = bound.log_chances(self.up, self.down).transpose(1, 0, 2)
         self.features = np.concatenate([logs, self.uses.transpose(0, 2, 1)], axis=1)
         self.each = np.arange(len(tables))[:, None]
+        self.plenty = self.uses.max(1).sum(0) + 1e-9 * abs(self.uses.max(1).sum(0))
         self.batch = _CELLS_AT_ONCE // max(self.real.size, len(diagram.nodes))
-        self.nodes = 0
+        self.greedy = Greedy(diagram, self.up, self.down, self.uses)
+        self.nodes = self.passes = 0
+        #: The rows that were last reported, and the greedy passes that it took to get them.
+        self.best: Numbers | None = None
+        self.gained_at = 0
 
     def search(self, boxes: Boxes) -> Iterator[float]:
         """Empty the boxes, yielding after each batch a floor on the objective of what is left."""
@@ -64,6 +74,7 @@ class Tree:
         stack: list[tuple[float, int, int, Numbers, Numbers, Numbers]] = []
         serial = count()
         opening: Sequence[Sequence[float]] = (_FIRST_SWEEP,)
+        single = len(roots.box) == 1
         while True:
             sweeps = _SWEEPS if len(roots.box) > self.batch // 4 else (_ONLY_SWEEP,)
             self.nodes += len(roots.box)
@@ -75,6 +86,8 @@ class Tree:
             if not heap and not stack:
                 return
             yield min(entry[0] for entry in [*heap[:1], *stack])
+            if single and self.nodes > _ALONE * self.batch:
+                self._improve(boxes, max(2, min(32, self.batch // 2)))
             taken = [stack.pop() for _ in range(min(batch, len(stack)))]
             taken += [heapq.heappop(heap) for _ in range(min(batch - len(taken), len(heap)))]
             floor, _, box, packed, log_down, prices = map(np.array, zip(*taken, strict=True))
@@ -90,25 +103,35 @@ class Tree:
         alive = np.repeat(self.real[:, None], boxes, axis=1)
         return _Nodes(np.arange(boxes), np.full(boxes, -np.inf), alive, duals)
 
+    def _limits(self, boxes: Boxes, box: Numbers) -> tuple[Numbers, Numbers]:
+        most_loss, room = boxes.current()
+        return most_loss[box], np.minimum(room[box], self.plenty)
+
+    def _attempt(self, boxes: Boxes, box: Numbers, rows: Numbers) -> None:
+        """Report the designs that lie within their boxes."""
+        most_loss, room = self._limits(boxes, box)
+        uses = self.uses[self.each, rows].sum(0)
+        fits = np.flatnonzero((uses <= room).all(1))
+        loss = self._loss(rows[:, fits]) if len(fits) else np.zeros(0)
+        good = loss <= most_loss[fits]
+        if len(own := fits[good]):
+            found = Found(box[own], rows.T[own], loss[good], uses[own])
+            self.best, self.gained_at = found.best(boxes.minimise), self.greedy.passes
+            boxes.report(found)
+
+    def _improve(self, boxes: Boxes, count: int) -> None:
+        box, greedy = np.zeros(count, int), self.greedy
+        while greedy.passes - self.gained_at < _PATIENCE + _GREEDY_SHARE * self.passes:
+            most_loss, room = self._limits(boxes, box)
+            enough = 0.0 if boxes.minimise is None else most_loss[0]
+            near = self.best if greedy.passes else None
+            self._attempt(boxes, box, greedy.designs(near, count, room[0], enough))
+
     def _work(self, nodes: _Nodes, sweeps: Sequence[Sequence[float]], boxes: Boxes) -> _Nodes:
         """Bound a batch of nodes, and give the children of those that survive."""
-        plenty = self.uses.max(1).sum(0)
-        plenty = plenty + 1e-9 * abs(plenty)
-
-        def limits(box: Numbers) -> tuple[Numbers, Numbers]:
-            most_loss, room = boxes.current()
-            return most_loss[box], np.minimum(room[box], plenty)
-
-        def attempt(box: Numbers, rows: Numbers) -> None:
-            most_loss, room = limits(box)
-            uses = self.uses[self.each, rows].sum(0)
-            fits = np.flatnonzero((uses <= room).all(1))
-            loss = self._loss(rows[:, fits]) if len(fits) else np.zeros(0)
-            good = loss <= most_loss[fits]
-            if len(own := fits[good]):
-                boxes.report(Found(box[own], rows.T[own], loss[good], uses[own]))
-
+        limits, attempt = partial(self._limits, boxes), partial(self._attempt, boxes)
         for steps in sweeps:
+            self.passes += len(steps)
             if not nodes.alive.any():
                 return nodes.take(slice(0))
             alive = bound.fitting(self.features, nodes.alive, limits(nodes.box)[1])

@@ -4,8 +4,8 @@ The order that has made the fewest nodes goes next, and the first to finish wins
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Generator, Mapping
-from functools import reduce
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from functools import partial, reduce
 from operator import and_, or_
 
 from rapjax.logic import boolean, networks
@@ -17,9 +17,12 @@ from rapjax.runtime import clock
 #: The room that every order gets in turn, in nodes. An order that overflows starts again later.
 ROOMS = (1 << 14, 1 << 21, 24_000_000)
 #: The nodes that all orders together may make in the last room.
-MAX_WORK = 48_000_000
+MAX_WORK = 52_000_000
 #: The first order mostly serves, so it may make this many nodes before the others begin.
 _HEAD_START = 1_000_000
+_DOING = "building the decision diagram"
+#: The variables as they are met, and the gates as they are left.
+_Order = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 def module(root: int, gates: Mapping[int, Gate], leaves: Collection[int]) -> Module:
@@ -36,26 +39,34 @@ def module(root: int, gates: Mapping[int, Gate], leaves: Collection[int]) -> Mod
     ]
     orders = list(dict.fromkeys(_depth_first(root, gates, leaves, key) for key in keys))
     for room in ROOMS:
-        attempts = {k: _attempt(gates, *order, room) for k, order in enumerate(orders)}
-        made = dict.fromkeys(attempts, 0)
-        while attempts and sum(made.values()) < min(MAX_WORK, 3 * room):
-            clock.check("building the decision diagram")
-            k = min(attempts, key=lambda k: made[k] - _HEAD_START * (k == 0))
-            try:
-                made[k] = next(attempts[k])
-            except boolean.Full:
-                del attempts[k]
-            except StopIteration as finished:
-                attempts.clear()
-                diagram, levels = boolean.exported(finished.value)
-                return Module(diagram, tuple(orders[k][0][level] for level in levels))
+        work = partial(_race, gates, orders, room)
+        # In the last room, a single gate can take a quarter of a minute.
+        if won := clock.awaited(work, _DOING) if room == ROOMS[-1] else work():
+            return won
     raise boolean.too_large(f"needs over {ROOMS[-1]:,} nodes in every order that was tried")
+
+
+def _race(gates: Mapping[int, Gate], orders: Sequence[_Order], room: int) -> Module | None:
+    attempts = {k: _attempt(gates, *order, room) for k, order in enumerate(orders)}
+    made = dict.fromkeys(attempts, 0)
+    while attempts and sum(made.values()) < min(MAX_WORK, 3 * room):
+        clock.check(_DOING)
+        k = min(attempts, key=lambda k: made[k] - _HEAD_START * (k == 0))
+        try:
+            made[k] = next(attempts[k])
+        except boolean.Full:
+            made[k] = max(made[k], room)
+            del attempts[k]
+        except StopIteration as finished:
+            attempts.clear()
+            diagram, levels = boolean.exported(finished.value)
+            return Module(diagram, tuple(orders[k][0][level] for level in levels))
+    return None
 
 
 def _depth_first(
     root: int, gates: Mapping[int, Gate], leaves: Collection[int], key: Callable[[int], object]
-) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """The variables as they are met, and the gates as they are left."""
+) -> _Order:
     variables, inner, seen, stack = [], [], set(), [(root, False)]
     while stack:
         node, leaving = stack.pop()

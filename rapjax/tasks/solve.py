@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from rapjax.exact import series
 from rapjax.exact.proof import Proof
 from rapjax.exact.prove import Outcome, prove
 from rapjax.readers.load import Source, load
@@ -104,11 +103,11 @@ def _searched(proof: Proof) -> Design | None:
     """The best design of a memetic search, on a budget that suits the time that is left."""
     left = min(clock.left(), 600)
     system = proof.system
-    # A series programme's narrow passes find better designs than any search would.
-    programmed = proof.method == series.METHOD and proof.nodes > 0
+    # The solvers for a core find designs as good, with no wait for a compiler.
+    served = proof.core is not None and system.measure.scalar
     # It would take longer to compile a search over a large diagram than the proof has.
     large = system.structure.nodes > _MOST_NODES
-    if proof.design is not None and (programmed or large or left < _WORTH_SEARCHING / 2):
+    if proof.design is not None and (served or large or left < _WORTH_SEARCHING / 2):
         return None
     with clock.paused():
         from rapjax.runs.quick import quick_search
