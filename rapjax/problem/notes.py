@@ -26,8 +26,9 @@ def notes_on(problem: Statement) -> Iterator[str]:
     sharing = [own for own in problem.subsystems if "crews" not in own.model_fields_set]
     if problem.simulated and (names := [repr(own.name) for own in sharing if own.units.max > 1]):
         yield (
-            f"The units of {listed(names)} share one repair crew, the default. Handbook formulas "
-            "assume a crew for each unit; set `crews` to say how many there are."
+            f"Within {'each of ' * (len(names) > 1)}{listed(names)}, the units share one repair "
+            "crew, the default. Handbook formulas assume a crew for each unit; set `crews` to say "
+            "how many there are."
         )
     yield from _on_rates(problem)
     yield from _on_formulas(problem)

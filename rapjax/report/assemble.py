@@ -55,7 +55,7 @@ def _record(result: Mapping[str, Any]) -> Section:
     rows = [
         [key, _text(value)]
         for key, value in result["settings"].items()
-        if key != "design" and value is not None
+        if key not in ("design", "problems") and value is not None
     ]
     rows += [[key, _text(result[key])] for key in ("versions", "device")]
     rows += [["seconds", _text({key: round(value, 2) for key, value in result["timings"].items()})]]

@@ -182,16 +182,14 @@ def remarks(result: Fields) -> Iterator[str]:
 
 def design_table(result: Fields) -> Table:
     name, importance = measure(result), result.get("importance")
-    header, thrifty = ["Subsystem", "Units", "Required", "Redundancy"], result.get("economical")
+    thrifty, counted = result.get("economical"), "demand" not in result["problem"]
+    header = ["Subsystem", "Units", *["Required", "Redundancy"] * counted]
     rows = []
     for subsystem in result["problem"]["subsystems"]:
         own, entry = subsystem["name"], result["design"][subsystem["name"]]
-        row: list[Cell] = [
-            own,
-            parts(own, entry),
-            subsystem.get("required", 1),
-            policy(entry),
-        ]
+        row: list[Cell] = [own, parts(own, entry)]
+        if counted:
+            row += [subsystem.get("required", 1), policy(entry)]
         if importance:
             row += [chance(importance[own][name]), percent(importance[own]["share"])]
         if thrifty:
@@ -200,8 +198,7 @@ def design_table(result: Fields) -> Table:
         rows.append(row)
     header += [name.capitalize(), "Share of risk"] if importance else []
     header += ["Economical"] if thrifty else []
-    brief = "points" not in result and not is_analysis(result)
-    return Table("design", "What to fit", header, rows, brief)
+    return Table("design", "What to fit", header, rows, "points" not in result)
 
 
 def is_analysis(result: Fields) -> bool:

@@ -44,7 +44,9 @@ def blocks(result: Fields) -> list[Block]:
         return [_too_large(len(drawing.boxes))]
     size = drawing.width + 0.2, drawing.height + 0.2
     caption = (
-        "Block diagram, with the units required of those fitted. A path from left to right "
+        "Block diagram. Each subsystem must meet the demand."
+        if "demand" in result["problem"]
+        else "Block diagram, with the units required of those fitted. A path from left to right "
         "must work."
     )
     return [Figure("block_diagram", caption, partial(_draw, result, drawing), size)]
@@ -185,7 +187,9 @@ def _draw(result: Fields, drawing: _Drawing, figure: Any) -> None:
         label = clipped(name, 18)
         if entry := result["design"].get(name):
             standby = "" if entry["redundancy"] == "active" else f", {entry['redundancy']}"
-            label += f"\n{required[name]} of {sum(entry['units'].values())}{standby}"
+            fitted = sum(entry["units"].values())
+            shared = "demand" in result["problem"]
+            label += f"\n{fitted} fitted" if shared else f"\n{required[name]} of {fitted}{standby}"
         axes.text(x, y, label, fontsize=7.5, bbox=box, **centred)
     for (x, y), text in drawing.notes:
         axes.text(

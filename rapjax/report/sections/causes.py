@@ -106,3 +106,5 @@ def _draw(lines: list[tuple[int, str, str, str]], figure: Any) -> None:
             axes.plot(x, row, "o", color=COLOURS[0], markerfacecolor="white", markersize=7)
         axes.text(x + 0.32, row, clipped(words, 76 - 6 * depth), fontsize=8, va="center")
         axes.text(6.4, row, chance, fontsize=8, ha="right", va="center")
+        if row % 2:
+            axes.axhspan(row - 0.5, row + 0.5, color="0.96", lw=0, zorder=0)

@@ -6,7 +6,7 @@ from typing import Any
 
 from rapjax.report.bars import bars
 from rapjax.report.sections import block_diagram, capacity, causes, uncertainty
-from rapjax.results.answer import design_table, remarks
+from rapjax.results.answer import design_table, is_analysis, remarks
 from rapjax.results.blocks import (
     Block,
     Cell,
@@ -24,7 +24,10 @@ def sections(result: Fields) -> list[Section]:
     title = "The most reliable design found" if "points" in result else "Design"
     drawn = [causes.fault_tree(result)] if "gates" in result else block_diagram.blocks(result)
     said = [Text(remark, "points" not in result) for remark in remarks(result)]
-    found = [Section(title, [*said, *drawn, design_table(result)])]
+    if is_analysis(result):
+        found = [Section("Fault tree", [*said, *drawn])]
+    else:
+        found = [Section(title, [*said, *drawn, design_table(result)])]
     if "demand" in result:
         found.append(capacity.section(result))
     if "uncertainty" in result:

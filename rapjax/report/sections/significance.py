@@ -22,21 +22,24 @@ def said(p: float) -> str:
 def section(comparison: Fields) -> Section:
     main = comparison["tests"][comparison["objective"]]
     verdict = "differ" if main["kruskal"]["p"] < 0.05 else "show no difference"
-    opening = (
-        f"In {comparison['objective']} the algorithms {verdict} (Kruskal-Wallis, "
-        f"{said(main['kruskal']['p'])})."
+    named = {"welch": "Welch's ANOVA", "kruskal": "Kruskal-Wallis"}
+    evidence = (
+        f"{name}, {said(p)}"
+        for key, name in named.items()
+        if (p := main.get(key, _ABSENT)["p"]) is not None
     )
+    opening = f"In {comparison['objective']} the algorithms {verdict} ({'; '.join(evidence)})."
     blocks: list[Block] = [Text(opening, True)]
     if len(main["pairs"]) <= _SPOKEN:
         blocks.append(Text(" ".join(map(_sentence, main["pairs"])), True))
     overall: list[list[Cell]] = [
         [
             name,
-            own["kruskal"]["statistic"],
-            p_value(own["kruskal"]["p"]),
             own.get("welch", _ABSENT)["statistic"],
             p_value(own.get("welch", _ABSENT)["p"]),
             own["anova"]["on"],
+            own["kruskal"]["statistic"],
+            p_value(own["kruskal"]["p"]),
         ]
         for name, own in comparison["tests"].items()
     ]
@@ -48,7 +51,7 @@ def section(comparison: Fields) -> Section:
         Table(
             "tests",
             caption,
-            ["Measure", "Kruskal-Wallis H", "p", "Welch's F", "p", "ANOVA on"],
+            ["Measure", "Welch's F", "p", "ANOVA on", "Kruskal-Wallis H", "p"],
             overall,
         )
     )
