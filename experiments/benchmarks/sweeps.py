@@ -1,6 +1,7 @@
 """Whole commands beside those of the first release, and a sweep as its jobs grow tenfold."""
 
 import shlex
+import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -32,15 +33,18 @@ def measure() -> str:
         scratch = Path(name)
         for label, arguments in COMMANDS.items():
             brief = arguments.replace("range(159,192)", "159").replace("0.1,0.3,1,3", "1")
-            seconds = []
-            for environment in ({"PYTHONPATH": release}, {}):
+            old = {"PYTHONPATH": release}
+            for environment in (old, {}):
                 command(brief, scratch, **environment)  # fills the compilation cache
-                repeats = 1 if environment and label != "A" else 3
-                times = [command(arguments, scratch, **environment)[0] for _ in range(repeats)]
-                seconds.append(sorted(times)[repeats // 2])
-            then, now = seconds
+            # In turns, so that both meet the machine's moods alike.
+            before, after = [], []
+            for turn in range(9 if label == "A" else 3):
+                if label == "A" or turn == 1:
+                    before.append(command(arguments, scratch, **old)[0])
+                after.append(command(arguments, scratch)[0])
+            then, now = statistics.median(before), statistics.median(after)
             rows.append(
-                [label, f"`{arguments}`", f"{then:.1f}", f"{now:.1f}", f"**{then / now:.1f}**"]
+                [label, f"`{arguments}`", f"{then:.1f}", f"{now:.1f}", f"**{then / now:.2f}**"]
             )
         for jobs in (2, 100, 1000):
             limits = f"'++limits.weight=range(600,{600 + jobs})'"
@@ -48,7 +52,8 @@ def measure() -> str:
     (few, _), (many, memory) = growth[1:]
     return (
         f"Seconds for whole commands, beside commit {tools.FIRST_RELEASE}, with a warm compilation "
-        "cache. Medians of three, but for that commit's sweeps, which ran once.\n\n"
+        "cache. A is the median of nine. Of the sweeps, that commit's ran once, amid three of "
+        "today's.\n\n"
         + tools.table(["", "Command", "Then", "Now", "Times as fast"], rows)
         + f"\n\n`{SMALL}` over 100 weight limits takes {few:.1f} s. Over 1,000 it takes "
         f"{many:.1f} s ({many / few:.1f} times as long), and peaks at {memory:,.0f} MB."

@@ -76,7 +76,7 @@ def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> bloc
         shown=blocks.shown,
         numeric=blocks.numeric,
     )
-    store(folder, mark(result), contents | {"report.html": page})
+    store(folder, mark(result), contents | {"report.html": page}, durable=False)
     return report
 
 

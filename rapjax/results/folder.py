@@ -17,14 +17,16 @@ over_time pairs rates reliability_over_time repair roc run_details runs sensors 
 threshold_surface trend tuning unreliability_over_time"""
 
 
-def store(folder: Path, result: str, contents: Mapping[str, str | bytes]) -> None:
+def store(
+    folder: Path, result: str, contents: Mapping[str, str | bytes], durable: bool = True
+) -> None:
     """Write files of a `result`, which is any text that tells it from others, in their order."""
     with lock.held(folder):
         owner, names = _listed(folder, result)
         stale = [] if owner == result else [name for name in names if name not in contents]
         files.write(folder / _LIST, json.dumps([owner, sorted({*names, *contents})]))
         for name, content in contents.items():
-            files.write(folder / name, content)
+            files.write(folder / name, content, durable)
         if owner != result:
             for name in stale:
                 (folder / name).unlink(missing_ok=True)

@@ -7,16 +7,20 @@ from pathlib import Path
 from rapjax.errors import InputError
 
 
-def write(path: Path, content: str | bytes) -> None:
-    """Write through a temporary file and a rename, so that a kill leaves no half of a file."""
+def write(path: Path, content: str | bytes, durable: bool = True) -> None:
+    """Write through a temporary file and a rename, so that a kill leaves no half of a file.
+
+    A `durable` one outlasts a power cut too. That is slow, and needless for what can be made again.
+    """
     temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with temporary.open("wb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
             temporary.replace(path)
         finally:
             temporary.unlink(missing_ok=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from rapjax.report.sections import comparison, significance, trend
@@ -12,6 +13,7 @@ from rapjax.results.status import FAILURES
 Fields = Mapping[str, Any]
 #: Figures take time and room, so a sweep of more problems than this draws none of theirs.
 _ILLUSTRATED = 4
+_MOST_SECTIONS = 100
 
 
 def report(result: Fields) -> Report:
@@ -26,7 +28,7 @@ def report(result: Fields) -> Report:
     if "friedman" in result:
         sections.append(_across(result["friedman"]))
         sentences.append(_ranking(result["friedman"]))
-    for number, (name, case) in enumerate(result["cases"].items(), 1):
+    for number, (name, case) in enumerate(islice(result["cases"].items(), _MOST_SECTIONS), 1):
         blocks: list[Block] = [Text(f"{name}. {answer.answer(case)}", True)]
         blocks += [block for section in comparison.sections(case) for block in section.blocks]
         if case["design"]:
@@ -36,6 +38,9 @@ def report(result: Fields) -> Report:
         if not few:
             named = [b if isinstance(b, Figure) else replace(b, brief=False) for b in named]
         sections.append(Section(name, named))
+    if (more := len(result["cases"]) - _MOST_SECTIONS) > 0:
+        where = f"result.json has the statistics of the other {more:,} problems."
+        sections.append(Section("More problems", [Text(where)]))
     sections.append(_jobs(jobs, typed, brief=bool(failed) or not (result["cases"] and few)))
     return Report("Sweep", " ".join(sentences), sections)
 
