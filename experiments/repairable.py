@@ -144,7 +144,8 @@ def main() -> None:
     folder = output_folder("repairable", __doc__)
     report = study(instances(), folder / "instances")
     terminal.show(report)
-    print(write.publish(report, folder))
+    write.write_report(report, folder, ("svg", "pdf"), "repairable")
+    print(folder / "report.html")
 
 
 if __name__ == "__main__":

@@ -200,9 +200,9 @@ def evosax_genetic(model, runs: int) -> Timed:
     kernel, timings = jax.jit(jax.vmap(run)), []
     for size in (8, 25, 125) if devices.on_cpu(where) else (runs,):
         chunks = np.arange(runs).reshape(-1, size)
-        list(devices.map_chunks(kernel, chunks[:2], where))
+        list(devices.map_chunks(kernel, chunks[:2], where, "timing"))
         started = time.perf_counter()
-        results = np.concatenate(list(devices.map_chunks(kernel, chunks, where)))
+        results = np.concatenate(list(devices.map_chunks(kernel, chunks, where, "timing")))
         timings.append(
             Timed((time.perf_counter() - started) / runs / EVALUATIONS * 1e9, list(results))
         )

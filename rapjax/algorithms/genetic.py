@@ -11,15 +11,16 @@ import numpy as np
 from rapjax.algorithms import operators
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
 from rapjax.algorithms.operators import Population
+from rapjax.runtime.fusion import apart
 
 
 def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[Population, Genes]:
     state, params = operators.survivors(state, batch), task.params
     mating, crossing, mutating = jax.random.split(key, 3)
     first, second = operators.uniforms(mating, (task.population,), 2)
-    mate = operators.columns(state.genes, operators.tournament(state.rank, first, second))
+    mate = operators.mates(state.genes, operators.tournament(state.rank, first, second))
     # Below 1 the gene is crossed, and the draw says how far around the mate's it lands.
-    draw = operators.per_gene(crossing, task) * (1 / params["crossover"])
+    draw = apart(operators.per_gene(crossing, task)) * (1 / params["crossover"])
     weight = jnp.where(draw < 1, 1 + params["blend"] * (2 * draw - 1), 0)
     child = state.genes + weight * (mate - state.genes)
     return state, operators.mutated(mutating, child, params["mutation"] / len(child), task)

@@ -62,6 +62,12 @@ def columns(tree: Tree, index: Int[Array, " chosen"]) -> Tree:
     return apart(jax.tree.map(lambda x: x.at[..., index].get(**IN_RANGE), tree))
 
 
+def mates(genes: Genes, index: Int[Array, " chosen"]) -> Genes:
+    """The same for genes, one by one. Gathered as columns, they slow the loop that reads them."""
+    starts = genes.shape[1] * jnp.arange(len(genes), dtype=np.int32)[:, None]
+    return apart(genes.ravel().at[apart(index)[None] + starts].get(**IN_RANGE))
+
+
 def index(uniform: Array, size: int | Array) -> Array:
     """A whole number below `size`."""
     return (uniform * size).astype(np.int32)
@@ -89,6 +95,6 @@ def mutated(key: jax.Array, genes: Genes, chance: Array, task: Task) -> Genes:
     A uniform that falls below the chance is uniform there, so it gives the jump too. Its cube
     makes most jumps small, and leaves every value within reach.
     """
-    draw = per_gene(key, task, 21)
+    draw = apart(per_gene(key, task, 21))
     jump = draw * (2 / jnp.minimum(chance, 1)) - 1
     return jnp.where(draw < chance, nudged(genes, jump * jump * jump, task), genes)

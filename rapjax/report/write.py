@@ -40,11 +40,14 @@ def check_formats(formats: Sequence[str]) -> None:
 
 
 def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> blocks.Report:
-    """Write the report of a saved result; with `figures` None, drawing nothing.
+    """Write the report of a saved result; with `figures` None, drawing nothing."""
+    return write_report(assemble(result), folder, figures, mark(result))
 
-    What cannot be drawn gives way to a note.
-    """
-    report = assemble(result)
+
+def write_report(
+    report: blocks.Report, folder: Path, figures: Sequence[str] | None, owner: str
+) -> blocks.Report:
+    """`owner` tells its files from another report's. What cannot be drawn gives way to a note."""
     contents: dict[str, str | bytes] = {}
     every = [block for section in report.sections for block in section.blocks]
     for table in (block for block in every if isinstance(block, blocks.Table)):
@@ -76,7 +79,7 @@ def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> bloc
         shown=blocks.shown,
         numeric=blocks.numeric,
     )
-    store(folder, mark(result), contents | {"report.html": page}, durable=False)
+    store(folder, owner, contents | {"report.html": page}, durable=False)
     return report
 
 

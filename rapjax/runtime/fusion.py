@@ -12,8 +12,12 @@ import jax
 Tree = TypeVar("Tree")
 
 #: For `jax.jit(compiler_options=...)`; they change nothing but the speed. The second pass would
-#: split loops over the cores, each of which has a chunk of its own already.
-CPU_OPTIONS = {"xla_disable_hlo_passes": "cse_barrier_expander,cpu-parallel-task-assigner"}
+#: split loops over the cores, each of which has a chunk of its own already. The width is in bits,
+#: for the processors that have it.
+CPU_OPTIONS = {
+    "xla_disable_hlo_passes": "cse_barrier_expander,cpu-parallel-task-assigner",
+    "xla_cpu_prefer_vector_width": 512,
+}
 #: For `array.at[index].get`: skips the checks on an index that is known to be in range.
 IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
