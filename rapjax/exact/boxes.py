@@ -68,6 +68,15 @@ def optimum(proof: Proof, searcher: Searcher, core: Core, resources: list[int]) 
         proof.nodes += searcher.nodes
 
 
+def occupied(searcher: Searcher, most_loss: float, rooms: Numbers) -> Numbers:
+    """Whether each room holds a design of at most that loss."""
+    losses = np.full(len(rooms), most_loss)
+    boxes = Boxes(lambda: (losses, rooms), lambda found: losses.put(found.box, -1.0))
+    for _ in searcher.search(boxes):
+        clock.check()
+    return losses < 0
+
+
 def front(
     proof: Proof,
     searcher: Searcher,

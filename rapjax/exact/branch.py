@@ -31,7 +31,7 @@ _FEW = 64
 _MOST_OPEN = 500_000
 #: Greedy designs join a proof once it has bounded so many full batches. They may go on until they
 #: have made this many passes through the diagram, and the share of the tree's, without a gain.
-_ALONE, _PATIENCE, _GREEDY_SHARE = 1.0, 60, 0.05
+_ALONE, _PATIENCE, _GREEDY_SHARE = 3.0, 60, 0.05
 
 
 class _Nodes(NamedTuple):

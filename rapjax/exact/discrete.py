@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from rapjax.exact import boxes, chords, presolve, series, unlikely
 from rapjax.exact.branch import Tree
 from rapjax.exact.core import Core, reduced
 from rapjax.exact.products import Products
 from rapjax.exact.proof import Proof
+from rapjax.model.arrays import Numbers
 from rapjax.model.diagram import DOWN
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
@@ -19,6 +22,18 @@ def searcher(system: System, core: Core, resources: list[int]) -> boxes.Searcher
     if system.measure.scalar:
         return Tree(core.diagram, core.tables, resources)
     return Products(system.measure, core.tables, resources, allowance(system.aim.limits)[resources])
+
+
+def may_reach(proof: Proof, most_loss: float, limits: Numbers) -> Numbers:
+    """For rows of limits, none wider than the proof's: False where no design can lose so little.
+
+    A tree takes them all in one batch. Other methods would gain nothing, and rule none out.
+    """
+    system, core, resources = proof.system, proof.core, proof.system.aim.relevant()
+    if core is None or core.structure.is_series or not system.measure.scalar:
+        return np.ones(len(limits), bool)
+    rooms = allowance(limits)[:, resources]
+    return boxes.occupied(searcher(system, core, resources), most_loss, rooms)
 
 
 def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:

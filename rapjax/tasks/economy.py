@@ -3,6 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from rapjax.exact import discrete
 from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
 from rapjax.runtime import clock
@@ -25,7 +28,9 @@ def economical(first: Proof, best: Design) -> dict[str, Any] | None:
     if system.measure.value_at(most_loss) <= 0:
         return None
     with clock.stoppable(), clock.within(SECONDS):
-        for k in (k for k, used in enumerate(score.uses) if used > 0):
+        spent = np.flatnonzero(score.uses > 0)
+        cuts = np.where(np.eye(len(score.uses))[spent], score.uses * (1 - saved), system.aim.limits)
+        for k in spent[discrete.may_reach(first, most_loss, cuts)].tolist() if len(spent) else ():
             clock.check()
             limits = system.aim.limits.copy()
             limits[k] = score.uses[k] * (1 - saved)

@@ -11,8 +11,9 @@ from rapjax.model.redundancy.base import Redundancy, Rules, Units
 
 def chance(rules: Rules, parts: Sequence[Units]) -> Chance:
     independent = rules.common_cause is None and all(own.spread is None for own in parts)
-    on_host = namespace(*(each for own in parts for each in (own.number, *own.chance))) is np
-    if on_host and independent and rules.required == 1 and not rules.coverage:
+    # Not for tables: their last digits order the mixes that tie, and so decide seeded searches.
+    single = all(isinstance(own.number, int) and namespace(*own.chance) is np for own in parts)
+    if single and independent and rules.required == 1 and not rules.coverage:
         return _any_one(parts)
     failed = [dependence.failed(rules, own) for own in parts]
     return failures.active(rules, [own.number for own in parts], failed)

@@ -84,6 +84,9 @@ def survive(
     any failure calls for one.
     """
     xp = namespace(spares, failures, rules.switch, *rules.coverage)
+    failures = xp.where(_steps(failures) <= xp.asarray(spares)[..., None], failures, 0.0)
+    if xp is np and not rules.coverage and np.all(rules.switch == 1) and switched is None:
+        return _balanced(failures.sum(-1), beyond)
     size = failures.shape[-1]
     stated = list(rules.coverage[: size - 1]) or [1.0]
     each = floats(xp, [1.0, *stated])[np.minimum(np.arange(size), len(stated))]
@@ -92,11 +95,14 @@ def survive(
     lead = tuple(range(failures.ndim - 1))
     covered, uncovered = xp.expand_dims(covered, lead), xp.expand_dims(uncovered, lead)
     switched = floats(xp, _steps(failures) > 0) if switched is None else switched
-    failures = xp.where(_steps(failures) <= xp.asarray(spares)[..., None], failures, 0.0)
     up = (failures * (covered * (1 - switched + rules.switch * switched))).sum(-1)
     down = (failures * (uncovered + covered * (1 - rules.switch) * switched)).sum(-1) + beyond
-    # The larger chance follows from the smaller without loss, and the two then sum to 1.
-    sound = down < up
+    return _balanced(up, down)
+
+
+def _balanced(up: Operand, down: Operand) -> Chance:
+    """The larger chance follows from the smaller without loss, and the two then sum to 1."""
+    xp, sound = namespace(up, down), down < up
     return Chance(xp.where(sound, 1 - down, up), xp.where(sound, down, 1 - up))
 
 
