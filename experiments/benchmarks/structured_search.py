@@ -19,14 +19,14 @@ PROBLEMS = [
     generated.grid(3, 6),
     generated.grid(4, 5),
 ]
-RUNS = 8
+RUNS = 16
 
 
 def nanoseconds() -> list[float]:
     found = []
     for problem in PROBLEMS:
-        runs = rapjax.search(problem, "genetic", runs=32, evaluations=20_000, proof_time=0)
-        found.append(float(1e9 * runs.seconds.sum() / runs.evaluations.sum()))
+        tries = [rapjax.search(problem, "genetic", runs=64, proof_time=0) for _ in range(5)]
+        found.append(min(float(1e9 * own.seconds.sum() / own.evaluations.sum()) for own in tries))
     return found
 
 
@@ -35,8 +35,8 @@ def measure() -> str:
         then = json.loads(
             tools.beside(release, "-m", "experiments.benchmarks.structured_search", "ns")
         )
-    rows = []
-    for problem, before, now in zip(PROBLEMS, then, nanoseconds(), strict=True):
+    rows, today = [], nanoseconds()
+    for problem, before, now in zip(PROBLEMS, then, today, strict=True):
         best = rapjax.solve(problem, time_limit=300)
         assert best.status == "optimal"
         runs = rapjax.search(problem, "memetic", runs=RUNS, evaluations=100_000, proof_time=0)
@@ -46,11 +46,14 @@ def measure() -> str:
             [problem["name"], *quality, f"{before:,.0f}", f"{now:,.0f}", f"{now / before:.2f}"]
         )
         print(rows[-1], file=sys.stderr)
+    totals = f"{sum(then):,.0f}", f"{sum(today):,.0f}", f"**{sum(today) / sum(then):.2f}**"
+    rows.append(["All", "", "", "", *totals])
     header = ["Problem", "Median", "Worst", "Seconds a run", "Then, ns", "Now, ns", "Share"]
     return (
         f"How far {RUNS} runs of `memetic` end above the proven least unreliability, at 100,000 "
         "evaluations. Then one core's nanoseconds for an evaluation by `genetic`, compilation "
-        f"apart, at commit {tools.FIRST_RELEASE} and now.\n\n{tools.table(header, rows)}"
+        f"apart and the best of five, at commit {tools.FIRST_RELEASE} and now.\n\n"
+        + tools.table(header, rows)
     )
 
 

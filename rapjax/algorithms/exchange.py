@@ -17,6 +17,8 @@ from rapjax.algorithms.base import Batch, Genes, Task
 STEPS, _MOVES = 4, 8
 #: How far each candidate's prices stray, and how fast a price rises with its limit's excess.
 _JITTER, _STIFFNESS = 0.2, 0.3
+#: The most that a taste changes a gain, as a logarithm.
+_WHIM = 3.0
 #: The level and the excess so far, and the moves that are no longer open.
 _Chain = tuple[Array, Array, Array]
 
@@ -26,6 +28,7 @@ def step(key: jax.Array, batch: Batch, task: Task, prices: Array, number: Array)
     assert batch.moves is not None
     owners, options, population = batch.moves.objective.shape
     share = batch.moves.objective / jnp.maximum(batch.objectives[:1, None], 1e-300)
+    share *= _taste(jax.random.fold_in(key, 1), owners, population, number)[:, None]
     gain = jnp.log1p(jnp.clip(share, -0.999, 1e30).astype(np.float32)).reshape(-1, population)
     spend = (
         jnp.clip(batch.moves.excess, -1e9, 1e9)
@@ -66,6 +69,13 @@ def step(key: jax.Array, batch: Batch, task: Task, prices: Array, number: Array)
         option = jnp.where(changed, pick[None] % options, option)
     offered = jnp.take_along_axis(batch.moves.genes, jnp.maximum(option, 0), 1)
     return jnp.where(option < 0, batch.genes, offered)
+
+
+def _taste(key: jax.Array, owners: int, population: int, number: Array) -> Array:
+    """Factors on a first step's gains. True gains lead nearly every child to the same route."""
+    (each,) = operators.uniforms(key, (owners, population), 1)
+    (strength,) = operators.uniforms(jax.random.fold_in(key, 1), (1, population), 1)
+    return jnp.where(number == 0, jnp.exp(_WHIM * strength * (2 * each - 1)), 1)
 
 
 def shaken(key: jax.Array, genes: Genes, task: Task) -> Genes:

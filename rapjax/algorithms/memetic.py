@@ -105,8 +105,8 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
     first, second, rate, strength = apart(operators.uniforms(mating, (task.population,), 4))
     mate = operators.tournament(_merit(members, prices), first, second)
     crossed = apart(operators.per_gene(crossing, task, 8))
-    unit = space.modules[1] if task.moves else space.owner
-    swapped = apart(crossed[unit]) < 2 * params["crossover"] * rate[None]
+    unit, boldness = (space.modules[1], 4) if task.moves else (space.owner, 2)
+    swapped = apart(crossed[unit]) < boldness * params["crossover"] * rate[None]
     child = jnp.where(swapped, operators.columns(members.genes, mate), members.genes)
 
     discrete = space.levels[:, None] > 0
@@ -117,7 +117,7 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
         child = exchange.shaken(jax.random.fold_in(moving, 1), child, task)
 
     restart = state.stalled >= params["patience"] * jnp.sqrt(len(child) * 1.0) / (
-        4 if task.gradients else 16 if task.moves else 1
+        4 if task.gradients else 8 if task.moves else 1
     )
     fresh, scattered = init(restarting, task)
     bred = State(members, prices, state.record, state.stalled + 1), child
