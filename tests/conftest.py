@@ -12,7 +12,7 @@ def private_compilation_cache(tmp_path_factory):
     os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
 
 
-#: Whole commands in new processes, and the tests that compile most.
+#: Whole commands in new processes, and the tests that compile or simulate most.
 LONG = (
     "cli/test_sweeps.py",
     "cli/test_folders.py",
@@ -26,6 +26,9 @@ LONG = (
     "algorithms/test_structures.py",
     "test_a_range_with_a_common_cause",
     "test_mixed_standby_is_proven",
+    "test_each_model_agrees_with_a_simulation",
+    "availability/test_plants.py",
+    "tasks/test_stopping.py",
     "four_devices",
     "test_algorithms.py::test_continuous",
     "test_algorithms.py::test_fronts",

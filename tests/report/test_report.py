@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -118,3 +119,15 @@ def test_runs_that_are_partly_or_wholly_infeasible(algorithms, weight, expected,
         min(row["feasible_share"] for row in result.comparison["algorithms"].values()) < 1
         or weight > 245
     )
+
+
+def tables_of(result):
+    every = (block for section in assemble(result).sections for block in section.blocks)
+    return {block.name: block for block in every if hasattr(block, "rows")}
+
+
+def test_a_report_says_only_what_applies():
+    assert tables_of(rapjax.solve("lev4"))["design"].header == ["Subsystem", "Units"]
+    examples = Path(__file__).parents[2] / "examples"
+    assert "design" not in tables_of(rapjax.solve(examples / "pump_train.xml"))
+    assert "Required" in tables_of(rapjax.solve(examples / "pump_train.yaml"))["design"].header
