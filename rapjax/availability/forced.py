@@ -248,7 +248,8 @@ def _race(
         # Within a knot's width the tabled hazard rate is constant, and an inverse loses digits.
         brief = (slow * pace * laws.PER_OCTAVE < age) & ~fixed
         inverse = (look_up(life.time, option, spent + amount) * scale - age) * (1 / pace)
-        wait = jnp.clip(jnp.where(brief, slow * u, inverse), 0.0, slow)
+        share = jnp.where(exposure < 1e-6, u, amount / jnp.maximum(exposure, 1e-6))
+        wait = jnp.clip(jnp.where(brief, slow * share, inverse), 0.0, slow)
         # Given that some unit fails: this one alone, this one and an earlier one, or not this one.
         alone = (1 - race.chance) * chance
         either = race.chance + alone
