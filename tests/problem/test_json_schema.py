@@ -73,7 +73,9 @@ def test_the_format_page_shows_valid_problems():
     assert blocks
     for data in blocks:
         VALIDATOR.validate(data)
-        assert all("share one repair crew" in note for note in load(data).notes)
+        problem = load(data)
+        of_the_crew = ["share one repair crew" in note for note in problem.notes]
+        assert of_the_crew == [True] * problem.repairable
 
 
 def test_the_example_table_is_read_as_its_page_says():

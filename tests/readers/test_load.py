@@ -19,8 +19,8 @@ def small(**fields):
 @pytest.mark.parametrize("name", catalogue())
 def test_catalogue_entries_load_cleanly_and_round_trip(name, tmp_path):
     problem = load(name)
-    notes = [note for note in problem.notes if "share one repair crew" not in note]
-    assert (problem.name, notes) == (name, [])
+    of_the_crew = ["share one repair crew" in note for note in problem.notes]
+    assert (problem.name, of_the_crew) == (name, [True] * (name == "pump_station"))
     assert load(json.loads(json.dumps(problem.to_dict()))) == problem
     assert load(problem.model_dump()) == problem
     (tmp_path / "starter.yaml").write_text(builtin.text(name), encoding="utf-8")
