@@ -24,7 +24,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 @contextmanager
-def dispensable(what: str, notes: list[str]) -> Iterator[None]:
+def errors_as_notes(what: str, notes: list[str]) -> Iterator[None]:
     """A fault in work that only explains an answer becomes a note, and the answer stands."""
     try:
         yield

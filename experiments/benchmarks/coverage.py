@@ -9,13 +9,13 @@ from experiments.benchmarks import tools
 from rapjax.availability import closed, driver, plan
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
-from rapjax.model.lifetimes import Law
+from rapjax.model.lifetimes import LifeDistribution
 
 #: The cap on events, and the independent estimates made under it.
 CAPS = {"One block": (1, 400), "1e6 events": (1_000_000, 100), "1e7 events": (10_000_000, 40)}
 
 
-def cold_queue(mtbf: float, repair: Law, units: int) -> tuple[Option, bool, float]:
+def cold_queue(mtbf: float, repair: LifeDistribution, units: int) -> tuple[Option, bool, float]:
     """One unit runs, with one crew: the M/G/1 queue of so many places, by its embedded chain."""
     first, second = repair.parameters
     law = {
@@ -30,7 +30,7 @@ def cold_queue(mtbf: float, repair: Law, units: int) -> tuple[Option, bool, floa
     for level in range(2, units):
         starts.append(starts @ chance[level:1:-1] / (1 - chance[1]))
     loss = starts @ hours[units - 1 : 0 : -1] / (sum(starts) * hours[0] + (1 - chance[1]) * mtbf)
-    return Option(Law("exponential", (mtbf,)), repair, units, 1, True, 1), False, loss
+    return Option(LifeDistribution("exponential", (mtbf,)), repair, units, 1, True, 1), False, loss
 
 
 def formula(option: Option, first: bool) -> tuple[Option, bool, float]:
@@ -39,13 +39,30 @@ def formula(option: Option, first: bool) -> tuple[Option, bool, float]:
 
 def cases() -> dict[str, tuple[Option, bool, float]]:
     """Each option, whether the loss is 1 / MTTFF, and the exact loss."""
-    hour, spread = Law("exponential", (1.0,)), Law("lognormal", (0.0, 1.0))
-    life, worn = Law("exponential", (500.0,)), Law("weibull", (2.0, 300.0))
-    staged = Option(Law("gamma", (2.0, 500.0)), Law("gamma", (2.0, 0.5)), 5, 2, True, 1)
+    hour, spread = (
+        LifeDistribution("exponential", (1.0,)),
+        LifeDistribution("lognormal", (0.0, 1.0)),
+    )
+    life, worn = (
+        LifeDistribution("exponential", (500.0,)),
+        LifeDistribution("weibull", (2.0, 300.0)),
+    )
+    staged = Option(
+        LifeDistribution("gamma", (2.0, 500.0)),
+        LifeDistribution("gamma", (2.0, 0.5)),
+        5,
+        2,
+        True,
+        1,
+    )
     return {
         "1 of 3 cold, lognormal repair": cold_queue(45.0, spread, 3),
-        "1 of 4 cold, Weibull repair": cold_queue(300.0, Law("weibull", (0.7, 2.0)), 4),
-        "1 of 5 cold, wide lognormal repair": cold_queue(1000.0, Law("lognormal", (0.0, 1.5)), 5),
+        "1 of 4 cold, Weibull repair": cold_queue(
+            300.0, LifeDistribution("weibull", (0.7, 2.0)), 4
+        ),
+        "1 of 5 cold, wide lognormal repair": cold_queue(
+            1000.0, LifeDistribution("lognormal", (0.0, 1.5)), 5
+        ),
         "1 of 6 cold, lognormal repair": cold_queue(1000.0, spread, 6),
         "1 of 5 active, Weibull life, 5 crews": formula(
             Option(worn, spread, 5, 1, False, 5), False

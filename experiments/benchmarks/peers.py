@@ -60,7 +60,7 @@ class Tables:
 
         system = System.of(rapjax.load(name))
         genome = Genome(system, resources)
-        self.size, self.limits = len(genome.genes), system.aim.limits[resources]
+        self.size, self.limits = len(genome.genes), system.formulation.limits[resources]
         self.levels = np.array([gene.levels for gene in genome.genes])
         self.strides = np.zeros((len(system.subsystems), self.size), dtype=int)
         for i in range(len(system.subsystems)):

@@ -55,10 +55,17 @@ def _ours() -> Iterator[tuple[str, float, float]]:
     from rapjax.availability import driver, plan, whole
     from rapjax.availability.option import Option
     from rapjax.availability.settings import Settings
-    from rapjax.model.lifetimes import Law
+    from rapjax.model.lifetimes import LifeDistribution
     from rapjax.model.structure import Structure
 
-    option = Option(Law("weibull", LIFE), Law("lognormal", REPAIR), UNITS, REQUIRED, False, 1)
+    option = Option(
+        LifeDistribution("weibull", LIFE),
+        LifeDistribution("lognormal", REPAIR),
+        UNITS,
+        REQUIRED,
+        False,
+        1,
+    )
     plain = whole.experiment([option], Structure.series(1), 1, False, EVENTS)
     forced = plan.experiment(option, False, 0)
     for name, experiment, events in [("plain", plain, EVENTS), ("weighted", forced, EVENTS // 2)]:

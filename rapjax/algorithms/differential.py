@@ -10,13 +10,13 @@ import numpy as np
 from rapjax.algorithms import operators
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
 from rapjax.algorithms.operators import Population, columns, index
-from rapjax.runtime.fusion import apart
+from rapjax.runtime.fusion import optimization_barrier
 
 
 def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[Population, Genes]:
     state, params, size = operators.survivors(state, batch), task.params, task.population
     picking, crossing = jax.random.split(key)
-    base, first, second, forced = apart(operators.uniforms(picking, (size,), 4))
+    base, first, second, forced = optimization_barrier(operators.uniforms(picking, (size,), 4))
     first = index(first, size)
     second = index(second, size - 1)
     second += second >= first

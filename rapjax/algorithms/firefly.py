@@ -7,7 +7,7 @@ import numpy as np
 from rapjax.algorithms import random
 from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
 from rapjax.algorithms.operators import per_gene
-from rapjax.runtime.fusion import apart
+from rapjax.runtime.fusion import optimization_barrier
 
 
 def pull(batch: Batch, task: Task) -> Genes:
@@ -19,8 +19,8 @@ def pull(batch: Batch, task: Task) -> Genes:
     half, one = -(scaled * scaled).sum(0, keepdims=True) / 2, jnp.ones_like(genes[:1])
     # -|a - b|² / 2 = a.b - |a|² / 2 - |b|² / 2, all in one product.
     rows = jnp.vstack([scaled, one, half])
-    exponent = _product(apart(jnp.vstack([scaled, half, one]).T), rows)
-    dimness = apart(_dimness(batch.rank))
+    exponent = _product(optimization_barrier(jnp.vstack([scaled, half, one]).T), rows)
+    dimness = optimization_barrier(_dimness(batch.rank))
     drawn = (dimness[:, None] < dimness[None]) & (exponent > -20)
     sums = _product(rows, jnp.where(drawn, _exp(exponent), 0))
     total = sums[-2:-1]

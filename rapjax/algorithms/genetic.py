@@ -11,7 +11,7 @@ import numpy as np
 from rapjax.algorithms import operators
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
 from rapjax.algorithms.operators import Population
-from rapjax.runtime.fusion import apart
+from rapjax.runtime.fusion import optimization_barrier
 
 
 def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[Population, Genes]:
@@ -20,7 +20,7 @@ def step(key: jax.Array, state: Population, batch: Batch, task: Task) -> tuple[P
     first, second = operators.uniforms(mating, (task.population,), 2)
     mate = operators.mates(state.genes, operators.tournament(state.rank, first, second))
     # Below 1 the gene is crossed, and the draw says how far around the mate's it lands.
-    draw = apart(operators.per_gene(crossing, task)) * (1 / params["crossover"])
+    draw = optimization_barrier(operators.per_gene(crossing, task)) * (1 / params["crossover"])
     weight = jnp.where(draw < 1, 1 + params["blend"] * (2 * draw - 1), 0)
     child = state.genes + weight * (mate - state.genes)
     return state, operators.mutated(mutating, child, params["mutation"] / len(child), task)

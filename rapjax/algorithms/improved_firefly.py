@@ -7,14 +7,14 @@ import numpy as np
 from rapjax.algorithms import firefly, random
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
 from rapjax.algorithms.operators import columns, uniforms
-from rapjax.runtime.fusion import apart
+from rapjax.runtime.fusion import optimization_barrier
 
 
 def step(key: jax.Array, state: tuple[()], batch: Batch, task: Task) -> tuple[tuple[()], Genes]:
     flight, stride = jax.random.split(key)
     state, genes = firefly.step(flight, state, batch, task)
     best, worst = columns(batch.genes, jnp.stack([batch.rank.argmin(), batch.rank.argmax()])).T
-    (length,) = apart(uniforms(stride, (1, task.population), 1))
+    (length,) = optimization_barrier(uniforms(stride, (1, task.population), 1))
     return state, genes + task.params["delta"] * length * (best - worst)[:, None]
 
 

@@ -75,16 +75,18 @@ class Encoded(NamedTuple):
 
 def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     """For the system's own goal or, given some resources, for its loss against those."""
-    resources = system.aim.relevant(objectives)
+    resources = system.formulation.relevant(objectives)
     key = system.subsystems, system.structure, tuple(resources)
     genome = sharing.once("genomes", key, lambda: Genome(system, resources), most=4)
     # Half the slack, so that what fits here still fits when it is scored afresh.
-    most = np.array([system.aim.target, *(system.aim.limits[resources] * (1 + SLACK / 2))])
+    most = np.array(
+        [system.formulation.target, *(system.formulation.limits[resources] * (1 + SLACK / 2))]
+    )
     constraints = np.flatnonzero(np.isfinite(most))
-    if objectives or system.aim.minimise is None:
+    if objectives or system.formulation.minimise is None:
         aims = tuple(range(1 + len(objectives)))
     else:
-        aims = (1 + resources.index(system.aim.minimise),)
+        aims = (1 + resources.index(system.formulation.minimise),)
     most = most[constraints]
     data = genome.data | {"most": most, "scale": 1 / np.where(most > 0, most, 1.0)}
     tables = [member for member in genome.members if isinstance(member, Tabled)]

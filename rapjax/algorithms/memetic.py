@@ -14,10 +14,10 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from rapjax.algorithms import descent, exchange, operators
+from rapjax.algorithms import descent, operators, variable_depth_search
 from rapjax.algorithms.base import Algorithm, Batch, Column, Genes, Task
 from rapjax.algorithms.genome.genes import level
-from rapjax.runtime.fusion import apart
+from rapjax.runtime.fusion import optimization_barrier
 
 
 class Members(NamedTuple):
@@ -51,11 +51,11 @@ def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State,
     state = _select(state, batch, task)
     if not task.gradients and not task.moves:
         return _breed(key, state, task)
-    phase = task.generation % ((exchange.STEPS if task.moves else descent.STEPS) + 1)
+    phase = task.generation % ((variable_depth_search.STEPS if task.moves else descent.STEPS) + 1)
 
     def improve() -> tuple[State, Genes]:
         if task.moves:
-            return state, exchange.step(key, batch, task, state.prices, phase - 1)
+            return state, variable_depth_search.step(key, batch, task, state.prices, phase - 1)
         return state, descent.step(key, batch, task, phase - 1)
 
     return jax.lax.cond(phase == 0, lambda: _breed(key, state, task), improve)
@@ -102,11 +102,13 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
     outside = (members.broken > 0).mean(1, dtype=float) - params["outside"]
     prices = jnp.clip(state.prices * jnp.exp(params["adaptation"] * outside), 1e-3, 1e9)
 
-    first, second, rate, strength = apart(operators.uniforms(mating, (task.population,), 4))
+    first, second, rate, strength = optimization_barrier(
+        operators.uniforms(mating, (task.population,), 4)
+    )
     mate = operators.tournament(_merit(members, prices), first, second)
-    crossed = apart(operators.per_gene(crossing, task, 8))
+    crossed = optimization_barrier(operators.per_gene(crossing, task, 8))
     unit, boldness = (space.modules[1], 4) if task.moves else (space.owner, 2)
-    swapped = apart(crossed[unit]) < boldness * params["crossover"] * rate[None]
+    swapped = optimization_barrier(crossed[unit]) < boldness * params["crossover"] * rate[None]
     child = jnp.where(swapped, operators.columns(members.genes, mate), members.genes)
 
     discrete = space.levels[:, None] > 0
@@ -114,7 +116,7 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
     chance = 2 * params["mutation"] * strength[None] * movable / movable.sum(dtype=np.float32)
     child = operators.mutated(moving, child, chance, task)
     if task.moves:
-        child = exchange.shaken(jax.random.fold_in(moving, 1), child, task)
+        child = variable_depth_search.shaken(jax.random.fold_in(moving, 1), child, task)
 
     restart = state.stalled >= params["patience"] * jnp.sqrt(len(child) * 1.0) / (
         4 if task.gradients else 8 if task.moves else 1

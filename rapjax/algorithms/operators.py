@@ -8,7 +8,7 @@ import numpy as np
 from jaxtyping import Array, Bool, Int
 
 from rapjax.algorithms.base import Batch, Column, Genes, Task
-from rapjax.runtime.fusion import IN_RANGE, apart
+from rapjax.runtime.fusion import IN_RANGE, optimization_barrier
 
 Tree = TypeVar("Tree")
 
@@ -30,7 +30,9 @@ def uniforms(key: jax.Array, shape: tuple[int, ...], count: int) -> list[Array]:
 def per_gene(key: jax.Array, task: Task, bits: int = 12) -> Genes:
     """A uniform of so many bits for each gene. Random bits are dear, so genes share a draw."""
     (genes, population), share = task.shape, 64 // bits
-    words = apart(jax.random.bits(key, (1, -(-genes // share), population), np.uint64))
+    words = optimization_barrier(
+        jax.random.bits(key, (1, -(-genes // share), population), np.uint64)
+    )
     shifts = bits * jnp.arange(share, dtype=np.uint64)[:, None, None]
     fields = (words >> shifts).astype(np.int32).reshape(-1, population)[:genes] & (2**bits - 1)
     return (fields.astype(np.float32) + 0.5) * 2.0**-bits
@@ -58,14 +60,16 @@ def choose(first: Bool[Array, " population"], a: Tree, b: Tree) -> Tree:
 
 def columns(tree: Tree, index: Int[Array, " chosen"]) -> Tree:
     """The candidates at `index`, which must be in range."""
-    index = apart(index)
-    return apart(jax.tree.map(lambda x: x.at[..., index].get(**IN_RANGE), tree))
+    index = optimization_barrier(index)
+    return optimization_barrier(jax.tree.map(lambda x: x.at[..., index].get(**IN_RANGE), tree))
 
 
 def mates(genes: Genes, index: Int[Array, " chosen"]) -> Genes:
     """The same for genes, one by one. Gathered as columns, they slow the loop that reads them."""
     starts = genes.shape[1] * jnp.arange(len(genes), dtype=np.int32)[:, None]
-    return apart(genes.ravel().at[apart(index)[None] + starts].get(**IN_RANGE))
+    return optimization_barrier(
+        genes.ravel().at[optimization_barrier(index)[None] + starts].get(**IN_RANGE)
+    )
 
 
 def index(uniform: Array, size: int | Array) -> Array:
@@ -95,6 +99,6 @@ def mutated(key: jax.Array, genes: Genes, chance: Array, task: Task) -> Genes:
     A uniform that falls below the chance is uniform there, so it gives the jump too. Its cube
     makes most jumps small, and leaves every value within reach.
     """
-    draw = apart(per_gene(key, task, 21))
+    draw = optimization_barrier(per_gene(key, task, 21))
     jump = draw * (2 / jnp.minimum(chance, 1)) - 1
     return jnp.where(draw < chance, nudged(genes, jump * jump * jump, task), genes)

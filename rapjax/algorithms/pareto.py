@@ -14,7 +14,7 @@ from jaxtyping import Array, Bool, Float, Int
 
 from rapjax.algorithms import operators
 from rapjax.algorithms.base import Batch, Column, Genes, Task
-from rapjax.runtime.fusion import apart
+from rapjax.runtime.fusion import optimization_barrier
 
 
 class Scored(NamedTuple):
@@ -55,13 +55,13 @@ def dominates(a: Scored, b: Scored) -> Bool[Array, " population"]:
 def update(elite: Elite, batch: Batch) -> Elite:
     """The better half of the elite and the batch: by front, then by crowding distance."""
     both = jax.tree.map(lambda *pair: jnp.concatenate(pair, axis=-1), elite.members, scored(batch))
-    both = apart(both)
+    both = optimization_barrier(both)
     size, feasible = len(elite.standing), both.violation == 0
     front = _fronts(both.objectives, feasible, size)
     crowding = _crowding(both.objectives, feasible, front)
     violation = jnp.minimum(both.violation, 1e30).astype(np.float32)
     standing = jnp.where(feasible, front - crowding / (1 + crowding), 4 * size * (1 + violation))
-    standing, slot = apart(standing), jnp.arange(2 * size, dtype=np.int32)
+    standing, slot = optimization_barrier(standing), jnp.arange(2 * size, dtype=np.int32)
 
     def ahead(i: slice) -> Array:
         mine, other = standing[None], standing[i, None]
@@ -92,11 +92,11 @@ def _fronts(objectives: Array, feasible: Array, enough: int) -> Int[Array, " can
         bits = (mask(band).astype(np.int32) << bit for bit, band in enumerate(bands))
         return reduce(jnp.bitwise_or, bits)
 
-    beaten = apart(packed(beats))
+    beaten = optimization_barrier(packed(beats))
 
     def peel(carry: tuple[Array, Array]) -> tuple[Array, Array]:
         front, left = carry
-        rivals = beaten & apart(packed(lambda band: left[band]))[:, None]
+        rivals = beaten & optimization_barrier(packed(lambda band: left[band]))[:, None]
         left &= rivals.astype(np.float32).max(0) > 0
         return front + left, left
 
@@ -113,7 +113,9 @@ def _crowding(objectives: Array, feasible: Array, front: Array) -> Column:
     scaled = (objectives - low) / jnp.where(high > low, high - low, 1.0)
     scaled = jnp.where(feasible[None], scaled, 0).astype(np.float32)
     # Upward along each objective, and then downward.
-    both, group = apart((jnp.vstack([scaled, -scaled]), jnp.where(feasible, front, -1)))
+    both, group = optimization_barrier(
+        (jnp.vstack([scaled, -scaled]), jnp.where(feasible, front, -1))
+    )
     gap = jnp.float32(4)
     for i in _bands(len(front)):
         step = both[:, i, None] - both[:, None]

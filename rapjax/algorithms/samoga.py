@@ -13,7 +13,7 @@ from jaxtyping import Array, Int
 from rapjax.algorithms import operators, pareto
 from rapjax.algorithms.base import KINDS, Algorithm, Batch, Column, Genes, Space, Task
 from rapjax.algorithms.operators import columns, index
-from rapjax.runtime.fusion import apart
+from rapjax.runtime.fusion import optimization_barrier
 
 
 class State(NamedTuple):
@@ -43,7 +43,9 @@ def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State,
 
     mutating, moving, any_gene, near_gene = operators.uniforms(choosing, size, 4)
     mutates, moves = mutating < params["mutation"], moving < params["neighbourhood"]
-    child = jnp.where(mutates[None], apart(apart(child)[_mirror(task.space)]), child)
+    child = jnp.where(
+        mutates[None], optimization_barrier(optimization_barrier(child)[_mirror(task.space)]), child
+    )
     near = task.space.kind != KINDS.index("strategy")
     redrawn = mutates[None] & _one_of(jnp.ones_like(near), any_gene)
     redrawn |= moves[None] & _one_of(near, near_gene)

@@ -16,7 +16,7 @@ from scipy import special
 
 from rapjax.model import lifetimes
 from rapjax.model.arrays import Numbers, Operand
-from rapjax.model.lifetimes import Law
+from rapjax.model.lifetimes import LifeDistribution
 
 PER_OCTAVE = 64
 _SHIFT = 46  # a float64 has 52 bits of mantissa, and 6 of them pick the knot
@@ -40,13 +40,13 @@ class Tables(NamedTuple):
     age: Operand  #: the same for the age, or the time left, at a random moment
 
 
-def fits(law: Law) -> bool:
+def fits(law: LifeDistribution) -> bool:
     """Whether the tables can hold the law."""
     return 1e-30 < lifetimes.mean(law) < 1e30 and variation(law) < 1e3
 
 
 @lru_cache(maxsize=128)
-def tables(law: Law) -> Tables:
+def tables(law: LifeDistribution) -> Tables:
     scale = lifetimes.mean(law)
     fixed = law.distribution == "fixed"
     hazard = np.minimum(lifetimes.to_hazard(lifetimes.survival(law, _KNOTS * scale)), CERTAIN)
@@ -63,7 +63,7 @@ def _packed(values: Numbers) -> Numbers:
     return top[:-1] << 32 | top[1:]
 
 
-def quantile(law: Law, hazard: Numbers) -> Numbers:
+def quantile(law: LifeDistribution, hazard: Numbers) -> Numbers:
     """The time at which the cumulative hazard is reached."""
     match law:
         case ("exponential", (mean,)):
@@ -81,7 +81,7 @@ def quantile(law: Law, hazard: Numbers) -> Numbers:
     return np.full(np.shape(hazard), float(law.parameters[0]))
 
 
-def variation(law: Law) -> float:
+def variation(law: LifeDistribution) -> float:
     """The standard deviation over the mean."""
     match law:
         case ("weibull", (shape, _)):
@@ -95,7 +95,7 @@ def variation(law: Law) -> float:
     return math.sqrt(math.expm1(min(max(log, 0.0), CERTAIN)))
 
 
-def lives_to_settle(law: Law) -> int:
+def lives_to_settle(law: LifeDistribution) -> int:
     """How many lives pass before units that began together have drifted apart.
 
     The excess of coincidences decays like exp(-40 x variation² x lives); a wide law is slow too.

@@ -7,7 +7,7 @@ import numpy as np
 from rapjax.availability.estimate import Estimate, interval, standard_error
 from rapjax.availability.option import Option
 from rapjax.model import lifetimes
-from rapjax.model.arrays import Chance
+from rapjax.model.arrays import Probabilities
 
 
 def known(option: Option, hours: float, formulas: bool) -> Estimate | None:
@@ -22,7 +22,7 @@ def known(option: Option, hours: float, formulas: bool) -> Estimate | None:
     return None
 
 
-def _markov(option: Option, hours: float) -> Chance:
+def _markov(option: Option, hours: float) -> Probabilities:
     """A matrix exponential of positive terms alone, so that a small chance keeps its digits."""
     births = option.running()[: option.spares + 1] / lifetimes.mean(option.life)
     deaths = option.repairing()[1 : option.spares + 1] / lifetimes.mean(option.repair)
@@ -37,7 +37,7 @@ def _markov(option: Option, hours: float) -> Chance:
     for _ in range(squarings):
         step = step / step.sum(1, keepdims=True)
         step = step @ step
-    return Chance(float(min(step[0, :-1].sum(), 1)), float(min(step[0, -1], 1)))
+    return Probabilities(float(min(step[0, :-1].sum(), 1)), float(min(step[0, -1], 1)))
 
 
 def from_curve(estimate: Estimate, hours: float) -> Estimate:

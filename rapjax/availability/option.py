@@ -7,7 +7,7 @@ import numpy as np
 
 from rapjax.model import lifetimes
 from rapjax.model.arrays import Numbers
-from rapjax.model.lifetimes import Law
+from rapjax.model.lifetimes import LifeDistribution
 from rapjax.problem.subsystem import Subsystem
 from rapjax.system.options import Choice
 
@@ -15,8 +15,8 @@ from rapjax.system.options import Choice
 class Option(NamedTuple):
     """Options that behave alike are equal: cold standby with no spare is active."""
 
-    life: Law
-    repair: Law
+    life: LifeDistribution
+    repair: LifeDistribution
     units: int
     required: int
     #: Whether spares stand by; if they are warm, they age at `dormancy` times the clock.
@@ -66,7 +66,7 @@ class Option(NamedTuple):
 
 def fitted(spec: Subsystem, choice: Choice) -> Option:
     part, units = spec.parts[int(np.argmax(choice.counts))], sum(choice.counts)
-    life, repair = part.life_law, part.repair_law
+    life, repair = part.life_distribution, part.repair_distribution
     assert life is not None and repair is not None
     dormancy = {"active": 1.0, "warm": spec.dormancy}.get(choice.redundancy) or 0.0
     cold, crews = dormancy < 1 and units > spec.required, spec.crews_with(choice.allotted)

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from rapjax.availability import forced, laws
+from rapjax.availability import importance_sampling, laws
 from rapjax.availability.option import Option
 from rapjax.availability.tally import GROUPS, Experiment
 from rapjax.model import lifetimes
@@ -22,13 +22,17 @@ def experiment(option: Option, first: bool, stream: int, known_loops: bool = Fal
     warm_up = 2 * max(lives * option.slots, 4 * option.units, option.units**2 // 2 * option.cold)
     steps = warm_up * (2 if first else 4)
     counts = option.units, option.spares, option.slots, option.crews
-    sizes = forced.Sizes(*counts, warm_up, steps, option.dormancy)
+    sizes = importance_sampling.Sizes(*counts, warm_up, steps, option.dormancy)
     stretch, haste = (
         _stretch(option, steps, shape.units + 1),
         _haste(option, steps, shape.units + 1),
     )
-    inputs = forced.Inputs(laws.tables(option.life), laws.tables(option.repair), stretch, haste)
-    kernel = partial(forced.simulate, shape._replace(steps=steps if known_loops else None), sizes)
+    inputs = importance_sampling.Inputs(
+        laws.tables(option.life), laws.tables(option.repair), stretch, haste
+    )
+    kernel = partial(
+        importance_sampling.simulate, shape._replace(steps=steps if known_loops else None), sizes
+    )
     return Experiment(kernel, inputs, sizes, stream, outage(option, 5 * lives))
 
 
@@ -41,11 +45,11 @@ def outage(option: Option, lives: float) -> float:
     return repeats * lifetimes.mean(option.repair) * (1 + laws.variation(option.repair) ** 2)
 
 
-def _shape(option: Option, first: bool) -> forced.Shape:
+def _shape(option: Option, first: bool) -> importance_sampling.Shape:
     """Few distinct sizes, since each is compiled."""
     units = next(units for units in (6, 16, MAX_UNITS) if units >= option.units)
     crews = 2 if option.crews <= 2 else units
-    return forced.Shape(units, crews, GROUPS * (4 if units <= 16 else 1), first)
+    return importance_sampling.Shape(units, crews, GROUPS * (4 if units <= 16 else 1), first)
 
 
 def _haste(option: Option, steps: int, levels: int) -> np.ndarray:

@@ -11,9 +11,9 @@ from rapjax.availability import archive, confirm, driver, whole
 from rapjax.availability.archive import Archive
 from rapjax.availability.settings import Settings
 from rapjax.errors import InputError
-from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.runtime import clock
-from rapjax.system.aim import Score
+from rapjax.system.formulation import Score
 from rapjax.system.options import Choice, Design, OptionTable, alone
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
@@ -41,15 +41,15 @@ class EstimatedSubsystem(SubsystemModel):
     def table(self) -> OptionTable:
         return self.estimates
 
-    def best(self) -> Chance:
-        return Chance(self.table.up.max(0), self.table.down.min(0))
+    def best(self) -> Probabilities:
+        return Probabilities(self.table.up.max(0), self.table.down.min(0))
 
     def has_lives(self, choice: Choice) -> bool:
         return False
 
-    def figures(self, choice: Choice) -> tuple[Chance, Numbers]:
+    def figures(self, choice: Choice) -> tuple[Probabilities, Numbers]:
         row = self.scored(alone(choice))
-        return Chance(row.up[0], row.down[0]), row.uses[0]
+        return Probabilities(row.up[0], row.down[0]), row.uses[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,10 @@ class WholeSystem(RepairableSystem):
     def score(self, design: Sequence[Choice]) -> Score:
         (value, loss, *_), uses = self._simulated(design)[0], super().score(design).uses
         return Score(
-            value, loss, uses, bool(self.aim.admits(np.array(value), np.array(loss), uses))
+            value,
+            loss,
+            uses,
+            bool(self.formulation.is_feasible(np.array(value), np.array(loss), uses)),
         )
 
     def score_rows(self, each: Sequence[OptionTable]) -> NoReturn:
@@ -148,5 +151,5 @@ def with_archive(system: System, found: Archive, settings: Settings) -> Repairab
     )
     measure = replace(system.measure, weights=found.weights)
     return (WholeSystem if _is_whole(system) else RepairableSystem)(
-        system.problem, subsystems, measure, system.aim, system._structure, found, settings
+        system.problem, subsystems, measure, system.formulation, system._structure, found, settings
     )

@@ -19,8 +19,8 @@ from rapjax.availability.option import Option
 from rapjax.availability.tally import GROUPS, Experiment, Tally
 from rapjax.model import lifetimes
 from rapjax.model.arrays import Operand
-from rapjax.model.diagram import UP
-from rapjax.model.structure import Structure, reach
+from rapjax.model.bdd import UP
+from rapjax.model.structure import Structure, probability
 
 MAX_UNITS = 256
 LANES = 16 * GROUPS
@@ -242,4 +242,4 @@ def _next(design: Inputs, due: jax.Array) -> jax.Array:
 
 def _works(shape: Shape, design: Inputs, state: State) -> jax.Array:
     up = (state.failed <= design.spares[:, None]).astype(jnp.float32)
-    return reach(shape.structure, list(up), list(1 - up), UP) > 0.5
+    return probability(shape.structure, list(up), list(1 - up), UP) > 0.5

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rapjax.model.arrays import Numbers
-from rapjax.model.diagram import Diagram, through
+from rapjax.model.bdd import BDD, probability_and_gradient
 
 #: Stands for ln 0. It raises an unreliability by less than the smallest float.
 LOG_ZERO = -760.0
@@ -59,7 +59,7 @@ def log_chances(up: Numbers, down: Numbers) -> Numbers:
 
 
 def tighten(
-    diagram: Diagram,
+    diagram: BDD,
     features: Numbers,
     alive: Numbers,
     room: Numbers,
@@ -124,7 +124,7 @@ def tighten(
     )
 
 
-def _linearise(diagram: Diagram, log_down: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+def _linearise(diagram: BDD, log_down: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     """The bound's constant term, and a and b, at q0."""
     down, up = np.exp(log_down), -np.expm1(log_down)
     logs, paths = np.concatenate([log_down, np.log(up)]), diagram.paths
@@ -132,7 +132,7 @@ def _linearise(diagram: Diagram, log_down: Numbers) -> tuple[Numbers, Numbers, N
         chances = np.exp(paths @ logs)
         whole, weights = chances.sum(0), paths.T @ chances
     else:
-        whole, by_down, by_up = through(diagram, up, down)
+        whole, by_down, by_up = probability_and_gradient(diagram, up, down)
         weights = np.concatenate([down * by_down, up * by_up])
     known = whole > 1e-305
     whole = np.where(known, whole, 1.0)
@@ -151,12 +151,12 @@ def fitting(features: Numbers, alive: Numbers, room: Numbers) -> Numbers:
     return alive
 
 
-def most_down(diagram: Diagram, up: Numbers, down: Numbers, most_loss: Numbers | float) -> Numbers:
+def most_down(diagram: BDD, up: Numbers, down: Numbers, most_loss: Numbers | float) -> Numbers:
     """The highest unreliability that each subsystem can afford, with the others as given.
 
     Q is linear in each. Negative if even the given ones lose too much.
     """
-    loss, by_down, by_up = through(diagram, up, down)
+    loss, by_down, by_up = probability_and_gradient(diagram, up, down)
     gradient = by_down - by_up
     with np.errstate(all="ignore"):
         spare = np.where(gradient > 0, (most_loss - loss) / gradient, np.inf)

@@ -11,7 +11,7 @@ import numpy as np
 
 from rapjax.exact import presolve
 from rapjax.exact.core import Core
-from rapjax.exact.proof import Proof
+from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import TIE, non_dominated
 from rapjax.runtime import clock
@@ -46,21 +46,21 @@ class Searcher(Protocol):
         """Empty the boxes, yielding now and then a floor on the objective of what is left."""
 
 
-def optimum(proof: Proof, searcher: Searcher, core: Core, resources: list[int]) -> None:
+def optimum(proof: SolverState, searcher: Searcher, core: Core, resources: list[int]) -> None:
     """Work on the proof until its design is proven optimal, or that none exists."""
-    goal = proof.system.aim.minimise
+    goal = proof.system.formulation.minimise
     minimise = None if goal is None else resources.index(goal)
 
     def current() -> tuple[Numbers, Numbers]:
-        most_loss, room = proof.wanted
+        most_loss, room = proof.cutoffs
         return np.array([most_loss]), room[None, resources]
 
     def report(found: Found) -> None:
-        proof.offer(core.design(found.best(minimise)))
+        proof.update_incumbent(core.design(found.best(minimise)))
 
     try:
         for floor in searcher.search(Boxes(current, report, minimise)):
-            proof.prove(floor)
+            proof.raise_lower_bound(floor)
             if floor > proof.cutoff:
                 break
             proof.tick()
@@ -78,16 +78,16 @@ def occupied(searcher: Searcher, most_loss: float, rooms: Numbers) -> Numbers:
 
 
 def front(
-    proof: Proof,
+    proof: SolverState,
     searcher: Searcher,
     core: Core,
     resources: list[int],
     objectives: int,
 ) -> tuple[Numbers, bool]:
     """The front of loss against the first `objectives` resources, and whether it is complete."""
-    tables, room = core.tables, proof.wanted[1][resources]
-    outer = np.array([proof.system.aim.target, *room[:objectives]])
-    grains = [0.0, *(presolve.grain(core.options, k) for k in resources[:objectives])]
+    tables, room = core.tables, proof.cutoffs[1][resources]
+    outer = np.array([proof.system.formulation.target, *room[:objectives]])
+    grains = [0.0, *(presolve.objective_step(core.options, k) for k in resources[:objectives])]
     rows, points = np.zeros((0, len(tables)), dtype=int), np.zeros((0, 1 + objectives))
     corners, done = np.full((1, 1 + objectives), np.inf), np.zeros(1, dtype=bool)
     # Budgets drawn at random give the first points, so that the corners soon fill a batch.

@@ -17,7 +17,7 @@ from rapjax.exact.boxes import Boxes, Found
 from rapjax.exact.core import Table
 from rapjax.exact.greedy import Greedy
 from rapjax.model.arrays import Numbers
-from rapjax.model.diagram import DOWN, Diagram, reach
+from rapjax.model.bdd import BDD, DOWN, probability
 
 #: Each sweep is a run of rounds; between sweeps, nodes and options that have lost are dropped.
 _SWEEPS = ((0.3, 0.25, 0.2, 0.2), (0.15, 0.15, 0.12, 0.12, 0.1, 0.1), (0.08,) * 3 + (0.05,) * 5)
@@ -47,7 +47,7 @@ class _Nodes(NamedTuple):
 
 
 class Tree:
-    def __init__(self, diagram: Diagram, tables: Sequence[Table], resources: Sequence[int]) -> None:
+    def __init__(self, diagram: BDD, tables: Sequence[Table], resources: Sequence[int]) -> None:
         self.diagram = diagram
         size = max(map(len, tables))
         self.real = np.arange(size) < np.array([len(table) for table in tables])[:, None]
@@ -174,7 +174,7 @@ class Tree:
 
     def _loss(self, rows: Numbers) -> Numbers:
         up, down = self.up[self.each, rows], self.down[self.each, rows]
-        return reach(self.diagram, up, down, DOWN)
+        return probability(self.diagram, up, down, DOWN)
 
     def _split(self, nodes: _Nodes, blame: Numbers, unrest: Numbers) -> tuple[_Nodes, Numbers]:
         """Halve, at q0, the subsystem whose minimiser strays most from it; which calms it."""

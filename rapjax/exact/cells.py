@@ -114,7 +114,7 @@ class Cutter:
             varied = {p: r[rows, :, j] for j, p in enumerate(self.parts)}
             counts = list(table.choices.counts[rows].T[..., None])
             reliabilities = [varied.get(p) for p in range(len(counts))]
-            up[rows], down[rows] = self.subsystem.chance(
+            up[rows], down[rows] = self.subsystem.probabilities(
                 STRATEGIES[strategy], counts, reliabilities
             )
         with np.errstate(all="ignore"):

@@ -13,24 +13,24 @@ import numpy as np
 
 from rapjax.exact import presolve, series
 from rapjax.exact.core import Core
-from rapjax.exact.proof import Proof
+from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import non_dominated
 
 
-def solve(proof: Proof, core: Core) -> bool:
+def solve(proof: SolverState, core: Core) -> bool:
     """Work on the proof; True once its design is proven optimal, or that none exists."""
     weights, serial, stuck = proof.system.measure.weights, count(), math.inf
     hazards = [presolve.hazards(table) for table in core.tables]
     ends = np.sum([own.min(0) for own in hazards], 0), np.sum([own.max(0) for own in hazards], 0)
     heap = [(-math.inf, next(serial), *ends)]
     while heap and heap[0][0] <= proof.cutoff:
-        proof.prove(min(heap[0][0], stuck))
+        proof.raise_lower_bound(min(heap[0][0], stuck))
         if proof.design is not None:
             proof.tick()
         floor, _, low, high = heapq.heappop(heap)
         terms = -np.expm1(-low)
-        spare = proof.wanted[0] - terms @ weights
+        spare = proof.cutoffs[0] - terms @ weights
         if spare < 0:
             continue
         most = np.array([presolve.hazard(loss) for loss in terms + spare / weights])
@@ -57,11 +57,11 @@ def solve(proof: Proof, core: Core) -> bool:
 
 
 def _least(
-    proof: Proof, core: Core, risks: list[Numbers], offset: float
+    proof: SolverState, core: Core, risks: list[Numbers], offset: float
 ) -> tuple[Numbers | None, float, bool]:
     """The best rows if the loss were `offset` + risks; their objective; whether that is sure."""
-    k, resources = proof.system.aim.minimise, proof.system.aim.relevant()
-    most_loss, room = proof.wanted
+    k, resources = proof.system.formulation.minimise, proof.system.formulation.relevant()
+    most_loss, room = proof.cutoffs
     needs = [
         np.column_stack([r, t.uses[:, resources]]) for r, t in zip(risks, core.tables, strict=True)
     ]
@@ -77,8 +77,8 @@ def _least(
         nonlocal best, least
         best = np.array([own[row] for own, row in zip(kept, rows, strict=True)])
         least = cost + offset * (k is None)
-        proof.offer(core.design(best))
-        return cost - max(1e-12 * cost, 0.999 * proof.grain, 1e-305)
+        proof.update_incumbent(core.design(best))
+        return cost - max(1e-12 * cost, 0.999 * proof.objective_step, 1e-305)
 
     closed = knapsack is None or series.programme(proof, knapsack, cutoff, found, lambda _: None)
     return best, least, closed

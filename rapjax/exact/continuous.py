@@ -13,7 +13,7 @@ import numpy as np
 
 from rapjax.exact import bound, discrete, priced, refine
 from rapjax.exact.cells import Cells, Cutter
-from rapjax.exact.proof import Proof
+from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.runtime import clock
 from rapjax.system.options import Design
@@ -31,10 +31,10 @@ class _Node(NamedTuple):
     duals: bound.Duals
 
 
-def solve(proof: Proof) -> bool:
+def solve(proof: SolverState) -> bool:
     """Work on the proof; False if the formulas or the mixing allow no proof."""
     system = proof.system
-    resources = system.aim.relevant()
+    resources = system.formulation.relevant()
     cutters = [
         Cutter(subsystem, system.subsystems[i].table, resources)
         for i, subsystem in enumerate(system.subsystems)
@@ -65,10 +65,10 @@ def _first_cells(cutter: Cutter) -> Cells:
 
 
 class _Search:
-    def __init__(self, proof: Proof, cutters: Sequence[Cutter], resources: list[int]) -> None:
+    def __init__(self, proof: SolverState, cutters: Sequence[Cutter], resources: list[int]) -> None:
         self.proof, self.cutters, self.resources = proof, cutters, resources
         self.diagram = proof.system.structure.flat
-        goal = proof.system.aim.minimise
+        goal = proof.system.formulation.minimise
         self.minimise = None if goal is None else resources.index(goal)
         self.serial = count()
         self.tried: set[Design] = set()
@@ -79,7 +79,7 @@ class _Search:
         heap = [_Node(-np.inf, next(self.serial), cells, bound.Duals(start, np.zeros(0)))]
         stuck = np.inf
         while heap and heap[0].floor <= self.proof.cutoff:
-            self.proof.prove(min(heap[0].floor, stuck))
+            self.proof.raise_lower_bound(min(heap[0].floor, stuck))
             if self.proof.nodes:
                 self.proof.tick()
             self.proof.nodes += 1
@@ -100,17 +100,17 @@ class _Search:
         for cutter, own in zip(self.cutters, fitting, strict=True):
             table = cutter.points(cutter.split(own, len(own.option) < _MOST_CELLS // 10, 4))
             tables.append(table.take(np.isfinite(table.uses).all(1)))
-        rough = Proof(self.proof.system, tolerance=0.01)
+        rough = SolverState(self.proof.system, tolerance=0.01)
         with clock.stoppable(), clock.within(2):
             if all(map(len, tables)):
                 discrete.solve(rough, tables)
-        self.proof.offer(rough.design and refine.spend(rough.system, rough.design))
+        self.proof.update_incumbent(rough.design and refine.spend(rough.system, rough.design))
 
     def _fitting(self, cells: list[Cells]) -> list[Cells] | None:
         """The cells that can still fit, or None if they hold no design worth finding."""
         if not all(len(own.option) for own in cells):
             return None
-        most_loss, room = self.proof.wanted
+        most_loss, room = self.proof.cutoffs
         least = [own.floor[..., 2:].min(1) for own in cells]
         spare = room[self.resources] - sum(own.min(0) for own in least)
         if (spare < 0).any():
@@ -134,9 +134,9 @@ class _Search:
             divmod(int(excess.argmin()), own.floor.shape[1])
             for own, excess in zip(cells, tight.excess[:, 0], strict=True)
         ]
-        if tight.value[0] <= bound.log_loss(np.array(self.proof.wanted[0])):
+        if tight.value[0] <= bound.log_loss(np.array(self.proof.cutoffs[0])):
             self._attempt(cells, picks)
-        most_loss, new_room = self.proof.wanted
+        most_loss, new_room = self.proof.cutoffs
         new_room = np.minimum(room, new_room[self.resources])
         prices = tight.duals.prices
         value = tight.value + (prices * (room - new_room)).sum(1)
@@ -170,7 +170,7 @@ class _Search:
         features = np.array([own[np.minimum(np.arange(size), len(own) - 1)].T for own in flat])
         alive = np.arange(size) < np.array([len(own) for own in flat])[:, None, None]
         plenty = features[:, 2:].max(2).sum(0)
-        room = np.minimum(self.proof.wanted[1][self.resources], plenty + 1e-9 * abs(plenty))[None]
+        room = np.minimum(self.proof.cutoffs[1][self.resources], plenty + 1e-9 * abs(plenty))[None]
         span = np.maximum(room - self.least, 1e-9 * abs(room))
         if not len(duals.prices):
             duals = duals._replace(prices=np.where(span > 0, 2 / np.maximum(span, 1e-100), 0.0))
@@ -187,7 +187,9 @@ class _Search:
         design = tuple(cutter.choice(own, *pick) for cutter, own, pick in chosen)
         if design not in self.tried:
             self.tried.add(design)
-            self.proof.offer(refine.spend(self.proof.system, design, self.proof.objective))
+            self.proof.update_incumbent(
+                refine.spend(self.proof.system, design, self.proof.objective)
+            )
 
     def _branch(self, node: _Node, tight: bound.Bound, before: list[Cells]) -> list[_Node] | None:
         """Part the options that the rounds wavered between; failing that, halve a range."""

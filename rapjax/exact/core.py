@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from rapjax.exact import presolve
-from rapjax.logic.build import vote
-from rapjax.model import diagram
-from rapjax.model.arrays import Chance, Numbers, Operand
-from rapjax.model.diagram import DOWN, UP, Diagram
+from rapjax.logic.build import k_out_of_n
+from rapjax.model import bdd
+from rapjax.model.arrays import Numbers, Operand, Probabilities
+from rapjax.model.bdd import BDD, DOWN, UP
 from rapjax.model.dominance import non_dominated
 from rapjax.model.structure import Module, Structure
 from rapjax.model.usage import allowance
@@ -48,7 +48,7 @@ class Core:
     options: Sequence[OptionTable]
 
     @cached_property
-    def diagram(self) -> Diagram:
+    def diagram(self) -> BDD:
         return self.structure.flat
 
     def option_rows(self, rows: Numbers) -> Numbers:
@@ -74,9 +74,9 @@ def reduced(
     tables = [Table(own.up, own.down, own.uses, i) for i, own in enumerate(options)]
     if system.structure.is_series:
         return Core(Structure.series(len(tables)), tables, options)
-    from rapjax.logic import hidden  # oxidd takes a tenth of a second to import
+    from rapjax.logic import modular_decomposition  # oxidd takes a tenth of a second to import
 
-    modules = _chained(hidden.split(system.structure))
+    modules = _chained(modular_decomposition.split(system.structure))
     merger = _Merger(system, tables, resources)
     nodes: dict[int, Table | _Open] = dict(enumerate(tables))
     for number, (own, inputs) in modules.items():
@@ -93,7 +93,7 @@ def reduced(
 
 @dataclass(frozen=True, eq=False)
 class _Open:
-    diagram: Diagram
+    diagram: BDD
     members: Sequence["Table | _Open"]
 
 
@@ -111,18 +111,18 @@ def _chained(structure: Structure) -> dict[int, Module]:
     return modules
 
 
-def _like(joint: Diagram, members: int) -> Diagram:
-    return vote(members if joint.is_series else 1, members)
+def _like(joint: BDD, members: int) -> BDD:
+    return k_out_of_n(members if joint.is_series else 1, members)
 
 
 def _unfolded(
     root: Table | _Open, idle: list[Table], coherent: bool
 ) -> tuple[Structure, list[Table]]:
     if not isinstance(root, _Open):
-        root = _Open(Diagram.series(1), [root])
+        root = _Open(BDD.series(1), [root])
     if idle:
         inside = root.members if root.diagram.is_series else [root]
-        root = _Open(Diagram.series(len(inside) + len(idle)), [*inside, *idle])
+        root = _Open(BDD.series(len(inside) + len(idle)), [*inside, *idle])
     tables, opened = list[Table](), [root]
     for block in opened:
         tables += [member for member in block.members if isinstance(member, Table)]
@@ -135,19 +135,21 @@ def _unfolded(
 class _Merger:
     def __init__(self, system: System, tables: Sequence[Table], resources: Sequence[int]) -> None:
         self.resources = list(resources)
-        self.spare = allowance(system.aim.limits) - sum(table.uses.min(0) for table in tables)
+        self.spare = allowance(system.formulation.limits) - sum(
+            table.uses.min(0) for table in tables
+        )
 
     def idle(self, table: Table) -> Table:
         """As a member of a series that never fails."""
-        return self._table(Diagram(1, np.array([[0, UP, UP]])), [table]) or table
+        return self._table(BDD(1, np.array([[0, UP, UP]])), [table]) or table
 
-    def outermost(self, own: Diagram, members: list[Table | _Open]) -> Table | _Open:
+    def outermost(self, own: BDD, members: list[Table | _Open]) -> Table | _Open:
         """A series with a module that is still open gains from fewer members."""
         if own.is_series and any(isinstance(member, _Open) for member in members):
             return self.module(own, members)
         return _Open(own, members)
 
-    def module(self, own: Diagram, members: list[Table | _Open]) -> Table | _Open:
+    def module(self, own: BDD, members: list[Table | _Open]) -> Table | _Open:
         tables = [member for member in members if isinstance(member, Table)]
         if not own.is_series and not own.is_parallel:
             whole = self._table(own, tables) if len(tables) == len(members) else None
@@ -164,7 +166,7 @@ class _Merger:
         ]
         return _Open(_like(own, len(left)), left) if len(left) > 1 else left[0]
 
-    def _table(self, own: Diagram, tables: Sequence[Table]) -> Table | None:
+    def _table(self, own: BDD, tables: Sequence[Table]) -> Table | None:
         """Every combination that can fit and that no other beats; None if they are too many."""
         total = math.prod(map(len, tables))
         if total > 1 and total * max(1, len(own.nodes) / 12) > MAX_COMBINATIONS:
@@ -180,8 +182,10 @@ class _Merger:
             pairs = list(zip(tables, rows, strict=True))
             uses: Operand = sum(table.uses.take(row, 0) for table, row in pairs)
             sides = [t.up[row] for t, row in pairs], [t.down[row] for t, row in pairs]
-            up, down = (diagram.reach(own, *sides, end) for end in (UP, DOWN))
-            points = np.column_stack([presolve.hazards(Chance(up, down)), uses[:, self.resources]])
+            up, down = (bdd.probability(own, *sides, end) for end in (UP, DOWN))
+            points = np.column_stack(
+                [presolve.hazards(Probabilities(up, down)), uses[:, self.resources]]
+            )
             kept = np.flatnonzero((uses <= room).all(1))
             kept = kept[non_dominated(points[kept])]
             kept = kept[np.argsort(points[kept, 0], kind="stable")]

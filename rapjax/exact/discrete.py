@@ -9,9 +9,9 @@ from rapjax.exact import boxes, chords, presolve, series, unlikely
 from rapjax.exact.branch import Tree
 from rapjax.exact.core import Core, reduced
 from rapjax.exact.products import Products
-from rapjax.exact.proof import Proof
+from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
-from rapjax.model.diagram import DOWN
+from rapjax.model.bdd import DOWN
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
 from rapjax.system.options import OptionTable
@@ -21,47 +21,51 @@ from rapjax.system.system import System
 def searcher(system: System, core: Core, resources: list[int]) -> boxes.Searcher:
     if system.measure.scalar:
         return Tree(core.diagram, core.tables, resources)
-    return Products(system.measure, core.tables, resources, allowance(system.aim.limits)[resources])
+    return Products(
+        system.measure, core.tables, resources, allowance(system.formulation.limits)[resources]
+    )
 
 
-def may_reach(proof: Proof, most_loss: float, limits: Numbers) -> Numbers:
+def may_reach(proof: SolverState, most_loss: float, limits: Numbers) -> Numbers:
     """For rows of limits, none wider than the proof's: False where no design can lose so little.
 
     A tree takes them all in one batch. Other methods would gain nothing, and rule none out.
     """
-    system, core, resources = proof.system, proof.core, proof.system.aim.relevant()
+    system, core, resources = proof.system, proof.core, proof.system.formulation.relevant()
     if core is None or core.structure.is_series or not system.measure.scalar:
         return np.ones(len(limits), bool)
     rooms = allowance(limits)[:, resources]
     return boxes.occupied(searcher(system, core, resources), most_loss, rooms)
 
 
-def solve(proof: Proof, tables: Sequence[OptionTable]) -> bool:
+def solve(proof: SolverState, tables: Sequence[OptionTable]) -> bool:
     """Work on the proof; True once no design in the tables can beat its own."""
     system = proof.system
-    resources = system.aim.relevant()
+    resources = system.formulation.relevant()
     kept = proof.core.options if proof.core else presolve.undominated(system, tables, resources)
     if kept is None:
         return True
     if all(len(table) == 1 for table in kept):
         proof.method = "scoring its one choice"
-        proof.offer(tuple(table.choice(0) for table in kept))
+        proof.update_incumbent(tuple(table.choice(0) for table in kept))
         return True
-    if system.aim.minimise is not None:
-        proof.grain = presolve.grain(kept, system.aim.minimise)
+    if system.formulation.minimise is not None:
+        proof.objective_step = presolve.objective_step(kept, system.formulation.minimise)
     with clock.overtime(0.5):
         core = proof.core = proof.core or reduced(system, kept, resources)
     # With no target, the least use of a resource does not depend on the structure.
-    only_resources = system.aim.minimise is not None and system.aim.target == math.inf
+    only_resources = (
+        system.formulation.minimise is not None and system.formulation.target == math.inf
+    )
     if system.measure.scalar and (core.structure.is_series or only_resources):
         proof.method = series.METHOD
         return series.solve(proof, core)
     if not system.measure.scalar and system.measure.end == DOWN:
         return chords.solve(proof, core)
-    if 0 < system.aim.least_value < unlikely.THRESHOLD and system.measure.scalar:
+    if 0 < system.formulation.least_value < unlikely.THRESHOLD and system.measure.scalar:
         return unlikely.solve(proof, core)
     boxes.optimum(proof, searcher(system, core, resources), core, resources)
     hopeless = proof.design is not None and proof.value < unlikely.THRESHOLD
-    if hopeless and system.aim.minimise is None and system.measure.scalar:
+    if hopeless and system.formulation.minimise is None and system.measure.scalar:
         return unlikely.solve(proof, core)
     return True

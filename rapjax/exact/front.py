@@ -10,7 +10,7 @@ from rapjax.errors import InputError, TooLarge
 from rapjax.exact import boxes, presolve
 from rapjax.exact.core import Table, reduced
 from rapjax.exact.discrete import searcher
-from rapjax.exact.proof import Proof
+from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import non_dominated
 from rapjax.model.usage import allowance
@@ -34,14 +34,14 @@ class Front(NamedTuple):
     complete: bool
 
 
-def front(proof: Proof, objectives: Sequence[int]) -> Front:
+def front(proof: SolverState, objectives: Sequence[int]) -> Front:
     system = proof.system
     if system.continuous:
         raise InputError(
             "a problem with a range of reliabilities has infinitely many front points; "
             "approximate them with task=search algorithm=nsga2"
         )
-    resources = system.aim.relevant(objectives)
+    resources = system.formulation.relevant(objectives)
     with clock.overtime(0.5):
         tables = presolve.undominated(system, system.tables, resources)
     if tables is None:
@@ -63,11 +63,11 @@ def front(proof: Proof, objectives: Sequence[int]) -> Front:
 
 
 def _series(
-    proof: Proof, tables: Sequence[Table], resources: list[int], objectives: int
+    proof: SolverState, tables: Sequence[Table], resources: list[int], objectives: int
 ) -> tuple[Numbers, bool]:
     """Add one subsystem at a time, keeping the non-dominated sums."""
     options = [np.column_stack([presolve.hazards(t), t.uses[:, resources]]) for t in tables]
-    room = np.array([np.inf, *allowance(proof.system.aim.limits)[resources]])
+    room = np.array([np.inf, *allowance(proof.system.formulation.limits)[resources]])
     later = sum(option.min(0) for option in options)
     states, rows, complete = np.zeros((1, len(room))), np.zeros((1, 0), dtype=np.int32), True
     for option in options:

@@ -7,7 +7,7 @@ Arrays are [subsystems, designs, options], with axes left out where they do not 
 import numpy as np
 
 from rapjax.model.arrays import Numbers
-from rapjax.model.diagram import Diagram, through
+from rapjax.model.bdd import BDD, probability_and_gradient
 from rapjax.runtime import clock
 
 #: Moves are made together while they remove no more than this share of the loss.
@@ -17,7 +17,7 @@ _JITTER = 0.3
 
 
 class Greedy:
-    def __init__(self, diagram: Diagram, up: Numbers, down: Numbers, uses: Numbers) -> None:
+    def __init__(self, diagram: BDD, up: Numbers, down: Numbers, uses: Numbers) -> None:
         self.diagram, self.up, self.down, self.uses = diagram, up, down, uses
         self.each = np.arange(len(up))[:, None]
         self.rng = np.random.default_rng(0)
@@ -48,7 +48,9 @@ class Greedy:
     ) -> Numbers:
         self.passes += 1
         down, uses = self.down[self.each, rows], self.uses[self.each, rows]
-        loss, by_down, by_up = through(self.diagram, self.up[self.each, rows], down)
+        loss, by_down, by_up = probability_and_gradient(
+            self.diagram, self.up[self.each, rows], down
+        )
         slope = (loss > enough) * np.maximum(by_down - by_up, 0) / np.maximum(loss, 1e-300)
         gain = (slope[..., None] * (down[..., None] - self.down[:, None])).clip(0, 1 - 1e-9)
         spare, cost = room - uses.sum(0), np.zeros(gain.shape)

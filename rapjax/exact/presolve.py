@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.model.dominance import non_dominated
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.usage import allowance
@@ -27,7 +27,7 @@ class Chances(Protocol):
 
 def hazards(table: Chances) -> Numbers:
     """-ln R of each option, which adds up along a series."""
-    return np.minimum(to_hazard(Chance(table.up, table.down)), HOPELESS)
+    return np.minimum(to_hazard(Probabilities(table.up, table.down)), HOPELESS)
 
 
 def hazard(loss: float) -> float:
@@ -39,7 +39,7 @@ def undominated(
 ) -> list[OptionTable] | None:
     """Each subsystem's options, the most reliable first; None if some subsystem has none."""
     least = np.array([table.uses.min(0) for table in tables])
-    spare = allowance(system.aim.limits) - least.sum(0)
+    spare = allowance(system.formulation.limits) - least.sum(0)
     kept = []
     for table, own in zip(tables, least, strict=True):
         with clock.overtime(0.5):
@@ -60,7 +60,7 @@ def undominated(
     return kept
 
 
-def grain(tables: Sequence[OptionTable], resource: int) -> float:
+def objective_step(tables: Sequence[OptionTable], resource: int) -> float:
     """The decimal step that every use of a resource is a multiple of, or 0."""
     amounts = np.concatenate([table.uses[:, resource] for table in tables])
     for scale in 10.0 ** np.arange(5):

@@ -12,14 +12,14 @@ import numpy as np
 
 from rapjax.exact import presolve, refine, series
 from rapjax.exact.cells import Cells, Cutter
-from rapjax.exact.proof import CONTINUOUS, Proof
+from rapjax.exact.state import CONTINUOUS, SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.system.options import Choice, alone
 
 _MOST_PRICES, _MOST_CELLS = 24, 20_000
 
 
-def solve(proof: Proof, cutters: Sequence[Cutter], cells: Sequence[Cells]) -> bool:
+def solve(proof: SolverState, cutters: Sequence[Cutter], cells: Sequence[Cells]) -> bool:
     """Work on a proof that has a design; False if this method does not suit, or does not close."""
     system, resources = proof.system, cutters[0].resources
     varying = [k for k in resources if any(own.varies(k) for own in system.subsystems)]
@@ -33,7 +33,7 @@ def solve(proof: Proof, cutters: Sequence[Cutter], cells: Sequence[Cells]) -> bo
     tried, cuts = set(), list[tuple[float, list[Numbers]]]()
 
     def wanted() -> tuple[float, Numbers]:
-        most_loss, room = proof.wanted
+        most_loss, room = proof.cutoffs
         return presolve.hazard(most_loss), room
 
     def found(rows: Numbers, cost: float) -> float:
@@ -42,10 +42,10 @@ def solve(proof: Proof, cutters: Sequence[Cutter], cells: Sequence[Cells]) -> bo
         return cost * (1 - 1e-9)
 
     def floored(floor: float) -> None:
-        if system.aim.minimise is None:
-            proof.prove(-math.expm1(min(price * room[k] - floor, 0)))
-        elif system.aim.minimise == k:
-            proof.prove((floor - most) / price)
+        if system.formulation.minimise is None:
+            proof.raise_lower_bound(-math.expm1(min(price * room[k] - floor, 0)))
+        elif system.formulation.minimise == k:
+            proof.raise_lower_bound((floor - most) / price)
 
     while options not in tried and len(cuts) < _MOST_PRICES:
         tried.add(options)
@@ -56,11 +56,11 @@ def solve(proof: Proof, cutters: Sequence[Cutter], cells: Sequence[Cells]) -> bo
         for _ in range(20):
             before, price = (
                 price,
-                _best_price(stages, options, most, room[k], system.aim.minimise == k),
+                _best_price(stages, options, most, room[k], system.formulation.minimise == k),
             )
             if math.isclose(before, price, rel_tol=1e-4):
                 break
-            scale = price * room[k] if system.aim.minimise == k else most
+            scale = price * room[k] if system.formulation.minimise == k else most
             tolerance = 0.2 * CONTINUOUS * scale / len(stages)
             for stage, option in zip(stages, options, strict=True):
                 proof.tick()
@@ -69,7 +69,9 @@ def solve(proof: Proof, cutters: Sequence[Cutter], cells: Sequence[Cells]) -> bo
             proof.tick()
             stage.sharpen(price, tolerance)
         chosen = zip(stages, options, strict=True)
-        proof.offer(refine.spend(system, tuple(own.choice(o, price) for own, o in chosen)))
+        proof.update_incumbent(
+            refine.spend(system, tuple(own.choice(o, price) for own, o in chosen))
+        )
         most, room = wanted()
         costs = [stage.least(price) for stage in stages]
         needs = [

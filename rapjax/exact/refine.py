@@ -7,7 +7,7 @@ import numpy as np
 from rapjax.exact.cells import X_RANGE, to_r, to_x
 from rapjax.model import structure
 from rapjax.model.arrays import Operand, namespace
-from rapjax.model.diagram import DOWN
+from rapjax.model.bdd import DOWN
 from rapjax.model.usage import SLACK
 from rapjax.runtime import clock
 from rapjax.system.options import Design
@@ -44,11 +44,11 @@ class _Variables:
         """Loss and uses, with the variables along the first axis of `r`."""
         xp = namespace(r)
         pairs = list(zip(self.system.subsystems, self.at(r), strict=True))
-        chances = [subsystem.chance(*choice) for subsystem, choice in pairs]
+        chances = [subsystem.probabilities(*choice) for subsystem, choice in pairs]
         up, down = (
             [xp.broadcast_to(c, r.shape[1:]) for c in side] for side in zip(*chances, strict=True)
         )
-        loss = structure.reach(self.system.structure, up, down, DOWN)
+        loss = structure.probability(self.system.structure, up, down, DOWN)
         each = (subsystem.uses(choice.counts, choice.reliabilities) for subsystem, choice in pairs)
         shape = (*r.shape[1:], len(self.system.resources))
         return loss, sum(xp.broadcast_to(uses, shape) for uses in each)
@@ -68,17 +68,19 @@ def spend(system: System, design: Design, beat: float = np.inf) -> Design | None
     for _ in range(6):
         r = np.clip(to_r(x + shifts), variables.low[:, None], variables.high[:, None])
         loss, uses = variables.figures(r)
-        feasible = system.aim.admits(1 - loss, loss, uses)
+        feasible = system.formulation.is_feasible(1 - loss, loss, uses)
         # The slack is for rounding, and no margin to be spent where there is a choice.
         strict = (
             feasible
-            & (uses <= system.aim.limits).all(1)
-            & (loss * (1 + 2 * SLACK) <= system.aim.target)
+            & (uses <= system.formulation.limits).all(1)
+            & (loss * (1 + 2 * SLACK) <= system.formulation.target)
         )
         feasible = strict if strict.any() else feasible
         if not feasible.any():
             return best
-        objective = loss if system.aim.minimise is None else uses[:, system.aim.minimise]
+        objective = (
+            loss if system.formulation.minimise is None else uses[:, system.formulation.minimise]
+        )
         at = np.lexsort([loss, np.where(feasible, objective, np.inf)])[0]
         best = variables.at(r[:, at].tolist())
         # Even the neighbours, feasible or not, are too poor: no finer shift can do better.
@@ -102,7 +104,7 @@ def polish(system: System, design: Design) -> Design | None:
         return design
     top, bottom = (np.clip(to_x(end), *X_RANGE) for end in (variables.low, variables.high))
     middle, half = (top + bottom) / 2, np.maximum((top - bottom) / 2, 1e-300)
-    limited = np.flatnonzero(np.isfinite(system.aim.limits))
+    limited = np.flatnonzero(np.isfinite(system.formulation.limits))
     sizes = np.maximum(abs(system.score(design).uses), 1e-300)
 
     def reliabilities(z: Operand) -> Operand:
@@ -111,11 +113,13 @@ def polish(system: System, design: Design) -> Design | None:
 
     def terms(z: Operand) -> tuple[Operand, Operand]:
         loss, uses = variables.figures(reliabilities(z))
-        over = (uses[limited] - system.aim.limits[limited]) / sizes[limited]
-        if system.aim.minimise is None:
+        over = (uses[limited] - system.formulation.limits[limited]) / sizes[limited]
+        if system.formulation.minimise is None:
             return jnp.log(loss), over
-        missed = jnp.log(loss / min(system.aim.target, 2.0))
-        return uses[system.aim.minimise] / sizes[system.aim.minimise], jnp.append(over, missed)
+        missed = jnp.log(loss / min(system.formulation.target, 2.0))
+        return uses[system.formulation.minimise] / sizes[system.formulation.minimise], jnp.append(
+            over, missed
+        )
 
     optimiser = optax.lbfgs(linesearch=optax.scale_by_backtracking_linesearch(30))
     stiffness = 100.0
@@ -142,7 +146,7 @@ def polish(system: System, design: Design) -> Design | None:
     with jax.enable_x64(), jax.default_device(devices.choose("cpu")[0]):
         place = (np.clip(to_x(variables.start), *X_RANGE) - middle) / half
         z = np.arcsin(np.clip(place, -0.9999, 0.9999)) * np.maximum(half, 1)
-        prices = np.zeros(len(limited) + (system.aim.minimise is not None))
+        prices = np.zeros(len(limited) + (system.formulation.minimise is not None))
         fresh = jax.tree.map(np.asarray, optimiser.init(z))
         with clock.paused():
             step(z, prices, fresh)

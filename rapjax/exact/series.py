@@ -14,7 +14,7 @@ import numpy as np
 
 from rapjax.exact import presolve, prices
 from rapjax.exact.core import Core
-from rapjax.exact.proof import Proof
+from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
@@ -45,32 +45,36 @@ class Knapsack(NamedTuple):
         return cls(costs, [np.minimum(need, 2) for need in scaled])
 
 
-def solve(proof: Proof, core: Core) -> bool:
+def solve(proof: SolverState, core: Core) -> bool:
     """Work on the proof; True once its design is proven optimal, or that none exists."""
-    aim, tables = proof.system.aim, core.tables
-    by_loss = aim.minimise is None
+    formulation, tables = proof.system.formulation, core.tables
+    by_loss = formulation.minimise is None
     risks = [presolve.hazards(table) for table in tables]
     needs = [np.column_stack([table.uses, risk]) for table, risk in zip(tables, risks, strict=True)]
-    most_risk = -math.log(aim.least_value) if aim.least_value else presolve.hazard(aim.target)
-    costs = risks if by_loss else [table.uses[:, aim.minimise] for table in tables]
-    room, cutoff = np.append(allowance(aim.limits), most_risk), math.inf
+    most_risk = (
+        -math.log(formulation.least_value)
+        if formulation.least_value
+        else presolve.hazard(formulation.target)
+    )
+    costs = risks if by_loss else [table.uses[:, formulation.minimise] for table in tables]
+    room, cutoff = np.append(allowance(formulation.limits), most_risk), math.inf
     if not by_loss:
         # A limit on what is minimised is a cutoff, which prunes far more than a constraint.
-        room[aim.minimise], cutoff = math.inf, float(proof.wanted[1][aim.minimise])
+        room[formulation.minimise], cutoff = math.inf, float(proof.cutoffs[1][formulation.minimise])
     knapsack = Knapsack.within(costs, needs, room)
 
     def found(rows: Numbers, cost: float) -> float:
-        proof.offer(core.design(rows))
+        proof.update_incumbent(core.design(rows))
         return cost * (1 - 1e-12) - 1e-305 if by_loss else proof.cutoff
 
     def floored(floor: float) -> None:
-        proof.prove(-math.expm1(-max(floor, 0)) if by_loss else floor)
+        proof.raise_lower_bound(-math.expm1(-max(floor, 0)) if by_loss else floor)
 
     return knapsack is None or programme(proof, knapsack, cutoff, found, floored)
 
 
 def programme(
-    proof: Proof,
+    proof: SolverState,
     knapsack: Knapsack,
     cutoff: float,
     found: Callable[[Numbers, float], float],
@@ -79,29 +83,29 @@ def programme(
     """True once no rows cost `cutoff` or less. `found` takes rows and cost, and gives a new one."""
     scale = prices.common(*knapsack)
     price = np.full(knapsack.needs[0].shape[1], scale)
-    widths, base, aim = list(_WIDTHS), -math.inf, math.inf
+    widths, base, formulation = list(_WIDTHS), -math.inf, math.inf
     while widths:
-        aim = min(aim, cutoff)
-        rows, cost, lost = _pass(proof, knapsack, prices.around(price), aim, widths[0])
+        formulation = min(formulation, cutoff)
+        rows, cost, lost = _pass(proof, knapsack, prices.around(price), formulation, widths[0])
         if rows is not None:
             cutoff = found(rows, cost)
-        floor = min(lost, aim)
+        floor = min(lost, formulation)
         if floor >= cutoff:
             return True
         floored(floor)
-        if lost <= aim and widths.pop(0) == _WIDTHS[0] and len(price) > 1:
+        if lost <= formulation and widths.pop(0) == _WIDTHS[0] and len(price) > 1:
             price = prices.optimal(*knapsack, scale)
         # The work grows as a high power of the gap, so wide passes aim just above the floor.
         if len(widths) < len(_WIDTHS) - 1 and cutoff < math.inf:
             base = floor if base == -math.inf else base
-            aim = floor + max(
-                0.4 * (floor - base), (cutoff - base) / 12, proof.grain, 1e-12 * abs(floor)
+            formulation = floor + max(
+                0.4 * (floor - base), (cutoff - base) / 12, proof.objective_step, 1e-12 * abs(floor)
             )
     return False
 
 
 def _pass(
-    proof: Proof, knapsack: Knapsack, family: Numbers, cutoff: float, width: int
+    proof: SolverState, knapsack: Knapsack, family: Numbers, cutoff: float, width: int
 ) -> tuple[Numbers | None, float, float]:
     """The best rows found (or None), their cost, and the least bound of all that overflowed."""
     weights = np.column_stack([np.ones(len(family)), family]).T

@@ -7,7 +7,7 @@ The bound here gives each open subsystem the best option that still fits.
 import numpy as np
 
 from rapjax.exact.core import Core
-from rapjax.exact.proof import DISCRETE, Proof
+from rapjax.exact.state import DISCRETE, SolverState
 from rapjax.model import structure
 
 #: Below this reliability, the last digits of an unreliability are over a millionth of it.
@@ -15,7 +15,7 @@ THRESHOLD = 1e-5
 _AT_ONCE = 100_000
 
 
-def solve(proof: Proof, core: Core) -> bool:
+def solve(proof: SolverState, core: Core) -> bool:
     """Work on the proof until it is proven. Each table has its most reliable option first."""
     system, tables = proof.system, core.tables
     least = np.array([table.uses.min(0) for table in tables])
@@ -24,7 +24,7 @@ def solve(proof: Proof, core: Core) -> bool:
     while stack:
         proof.tick()
         rows, uses = stack.pop()
-        room, depth = proof.wanted[1], rows.shape[1]
+        room, depth = proof.cutoffs[1], rows.shape[1]
         parent, row = np.nonzero((uses[:, None] + extra[depth] <= room).all(2))
         rows, uses = np.column_stack([rows[parent], row]), uses[parent] + extra[depth][row]
         hopes = [(uses[:, None] + own <= room).all(2).argmax(1) for own in extra[depth + 1 :]]
@@ -32,14 +32,14 @@ def solve(proof: Proof, core: Core) -> bool:
         up, down = [t.up[at] for t, at in picks], [t.down[at] for t, at in picks]
         ceiling = structure.system(core.structure, up, down).up
         proof.nodes += len(rows)
-        if system.aim.minimise is None:
+        if system.formulation.minimise is None:
             kept = np.flatnonzero(ceiling > proof.value * (1 + DISCRETE))
             kept = kept[np.argsort(-ceiling[kept])]
         else:
-            kept = np.flatnonzero(ceiling >= system.aim.least_value)
-            kept = kept[np.argsort(uses[kept, system.aim.minimise])]
+            kept = np.flatnonzero(ceiling >= system.formulation.least_value)
+            kept = kept[np.argsort(uses[kept, system.formulation.minimise])]
         if len(kept) and not hopes:
-            proof.offer(core.design(rows[kept[0]]))
+            proof.update_incumbent(core.design(rows[kept[0]]))
         elif len(kept):
             pieces = 1 + len(kept) * max(map(len, tables)) ** 2 // _AT_ONCE
             stack += [(rows[p], uses[p]) for p in np.array_split(kept, pieces)[::-1] if len(p)]

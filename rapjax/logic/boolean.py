@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from rapjax.errors import TooLarge
-from rapjax.model.diagram import DOWN, UP, Diagram
+from rapjax.model.bdd import BDD, DOWN, UP
 
 # Unless told, each manager's thread reserves a gigabyte of address space for its stack.
 os.environ.setdefault("OXIDD_STACK_SIZE", str(64 << 20))
@@ -45,7 +45,7 @@ def at_least(needed: int, inputs: Sequence[Function]) -> Function:
     return enough[needed]
 
 
-def applied(diagram: Diagram, inputs: Sequence[Function]) -> Function:
+def applied(diagram: BDD, inputs: Sequence[Function]) -> Function:
     """The diagram's function, of these in place of its variables."""
     own = inputs[0].manager
     values = [own.false(), own.true()]
@@ -54,11 +54,11 @@ def applied(diagram: Diagram, inputs: Sequence[Function]) -> Function:
     return values[-1]
 
 
-def exported(function: Function) -> tuple[Diagram, list[int]]:
+def exported(function: Function) -> tuple[BDD, list[int]]:
     """Its diagram, over the variables that matter; and those, from the root down."""
     if function.node_var() is None:
         end = UP if function.valid() else DOWN
-        return Diagram(1, np.array([[0, end, end]])), [0]
+        return BDD(1, np.array([[0, end, end]])), [0]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "diagram")
         function.manager.export_dddmp(path, [function], ascii=True)
@@ -74,4 +74,4 @@ def exported(function: Function) -> tuple[Diagram, list[int]]:
     renamed[[ends["F"], ends["T"]]] = DOWN, UP
     renamed[rows[order, 0]] = np.arange(2, len(rows) + 2)
     nodes = np.column_stack([rows[:, 1], renamed[rows[:, 3]], renamed[rows[:, 2]]])[order]
-    return Diagram(len(header[".ids"]), nodes), list(map(int, header[".ids"]))
+    return BDD(len(header[".ids"]), nodes), list(map(int, header[".ids"]))

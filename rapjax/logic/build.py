@@ -7,7 +7,7 @@ import numpy as np
 
 from rapjax.logic import networks
 from rapjax.logic.gates import Gate, Graph
-from rapjax.model.diagram import DOWN, UP, Diagram
+from rapjax.model.bdd import BDD, DOWN, UP
 from rapjax.model.structure import Module, Structure
 from rapjax.problem.structure import Block
 
@@ -48,14 +48,14 @@ def _module(number: int, gates: Mapping[int, Gate], modules: Mapping[int, None])
             diagram, order = networks.module(gate.network)
             return Module(diagram, tuple(gate.inputs[i] for i in order))
         if 0 < gate.needed * (len(gate.inputs) - gate.needed + 1) <= _MOST_IN_A_VOTE:
-            return Module(vote(gate.needed, len(gate.inputs)), gate.inputs)
-    from rapjax.logic import race  # oxidd takes a tenth of a second to import
+            return Module(k_out_of_n(gate.needed, len(gate.inputs)), gate.inputs)
+    from rapjax.logic import variable_ordering  # oxidd takes a tenth of a second to import
 
-    return race.module(number, gates, modules)
+    return variable_ordering.module(number, gates, modules)
 
 
 @lru_cache(256)
-def vote(needed: int, variables: int) -> Diagram:
+def k_out_of_n(needed: int, variables: int) -> BDD:
     """A node for each variable and each number that is still needed from there on."""
     levels, size = [], 2
     node = np.where(np.arange(needed + 1), DOWN, UP)
@@ -65,4 +65,4 @@ def vote(needed: int, variables: int) -> Diagram:
         levels.append(np.column_stack([variable, node[counts], node[counts - 1]]))
         node[counts] = size + np.arange(len(counts))
         size += len(counts)
-    return Diagram(variables, np.vstack(levels))
+    return BDD(variables, np.vstack(levels))

@@ -12,7 +12,7 @@ import numpy as np
 
 from rapjax.errors import TooLarge
 from rapjax.model.arrays import Numbers
-from rapjax.model.diagram import DOWN, UP, Diagram
+from rapjax.model.bdd import BDD, DOWN, UP
 from rapjax.model.structure import Module
 from rapjax.problem.network import Network
 from rapjax.runtime import clock
@@ -198,4 +198,4 @@ def _reduced(children: list[Numbers], decided: Sequence[int]) -> Module:
             level = [np.full(len(pairs), len(inputs)), pairs >> 32, pairs & 0xFFFFFFFF]
             levels.append(np.column_stack(level).astype(np.int32))
             inputs.append(i)
-    return Module(Diagram(len(inputs), np.vstack(levels)), tuple(inputs))
+    return Module(BDD(len(inputs), np.vstack(levels)), tuple(inputs))

@@ -15,7 +15,7 @@ Numbers: TypeAlias = NDArray[Any]
 Operand: TypeAlias = Any
 
 
-class Chance(NamedTuple):
+class Probabilities(NamedTuple):
     """The chances of working and of having failed.
 
     They sum to 1, but each is computed on its own, so the small one keeps its relative accuracy.

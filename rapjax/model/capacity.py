@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rapjax.errors import TooLarge
-from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.runtime import clock
 
 #: A sum this close to a level, relatively, meets it: 0.1 + 0.2 is enough for 0.3, and so is 0.3.
@@ -22,9 +22,9 @@ def sums(capacities: Sequence[float], most: Sequence[int], top: float) -> list[N
     return found
 
 
-def meeting(
+def probability_meets_demand(
     levels: Numbers, capacities: Sequence[float], counts: Numbers, failed: Sequence[Numbers]
-) -> Chance:
+) -> Probabilities:
     """[choices, ..., levels], for `counts` [choices, parts].
 
     `failed[p][n, ..., j]` is the chance that j of n units of part p fail. From the last part back,
@@ -57,4 +57,4 @@ def meeting(
             fresh[rows] += chance.reshape(shape) * onward
         known = fresh
     assert known is not None
-    return Chance(*np.minimum(np.moveaxis(known[which, 0], 1, 0), 1.0))
+    return Probabilities(*np.minimum(np.moveaxis(known[which, 0], 1, 0), 1.0))

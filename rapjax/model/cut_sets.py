@@ -11,7 +11,7 @@ from itertools import count, islice
 import numpy as np
 
 from rapjax.model.arrays import Numbers
-from rapjax.model.diagram import DOWN, UP, Diagram
+from rapjax.model.bdd import BDD, DOWN, UP
 from rapjax.model.structure import Structure
 from rapjax.runtime import clock
 
@@ -43,7 +43,7 @@ def _products(lists: Sequence[list[CutSet]], most: int) -> list[CutSet]:
     return found
 
 
-def _minimal(own: Diagram, chance: Numbers) -> Iterator[frozenset[int]]:
+def _minimal(own: BDD, chance: Numbers) -> Iterator[frozenset[int]]:
     """Beside each path go its rivals: where it would be with one of its failures undone."""
     # Whole numbers add up exactly, so that paths which tie are followed depth first.
     with np.errstate(divide="ignore"):

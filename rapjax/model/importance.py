@@ -6,10 +6,10 @@ of `structure.reach` gives the same.
 
 import numpy as np
 
-from rapjax.model import diagram
+from rapjax.model import bdd
 from rapjax.model.arrays import Numbers
-from rapjax.model.diagram import DOWN, UP, Diagram
-from rapjax.model.structure import Structure, chances
+from rapjax.model.bdd import BDD, DOWN, UP
+from rapjax.model.structure import Structure, all_probabilities
 
 
 def birnbaum(structure: Structure, up: Numbers, down: Numbers) -> Numbers:
@@ -17,15 +17,15 @@ def birnbaum(structure: Structure, up: Numbers, down: Numbers) -> Numbers:
 
     It is negative where a failure helps, which takes a negation.
     """
-    up, down = chances(structure, up, down)
+    up, down = all_probabilities(structure, up, down)
     slope = np.zeros_like(down)
     slope[-1] = 1
     for own, inputs, outputs in reversed(structure.stages):
-        fails, by_down, by_up = diagram.through(own, up[inputs], down[inputs], DOWN)
+        fails, by_down, by_up = bdd.probability_and_gradient(own, up[inputs], down[inputs], DOWN)
         own_slope = by_down - by_up
         if (fails >= 0.5).any():
             # Of two equal differences, that of the smaller terms loses fewer digits.
-            _, by_down, by_up = diagram.through(own, up[inputs], down[inputs], UP)
+            _, by_down, by_up = bdd.probability_and_gradient(own, up[inputs], down[inputs], UP)
             own_slope = np.where(fails < 0.5, own_slope, by_up - by_down)
         slope[inputs] = slope[outputs] * own_slope
     slope = slope[: structure.subsystems]
@@ -44,7 +44,7 @@ def given(structure: Structure, up: Numbers, down: Numbers) -> tuple[Numbers, Nu
 
     Both are sums of positive terms, so a Q of zero is exactly that.
     """
-    up, down = chances(structure, up, down)
+    up, down = all_probabilities(structure, up, down)
     both = np.full((2, len(down)), down[-1])
     both[:, -1] = 0, 1
     for k, (own, inputs) in reversed(list(enumerate(structure.modules, structure.subsystems))):
@@ -54,15 +54,15 @@ def given(structure: Structure, up: Numbers, down: Numbers) -> tuple[Numbers, Nu
     return both[0, : structure.subsystems], both[1, : structure.subsystems]
 
 
-def _given(own: Diagram, up: Numbers, down: Numbers, end: int) -> Numbers:
+def _given(own: BDD, up: Numbers, down: Numbers, end: int) -> Numbers:
     """[2, variables]. A path either passes through a variable's level, or leaps over it."""
-    values, levels = diagram.node_values(own, up, down, end), own.levels
+    values, levels = bdd.node_values(own, up, down, end), own.levels
     found = np.full((2, len(down)), values[-1])
     sizes = [2, *(len(level.low) for level in levels)]
     rank = np.repeat(np.arange(len(sizes)), sizes)
     # The weight of the edges that have left a higher level, by the level that they lead to.
     bound_for = np.zeros(len(sizes))
-    for (i, nodes, low, high), visited in diagram.visits(own, up, down):
+    for (i, nodes, low, high), visited in bdd.visits(own, up, down):
         leaping = bound_for[: rank[nodes.start]].sum()
         for side, child, chance in ((0, high, up[i]), (1, low, down[i])):
             weights = visited * values[child]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Operand, floats, namespace, special
+from rapjax.model.arrays import Operand, Probabilities, floats, namespace, special
 
-#: Each distribution's parameters, in the order that `Law` holds them.
+#: Each distribution's parameters, in the order that `LifeDistribution` holds them.
 PARAMETERS = {
     "exponential": ("mean",),
     "weibull": ("shape", "scale"),
@@ -21,14 +21,14 @@ PARAMETERS = {
 _TIE = 1e-12
 
 
-class Law(NamedTuple):
+class LifeDistribution(NamedTuple):
     """A distribution of times in hours. An exponential of infinite mean never ends."""
 
     distribution: str
     parameters: tuple[Operand, ...]
 
 
-def survival(law: Law, t: Operand) -> Chance:
+def survival(law: LifeDistribution, t: Operand) -> Probabilities:
     """The chance that a time drawn from `law` exceeds `t`, and that it does not."""
     xp = namespace(t, *law.parameters)
     t = floats(xp, t)
@@ -40,19 +40,19 @@ def survival(law: Law, t: Operand) -> Chance:
                 return from_hazard((t / scale) ** shape)
             case ("gamma", (shape, scale)):
                 functions = special(xp)
-                return Chance(
+                return Probabilities(
                     functions.gammaincc(shape, t / scale), functions.gammainc(shape, t / scale)
                 )
             case ("lognormal", (mu, sigma)):
                 z = (xp.log(t) - mu) / sigma
-                return Chance(special(xp).ndtr(-z), special(xp).ndtr(z))
+                return Probabilities(special(xp).ndtr(-z), special(xp).ndtr(z))
             case ("fixed", (value,)):
                 ended = t >= value * (1 - _TIE)
-                return Chance(floats(xp, ~ended), floats(xp, ended))
+                return Probabilities(floats(xp, ~ended), floats(xp, ended))
     raise ValueError(f"not a distribution: {law}")
 
 
-def mean(law: Law) -> float:
+def mean(law: LifeDistribution) -> float:
     """The expected time."""
     try:
         match law:
@@ -67,13 +67,13 @@ def mean(law: Law) -> float:
     return law.parameters[0]
 
 
-def from_hazard(hazard: Operand) -> Chance:
+def from_hazard(hazard: Operand) -> Probabilities:
     """A unit's chances, from its cumulative hazard (rate x time, for a constant rate)."""
     xp = namespace(hazard)
-    return Chance(xp.exp(-hazard), -xp.expm1(-hazard))
+    return Probabilities(xp.exp(-hazard), -xp.expm1(-hazard))
 
 
-def to_hazard(unit: Chance) -> Operand:
+def to_hazard(unit: Probabilities) -> Operand:
     """The cumulative hazard, from whichever of the two chances holds it more accurately."""
     xp = namespace(*unit)
     early = unit.down < 0.5

@@ -10,15 +10,15 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rapjax.errors import TooLarge
-from rapjax.model import diagram
-from rapjax.model.arrays import Chance, Numbers, Operand, namespace
-from rapjax.model.diagram import DOWN, UP, Diagram
+from rapjax.model import bdd
+from rapjax.model.arrays import Numbers, Operand, Probabilities, namespace
+from rapjax.model.bdd import BDD, DOWN, UP
 
 MAX_FLAT_NODES = 30_000_000
 
 
 class Module(NamedTuple):
-    diagram: Diagram
+    diagram: BDD
     #: What each of its variables stands for. Module k has the number `subsystems` + k.
     inputs: tuple[int, ...]
 
@@ -26,7 +26,7 @@ class Module(NamedTuple):
 class Stage(NamedTuple):
     """Modules with one diagram, which are evaluated side by side."""
 
-    diagram: Diagram
+    diagram: BDD
     inputs: Numbers  #: [variables, modules]
     outputs: Numbers  #: [modules]
 
@@ -42,7 +42,7 @@ class Structure:
 
     @classmethod
     def series(cls, subsystems: int) -> Self:
-        return cls(subsystems, (Module(Diagram.series(subsystems), tuple(range(subsystems))),))
+        return cls(subsystems, (Module(BDD.series(subsystems), tuple(range(subsystems))),))
 
     @cached_property
     def is_series(self) -> bool:
@@ -56,7 +56,7 @@ class Structure:
     @cached_property
     def stages(self) -> list[Stage]:
         height = [0] * self.subsystems
-        alike: dict[tuple[int, Diagram], list[int]] = {}
+        alike: dict[tuple[int, BDD], list[int]] = {}
         for k, module in enumerate(self.modules):
             height.append(1 + max(height[i] for i in module.inputs))
             alike.setdefault((height[-1], module.diagram), []).append(k)
@@ -70,7 +70,7 @@ class Structure:
         ]
 
     @cached_property
-    def flat(self) -> Diagram:
+    def flat(self) -> BDD:
         """One diagram, whose variables are the subsystems."""
         whole, meaning = self.modules[-1].diagram, list(self.modules[-1].inputs)
         for variable, number in enumerate(meaning):
@@ -84,34 +84,34 @@ class Structure:
                 whole = whole.with_inside(variable, inner.diagram)
                 meaning += inner.inputs
         subsystem = np.array(meaning)[whole.nodes[:, 0]]
-        return Diagram(self.subsystems, np.column_stack([subsystem, whole.nodes[:, 1:]]))
+        return BDD(self.subsystems, np.column_stack([subsystem, whole.nodes[:, 1:]]))
 
 
-def system(structure: Structure, up: Operand, down: Operand) -> Chance:
+def system(structure: Structure, up: Operand, down: Operand) -> Probabilities:
     """The system's chances. `up[i]` and `down[i]` are subsystem i's, as arrays of one shape."""
     if namespace(down[0]) is not np:
-        return Chance(*(reach(structure, up, down, end) for end in (UP, DOWN)))
-    every = chances(structure, up, down)
-    return Chance(every.up[-1], every.down[-1])
+        return Probabilities(*(probability(structure, up, down, end) for end in (UP, DOWN)))
+    every = all_probabilities(structure, up, down)
+    return Probabilities(every.up[-1], every.down[-1])
 
 
-def chances(structure: Structure, up: Operand, down: Operand) -> Chance:
+def all_probabilities(structure: Structure, up: Operand, down: Operand) -> Probabilities:
     """Those of the subsystems and then of the modules, along the first axis (NumPy only)."""
     ups, downs = np.empty((2, structure.subsystems + len(structure.modules), *np.shape(down[0])))
     ups[: structure.subsystems], downs[: structure.subsystems] = up, down
     for own, inputs, outputs in structure.stages:
         given = ups[inputs], downs[inputs]
-        ups[outputs], downs[outputs] = (diagram.reach(own, *given, end) for end in (UP, DOWN))
-    return Chance(ups, downs)
+        ups[outputs], downs[outputs] = (bdd.probability(own, *given, end) for end in (UP, DOWN))
+    return Probabilities(ups, downs)
 
 
-def reach(structure: Structure, up: Operand, down: Operand, end: int) -> Operand:
+def probability(structure: Structure, up: Operand, down: Operand, end: int) -> Operand:
     """The chance that the system is `UP` or `DOWN`."""
     xp = namespace(down[0])
     if xp is np:
         return system(structure, up, down)[end == DOWN]
     if len(structure.modules) == 1 or structure.subsystems <= 12:
-        return diagram.reach(structure.flat, up, down, end)
+        return bdd.probability(structure.flat, up, down, end)
     # An error in 1 - q is relative to terms that are no larger than Q, so one side is enough.
     known = xp.asarray(up if end == UP else down)
     place = np.arange(structure.subsystems + len(structure.modules))
@@ -119,5 +119,5 @@ def reach(structure: Structure, up: Operand, down: Operand, end: int) -> Operand
         given = known[place[inputs]]
         sides = (given, 1 - given) if end == UP else (1 - given, given)
         place[outputs] = len(known) + np.arange(len(outputs))
-        known = xp.concatenate([known, diagram.reach(own, *sides, end)])
+        known = xp.concatenate([known, bdd.probability(own, *sides, end)])
     return known[-1]

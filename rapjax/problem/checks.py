@@ -53,7 +53,7 @@ def needs_time(spec: Statement) -> str | None:
         return f"shock {shock.name!r} has a rate"
     for each in (each for each in spec.subsystems if isinstance(each.switch, AgeingSwitch)):
         return f"the switch of {each.name!r} ages"
-    timed = (part.name for part in spec.parts if part.life_law is not None)
+    timed = (part.name for part in spec.parts if part.life_distribution is not None)
     name = None if spec.repairable else next(timed, None)
     return name and f"part {name!r} has a rate or a life"
 

@@ -18,7 +18,7 @@ def _repairs(spec: Statement) -> None:
                 f"{spec.parts[0].name!r}, {has} repairs and this one differs",
                 *trail,
             )
-        if repairable and part.life_law is None:
+        if repairable and part.life_distribution is None:
             cause = "a repairable part needs a failure_rate, fit, mtbf, life or board instead"
             raise Mistake(
                 cause, *trail, "reliability" if part.unreliability is None else "unreliability"

@@ -43,9 +43,9 @@ def _on_rates(problem: Statement) -> Iterator[str]:
     for subsystem in problem.subsystems:
         for part in subsystem.parts:
             key = next((k for k in ("failure_rate", "fit", "mtbf") if getattr(part, k)), None)
-            if key is None or part.life_law is None:
+            if key is None or part.life_distribution is None:
                 continue
-            life, repair = lifetimes.mean(part.life_law), part.repair_law
+            life, repair = lifetimes.mean(part.life_distribution), part.repair_distribution
             lives = (problem.mission_time or 0) / life / subsystem.units.max
             high = lives > _MOST_LIVES if repair is None else life < max(lifetimes.mean(repair), 1)
             if high or 1 / life < _LEAST_RATE:

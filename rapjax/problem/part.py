@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, Tag, model_validator
 
-from rapjax.model.lifetimes import PARAMETERS, Law
+from rapjax.model.lifetimes import PARAMETERS, LifeDistribution
 from rapjax.problem.board import Board
 from rapjax.problem.fields import (
     BY_SHAPE,
@@ -58,9 +58,9 @@ class Distribution(Spec):
         return self
 
     @property
-    def law(self) -> Law:
+    def law(self) -> LifeDistribution:
         names = PARAMETERS[self.distribution]
-        return Law(self.distribution, tuple(getattr(self, name) for name in names))
+        return LifeDistribution(self.distribution, tuple(getattr(self, name) for name in names))
 
 
 class Range(Spec):
@@ -126,7 +126,7 @@ class Part(Spec):
         if self.error_factor > 1 and (varying or isinstance(self.reliability, Range)):
             what = "a life that is not exponential" if varying else "a range of reliabilities"
             raise Mistake(f"is not modelled for {what}", "error_factor")
-        if self.uncertain and self.repair_law is not None:
+        if self.uncertain and self.repair_distribution is not None:
             key = "observed" if self.observed else "error_factor"
             raise Mistake("an uncertain rate is not modelled with repairs", key)
         return self
@@ -136,21 +136,25 @@ class Part(Spec):
         return self.error_factor > 1 or self.observed is not None
 
     @property
-    def life_law(self) -> Law | None:
+    def life_distribution(self) -> LifeDistribution | None:
         """None for a part given by its reliability or unreliability alone."""
         if self.life is not None:
             return self.life.law
         if self.observed is not None:
-            return Law("exponential", (self.observed.hours / self.observed.shape,))
+            return LifeDistribution("exponential", (self.observed.hours / self.observed.shape,))
         if self.mtbf is not None:
-            return Law("exponential", (self.mtbf,))
+            return LifeDistribution("exponential", (self.mtbf,))
         rate = self.failure_rate if self.fit is None else self.fit * 1e-9
         if self.board is not None:
             rate = self.board.failure_rate()
-        return None if rate is None else Law("exponential", (1 / rate if rate else math.inf,))
+        return (
+            None
+            if rate is None
+            else LifeDistribution("exponential", (1 / rate if rate else math.inf,))
+        )
 
     @property
-    def repair_law(self) -> Law | None:
+    def repair_distribution(self) -> LifeDistribution | None:
         if self.mttr is not None:
-            return Law("exponential", (self.mttr,))
+            return LifeDistribution("exponential", (self.mttr,))
         return None if self.repair is None else self.repair.law

@@ -114,7 +114,7 @@ class Statement(Spec):
 
     @property
     def repairable(self) -> bool:
-        return self.subsystems[0].parts[0].repair_law is not None
+        return self.subsystems[0].parts[0].repair_distribution is not None
 
     @property
     def simulated(self) -> bool:

@@ -164,7 +164,7 @@ class Subsystem(Spec):
             | {"warm standby": warm, "several required units that wear out": several and lives},
             ("common_cause", "a common cause", bool(self.common_cause)): {
                 "a fixed life": "fixed" in lives,
-                "repairs": self.parts[0].repair_law,
+                "repairs": self.parts[0].repair_distribution,
                 "gamma or lognormal lives in warm standby, or in standby with several required": (
                     lives - {"weibull"} and (warm or (several and "cold" in self.redundancy))
                 ),

@@ -22,7 +22,10 @@ def assembled(
     for resource in dict.fromkeys(resource for part, _ in pieces for resource in part.uses):
         each = (p.uses.get(resource, 0) * (1 if resource in line_totals else n) for p, n in pieces)
         unit["uses"][resource] = math.fsum(each)
-    lives, repairs = [p.life_law for p, _ in pieces], [p.repair_law for p, _ in pieces]
+    lives, repairs = (
+        [p.life_distribution for p, _ in pieces],
+        [p.repair_distribution for p, _ in pieces],
+    )
     if not any(lives) and not any(repairs):
         return unit | {"reliability": math.prod(p.reliability**n for p, n in pieces)}  # type: ignore[operator]
     if not all(law and law.distribution == "exponential" for law in lives):

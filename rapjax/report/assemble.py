@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rapjax.errors import dispensable
+from rapjax.errors import errors_as_notes
 from rapjax.report.sections import architectures, comparison, design, fdi, front, repair, sweep
 from rapjax.results import answer
 from rapjax.results.blocks import Report, Section, Table, Text
@@ -18,7 +18,7 @@ def assemble(result: Result) -> Report:
     fields = result.to_dict()
     notes = fields["notes"]
     report = Report(fields["task"], f"Status: {fields.get('status')}. See result.json.", [])
-    with dispensable("The report", notes):
+    with errors_as_notes("The report", notes):
         own = _OWN_REPORTS.get(fields["task"])
         report = own(fields) if own else _of_a_problem(fields, notes)
         report = replace(report, sections=[*report.sections, _record(fields)])
@@ -36,16 +36,16 @@ def with_notes(report: Report, notes: Sequence[str]) -> Report:
 def _of_a_problem(result: Mapping[str, Any], notes: list[str]) -> Report:
     sections = []
     if result.get("design"):
-        with dispensable("The report of the design", notes):
+        with errors_as_notes("The report of the design", notes):
             sections += design.sections(result)
     if result.get("archive"):
-        with dispensable("The report of the simulation", notes):
+        with errors_as_notes("The report of the simulation", notes):
             sections.insert(1, repair.section(result))
     if result.get("points"):
-        with dispensable("The report of the front", notes):
+        with errors_as_notes("The report of the front", notes):
             sections.insert(0, front.section(result))
     if "comparison" in result:
-        with dispensable("The report of the runs", notes):
+        with errors_as_notes("The report of the runs", notes):
             sections += comparison.sections(result)
     title = f"{result['problem'].get('name', 'problem')}: {result['task']}"
     return Report(title, answer.answer(result), sections)

@@ -10,7 +10,7 @@ from itertools import repeat
 from multiprocessing import get_context
 from typing import Any
 
-from rapjax.errors import dispensable
+from rapjax.errors import errors_as_notes
 from rapjax.results.blocks import Figure
 from rapjax.runtime import clock, helper
 
@@ -51,7 +51,7 @@ def render_all(
             return elsewhere.result(_PATIENCE if clock.interrupted() else None)
     drawn: list[dict[str, bytes]] = [{} for _ in figures]
     for figure, files in zip(figures, drawn, strict=True):
-        with dispensable(f"The figure {figure.name}", notes):
+        with errors_as_notes(f"The figure {figure.name}", notes):
             files |= render(figure, formats)
     return drawn
 

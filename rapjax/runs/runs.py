@@ -108,7 +108,7 @@ class Runs:
     @cached_property
     def objective(self) -> Numbers:
         """What the goal wants small; infinite for a run that found nothing feasible."""
-        k = self.system.aim.minimise
+        k = self.system.formulation.minimise
         return np.where(
             self.feasible, self.best.loss if k is None else self.best.uses[:, k], np.inf
         )

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from typing import NamedTuple, TypeVar
 
-from rapjax.errors import InputError, dispensable
+from rapjax.errors import InputError, errors_as_notes
 from rapjax.runtime.machine import WORKER
 
 Output = TypeVar("Output")
@@ -122,7 +122,7 @@ def stoppable() -> Iterator[None]:
 @contextmanager
 def optional(what: str, notes: list[str]) -> Iterator[None]:
     """Work that an answer can do without. If it is stopped or fails, a note says so."""
-    with dispensable(what, notes):
+    with errors_as_notes(what, notes):
         try:
             yield
         except Stopped:

@@ -22,6 +22,6 @@ CPU_OPTIONS = {
 IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 
 
-def apart(tree: Tree) -> Tree:
+def optimization_barrier(tree: Tree) -> Tree:
     """The same arrays, computed once and in loops of their own."""
     return jax.lax.optimization_barrier(tree)

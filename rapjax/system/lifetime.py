@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.model.redundancy import renewal
 from rapjax.runtime import clock
 from rapjax.system.options import Choice
@@ -17,9 +17,9 @@ def has_lives(system: System, design: Sequence[Choice]) -> bool:
     return fitted and all(subsystem.has_lives(choice) for subsystem, choice in pairs)
 
 
-def at(system: System, design: Sequence[Choice], times: Numbers) -> Chance:
+def at(system: System, design: Sequence[Choice], times: Numbers) -> Probabilities:
     clock.check("following the system over time")
-    return Chance(*system.combine(*system.chances(design, times)))
+    return Probabilities(*system.combine(*system.all_probabilities(design, times)))
 
 
 def mean_time_to_failure(system: System, design: Sequence[Choice]) -> float | None:

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Numbers
-from rapjax.model.diagram import DOWN, UP
+from rapjax.model.arrays import Numbers, Probabilities
+from rapjax.model.bdd import DOWN, UP
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.usage import SLACK
 from rapjax.problem.schema import Goal, Statement
@@ -36,7 +36,7 @@ class Measure:
         """From the system's chance of arriving at `end`. It runs under JAX too."""
         return reached
 
-    def combine(self, whole: Chance) -> tuple[Numbers, Numbers]:
+    def combine(self, whole: Probabilities) -> tuple[Numbers, Numbers]:
         """The value and the loss, from the system's chances."""
         return whole
 
@@ -59,7 +59,7 @@ class Measure:
 
     def gain(self, value: Numbers, loss: Numbers) -> Numbers:
         """The scale on which a compromise takes distances: here ln R."""
-        return -np.minimum(to_hazard(Chance(value, loss)), 1000)
+        return -np.minimum(to_hazard(Probabilities(value, loss)), 1000)
 
     def coordinate(self, value: Numbers, loss: Numbers) -> Numbers:
         """The scale on which fronts are compared. Lower is better."""
@@ -75,7 +75,7 @@ class Demand(Measure):
     def loss(reached: Numbers, weights: Numbers) -> Numbers:
         return reached @ weights
 
-    def combine(self, whole: Chance) -> tuple[Numbers, Numbers]:
+    def combine(self, whole: Probabilities) -> tuple[Numbers, Numbers]:
         return np.minimum(whole.up @ self.weights, 1.0), np.minimum(whole.down @ self.weights, 1.0)
 
 
@@ -93,7 +93,7 @@ class MeanTime(Measure):
     def loss(reached: Numbers, weights: Numbers) -> Numbers:
         return 1 / (reached @ weights)
 
-    def combine(self, whole: Chance) -> tuple[Numbers, Numbers]:
+    def combine(self, whole: Probabilities) -> tuple[Numbers, Numbers]:
         with np.errstate(divide="ignore"):
             return whole.up @ self.weights, self.loss(whole.up, self.weights)
 

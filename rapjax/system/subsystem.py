@@ -9,9 +9,9 @@ import numpy as np
 
 from rapjax.errors import InputError
 from rapjax.model import lifetimes, usage
-from rapjax.model.arrays import Chance, Numbers, Operand, namespace
+from rapjax.model.arrays import Numbers, Operand, Probabilities, namespace
 from rapjax.model.redundancy import MODELS, STRATEGIES, dependence
-from rapjax.model.redundancy.base import Rules, Spread, Units
+from rapjax.model.redundancy.base import RateQuadrature, Rules, Units
 from rapjax.problem import formula
 from rapjax.problem.part import Range
 from rapjax.problem.subsystem import AgeingSwitch, Subsystem
@@ -40,7 +40,7 @@ class SubsystemModel:
         return Rules(spec.required, spec.units.max, *stated)
 
     @cached_property
-    def spreads(self) -> dict[int, Spread]:
+    def spreads(self) -> dict[int, RateQuadrature]:
         """Of each part whose rate is uncertain, by the part's index."""
         found, most = {}, self.spec.units.max
         for p, part in enumerate(self.spec.parts):
@@ -73,44 +73,50 @@ class SubsystemModel:
     def table(self) -> OptionTable:
         """Every option, with any variable reliability at the top of its range."""
         choices = layout.every(self.spec)
-        return OptionTable(choices, *self.chances(choices), self.checked_uses(choices))
+        return OptionTable(choices, *self.all_probabilities(choices), self.checked_uses(choices))
 
     def scored(self, choices: Choices) -> OptionTable:
         if self.tabled:
             return self.table.take(self.table.rows(choices))
-        return OptionTable(choices, *self.chances(choices), self.uses(*self._columns(choices)))
+        return OptionTable(
+            choices, *self.all_probabilities(choices), self.uses(*self._columns(choices))
+        )
 
-    def best(self) -> Chance:
+    def best(self) -> Probabilities:
         """No option is up more often, or down less."""
         if self.spec.mixing and (
             self.spreads or self.rules.common_cause or self.spec.mixes("cold")
         ):
             if not self.fits:
-                return Chance(1.0, 0.0)
-            return Chance(self.table.up.max(), self.table.down.min())
+                return Probabilities(1.0, 0.0)
+            return Probabilities(self.table.up.max(), self.table.down.min())
         # Independent active parts cannot beat the best of them alone, but fewer units can win.
-        up, down = self.chances(layout.every(self.spec.model_copy(update={"mixing": False})))
-        return Chance(up.max(0), down.min(0))
+        up, down = self.all_probabilities(
+            layout.every(self.spec.model_copy(update={"mixing": False}))
+        )
+        return Probabilities(up.max(0), down.min(0))
 
     def has_lives(self, choice: Choice) -> bool:
         """Whether the choice can be followed over time."""
         pairs = zip(self.spec.parts, choice.counts, strict=True)
-        return all(part.life_law is not None for part, count in pairs if count)
+        return all(part.life_distribution is not None for part, count in pairs if count)
 
-    def unit(self, p: int, reliability: Operand = None, t: Operand = None) -> Chance:
+    def unit(self, p: int, reliability: Operand = None, t: Operand = None) -> Probabilities:
         """One unit of part p at time `t`; a variable reliability left out is at its best."""
         part = self.spec.parts[p]
-        law = part.life_law
+        law = part.life_distribution
         if law is not None:
             return lifetimes.survival(law, (self.mission_time or 0.0) if t is None else t)
         if part.unreliability is not None:
-            chance = Chance(1 - part.unreliability, part.unreliability)
+            chance = Probabilities(1 - part.unreliability, part.unreliability)
         else:
             if reliability is None:
                 reliability = self.ranges[p][1] if p in self.ranges else part.reliability
-            chance = Chance(reliability, 1 - reliability)
+            chance = Probabilities(reliability, 1 - reliability)
         # Only a part that is not in use is given a time: it has no course over time.
-        return chance if t is None else Chance(*(np.full(np.shape(t), side) for side in chance))
+        return (
+            chance if t is None else Probabilities(*(np.full(np.shape(t), side) for side in chance))
+        )
 
     def units(
         self,
@@ -122,10 +128,12 @@ class SubsystemModel:
     ) -> Units:
         time, spread = (self.mission_time or 0.0) if t is None else t, self.spreads.get(p)
         if drawn is not None:
-            spread = Spread(drawn[p][None], np.ones(1)) if p in drawn else None
-        return Units(count, self.unit(p, reliability, t), self.spec.parts[p].life_law, time, spread)
+            spread = RateQuadrature(drawn[p][None], np.ones(1)) if p in drawn else None
+        return Units(
+            count, self.unit(p, reliability, t), self.spec.parts[p].life_distribution, time, spread
+        )
 
-    def chance(
+    def probabilities(
         self,
         strategy: str,
         counts: Sequence[Operand],
@@ -133,7 +141,7 @@ class SubsystemModel:
         allotted: Operand = 0,
         t: Operand = None,
         drawn: Mapping[int, Numbers] | None = None,
-    ) -> Chance:
+    ) -> Probabilities:
         """The subsystem's chances with `counts` of its parts, at the mission's end or at `t`.
 
         They are expected over uncertain rates, unless factors on those are `drawn`, by part.
@@ -146,11 +154,11 @@ class SubsystemModel:
         if isinstance(self.spec.switch, AgeingSwitch):
             rules = rules._replace(switch_hazard=self.spec.switch.rate * parts[0].time)
         try:
-            return MODELS[strategy].chance(rules, parts)
+            return MODELS[strategy].probabilities(rules, parts)
         except InputError as error:
             raise InputError(f"subsystem {self.spec.name!r}: {error}") from None
 
-    def chances(self, choices: Choices) -> Chance:
+    def all_probabilities(self, choices: Choices) -> Probabilities:
         """`chance` for each of many choices, in groups that have their strategy and parts alike."""
         up, down = np.empty(len(choices.counts)), np.empty(len(choices.counts))
         step = max(1, _CELLS_AT_ONCE // (self.spec.units.max + 1))
@@ -164,16 +172,16 @@ class SubsystemModel:
             for group in groups:
                 clock.check("listing the options")
                 columns = self._columns(choices.take(group))
-                up[group], down[group] = self.chance(STRATEGIES[index], *columns)
-        return Chance(up, down)
+                up[group], down[group] = self.probabilities(STRATEGIES[index], *columns)
+        return Probabilities(up, down)
 
-    def figures(self, choice: Choice) -> tuple[Chance, Numbers]:
+    def figures(self, choice: Choice) -> tuple[Probabilities, Numbers]:
         """The chances and uses of one choice. The last few are kept, as designs change little."""
         known = self._figures.get(choice)
         if known is None:
             if len(self._figures) >= 16:
                 self._figures.clear()
-            known = self._figures[choice] = self.chance(*choice), self.uses(*choice[1:])
+            known = self._figures[choice] = self.probabilities(*choice), self.uses(*choice[1:])
         return known
 
     def formula(self, p: int, resource: str) -> usage.Expression:

@@ -9,16 +9,16 @@ import numpy as np
 
 from rapjax.logic.build import build
 from rapjax.model import structure
-from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.model.structure import Structure
 from rapjax.problem.problem import Problem
 from rapjax.problem.structure import Block
 from rapjax.runtime import sharing
-from rapjax.system.aim import Aim, Score
+from rapjax.system.formulation import Formulation, Score
 from rapjax.system.measure import Measure, measure_of
+from rapjax.system.multi_state import MultiStateSubsystem
 from rapjax.system.options import Choice, Choices, OptionTable
 from rapjax.system.subsystem import SubsystemModel
-from rapjax.system.supply import Supply
 
 
 def compiled(problem: Problem, root: Block | str | None, blocks: Mapping[str, Any]) -> Structure:
@@ -35,14 +35,14 @@ class System:
     #: The problem's own, and then one for each shock, which has nothing to choose.
     subsystems: tuple[SubsystemModel, ...]
     measure: Measure
-    aim: Aim
+    formulation: Formulation
     _structure: Callable[[], Structure]
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
         setting = problem.resources, problem.usage, problem.mission_time
         levels = tuple(problem.levels)
-        model = partial(Supply, levels=levels) if levels else SubsystemModel
+        model = partial(MultiStateSubsystem, levels=levels) if levels else SubsystemModel
         subsystems = tuple(
             sharing.once(
                 "subsystems",
@@ -68,7 +68,7 @@ class System:
             lambda: cache(partial(compiled, problem, problem.structure, problem.blocks)),
             most=4,
         )
-        return cls(problem, subsystems, measure, Aim.of(problem, measure), built)
+        return cls(problem, subsystems, measure, Formulation.of(problem, measure), built)
 
     @property
     def resources(self) -> tuple[str, ...]:
@@ -90,16 +90,18 @@ class System:
     @property
     def objective_name(self) -> str:
         """What the aim wants small."""
-        k = self.aim.minimise
+        k = self.formulation.minimise
         return self.measure.loss_name if k is None else self.resources[k]
 
-    def chances(self, design: Sequence[Choice], t: Numbers | None = None) -> Chance:
+    def all_probabilities(
+        self, design: Sequence[Choice], t: Numbers | None = None
+    ) -> Probabilities:
         """Each subsystem's chances along the first axis, at the mission's end or at times `t`."""
         each = [
-            subsystem.figures(choice)[0] if t is None else subsystem.chance(*choice, t=t)
+            subsystem.figures(choice)[0] if t is None else subsystem.probabilities(*choice, t=t)
             for subsystem, choice in zip(self.subsystems, design, strict=True)
         ]
-        return Chance(*(np.array(side) for side in zip(*each, strict=True)))
+        return Probabilities(*(np.array(side) for side in zip(*each, strict=True)))
 
     def combine(self, up: Numbers, down: Numbers) -> tuple[Numbers, Numbers]:
         """The system's value and loss, from its subsystems' chances along the first axis."""
@@ -107,11 +109,13 @@ class System:
 
     def score(self, design: Sequence[Choice]) -> Score:
         """A design's figures in float64. Every design that a user sees passes through here."""
-        value, loss = self.combine(*self.chances(design))
+        value, loss = self.combine(*self.all_probabilities(design))
         pairs = zip(self.subsystems, design, strict=True)
         each = np.array([subsystem.figures(choice)[1] for subsystem, choice in pairs])
         uses = np.ascontiguousarray(each.T).sum(1)
-        return Score(float(value), float(loss), uses, bool(self.aim.admits(value, loss, uses)))
+        return Score(
+            float(value), float(loss), uses, bool(self.formulation.is_feasible(value, loss, uses))
+        )
 
     def score_all(self, designs: Sequence[Choices]) -> tuple[Numbers, Numbers, Numbers, Numbers]:
         """`score` for many designs at once, given by subsystem: each field gains a first axis."""
@@ -122,7 +126,7 @@ class System:
         """The same, for the designs that take row j of every table."""
         value, loss = self.combine(np.array([t.up for t in each]), np.array([t.down for t in each]))
         uses = np.sum([table.uses for table in each], axis=0)
-        return value, loss, uses, self.aim.admits(value, loss, uses)
+        return value, loss, uses, self.formulation.is_feasible(value, loss, uses)
 
     def coordinates(
         self, value: Numbers, loss: Numbers, uses: Numbers, objectives: Sequence[int]

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize
 
 from rapjax.errors import InputError, TooLarge
-from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.problem.problem import Problem
 from rapjax.readers.load import Source, load
 from rapjax.results.kinds import ArchitecturesResult
@@ -27,7 +27,7 @@ TIMES = np.union1d(np.linspace(0, 1, 401), np.geomspace(1e-6, 1, 241))
 #: Chances within this relative distance are equal: the rest is rounding.
 TIE = 1e-9
 
-Curve = Callable[[Numbers], Chance]
+Curve = Callable[[Numbers], Probabilities]
 
 
 def architectures(
@@ -64,7 +64,7 @@ def _compared(loaded: Sequence[Problem]) -> dict[str, Any]:
         while name in entries:
             name = f"{name} ({position})"
         curves[name], entries[name] = _follow(problem, times)
-    sampled = {name: Chance(*entry["over_time"].values()) for name, entry in entries.items()}
+    sampled = {name: Probabilities(*entry["over_time"].values()) for name, entry in entries.items()}
     crossovers = [
         crossover
         for a, b in combinations(curves, 2)
@@ -102,7 +102,7 @@ def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, dict[str, Any]]
     if problem.repairable:
         raise InputError(f"{place}: is repairable, but only reliability is compared over time")
     for part in problem.parts:
-        if part.life_law is None:
+        if part.life_distribution is None:
             raise InputError(
                 f"{place}, part {part.name!r}: a `reliability` holds for one mission time only; "
                 "give a failure_rate, fit, mtbf, life or board to follow it over time"
@@ -113,9 +113,9 @@ def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, dict[str, Any]]
     except InputError as error:
         raise InputError(f"{place}: an architecture must fix every choice. {error}") from None
 
-    def curve(t: Numbers) -> Chance:
+    def curve(t: Numbers) -> Probabilities:
         clock.check("following the systems over time")
-        return Chance(*system.combine(*system.chances(design, t)))
+        return Probabilities(*system.combine(*system.all_probabilities(design, t)))
 
     up, down = curve(times)
     return curve, {
@@ -127,7 +127,7 @@ def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, dict[str, Any]]
     }
 
 
-def _lead(a: Chance, b: Chance) -> Numbers:
+def _lead(a: Probabilities, b: Probabilities) -> Numbers:
     """How far a is ahead of b, from -1 to 1, relative to whichever chances are the small ones."""
     early = a.down + b.down < 1
     more, less = np.where(early, b.down, a.up), np.where(early, a.down, b.up)
@@ -135,7 +135,10 @@ def _lead(a: Chance, b: Chance) -> Numbers:
 
 
 def _crossovers(
-    names: tuple[str, str], curves: dict[str, Curve], sampled: dict[str, Chance], times: np.ndarray
+    names: tuple[str, str],
+    curves: dict[str, Curve],
+    sampled: dict[str, Probabilities],
+    times: np.ndarray,
 ) -> list[dict[str, Any]]:
     a, b = names
     lead = _lead(sampled[a], sampled[b])

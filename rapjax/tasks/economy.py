@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from rapjax.exact import discrete
-from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
+from rapjax.exact.state import SolverState
 from rapjax.runtime import clock
-from rapjax.system.aim import Aim
+from rapjax.system.formulation import Formulation
 from rapjax.system.options import Design
 from rapjax.tasks.fields import scored
 
@@ -18,24 +18,28 @@ LEEWAY, WORTHWHILE = 0.02, 0.05
 SECONDS = 2.0
 
 
-def economical(first: Proof, best: Design) -> dict[str, Any] | None:
+def economical(first: SolverState, best: Design) -> dict[str, Any] | None:
     """Of the designs that use least of each resource, the one that saves the largest share."""
     system = first.system
     score, found = system.score(best), None
-    if system.aim.minimise is not None or all(own.spec.fixed for own in system.subsystems):
+    if system.formulation.minimise is not None or all(own.spec.fixed for own in system.subsystems):
         return None
     most_loss, saved = score.loss * (1 + LEEWAY), WORTHWHILE * (1 - 1e-9)
     if system.measure.value_at(most_loss) <= 0:
         return None
     with clock.stoppable(), clock.within(SECONDS):
         spent = np.flatnonzero(score.uses > 0)
-        cuts = np.where(np.eye(len(score.uses))[spent], score.uses * (1 - saved), system.aim.limits)
+        cuts = np.where(
+            np.eye(len(score.uses))[spent], score.uses * (1 - saved), system.formulation.limits
+        )
         for k in spent[discrete.may_reach(first, most_loss, cuts)].tolist() if len(spent) else ():
             clock.check()
-            limits = system.aim.limits.copy()
+            limits = system.formulation.limits.copy()
             limits[k] = score.uses[k] * (1 - saved)
-            core = first.core if k in system.aim.relevant() else None
-            proof = Proof(replace(system, aim=Aim(limits, k, most_loss)), core=core)
+            core = first.core if k in system.formulation.relevant() else None
+            proof = SolverState(
+                replace(system, formulation=Formulation(limits, k, most_loss)), core=core
+            )
             if prove(proof, polish=False).status == "optimal" and proof.design is not None:
                 saved = 1 - proof.objective / score.uses[k]
                 found = {"resource": system.resources[k], "saving": float(saved)}

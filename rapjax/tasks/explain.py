@@ -12,7 +12,7 @@ from rapjax.runtime import clock
 from rapjax.system import lifetime
 from rapjax.system.options import Choice, alone
 from rapjax.system.system import System
-from rapjax.tasks import causes, doubts, shortfall
+from rapjax.tasks import delivered_capacity, importance_measures, uncertainty
 from rapjax.tasks.fields import scored
 
 
@@ -26,16 +26,18 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
         fields["limits"] = _limits(system, design)
     if system.measure.scalar:
         with clock.optional("The subsystems' importance", notes):
-            fields["importance"] = causes.importances(system, design)
+            fields["importance"] = importance_measures.importances(system, design)
         with clock.optional("The list of cut sets", notes), clock.within(10):
-            fields["cut_sets"] = causes.likeliest(system, design)
+            fields["cut_sets"] = importance_measures.likeliest(system, design)
         if isinstance(system.problem.structure, str) and system.problem.blocks:
             with clock.optional("The top of the fault tree", notes):
-                fields["gates"] = causes.top_gates(system, design)
+                fields["gates"] = importance_measures.top_gates(system, design)
     if system.problem.levels:
         with clock.optional("The capacity against the demand", notes):
-            fields |= shortfall.against_demand(system, design)
-    for doubt in () if system.problem.repairable else (doubts.if_common_cause, doubts.uncertainty):
+            fields |= delivered_capacity.against_demand(system, design)
+    for doubt in (
+        () if system.problem.repairable else (uncertainty.if_common_cause, uncertainty.uncertainty)
+    ):
         with clock.optional(f"The field `{doubt.__name__}`", notes):
             if found := doubt(system, design):
                 fields[doubt.__name__] = found
@@ -50,9 +52,9 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
 def _limits(system: System, design: Sequence[Choice]) -> dict[str, Any]:
     """A limit binds if it is used up, or if it blocks a subsystem's cheapest step up."""
     uses = system.score(design).uses
-    room = allowance(system.aim.limits) - uses
-    binds = (room <= 1e-6 * system.aim.limits) & np.isfinite(room)
-    if system.aim.minimise is None:
+    room = allowance(system.formulation.limits) - uses
+    binds = (room <= 1e-6 * system.formulation.limits) & np.isfinite(room)
+    if system.formulation.minimise is None:
         for i, choice in enumerate(design):
             binds |= _step_up(system, i, choice) > room
     return {
@@ -62,7 +64,9 @@ def _limits(system: System, design: Sequence[Choice]) -> dict[str, Any]:
             "binding": bool(binds[i]),
             "broken": bool(not room[i] >= 0),
         }
-        for i, (name, limit) in enumerate(zip(system.resources, system.aim.limits, strict=True))
+        for i, (name, limit) in enumerate(
+            zip(system.resources, system.formulation.limits, strict=True)
+        )
         if math.isfinite(limit)
     }
 

@@ -10,7 +10,7 @@ import numpy as np
 from rapjax.errors import InputError
 from rapjax.exact import compromise
 from rapjax.exact import front as exact
-from rapjax.exact.proof import Proof
+from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.readers.load import Source, load
 from rapjax.results.kinds import FrontResult
@@ -57,7 +57,7 @@ def front(
     with clock.task(seconds):
         system = prepare(system.problem, simulation)
         with progress.bar("tracing the front", None):
-            found = exact.front(Proof(system), chosen)
+            found = exact.front(SolverState(system), chosen)
         with clock.overtime():
             points = _points(system, found, notes)
             statuses = ("not_found", "feasible"), ("infeasible", "optimal")

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
+from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
 from rapjax.runtime import clock
-from rapjax.system.aim import Aim, Score
+from rapjax.system.formulation import Formulation, Score
 from rapjax.system.system import System
 
 
@@ -20,25 +20,25 @@ def diagnose(system: System) -> dict[str, Any]:
     That is with the other limits kept. If no one limit is to blame, it is with them all lifted.
     """
 
-    def best(aim: Aim) -> tuple[Score | None, str]:
+    def best(formulation: Formulation) -> tuple[Score | None, str]:
         if clock.left() <= 0:
             return None, ""
-        outcome = prove(Proof(replace(system, aim=aim)), polish=False)
+        outcome = prove(SolverState(replace(system, formulation=formulation)), polish=False)
         score = None if outcome.design is None else system.score(outcome.design)
         return score, "" if outcome.status == "optimal" else " (the best found in the time)"
 
     def amounts(others: Numbers) -> dict[str, tuple[float, str]]:
         found = {}
-        for k in np.flatnonzero(np.isfinite(system.aim.limits)).tolist():
+        for k in np.flatnonzero(np.isfinite(system.formulation.limits)).tolist():
             limits = np.where(np.arange(len(others)) == k, np.inf, others)
-            score, remark = best(system.aim._replace(limits=limits, minimise=k))
-            if score is not None and score.uses[k] > allowance(system.aim.limits[k]):
+            score, remark = best(system.formulation._replace(limits=limits, minimise=k))
+            if score is not None and score.uses[k] > allowance(system.formulation.limits[k]):
                 found[system.resources[k]] = float(score.uses[k]), remark
         return found
 
-    least, joint = amounts(system.aim.limits), ", or "
+    least, joint = amounts(system.formulation.limits), ", or "
     if not least:
-        least, joint = amounts(np.full_like(system.aim.limits, np.inf)), ", and "
+        least, joint = amounts(np.full_like(system.formulation.limits, np.inf)), ", and "
     needs = [
         f"{name} {_rounded_up(amount)}{remark} "
         f"where the limit is {system.problem.limits[name]:.12g}"
@@ -51,7 +51,7 @@ def diagnose(system: System) -> dict[str, Any]:
         sentences.append(f"It takes at least {joint.join(needs)}.")
     fields: dict[str, Any] = {"least": {name: amount for name, (amount, _) in least.items()}}
     if system.problem.goal:
-        score, remark = best(Aim(system.aim.limits))
+        score, remark = best(Formulation(system.formulation.limits))
         if score is not None:
             measure = system.measure.name
             fields["attainable"] = {measure: score.value}

@@ -23,7 +23,7 @@ class Objective:
     def __init__(self, problem: Source, simulation: dict[str, Any] | None = None) -> None:
         self._system = prepare(problem, simulation)
         self._genome = Genome(self._system, range(len(self._system.resources)))
-        self.resources, self.limits = self._system.resources, self._system.aim.limits
+        self.resources, self.limits = self._system.resources, self._system.formulation.limits
         self.size = len(self._genome.genes)
         #: How many values each gene has; 0 if it is continuous.
         self.levels = np.array([gene.levels for gene in self._genome.genes], dtype=int)

@@ -7,8 +7,8 @@ from typing import Any
 
 from rapjax.errors import InputError
 from rapjax.exact import front as exact
-from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
+from rapjax.exact.state import SolverState
 from rapjax.problem.problem import Problem
 from rapjax.readers.load import load
 from rapjax.runtime import clock, helper, progress, sharing
@@ -52,7 +52,7 @@ def _proven(system: System, objectives: Sequence[int], seconds: float) -> dict[s
     with progress.bar("proving", None), clock.within(seconds):
         if objectives:
             try:
-                found = exact.front(Proof(system), objectives)
+                found = exact.front(SolverState(system), objectives)
             except (InputError, clock.Stopped):
                 return known
             if found.complete and len(found.loss):
@@ -60,9 +60,13 @@ def _proven(system: System, objectives: Sequence[int], seconds: float) -> dict[s
                 return known | {"status": "optimal", "front": points.tolist()}
             known["status"] = "infeasible" if found.complete else "not_found"
         else:
-            proof = Proof(system)
+            proof = SolverState(system)
             outcome = prove(proof, polish=False)
-            known |= {"status": outcome.status, "floor": outcome.floor, "method": outcome.method}
+            known |= {
+                "status": outcome.status,
+                "floor": outcome.lower_bound,
+                "method": outcome.method,
+            }
             known["bound"] = proof_fields(system, outcome)["bound"]
             known["objective"] = None if outcome.design is None else proof.objective
     if known["status"] == "infeasible":

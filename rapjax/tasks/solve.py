@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from rapjax.exact.proof import Proof
 from rapjax.exact.prove import Outcome, prove
+from rapjax.exact.state import SolverState
 from rapjax.readers.load import Source, load
 from rapjax.results.kinds import DesignResult
 from rapjax.runtime import clock, progress, settings
-from rapjax.system.aim import Aim
+from rapjax.system.formulation import Formulation
 from rapjax.system.options import Design
 from rapjax.system.system import System
 from rapjax.tasks import economy
@@ -39,13 +39,13 @@ def solve(
     seconds, problem = settings.time_limit(time_limit), load(problem)
     with clock.task(seconds):
         system = prepare(problem, simulation)
-        proof = Proof(system, lambda: _searched(proof))
+        proof = SolverState(system, lambda: _searched(proof))
         if _WORTH_SEARCHING - 1 <= clock.left() < math.inf:
             proof.assist_at = max(0.6 * clock.left(), _WORTH_SEARCHING - 5)
         begun = clock.now()
         with progress.bar("proving", None):
             outcome = prove(proof)
-            discrete_goal = system.aim.minimise is not None and not system.continuous
+            discrete_goal = system.formulation.minimise is not None and not system.continuous
             if outcome.status == "optimal" and discrete_goal:
                 outcome = _most_reliable_at_that_price(proof, outcome)
         # The economical design takes a proof like this one for each resource.
@@ -73,33 +73,33 @@ def solve(
 
 def proof_fields(system: System, outcome: Outcome) -> dict[str, Any]:
     """`bound`, a ceiling on the measure, and `proof`, whose floor is on what was minimised."""
-    floor, bound, gap = outcome.floor, None, None
+    floor, bound, gap = outcome.lower_bound, None, None
     score = None if outcome.design is None else system.score(outcome.design)
-    if floor is not None and system.aim.minimise is None:
+    if floor is not None and system.formulation.minimise is None:
         bound = system.measure.value_at(floor)
         if score is not None and floor == score.loss:
             bound = score.value
     if floor is not None and score is not None:
-        reached = system.aim.objective(score)
+        reached = system.formulation.objective(score)
         gap = (reached - floor) / abs(reached) if reached else 0.0
     proof = {"method": outcome.method, "objective": system.objective_name, "floor": floor}
     proof |= {"gap": gap, "nodes": outcome.nodes, "interrupted": outcome.interrupted}
     return {"bound": bound, "proof": proof}
 
 
-def _most_reliable_at_that_price(proof: Proof, outcome: Outcome) -> Outcome:
+def _most_reliable_at_that_price(proof: SolverState, outcome: Outcome) -> Outcome:
     system = proof.system
-    limits = system.aim.limits.copy()
-    limits[system.aim.minimise] = min(limits[system.aim.minimise], proof.objective)
-    second = Proof(replace(system, aim=Aim(limits)))
-    second.offer(outcome.design)
+    limits = system.formulation.limits.copy()
+    limits[system.formulation.minimise] = min(limits[system.formulation.minimise], proof.objective)
+    second = SolverState(replace(system, formulation=Formulation(limits)))
+    second.update_incumbent(outcome.design)
     with clock.within(5):
         better = prove(second).design
     keeps = better is not None and system.score(better).feasible
     return outcome._replace(design=better) if keeps else outcome
 
 
-def _searched(proof: Proof) -> Design | None:
+def _searched(proof: SolverState) -> Design | None:
     """The best design of a memetic search, on a budget that suits the time that is left."""
     left = min(clock.left(), 600)
     system = proof.system

@@ -165,7 +165,7 @@ def test_one_design_spares_the_other_options():
 def test_an_archive_is_reused_when_only_limits_change():
     spec = problem(MARKOV | {"uses": {"cost": 1}})
     first, second = (prepare(spec | {"limits": {"cost": cost}}) for cost in (1, 2))
-    assert first.archive is second.archive and second.aim.limits.tolist() == [2]
+    assert first.archive is second.archive and second.formulation.limits.tolist() == [2]
     assert prepare(spec, {"seed": 1}).archive is not first.archive
 
 
@@ -219,6 +219,8 @@ def test_instances_are_seeded_feasible_and_limited():
         cheapest, dearest = (
             sum(t[pick(t[:, 0])] for t in tables) for pick in (np.argmin, np.argmax)
         )
-        assert (cheapest <= system.aim.limits).all() and (dearest > system.aim.limits).all()
+        assert (cheapest <= system.formulation.limits).all() and (
+            dearest > system.formulation.limits
+        ).all()
     system = prepare(drawn[1], {"precision": 0.1})
     assert not min(map(system.score, designs(system)), key=lambda score: score.loss).feasible

@@ -7,7 +7,7 @@ from experiments.benchmarks import coverage
 from rapjax.availability import driver, plan
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
-from rapjax.model.lifetimes import Law
+from rapjax.model.lifetimes import LifeDistribution
 
 
 def test_the_queue_formula_gives_the_known_value():
@@ -23,7 +23,14 @@ def test_intervals_of_capped_runs_hold_the_truth():
 
 def test_a_deep_failure_has_no_bias_that_a_long_run_would_show():
     """Each of five failures must fall early in one repair, so errors in their times add up."""
-    option = Option(Law("exponential", (500.0,)), Law("exponential", (1.0,)), 6, 1, False, 1)
+    option = Option(
+        LifeDistribution("exponential", (500.0,)),
+        LifeDistribution("exponential", (1.0,)),
+        6,
+        1,
+        False,
+        1,
+    )
     experiments = [plan.experiment(option, False, stream) for stream in range(16)]
     found = driver.run(experiments, False, driver.Effort(driver.CONFIRM, 1e-4, 10**7), Settings())
     states = np.cumprod([1, *np.arange(6, 0, -1) / 500])

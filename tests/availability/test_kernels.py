@@ -9,15 +9,17 @@ import jax
 import numpy as np
 import pytest
 
-from rapjax.availability import closed, driver, forced, laws, plan, whole
+from rapjax.availability import closed, driver, importance_sampling, laws, plan, whole
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
-from rapjax.model.lifetimes import Law
+from rapjax.model.lifetimes import LifeDistribution
 from rapjax.model.structure import Structure
 from rapjax.runtime import random
 from tests.availability import truth
 
-OPTION = Option(Law("weibull", (2, 300)), Law("gamma", (2, 20)), 3, 1, False, 1)
+OPTION = Option(
+    LifeDistribution("weibull", (2, 300)), LifeDistribution("gamma", (2, 20)), 3, 1, False, 1
+)
 _FIGURES = """
 from rapjax.availability import driver, plan, whole
 from rapjax.availability.settings import Settings
@@ -87,7 +89,9 @@ def test_four_devices_give_the_same_figures():
 
 
 def test_one_compilation_serves_all_laws_and_sizes_and_a_batch_changes_nothing():
-    other = OPTION._replace(life=Law("lognormal", (5, 0.5)), repair=Law("fixed", (30,)))
+    other = OPTION._replace(
+        life=LifeDistribution("lognormal", (5, 0.5)), repair=LifeDistribution("fixed", (30,))
+    )
     pair = [plan.experiment(option, False, 0) for option in (OPTION, other)]
     assert pair[0].kind == pair[1].kind
     with jax.enable_x64():
@@ -95,19 +99,19 @@ def test_one_compilation_serves_all_laws_and_sizes_and_a_batch_changes_nothing()
         together = pair[0].kernel(inputs, which, keys)
         alone = pair[1].kernel(*batch(pair[1])[:2], keys[1:])
         np.testing.assert_allclose(together.down[1], alone.down[0], rtol=1e-6)
-        compiled = forced.simulate._cache_size()
+        compiled = importance_sampling.simulate._cache_size()
         cold = plan.experiment(other._replace(units=6, required=2, cold=True, crews=2), False, 0)
         cold.kernel(*batch(cold)[:2], keys[1:])
-        assert forced.simulate._cache_size() == compiled
+        assert importance_sampling.simulate._cache_size() == compiled
 
 
 @pytest.mark.parametrize(
     "law",
     [
-        Law("exponential", (1e6,)),
-        Law("weibull", (0.5, 3.0)),
-        Law("gamma", (3.0, 0.01)),
-        Law("lognormal", (8.0, 1.5)),
+        LifeDistribution("exponential", (1e6,)),
+        LifeDistribution("weibull", (0.5, 3.0)),
+        LifeDistribution("gamma", (3.0, 0.01)),
+        LifeDistribution("lognormal", (8.0, 1.5)),
     ],
 )
 def test_tables_hold_a_law_far_into_both_tails(law):
@@ -130,7 +134,10 @@ def test_tables_hold_a_law_far_into_both_tails(law):
 @pytest.mark.parametrize("first", [False, True])
 @pytest.mark.parametrize(("units", "crews"), [(6, 2), (6, 3), (9, 2), (9, 3), (17, 2), (17, 3)])
 def test_every_compiled_shape(units, crews, first):
-    life, repair = Law("exponential", (100.0,)), Law("exponential", (50.0 * crews / units,))
+    life, repair = (
+        LifeDistribution("exponential", (100.0,)),
+        LifeDistribution("exponential", (50.0 * crews / units,)),
+    )
     option = Option(life, repair, units, units - 4, False, crews)
     effort = driver.Effort(driver.ARCHIVE, 0.05, 1_000_000)
     (result,) = driver.run([plan.experiment(option, first, 0)], first, effort, Settings())

@@ -9,8 +9,8 @@ import pytest
 import rapjax
 from rapjax.exact import bound, intervals
 from rapjax.exact.cells import Cutter, to_r, to_x
-from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
+from rapjax.exact.state import SolverState
 from rapjax.model import usage
 from rapjax.problem import formula
 from rapjax.system.design import to_mapping
@@ -21,12 +21,12 @@ from tests.exact.published import CONTINUOUS
 
 @pytest.mark.parametrize("name", CONTINUOUS)
 def test_published_optima_are_proven(name):
-    proof = Proof(System.of(rapjax.load(name)))
+    proof = SolverState(System.of(rapjax.load(name)))
     outcome, (published, units) = prove(proof, polish=False), CONTINUOUS[name]
     # Two subsystems of rrap_overspeed can swap their counts and reliabilities at no loss.
     assert outcome.status == "optimal"
     assert sorted(sum(choice.counts) for choice in outcome.design) == sorted(units)
-    assert published * (1 - 1e-6) <= outcome.floor <= published
+    assert published * (1 - 1e-6) <= outcome.lower_bound <= published
     assert proof.objective == pytest.approx(published, rel=1e-6)
 
 
@@ -68,14 +68,14 @@ def test_no_point_of_a_grid_beats_the_proof(seed):
     else:
         best = loss.min(initial=math.inf)
     system = System.of(rapjax.load(data))
-    outcome = prove(Proof(system), polish=False)
+    outcome = prove(SolverState(system), polish=False)
     if outcome.design is None:
         assert (outcome.status, best) == ("infeasible", math.inf)
         return
     found, uses = oracle.score(data, to_mapping(system, outcome.design))
     reached = uses["cost"] if "goal" in data else found
     assert outcome.status == "optimal"
-    assert outcome.floor <= min(best, reached) and reached <= outcome.floor * (1 + 1e-6)
+    assert outcome.lower_bound <= min(best, reached) and reached <= outcome.lower_bound * (1 + 1e-6)
     assert all(uses[name] <= limit * (1 + 1e-12) for name, limit in data["limits"].items())
 
 
@@ -89,7 +89,7 @@ def test_linear_floors_lie_below_the_truth_inside_every_cell(seed):
         share, choice = np.linspace(0, 1, 21), cutter.choice(cells, cell, 0)
         r = to_r(to_x(cells.low[cell]) * (1 - share) + to_x(cells.high[cell]) * share)
         varied = [r, *choice.reliabilities[1:]]
-        chance = subsystem.chance(choice.redundancy, choice.counts, varied)
+        chance = subsystem.probabilities(choice.redundancy, choice.counts, varied)
         truth = np.column_stack(
             [*bound.log_chances(*chance), subsystem.uses(choice.counts, varied)]
         )
@@ -148,7 +148,7 @@ def one_part(usage, limit, low=0.5, high=0.99):
     ],
 )
 def test_closed_forms_at_the_edges_of_ranges(data, expected):
-    proof = Proof(System.of(rapjax.load(data)))
+    proof = SolverState(System.of(rapjax.load(data)))
     assert prove(proof, polish=False).status == "optimal"
     assert proof.objective == pytest.approx(expected, rel=1e-6, abs=0)
 
@@ -161,7 +161,7 @@ def test_two_variable_parts_side_by_side():
     data = one_part("n**3 * cost / (1 - r)", 24) | {
         "subsystems": [{"name": "a", "units": {"max": 2}, "mixing": True, "parts": parts}]
     }
-    proof = Proof(System.of(rapjax.load(data)))
+    proof = SolverState(System.of(rapjax.load(data)))
     assert prove(proof, polish=False).status == "optimal"
     assert proof.objective == pytest.approx(0.1 * 1.5 / 14, rel=1e-6)
 

@@ -11,8 +11,8 @@ from rapjax.availability.archive import Archive
 from rapjax.availability.settings import Settings
 from rapjax.availability.system import with_archive
 from rapjax.exact import front as exact
-from rapjax.exact.proof import Proof
 from rapjax.exact.prove import prove
+from rapjax.exact.state import SolverState
 from rapjax.system.measure import MeanTime
 from rapjax.system.options import OptionTable
 from rapjax.system.system import System
@@ -64,9 +64,9 @@ def test_mean_time_to_first_failure_agrees_with_enumeration(seed):
     for rows in product(*(range(len(table)) for table in tables)):
         picked = [table.take(row) for table, row in zip(tables, rows, strict=True)]
         uses = sum(own.uses for own in picked)
-        if (uses <= system.aim.limits + 1e-9).all():
+        if (uses <= system.formulation.limits + 1e-9).all():
             points.append([uses[0], 1 / (math.prod(own.up for own in picked).sum() * times[1])])
-    proof, found = Proof(system), exact.front(Proof(system), [0])
+    proof, found = SolverState(system), exact.front(SolverState(system), [0])
     assert prove(proof).status == ("optimal" if points else "infeasible")
     assert proof.objective == pytest.approx(min((loss for _, loss in points), default=math.inf))
     if points:

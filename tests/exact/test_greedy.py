@@ -36,7 +36,9 @@ def test_greedy_designs_alone_come_near_the_optimum():
     scores = []
 
     def current():
-        return np.array([min([1, *(s.loss * (1 - 1e-9) for s in scores)])]), system.aim.limits[None]
+        return np.array(
+            [min([1, *(s.loss * (1 - 1e-9) for s in scores)])]
+        ), system.formulation.limits[None]
 
     def report(found):
         scores.append(system.score(reduced.design(found.best(None))))

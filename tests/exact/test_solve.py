@@ -5,7 +5,7 @@ import pytest
 
 import rapjax
 from experiments import generated
-from rapjax.exact import bound, proof, series
+from rapjax.exact import bound, series, state
 from rapjax.exact.branch import Tree
 from rapjax.runtime import clock
 from rapjax.system.system import System
@@ -89,7 +89,10 @@ def test_the_bound_never_exceeds_the_truth(seed):
     duals = bound.Duals(
         -rng.exponential(3, (len(system.subsystems), nodes)), rng.exponential(0.05, (nodes, 2))
     )
-    alive, room = np.repeat(tree.real[:, None], nodes, 1), np.tile(system.aim.limits, (nodes, 1))
+    alive, room = (
+        np.repeat(tree.real[:, None], nodes, 1),
+        np.tile(system.formulation.limits, (nodes, 1)),
+    )
     found = bound.tighten(
         system.structure.flat, tree.features, alive, room, duals, np.geomspace(0.5, 0.02, 30)
     )
@@ -182,7 +185,7 @@ def test_a_stopped_proof_gives_its_best_design_and_a_true_bound(monkeypatch, sto
         if self.design is not None:
             raise stop
 
-    monkeypatch.setattr(proof.Proof, "tick", tick)
+    monkeypatch.setattr(state.SolverState, "tick", tick)
     result = rapjax.solve(data, time_limit=1)
     assert (result.status, result.proof["interrupted"]) == ("feasible", stop is KeyboardInterrupt)
     assert result.reliability <= truth.reliability <= result.bound < 1

@@ -12,8 +12,8 @@ import rapjax
 from experiments import generated
 from rapjax.errors import TooLarge
 from rapjax.exact import core
-from rapjax.logic import hidden, networks, race
-from rapjax.model import diagram, structure
+from rapjax.logic import modular_decomposition, networks, variable_ordering
+from rapjax.model import bdd, structure
 from rapjax.system.system import System
 from tests import generate, oracle
 
@@ -30,18 +30,18 @@ def fixed(seed, size=7):
     return {"subsystems": subsystems, **forms[seed % 4]()}
 
 
-def chances(data):
+def all_probabilities(data):
     return [(1 - own["unreliability"], own["unreliability"]) for own in data["subsystems"]]
 
 
 @pytest.mark.parametrize("seed", range(120))
 def test_chances_and_importance_by_their_definitions(seed):
     data = fixed(seed)
-    result, each = rapjax.solve(data), chances(data)
+    result, each = rapjax.solve(data), all_probabilities(data)
     loss = oracle.unreliability(data, each)
     assert result.unreliability == pytest.approx(loss, rel=1e-12, abs=0)
     flat = System.of(rapjax.load(data)).structure.flat
-    assert diagram.reach(flat, *np.array(each).T, diagram.DOWN) == pytest.approx(loss, rel=1e-12)
+    assert bdd.probability(flat, *np.array(each).T, bdd.DOWN) == pytest.approx(loss, rel=1e-12)
     for i, found in enumerate(result.importance.values() if loss else ()):
         pair = (np.array([1.0, 0]), np.array([0.0, 1]))
         if_up, if_down = oracle.unreliability(data, [*each[:i], pair, *each[i + 1 :]])
@@ -112,7 +112,7 @@ def test_modules_are_found_in_a_list_of_paths():
     first, second = generated.bridges(2)["structure"]["series"]
     paths = [a + b for a, b in product(first["paths"], second["paths"])]
     data = generated.bridges(2) | {"structure": {"paths": paths}}
-    found = hidden.split(System.of(rapjax.load(data)).structure)
+    found = modular_decomposition.split(System.of(rapjax.load(data)).structure)
     assert sorted(len(own.inputs) for own in found.modules) == [2, 5, 5]
     result = rapjax.solve(data)
     assert result.proof["method"] == "dynamic programming"
@@ -147,7 +147,7 @@ def test_diagrams_past_the_limits_are_refused(monkeypatch):
     monkeypatch.setattr(networks, "MAX_STATES", 100)
     with pytest.raises(TooLarge, match="over 100 states"):
         rapjax.solve(generated.grid(5, 4))
-    monkeypatch.setattr(race, "ROOMS", (64,))
+    monkeypatch.setattr(variable_ordering, "ROOMS", (64,))
     rng, names = random.Random(0), list(range(30))
     paths = [[i, *rng.sample(names, 3)] for i in names]
     subsystems = [{"name": name, "reliability": 0.5} for name in names]
@@ -160,7 +160,7 @@ def test_jax_agrees_with_the_host(data):
     own = System.of(rapjax.load(data)).structure
     down = np.random.default_rng(0).random((own.subsystems, 3)) ** 4
     with jax.enable_x64():
-        found = jax.jit(lambda q: structure.reach(own, 1 - q, q, diagram.DOWN))(down)
+        found = jax.jit(lambda q: structure.probability(own, 1 - q, q, bdd.DOWN))(down)
     np.testing.assert_allclose(found, structure.system(own, 1 - down, down).down, rtol=1e-12)
 
 

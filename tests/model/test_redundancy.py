@@ -8,8 +8,8 @@ from scipy import integrate, stats
 
 import rapjax
 from rapjax.model import lifetimes
-from rapjax.model.arrays import Chance
-from rapjax.model.lifetimes import Law
+from rapjax.model.arrays import Probabilities
+from rapjax.model.lifetimes import LifeDistribution
 from rapjax.model.redundancy import failures, renewal
 from rapjax.model.redundancy.base import Rules
 
@@ -76,7 +76,7 @@ def test_a_tiny_reliability_keeps_its_digits():
 @pytest.mark.parametrize("t", [1e-8, 0.02, 1, 30])
 def test_the_quadrature_agrees_with_poisson_for_an_exponential_weibull(required, t):
     counts = np.arange(required, 9)
-    chance = renewal.standby(Rules(required, 8), counts, Law("weibull", (1.0, 1.0)), t)
+    chance = renewal.standby(Rules(required, 8), counts, LifeDistribution("weibull", (1.0, 1.0)), t)
     law = stats.poisson(required * t)
     np.testing.assert_allclose(chance.down, law.sf(counts - required), rtol=1e-6)
     np.testing.assert_allclose(chance.up, law.cdf(counts - required), rtol=1e-6)
@@ -85,11 +85,11 @@ def test_the_quadrature_agrees_with_poisson_for_an_exponential_weibull(required,
 @pytest.mark.parametrize(
     ("law", "frozen"),
     [
-        (Law("weibull", (0.4, 2.0)), stats.weibull_min(0.4, scale=2)),
-        (Law("weibull", (8.0, 0.7)), stats.weibull_min(8, scale=0.7)),
-        (Law("lognormal", (0.5, 2.0)), stats.lognorm(2, scale=math.exp(0.5))),
-        (Law("lognormal", (-0.4, 0.1)), stats.lognorm(0.1, scale=math.exp(-0.4))),
-        (Law("gamma", (2.5, 0.3)), stats.gamma(2.5, scale=0.3)),
+        (LifeDistribution("weibull", (0.4, 2.0)), stats.weibull_min(0.4, scale=2)),
+        (LifeDistribution("weibull", (8.0, 0.7)), stats.weibull_min(8, scale=0.7)),
+        (LifeDistribution("lognormal", (0.5, 2.0)), stats.lognorm(2, scale=math.exp(0.5))),
+        (LifeDistribution("lognormal", (-0.4, 0.1)), stats.lognorm(0.1, scale=math.exp(-0.4))),
+        (LifeDistribution("gamma", (2.5, 0.3)), stats.gamma(2.5, scale=0.3)),
     ],
 )
 def test_two_cold_units_agree_with_the_convolution_integral(law, frozen):
@@ -115,7 +115,7 @@ def test_the_same_functions_run_under_jit_vmap_and_grad(strategy):
     rules = Rules(2, 5, (1.0, 0.9), 0.95, 0.4)
 
     def down(count, r):
-        unit = Chance(r, 1 - r)
+        unit = Probabilities(r, 1 - r)
         if strategy == "active":
             return failures.active(rules, [count], [failures.binomial(count, unit, 5)]).down
         return getattr(failures, strategy)(rules, count, lifetimes.to_hazard(unit)).down

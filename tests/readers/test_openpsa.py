@@ -115,8 +115,12 @@ def test_groups_of_common_cause(model, kind, factors, single, double, triple):
         <distribution>{value(0.1)}</distribution><factors>{listed}</factors></define-CCF-group>"""
     path = model(gate("top", f"<and>{refs(*'abc')}</and>"), group)
     one_pair = 3 * double * (1 - double) ** 2
-    apart = (1 - double) ** 3 * single**3 + one_pair * single + 1 - (1 - double) ** 3 - one_pair
-    assert probability(path) == pytest.approx(triple + (1 - triple) * apart, rel=1e-12)
+    optimization_barrier = (
+        (1 - double) ** 3 * single**3 + one_pair * single + 1 - (1 - double) ** 3 - one_pair
+    )
+    assert probability(path) == pytest.approx(
+        triple + (1 - triple) * optimization_barrier, rel=1e-12
+    )
     with pytest.raises(InputError, match="'a' has nothing to choose"):
         rapjax.load({"structure": {"fault_tree": str(path)}, "subsystems": [{"name": "a"}]})
 

@@ -79,7 +79,9 @@ def test_the_satellite_table_gives_the_published_reliability(table):
         (subsystem.spec.redundancy[0], (n,), (None,))
         for subsystem, n in zip(system.subsystems, [9, 5, 7, 7, 4, 7, 6, 3], strict=True)
     ]
-    assert system.combine(*system.chances(design))[0] == pytest.approx(0.9372868, abs=5e-8)
+    assert system.combine(*system.all_probabilities(design))[0] == pytest.approx(
+        0.9372868, abs=5e-8
+    )
 
 
 def test_notes_say_how_each_column_was_read(table):
@@ -142,7 +144,7 @@ pump,=1+1,4,,,,,"Weibull(shape=1.8, scale=2 years)"
     pump, valve = table(text)[0].subsystems
     assert [part.name for part in (*pump.parts, *valve.parts)] == ["010", "=1+1", "NO"]
     assert (pump.redundancy, pump.mixing, pump.coverage) == (["active", "cold"], True, [1, 0.95])
-    assert pump.parts[1].life_law == ("weibull", (1.8, 17520))
+    assert pump.parts[1].life_distribution == ("weibull", (1.8, 17520))
     assert (valve.redundancy, valve.units.max) == (["active"], 2)
 
 

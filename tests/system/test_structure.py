@@ -8,12 +8,12 @@ import pytest
 import rapjax
 from experiments.generated import grid
 from rapjax.model import importance, structure
-from rapjax.model.diagram import DOWN
+from rapjax.model.bdd import DOWN
 from rapjax.system.system import System
 from tests import generate, oracle
 
 
-def chances(data, seed):
+def all_probabilities(data, seed):
     down = np.random.default_rng(seed).random(len(data["subsystems"])) ** 4
     return 1 - down, down
 
@@ -27,7 +27,7 @@ def with_structure(block, size):
 def test_diagram_and_importance_agree_with_enumeration(seed):
     rng, names = random.Random(seed), [f"s{i}" for i in range(6)]
     data = with_structure(generate.structure(rng, names, generate.STRUCTURES[1 + seed % 3]), 6)
-    diagram, (up, down) = System.of(rapjax.load(data)).structure, chances(data, seed)
+    diagram, (up, down) = System.of(rapjax.load(data)).structure, all_probabilities(data, seed)
     pairs = list(zip(up, down, strict=True))
     whole = structure.system(diagram, up, down)
     assert whole.down == pytest.approx(oracle.unreliability(data, pairs), rel=1e-12)
@@ -46,7 +46,7 @@ def test_any_graph_agrees_with_enumeration(seed):
     links = [["a", "c"], ["c", "b"], *(rng.sample("abcdef", 2) for _ in range(7))]
     network = {"source": "a", "sink": "b", "links": {f"s{i}": ends for i, ends in enumerate(links)}}
     data = with_structure({"network": network}, 9)
-    up, down = chances(data, seed)
+    up, down = all_probabilities(data, seed)
     found = structure.system(System.of(rapjax.load(data)).structure, up, down).down
     assert found == pytest.approx(
         oracle.unreliability(data, list(zip(up, down, strict=True))), rel=1e-12
@@ -55,9 +55,9 @@ def test_any_graph_agrees_with_enumeration(seed):
 
 @pytest.mark.parametrize("data", [grid(2, 3), grid(4, 4), with_structure(None, 60)])
 def test_jax_gives_the_same_unrolled_or_looped(data):
-    diagram, (up, down) = System.of(rapjax.load(data)).structure, chances(data, 0)
+    diagram, (up, down) = System.of(rapjax.load(data)).structure, all_probabilities(data, 0)
     with jax.enable_x64():
-        function = jax.value_and_grad(lambda q: structure.reach(diagram, 1 - q, q, DOWN))
+        function = jax.value_and_grad(lambda q: structure.probability(diagram, 1 - q, q, DOWN))
         value, slopes = jax.jit(function)(down)
     assert float(value) == pytest.approx(structure.system(diagram, up, down).down, rel=1e-12)
     np.testing.assert_allclose(slopes, importance.birnbaum(diagram, up, down), atol=1e-13)

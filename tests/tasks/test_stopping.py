@@ -9,7 +9,7 @@ import pytest
 import rapjax
 from experiments import generated
 from rapjax.errors import Interrupted
-from rapjax.exact.proof import Proof
+from rapjax.exact.state import SolverState
 from rapjax.report import drawing
 from rapjax.runs.runner import Job
 from rapjax.runtime import clock
@@ -39,7 +39,7 @@ def interrupt_after(monkeypatch, owner, name, calls=1):
 
 @pytest.mark.parametrize("data", [generated.series(8), generated.grid(3, 3)])
 def test_an_interrupted_front_keeps_its_points(monkeypatch, data):
-    interrupt_after(monkeypatch, Proof, "tick", 4)
+    interrupt_after(monkeypatch, SolverState, "tick", 4)
     result = rapjax.front(data)
     assert (result.status, result.interrupted) == ("feasible", True)
     point = result.points[-1]

@@ -14,11 +14,11 @@ from rapjax.algorithms.genome import elementary
 from rapjax.algorithms.genome.genes import Gene, level, look_up
 from rapjax.errors import InputError
 from rapjax.model import lifetimes, usage
-from rapjax.model.arrays import Chance, Operand, floats, namespace
+from rapjax.model.arrays import Operand, Probabilities, floats, namespace
 from rapjax.model.redundancy import MODELS, STRATEGIES, dependence, failures
 from rapjax.model.redundancy.base import Rules, Units
 from rapjax.problem import formula
-from rapjax.runtime.fusion import apart
+from rapjax.runtime.fusion import optimization_barrier
 from rapjax.system.options import Choices
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
@@ -78,7 +78,7 @@ class Direct:
             ),
             "terms": self.terms,
             "standby": {
-                s: np.concatenate([subsystem.chance(s, own).down for own in alone])
+                s: np.concatenate([subsystem.probabilities(s, own).down for own in alone])
                 for s in set(strategies) - {"active"}
             },
         }
@@ -168,7 +168,7 @@ def score(form: Form, data: dict[str, Any], genes: Operand) -> tuple[Operand, li
     """Unreliability and uses, from [genes, subsystems, candidates]."""
     xp = namespace(genes)
     strategy, slots = _slots(form, data, genes)
-    slots = [slot._replace(units=apart(slot.units)) for slot in slots]
+    slots = [slot._replace(units=optimization_barrier(slot.units)) for slot in slots]
     downs = [_down(form, data, name, slots) for name in form.strategies]
     down = downs[0]
     for index, other in enumerate(downs[1:], 1):
@@ -226,7 +226,7 @@ def _down(form: Form, data: dict[str, Any], strategy: str, slots: list[_Slot]) -
     xp = namespace(slots[0].r)
     ranged = [all(form.ranged) or look_up(data["ranged"], slot.part) for slot in slots]
     units = [
-        Chance(slot.r, xp.where(varies, 1 - slot.r, look_up(data["down"], slot.part)))
+        Probabilities(slot.r, xp.where(varies, 1 - slot.r, look_up(data["down"], slot.part)))
         for slot, varies in zip(slots, ranged, strict=True)
     ]
     counts = [slot.units for slot in slots]
@@ -240,17 +240,19 @@ def _down(form: Form, data: dict[str, Any], strategy: str, slots: list[_Slot]) -
         beta = numbers[2] if form.common_cause else None
         return Rules(form.required, form.most, tuple(numbers[3:]), numbers[0], numbers[1], beta)
 
-    def active(numbers: Operand, counts: list[Operand], units: list[Chance]) -> Operand:
+    def active(numbers: Operand, counts: list[Operand], units: list[Probabilities]) -> Operand:
         parts = [Units(*pair, None, None) for pair in zip(counts, units, strict=True)]
-        return MODELS["active"].chance(rules(numbers), parts).down
+        return MODELS["active"].probabilities(rules(numbers), parts).down
 
-    def independent(rules: Rules, own: Units) -> Chance:
+    def independent(rules: Rules, own: Units) -> Probabilities:
         model = {"cold": failures.cold, "warm": failures.warm}[strategy]
-        return model(rules, own.number, lifetimes.to_hazard(own.chance))
+        return model(rules, own.number, lifetimes.to_hazard(own.probabilities))
 
     @jax.vmap
-    def standby(numbers: Operand, count: Operand, unit: Chance) -> Operand:
-        return dependence.together(independent, rules(numbers), Units(count, unit, None, None)).down
+    def standby(numbers: Operand, count: Operand, unit: Probabilities) -> Operand:
+        return dependence.with_common_cause(
+            independent, rules(numbers), Units(count, unit, None, None)
+        ).down
 
     if strategy == "active":
         return jax.vmap(active)(data["rules"], counts, units)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rapjax.model.arrays import Operand, namespace
-from rapjax.runtime.fusion import IN_RANGE, apart
+from rapjax.runtime.fusion import IN_RANGE, optimization_barrier
 
 #: Up to this size a chain of selects, which vectorises, beats a gather, which does not.
 _SELECTED = 10
@@ -43,5 +43,5 @@ def gather(tables: Sequence[Operand], index: Operand) -> list[Operand]:
     xp = namespace(*tables, index)
     if xp is np:
         return [table[index] for table in tables]
-    index = apart(index)
-    return apart([xp.asarray(table).at[index].get(**IN_RANGE) for table in tables])
+    index = optimization_barrier(index)
+    return optimization_barrier([xp.asarray(table).at[index].get(**IN_RANGE) for table in tables])

@@ -10,8 +10,8 @@ from rapjax.algorithms.genome import direct, tabled
 from rapjax.algorithms.genome.genes import Gene
 from rapjax.model import usage
 from rapjax.model.arrays import Operand
-from rapjax.model.diagram import UP
-from rapjax.model.structure import Structure, reach
+from rapjax.model.bdd import UP
+from rapjax.model.structure import Structure, probability
 from rapjax.system.measure import Measure
 from rapjax.system.options import Choices
 from rapjax.system.system import System
@@ -121,7 +121,7 @@ def loss(layout: Layout, data: dict[str, Any], given: Operand) -> Operand:
     other = [1 - row for row in given] if isinstance(given, list) else 1 - given
     end = layout.measure.end
     up, down = (given, other) if end == UP else (other, given)
-    return layout.measure.loss(reach(layout.structure, up, down, end), data["weights"])
+    return layout.measure.loss(probability(layout.structure, up, down, end), data["weights"])
 
 
 def total(rows: Operand) -> Operand:

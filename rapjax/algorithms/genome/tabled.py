@@ -11,8 +11,8 @@ import numpy as np
 
 from rapjax.algorithms.base import Pooled
 from rapjax.algorithms.genome.genes import Gene, gather, level
-from rapjax.model.arrays import Chance, Numbers, namespace
-from rapjax.model.diagram import UP
+from rapjax.model.arrays import Numbers, Probabilities, namespace
+from rapjax.model.bdd import UP
 from rapjax.model.dominance import non_dominated
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.redundancy import STRATEGIES
@@ -56,7 +56,7 @@ class Tabled:
 
     def _unbeaten(self, rows: Numbers) -> Numbers:
         table = self.table.take(rows)
-        risk = to_hazard(Chance(table.up, table.down)).reshape(len(table), -1)
+        risk = to_hazard(Probabilities(table.up, table.down)).reshape(len(table), -1)
         kept = non_dominated(np.column_stack([risk, table.uses[:, self.resources]]))
         return rows[kept[np.argsort(-risk[kept].sum(1), kind="stable")]]
 

@@ -4,29 +4,31 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Operand, namespace
+from rapjax.model.arrays import Operand, Probabilities, namespace
 from rapjax.model.redundancy import dependence, failures
 from rapjax.model.redundancy.base import Redundancy, Rules, Units
 
 
-def chance(rules: Rules, parts: Sequence[Units]) -> Chance:
+def probabilities(rules: Rules, parts: Sequence[Units]) -> Probabilities:
     independent = rules.common_cause is None and all(own.spread is None for own in parts)
     # Not for tables: their last digits order the mixes that tie, and so decide seeded searches.
-    single = all(isinstance(own.number, int) and namespace(*own.chance) is np for own in parts)
+    single = all(
+        isinstance(own.number, int) and namespace(*own.probabilities) is np for own in parts
+    )
     if single and independent and rules.required == 1 and not rules.coverage:
         return _any_one(parts)
     failed = [dependence.failed(rules, own) for own in parts]
     return failures.active(rules, [own.number for own in parts], failed)
 
 
-def _any_one(parts: Sequence[Units]) -> Chance:
+def _any_one(parts: Sequence[Units]) -> Probabilities:
     """The everyday case, which is down only if every unit is, needs no count of the failures."""
     down: Operand = 1.0
     log_down: Operand = 0.0
     for own in parts:
-        down = down * np.float64(own.chance.down) ** own.number
-        log_down = log_down + own.number * np.log1p(-np.minimum(own.chance.up, 0.75))
-    return Chance(np.where(down < 0.5, 1 - down, 0 - np.expm1(log_down)), down)
+        down = down * np.float64(own.probabilities.down) ** own.number
+        log_down = log_down + own.number * np.log1p(-np.minimum(own.probabilities.up, 0.75))
+    return Probabilities(np.where(down < 0.5, 1 - down, 0 - np.expm1(log_down)), down)
 
 
-MODEL = Redundancy(chance, mixes=(True, "always"))
+MODEL = Redundancy(probabilities, mixes=(True, "always"))

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from rapjax.model.arrays import Chance, Numbers, Operand
-from rapjax.model.lifetimes import Law
+from rapjax.model.arrays import Numbers, Operand, Probabilities
+from rapjax.model.lifetimes import LifeDistribution
 
 
 class Rules(NamedTuple):
@@ -24,7 +24,7 @@ class Rules(NamedTuple):
     active: Operand = 1
 
 
-class Spread(NamedTuple):
+class RateQuadrature(NamedTuple):
     """What is known of a rate: factors on it, along the first axis, and their chances."""
 
     factors: Numbers
@@ -36,18 +36,18 @@ class Units(NamedTuple):
 
     number: Operand
     #: Of one unit that works from the start until `time`.
-    chance: Chance
+    probabilities: Probabilities
     #: None for a part that is given by its reliability, whose life is taken as exponential.
-    life: Law | None
+    life: LifeDistribution | None
     time: Operand
-    spread: Spread | None = None
+    spread: RateQuadrature | None = None
     #: The factor on the hazard of `life`. `chance` has it already.
     share: Operand = 1.0
 
 
 class Redundancy(NamedTuple):
     #: The subsystem's chances, from the units of each part that is in use.
-    chance: Callable[[Rules, Sequence[Units]], Chance]
+    probabilities: Callable[[Rules, Sequence[Units]], Probabilities]
     #: The values of `mixing` that let it have several parts at once.
     mixes: tuple[bool | str, ...] = ()
     #: Whether the number of units that start active is a decision.

@@ -13,14 +13,14 @@ from functools import cache, reduce
 
 import numpy as np
 
-from rapjax.model.arrays import Chance, Operand, floats, namespace, special
+from rapjax.model.arrays import Operand, Probabilities, floats, namespace, special
 from rapjax.model.redundancy.base import Rules
 
 #: exp(-hazard) is zero well before this; an infinite hazard would give 0 x inf.
 _CERTAIN = 1e200
 
 
-def active(rules: Rules, counts: Sequence[Operand], failed: Sequence[Operand]) -> Chance:
+def active(rules: Rules, counts: Sequence[Operand], failed: Sequence[Operand]) -> Probabilities:
     """All units run from the start. Of `counts[p]`, j fail with the chance `failed[p][..., j]`."""
     failures = reduce(convolve, failed)
     xp = namespace(failures)
@@ -39,7 +39,7 @@ def parallel(count: Operand, down: Operand, most: int) -> Operand:
     return result
 
 
-def cold(rules: Rules, count: Operand, hazard: Operand) -> Chance:
+def cold(rules: Rules, count: Operand, hazard: Operand) -> Probabilities:
     """Spares do not age and lives are exponential, so failures are Poisson."""
     xp = namespace(count, hazard)
     spares, hazard = xp.broadcast_arrays(count - rules.required, floats(xp, hazard))
@@ -53,7 +53,7 @@ def cold(rules: Rules, count: Operand, hazard: Operand) -> Chance:
     return survive(rules, spares, failures[..., :size], xp.where(head < 0.5, 1 - head, tail))
 
 
-def warm(rules: Rules, count: Operand, hazard: Operand) -> Chance:
+def warm(rules: Rules, count: Operand, hazard: Operand) -> Probabilities:
     """A spare fails at the share `dormancy` (above zero) of a working unit's rate.
 
     The death process has rates k + (spares - j) x dormancy, an arithmetic sequence. So the
@@ -77,7 +77,7 @@ def warm(rules: Rules, count: Operand, hazard: Operand) -> Chance:
 
 def survive(
     rules: Rules, spares: Operand, failures: Operand, beyond: Operand, switched: Operand = None
-) -> Chance:
+) -> Probabilities:
     """Weigh `failures[..., j]` by coverage and switch; `beyond` is P(more than `spares` fail).
 
     `switched[..., j]` is the chance, given j failures, that a spare had to take over. By default
@@ -100,13 +100,13 @@ def survive(
     return _balanced(up, down)
 
 
-def _balanced(up: Operand, down: Operand) -> Chance:
+def _balanced(up: Operand, down: Operand) -> Probabilities:
     """The larger chance follows from the smaller without loss, and the two then sum to 1."""
     xp, sound = namespace(up, down), down < up
-    return Chance(xp.where(sound, 1 - down, up), xp.where(sound, down, 1 - up))
+    return Probabilities(xp.where(sound, 1 - down, up), xp.where(sound, down, 1 - up))
 
 
-def binomial(count: Operand, unit: Chance, most: int) -> Operand:
+def binomial(count: Operand, unit: Probabilities, most: int) -> Operand:
     """P(j of `count` units fail), for j = 0..most along a new last axis."""
     xp = namespace(count, *unit)
     count, up, down = xp.broadcast_arrays(count, floats(xp, unit.up), floats(xp, unit.down))

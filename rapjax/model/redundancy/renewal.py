@@ -17,8 +17,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rapjax.errors import InputError
-from rapjax.model.arrays import Chance, Numbers, Operand, special
-from rapjax.model.lifetimes import Law, survival
+from rapjax.model.arrays import Numbers, Operand, Probabilities, special
+from rapjax.model.lifetimes import LifeDistribution, survival
 from rapjax.model.redundancy.base import Rules
 from rapjax.model.redundancy.failures import binomial, convolve, survive
 from rapjax.runtime import clock
@@ -30,7 +30,7 @@ _FLOOR = -1e100
 _AT_ONCE = 40_000
 
 
-def standby(rules: Rules, count: Operand, law: Law, t: Operand) -> Chance:
+def standby(rules: Rules, count: Operand, law: LifeDistribution, t: Operand) -> Probabilities:
     """The chances of `count` units in cold or warm standby, at times `t` (the two broadcast)."""
     spares = np.asarray(count) - rules.required
     t = np.asarray(t, dtype=float)
@@ -63,7 +63,7 @@ def fixed_draws(life: float, dormancy: float, size: int) -> Numbers:
     return life * np.cumsum((1 - dormancy) ** np.arange(size))
 
 
-def width(law: Law, dormancy: float) -> float:
+def width(law: LifeDistribution, dormancy: float) -> float:
     """About how widely the logarithm of a life is spread; infinite if no quadrature is needed."""
     match law:
         case ("weibull", (shape, _)):
@@ -75,24 +75,28 @@ def width(law: Law, dormancy: float) -> float:
     return math.inf
 
 
-def centre(law: Law) -> float:
+def centre(law: LifeDistribution) -> float:
     """About the middle of the logarithm of a life."""
     first, second = law.parameters
     middle = first if law.distribution == "lognormal" else math.log(second)
     return middle + (math.log(max(first, 1)) if law.distribution == "gamma" else 0)
 
 
-def _draws(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
+def _draws(law: LifeDistribution, dormancy: float, t: Numbers, size: int) -> Probabilities:
     """Whether T(1), T(2)... T(size) lie past `t`, along a new last axis."""
     match law:
         case ("gamma", (shape, scale)) if not dormancy:
-            return survival(Law("gamma", (np.arange(1, size + 1) * shape, scale)), t[..., None])
+            return survival(
+                LifeDistribution("gamma", (np.arange(1, size + 1) * shape, scale)), t[..., None]
+            )
         case ("fixed", (value,)):
-            return survival(Law("fixed", (fixed_draws(value, dormancy, size),)), t[..., None])
+            return survival(
+                LifeDistribution("fixed", (fixed_draws(value, dormancy, size),)), t[..., None]
+            )
     return _by_quadrature(law, dormancy, t, size)
 
 
-def _by_quadrature(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
+def _by_quadrature(law: LifeDistribution, dormancy: float, t: Numbers, size: int) -> Probabilities:
     spread, middle = width(law, dormancy), centre(law)
     if spread < NARROWEST:
         raise InputError(
@@ -110,14 +114,14 @@ def _by_quadrature(law: Law, dormancy: float, t: Numbers, size: int) -> Chance:
     for lasts, ended in _recursion(law, dormancy, size, middle, bottom, top):
         up, down = np.exp(lasts(log_t)), np.exp(ended(log_t)) * (t > 0)
         sound = down < 0.5
-        columns.append(Chance(np.where(sound, 1 - down, up), np.where(sound, down, 1 - up)))
-    return Chance(*(np.stack(side, axis=-1) for side in zip(*columns, strict=True)))
+        columns.append(Probabilities(np.where(sound, 1 - down, up), np.where(sound, down, 1 - up)))
+    return Probabilities(*(np.stack(side, axis=-1) for side in zip(*columns, strict=True)))
 
 
 @lru_cache(maxsize=1024)
 def _recursion(
-    law: Law, dormancy: float, size: int, middle: float, bottom: float, top: float
-) -> list[Chance]:
+    law: LifeDistribution, dormancy: float, size: int, middle: float, bottom: float, top: float
+) -> list[Probabilities]:
     """For T(2)..T(size), the logarithms of both chances, as functions of log time.
 
     Those are smooth even where the density is infinite at zero, and small chances keep their
@@ -166,10 +170,10 @@ def _recursion(
         return total
 
     lasts, ended = log_chances(law, x)
-    draws = [Chance(Curve(x, lasts), Curve(x, ended))]
+    draws = [Probabilities(Curve(x, lasts), Curve(x, ended))]
     for _ in range(size - 1):
         longer = np.logaddexp(lasts, add_life(draws[-1].up))
-        draws.append(Chance(Curve(x, longer), Curve(x, add_life(draws[-1].down))))
+        draws.append(Probabilities(Curve(x, longer), Curve(x, add_life(draws[-1].down))))
     return draws[1:]
 
 
@@ -188,19 +192,21 @@ class Curve:
         return np.minimum(inside + self.slope * np.minimum(at - self.x[0], 0), self.most)
 
 
-def log_chances(law: Law, log_t: Numbers) -> Chance:
+def log_chances(law: LifeDistribution, log_t: Numbers) -> Probabilities:
     """Logarithms of the survival and of the distribution function."""
     if law.distribution == "lognormal":
         mu, sigma = law.parameters
         z = (log_t - mu) / sigma
-        return Chance(special(np).log_ndtr(-z), special(np).log_ndtr(z))
+        return Probabilities(special(np).log_ndtr(-z), special(np).log_ndtr(z))
     shape, scale = law.parameters
     if law.distribution == "weibull":
         log_hazard = np.minimum(shape * (log_t - math.log(scale)), 200)
         hazard = np.exp(np.maximum(log_hazard, -600))
-        return Chance(-hazard, np.where(log_hazard < -600, log_hazard, np.log(-np.expm1(-hazard))))
+        return Probabilities(
+            -hazard, np.where(log_hazard < -600, log_hazard, np.log(-np.expm1(-hazard)))
+        )
     z = np.exp(np.clip(log_t - math.log(scale), -700, 200))
-    up, down = survival(Law("gamma", (shape, 1.0)), z)
+    up, down = survival(LifeDistribution("gamma", (shape, 1.0)), z)
     with np.errstate(divide="ignore"):
         lasts, ended = np.log(up), np.log(down)
     # Where a tail underflows, it follows from the density by its series.
@@ -209,10 +215,10 @@ def log_chances(law: Law, log_t: Numbers) -> Chance:
     lasts[late] = log_density(law, log_t[late]) + np.log1p(series) - np.log(z[late])
     series = np.cumprod(z[early, None] / (shape + terms), 1).sum(1)
     ended[early] = log_density(law, log_t[early]) + np.log1p(series) - math.log(shape)
-    return Chance(lasts, ended)
+    return Probabilities(lasts, ended)
 
 
-def log_density(law: Law, log_t: Numbers) -> Numbers:
+def log_density(law: LifeDistribution, log_t: Numbers) -> Numbers:
     """The logarithm of the density of log time."""
     if law.distribution == "lognormal":
         mu, sigma = law.parameters

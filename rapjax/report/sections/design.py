@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from rapjax.report.bars import bars
-from rapjax.report.sections import block_diagram, capacity, causes, uncertainty
+from rapjax.report.sections import block_diagram, capacity, importance, uncertainty
 from rapjax.results.answer import design_table, is_analysis, remarks
 from rapjax.results.blocks import (
     Block,
@@ -22,7 +22,7 @@ Fields = Mapping[str, Any]
 
 def sections(result: Fields) -> list[Section]:
     title = "The most reliable design found" if "points" in result else "Design"
-    drawn = [causes.fault_tree(result)] if "gates" in result else block_diagram.blocks(result)
+    drawn = [importance.fault_tree(result)] if "gates" in result else block_diagram.blocks(result)
     said = [Text(remark, "points" not in result) for remark in remarks(result)]
     if is_analysis(result):
         found = [Section("Fault tree", [*said, *drawn])]
@@ -34,7 +34,7 @@ def sections(result: Fields) -> list[Section]:
         found.append(uncertainty.section(result))
     if result["uses"] and "limits" in result:
         found.append(Section("Use against limits", _limits(result)))
-    found += causes.sections(result)
+    found += importance.sections(result)
     if "over_time" in result:
         mttf = "unbounded" if result["mttf"] is None else f"{shown(result['mttf'])} hours"
         curve = Figure(

@@ -13,7 +13,7 @@ import numpy as np
 
 from rapjax.logic import boolean
 from rapjax.model.arrays import Numbers
-from rapjax.model.diagram import Diagram
+from rapjax.model.bdd import BDD
 from rapjax.model.structure import Module, Structure
 from rapjax.runtime import clock
 
@@ -39,7 +39,7 @@ def split(structure: Structure) -> Structure:
 
 
 @lru_cache(64)
-def _pieces(diagram: Diagram) -> tuple[Module, ...]:
+def _pieces(diagram: BDD) -> tuple[Module, ...]:
     """Numbered as in a `Structure` over its variables; none if it stays whole."""
     size = diagram.variables
     if diagram.is_series or diagram.is_parallel or not 2 < size <= _MOST_CELLS / len(diagram.nodes):
@@ -75,7 +75,7 @@ def _pieces(diagram: Diagram) -> tuple[Module, ...]:
     return tuple(pieces)
 
 
-def _slopes(diagram: Diagram) -> Numbers:
+def _slopes(diagram: BDD) -> Numbers:
     """[x, z]: how df/dx changes, as a ratio, when z is moved by 1."""
     size = diagram.variables
     point = np.random.default_rng(0).integers(2, _PRIME - 1, size)[:, None]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from rapjax.model import capacity, structure
-from rapjax.model.arrays import Chance, Numbers
+from rapjax.model.arrays import Numbers, Probabilities
+from rapjax.system.multi_state import MultiStateSubsystem
 from rapjax.system.options import Choice
-from rapjax.system.supply import Supply
 from rapjax.system.system import System
 
 
@@ -18,7 +18,7 @@ def against_demand(system: System, design: Sequence[Choice]) -> dict[str, Any]:
     pairs = [
         (own, c)
         for own, c in zip(system.subsystems, design, strict=True)
-        if isinstance(own, Supply)
+        if isinstance(own, MultiStateSubsystem)
     ]
     sums = [capacity.sums(own.capacities, c.counts, 1.5 * max(demand))[-1] for own, c in pairs]
     # The system's capacity is one of these, so its distribution steps only there.
@@ -40,7 +40,7 @@ def against_demand(system: System, design: Sequence[Choice]) -> dict[str, Any]:
     }
 
 
-def _meeting(own: Supply, choice: Choice, attainable: Numbers) -> Chance:
+def _meeting(own: MultiStateSubsystem, choice: Choice, attainable: Numbers) -> Probabilities:
     """Each of these sums, and then anything above them."""
-    up, down = replace(own, levels=tuple(attainable)).chance(*choice)
-    return Chance(np.append(up, 0.0), np.append(down, 1.0))
+    up, down = replace(own, levels=tuple(attainable)).probabilities(*choice)
+    return Probabilities(np.append(up, 0.0), np.append(down, 1.0))

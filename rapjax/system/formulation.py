@@ -19,7 +19,7 @@ class Score(NamedTuple):
     feasible: bool  #: within every limit, and at the goal's target if there is one
 
 
-class Aim(NamedTuple):
+class Formulation(NamedTuple):
     #: An entry for each resource, infinite where it has no limit.
     limits: Numbers
     #: The index of the resource to minimise; None for the loss.
@@ -45,7 +45,7 @@ class Aim(NamedTuple):
     def objective(self, score: Score) -> float:
         return score.loss if self.minimise is None else float(score.uses[self.minimise])
 
-    def admits(self, value: Numbers, loss: Numbers, uses: Numbers) -> Numbers:
+    def is_feasible(self, value: Numbers, loss: Numbers, uses: Numbers) -> Numbers:
         """Whether designs keep every limit (resources along the last axis) and meet the target."""
         within = (uses <= allowance(self.limits)) & np.isfinite(uses)
         return within.all(-1) & (loss <= self.target) & (value >= self.least_value)

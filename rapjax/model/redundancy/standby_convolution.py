@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rapjax.errors import InputError
-from rapjax.model.arrays import Chance, Numbers
-from rapjax.model.lifetimes import Law, to_hazard
+from rapjax.model.arrays import Numbers, Probabilities
+from rapjax.model.lifetimes import LifeDistribution, to_hazard
 from rapjax.model.redundancy import failures, renewal
 from rapjax.model.redundancy.base import Rules, Units
 from rapjax.runtime import clock
@@ -22,14 +22,14 @@ from rapjax.runtime import clock
 _AT_ONCE = 4000
 
 
-class Leg(NamedTuple):
+class LifetimeSegment(NamedTuple):
     """The longest of so many lives, whose hazard is `share` times that of `life`."""
 
-    life: Law
+    life: LifeDistribution
     share: float = 1.0
     units: int = 1
 
-    def chances(self, log_t: Numbers) -> Chance:
+    def all_probabilities(self, log_t: Numbers) -> Probabilities:
         """Logarithms, for one of its units."""
         lasts, ended = renewal.log_chances(self.life, log_t.ravel())
         if self.share != 1:
@@ -40,14 +40,14 @@ class Leg(NamedTuple):
                 ended = np.where(
                     ended < -40, ended + math.log(self.share), np.log(-np.expm1(lasts))
                 )
-        return Chance(lasts.reshape(log_t.shape), ended.reshape(log_t.shape))
+        return Probabilities(lasts.reshape(log_t.shape), ended.reshape(log_t.shape))
 
     def density(self, log_t: Numbers) -> Numbers:
         """The logarithm of the density of log time."""
         own = renewal.log_density(self.life, log_t)
         if self.share == self.units == 1:
             return own
-        lasts, ended = self.chances(log_t)
+        lasts, ended = self.all_probabilities(log_t)
         own = own + math.log(self.share * self.units) + lasts * (1 - 1 / self.share)
         return np.minimum(own + (self.units - 1) * ended, 10)
 
@@ -61,16 +61,16 @@ class Leg(NamedTuple):
 
 
 @lru_cache(1024)
-def _reach(leg: Leg) -> tuple[float, float]:
+def _reach(leg: LifetimeSegment) -> tuple[float, float]:
     """The log times between which a unit ends, but for a chance of about 1e-20."""
     grid = renewal.centre(leg.life) + np.sinh(np.arange(-7, 7, 0.05)) * leg.width
-    lasts, ended = leg.chances(grid)
+    lasts, ended = leg.all_probabilities(grid)
     return grid[max((ended <= -46).sum() - 1, 0)], grid[min((lasts > -46).sum(), len(grid) - 1)]
 
 
-def chance(rules: Rules, parts: Sequence[Units]) -> Chance:
+def probabilities(rules: Rules, parts: Sequence[Units]) -> Probabilities:
     """With more than one unit required, lives are exponential and of one part."""
-    hazards = [np.minimum(to_hazard(units.chance), 1e6) for units in parts]
+    hazards = [np.minimum(to_hazard(units.probabilities), 1e6) for units in parts]
     numbers = [units.number for units in parts]
     ageing = 0.0 if rules.switch_hazard is None else rules.switch_hazard
     given = rules.active, ageing, parts[0].time, *numbers, *hazards
@@ -79,7 +79,7 @@ def chance(rules: Rules, parts: Sequence[Units]) -> Chance:
     numbers, hazards = rest[: len(parts)], rest[len(parts) :]
     if not parts[1:] and (parts[0].life is None or parts[0].life.distribution == "exponential"):
         # Time is counted in mean lives, which serves every rate at once.
-        legs, time = [Leg(_exponential(1 / rules.required))], hazards[0]
+        legs, time = [LifetimeSegment(_exponential(1 / rules.required))], hazards[0]
     else:
         time = time if any(units.life for units in parts) else np.ones_like(time)
         legs = [
@@ -96,19 +96,19 @@ def chance(rules: Rules, parts: Sequence[Units]) -> Chance:
         rows = np.flatnonzero(which.ravel() == k)
         for some in np.array_split(rows, 1 + len(rows) // _AT_ONCE):
             up[some], down[some] = _in_turn(rules, tuple(order), time[some], ageing[some])
-    return Chance(up.reshape(shape), down.reshape(shape))
+    return Probabilities(up.reshape(shape), down.reshape(shape))
 
 
-def _exponential(mean: float) -> Law:
-    return Law("weibull", (1.0, min(max(mean, 1e-30), 1e30)))
+def _exponential(mean: float) -> LifeDistribution:
+    return LifeDistribution("weibull", (1.0, min(max(mean, 1e-30), 1e30)))
 
 
-def _leg(units: Units, mean: float) -> Leg:
+def _leg(units: Units, mean: float) -> LifetimeSegment:
     """`mean` is the life of a part that is given by its reliability."""
     life = units.life
     if life is None or life.distribution == "exponential" or units.share == 0:
-        return Leg(_exponential(life.parameters[0] if life and units.share else mean))
-    leg = Leg(life, float(units.share))
+        return LifetimeSegment(_exponential(life.parameters[0] if life and units.share else mean))
+    leg = LifetimeSegment(life, float(units.share))
     if leg.width < renewal.NARROWEST:
         raise InputError(
             f"the life {life.distribution} {life.parameters} is too narrow for standby"
@@ -116,10 +116,12 @@ def _leg(units: Units, mean: float) -> Leg:
     return leg
 
 
-def _in_turn(rules: Rules, legs: tuple[Leg, ...], t: Numbers, ageing: Numbers) -> Chance:
+def _in_turn(
+    rules: Rules, legs: tuple[LifetimeSegment, ...], t: Numbers, ageing: Numbers
+) -> Probabilities:
     clock.check("integrating lives in standby")
     log_t, first = np.log(np.maximum(t, 1e-300)), legs[0].units
-    own = Chance(*map(np.exp, legs[0].chances(log_t)))
+    own = Probabilities(*map(np.exp, legs[0].all_probabilities(log_t)))
     failed = failures.binomial(np.array(first), own, first)
     exactly, lost, beyond = list(failed.T[:-1]), [np.zeros_like(t)] * first, failed[:, -1]
     if legs[1:]:
@@ -130,7 +132,7 @@ def _in_turn(rules: Rules, legs: tuple[Leg, ...], t: Numbers, ageing: Numbers) -
         dead = -np.expm1(-ageing[:, None] * np.exp(before))
     for j in range(1, len(legs)):
         begun = _changeover(legs[:j])(log_t[:, None] + before) + after + weight
-        lasts, ended = legs[j].chances(log_t[:, None] + after)
+        lasts, ended = legs[j].all_probabilities(log_t[:, None] + after)
         running = np.exp(begun + lasts)
         exactly.append(running.sum(1))
         lost.append((running * dead).sum(1))
@@ -141,10 +143,10 @@ def _in_turn(rules: Rules, legs: tuple[Leg, ...], t: Numbers, ageing: Numbers) -
     up, down = failures.survive(
         rules._replace(switch=0.0), len(exactly) - 1, each, beyond, switched
     )
-    return Chance(np.where(t > 0, up, 1.0), np.where(t > 0, down, 0.0))
+    return Probabilities(np.where(t > 0, up, 1.0), np.where(t > 0, down, 0.0))
 
 
-def _extent(legs: Sequence[Leg]) -> tuple[float, float, float]:
+def _extent(legs: Sequence[LifetimeSegment]) -> tuple[float, float, float]:
     """The step and the ends of a grid in log time."""
     low, high = np.array([_reach(leg) for leg in set(legs)]).T
     return (
@@ -162,15 +164,15 @@ def _logit_nodes(step: float, span: float) -> tuple[Numbers, Numbers, Numbers]:
     return -np.logaddexp(0, -logit), -np.logaddexp(0, logit), np.log(2 * step * np.cosh(w / 6))
 
 
-def _logits(legs: Sequence[Leg]) -> tuple[Numbers, Numbers, Numbers]:
+def _logits(legs: Sequence[LifetimeSegment]) -> tuple[Numbers, Numbers, Numbers]:
     """Ways to part a time in two: the logarithms of both shares, and of a trapezoid's weight."""
     step, low, high = _extent(legs)
     return _logit_nodes(step, math.ceil(high - low))
 
 
 @lru_cache(4096)
-def _changeover(legs: tuple[Leg, ...]) -> Callable[[Numbers], Numbers]:
-    """As `Leg.density`, for the end of all these legs."""
+def _changeover(legs: tuple[LifetimeSegment, ...]) -> Callable[[Numbers], Numbers]:
+    """As `LifetimeSegment.density`, for the end of all these legs."""
     if len(legs) == 1:
         return legs[0].density
     step, low, high = _extent(legs)

@@ -18,7 +18,7 @@ CONTINUOUS = 5e-7
 
 
 @dataclass
-class Proof:
+class SolverState:
     system: System
     #: A slow source of a good design, asked once if only `assist_at` seconds are left.
     assist: Callable[[], Design | None] | None = None
@@ -33,29 +33,29 @@ class Proof:
     objective: float = math.inf
     value: float = 0.0
     #: No design that beats `design` has an objective below this.
-    floor: float = -math.inf
+    lower_bound: float = -math.inf
     #: Every objective is a multiple of this, so the next better one is that much lower.
-    grain: float = 0.0
+    objective_step: float = 0.0
     nodes: int = 0
     method: str = "branch and bound"
 
-    def offer(self, design: Design | None) -> None:
+    def update_incumbent(self, design: Design | None) -> None:
         """Keep the design if, scored afresh, it is feasible and the best so far."""
         if design is None:
             return
         score = self.system.score(design)
-        objective = self.system.aim.objective(score)
+        objective = self.system.formulation.objective(score)
         # Below a reliability of 1e-16 every loss reads 1, and the value tells designs apart.
         if score.feasible and (objective, -score.value) < (self.objective, -self.value):
             self.design, self.objective, self.value = design, objective, score.value
 
-    def prove(self, floor: float) -> None:
-        self.floor = max(self.floor, floor)
+    def raise_lower_bound(self, lower_bound: float) -> None:
+        self.lower_bound = max(self.lower_bound, lower_bound)
 
     def ask_for_help(self) -> None:
         assist, self.assist = self.assist, None
         if assist is not None:
-            self.offer(assist())
+            self.update_incumbent(assist())
 
     def tick(self) -> None:
         """Unwind the solver if it must stop. The proof holds all that it has found."""
@@ -70,14 +70,16 @@ class Proof:
             return math.inf
         tolerance = self.tolerance or (CONTINUOUS if self.system.continuous else DISCRETE)
         # An objective of zero has no share to fall by, yet must not be found again.
-        return self.objective - max(tolerance * abs(self.objective), 0.999 * self.grain, 1e-305)
+        return self.objective - max(
+            tolerance * abs(self.objective), 0.999 * self.objective_step, 1e-305
+        )
 
     @property
-    def wanted(self) -> tuple[float, Numbers]:
+    def cutoffs(self) -> tuple[float, Numbers]:
         """The most loss, and the most of each resource, of any design still worth finding."""
         system = self.system
-        room = allowance(system.aim.limits)
-        if system.aim.minimise is None:
-            return min(self.cutoff, system.aim.target), room
-        room[system.aim.minimise] = min(room[system.aim.minimise], self.cutoff)
-        return system.aim.target, room
+        room = allowance(system.formulation.limits)
+        if system.formulation.minimise is None:
+            return min(self.cutoff, system.formulation.target), room
+        room[system.formulation.minimise] = min(room[system.formulation.minimise], self.cutoff)
+        return system.formulation.target, room

@@ -23,7 +23,7 @@ _GATE_SECONDS = 3.0
 
 
 def importances(system: System, design: Sequence[Choice]) -> dict[str, Any]:
-    up, down = system.chances(design)
+    up, down = system.all_probabilities(design)
     loss = structure.system(system.structure, up, down).down
     birnbaum = importance.birnbaum(system.structure, up, down)
     if_up, if_down = importance.given(system.structure, up, down)
@@ -43,7 +43,9 @@ def importances(system: System, design: Sequence[Choice]) -> dict[str, Any]:
 
 
 def likeliest(system: System, design: Sequence[Choice]) -> list[dict[str, Any]]:
-    found = cut_sets.most_probable(system.structure, system.chances(design).down, CUT_SETS)
+    found = cut_sets.most_probable(
+        system.structure, system.all_probabilities(design).down, CUT_SETS
+    )
     return [
         {"subsystems": [system.subsystems[i].spec.name for i in members], "probability": chance}
         for chance, members in found
@@ -52,7 +54,7 @@ def likeliest(system: System, design: Sequence[Choice]) -> list[dict[str, Any]]:
 
 def top_gates(system: System, design: Sequence[Choice]) -> dict[str, Any]:
     """The structure as a fault tree, opened from the top, with the likeliest inputs first."""
-    problem, (up, down) = system.problem, system.chances(design)
+    problem, (up, down) = system.problem, system.all_probabilities(design)
     known: dict[str, float | None]
     known = {own.spec.name: float(q) for own, q in zip(system.subsystems, down, strict=True)}
 

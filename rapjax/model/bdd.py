@@ -29,7 +29,7 @@ class Level(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Diagram:
+class BDD:
     """Node i + 2 is `nodes[i]`: (variable, next node if it is down, next node if it is up).
 
     Nodes 0 and 1 are `DOWN` and `UP`. Children come before their parents, the nodes of one
@@ -52,7 +52,7 @@ class Diagram:
         return hash(self._key)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Diagram) and self._key == other._key
+        return isinstance(other, BDD) and self._key == other._key
 
     @cached_property
     def is_series(self) -> bool:
@@ -114,12 +114,12 @@ class Diagram:
             below.append(np.concatenate(sides))
         return below[-1].astype(float)
 
-    def with_inside(self, variable: int, inner: "Diagram") -> "Diagram":
+    def with_inside(self, variable: int, inner: "BDD") -> "BDD":
         """`inner` in place of one variable. Its own variables are numbered after all these."""
         rows = np.flatnonzero(self.nodes[:, 0] == variable)
         variables = self.variables + inner.variables
         if not len(rows):
-            return Diagram(variables, self.nodes)
+            return BDD(variables, self.nodes)
         first, copies, size = rows[0] + 2, len(rows), len(inner.nodes)
         # Inner node k + 2 of copy c is first + k x copies + c.
         ends = self.nodes[rows, 1:].T
@@ -128,10 +128,10 @@ class Diagram:
         middle = np.column_stack([variable_of, *(own[side].ravel() for side in inner.nodes.T[1:])])
         above = self.nodes[rows[-1] + 1 :].copy()
         above[:, 1:] += (above[:, 1:] >= first) * (size - 1) * copies
-        return Diagram(variables, np.vstack([self.nodes[: rows[0]], middle, above]))
+        return BDD(variables, np.vstack([self.nodes[: rows[0]], middle, above]))
 
 
-def reach(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
+def probability(diagram: BDD, up: Operand, down: Operand, end: int) -> Operand:
     """The chance of arriving at `end` (`DOWN` or `UP`), as a sum of positive terms."""
     xp = namespace(*down) if isinstance(down, list | tuple) else namespace(down)
     if xp is np:
@@ -151,7 +151,7 @@ def reach(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
     return values[-1]
 
 
-def _on_host(diagram: Diagram, up: Operand, down: Operand, end: int) -> Numbers:
+def _on_host(diagram: BDD, up: Operand, down: Operand, end: int) -> Numbers:
     step = max(1, _CELLS_AT_ONCE // len(diagram.nodes))
     if np.size(down[0]) <= step:
         return node_values(diagram, up, down, end)[-1]
@@ -163,11 +163,11 @@ def _on_host(diagram: Diagram, up: Operand, down: Operand, end: int) -> Numbers:
     return np.concatenate(pieces).reshape(np.shape(down[0]))
 
 
-def _by_levels(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operand:
+def _by_levels(diagram: BDD, up: Operand, down: Operand, end: int) -> Operand:
     """Under JAX. Only the values that a later level still needs are carried along."""
     import jax.numpy as jnp
 
-    from rapjax.runtime.fusion import apart
+    from rapjax.runtime.fusion import optimization_barrier
 
     last_use = np.zeros(len(diagram.nodes) + 2, int)
     for k, level in enumerate(diagram.levels):
@@ -178,12 +178,12 @@ def _by_levels(diagram: Diagram, up: Operand, down: Operand, end: int) -> Operan
         if_down, if_up = values[held.searchsorted(low)], values[held.searchsorted(high)]
         fresh = down[i][None] * if_down + up[i][None] * if_up
         kept = np.flatnonzero(last_use[held] > k)
-        values = apart(jnp.concatenate([values[kept], fresh]))
+        values = optimization_barrier(jnp.concatenate([values[kept], fresh]))
         held = np.append(held[kept], np.arange(nodes.start, nodes.stop))
     return values[-1]
 
 
-def node_values(diagram: Diagram, up: Operand, down: Operand, end: int) -> Numbers:
+def node_values(diagram: BDD, up: Operand, down: Operand, end: int) -> Numbers:
     """The chance of arriving at `end` from each node, along a new first axis (NumPy only)."""
     values = np.empty((len(diagram.nodes) + 2, *np.shape(down[0])))
     values[end], values[1 - end] = 1.0, 0.0
@@ -192,7 +192,7 @@ def node_values(diagram: Diagram, up: Operand, down: Operand, end: int) -> Numbe
     return values
 
 
-def visits(diagram: Diagram, up: Numbers, down: Numbers) -> Iterator[tuple[Level, Numbers]]:
+def visits(diagram: BDD, up: Numbers, down: Numbers) -> Iterator[tuple[Level, Numbers]]:
     """From the root: each level, and the chance of passing through each of its nodes."""
     shape = np.shape(down[0])
     flow = np.empty((len(diagram.nodes) + 2, 2, *shape))
@@ -210,8 +210,8 @@ def visits(diagram: Diagram, up: Numbers, down: Numbers) -> Iterator[tuple[Level
         yield level, visited
 
 
-def through(
-    diagram: Diagram, up: Numbers, down: Numbers, end: int = DOWN
+def probability_and_gradient(
+    diagram: BDD, up: Numbers, down: Numbers, end: int = DOWN
 ) -> tuple[Numbers, Numbers, Numbers]:
     """The chance of arriving at `end`, and its derivatives by each `down` and by each `up`.
 

@@ -52,7 +52,7 @@ def uncertainty(system: System, design: Sequence[Choice]) -> dict[str, Any] | No
     each = []
     for (own, choice), factors in zip(pairs, drawn, strict=True):
         clock.check("drawing the rates")
-        each.append(own.chance(*choice, drawn=factors))
+        each.append(own.probabilities(*choice, drawn=factors))
     loss = system.combine(
         *(np.array(np.broadcast_arrays(*side)) for side in zip(*each, strict=True))
     )[1]
