@@ -23,6 +23,20 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
+class WarningNote(str):
+    """A note on something that may have changed the answer.
+
+    It says what was assumed, and the setting that settles it. Wherever it is put in a list of
+    notes, the problem or result lists it under `warnings` as well.
+    """
+
+    __slots__ = ()
+
+
+def warnings_among(notes: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(note for note in notes if isinstance(note, WarningNote)))
+
+
 @contextmanager
 def errors_as_notes(what: str, notes: list[str]) -> Iterator[None]:
     """A fault in work that only explains an answer becomes a note, and the answer stands."""

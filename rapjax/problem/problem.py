@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import PrivateAttr, model_validator
 
+from rapjax.errors import warnings_among
 from rapjax.problem import checks
 from rapjax.problem.notes import notes_on
 from rapjax.problem.schema import Statement
@@ -27,3 +28,8 @@ class Problem(Statement):
     def notes(self) -> list[str]:
         """How the problem's file was read, and what in it is probably not what was meant."""
         return [*self._reading_notes, *notes_on(self)]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the notes that may have changed the answer."""
+        return warnings_among(self.notes)

@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from rapjax.errors import InputError, Interrupted
+from rapjax.errors import InputError, Interrupted, warnings_among
 from rapjax.problem.problem import Problem
 from rapjax.results import notebook
 from rapjax.results.folder import mark, store
@@ -61,6 +61,8 @@ class Result(Record):
     status: str
     #: What reading and solving had to say.
     notes: list[str]
+    #: Those of the notes that may have changed the answer.
+    warnings: list[str]
     interrupted: bool
     #: As plain data, which `load` reads; None for a task that has no one problem.
     problem: Any
@@ -78,6 +80,7 @@ class Result(Record):
     def __init__(self, fields: Mapping[str, Any]) -> None:
         super().__init__(fields)
         self._fields.setdefault("notes", [])
+        self._fields.setdefault("warnings", warnings_among(self._fields["notes"]))
         self._fields.setdefault("interrupted", False)
 
     @classmethod
