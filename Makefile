@@ -41,6 +41,6 @@ benchmarks: install
 lock: install
 	$(BIN)/python -m pip install -q uv
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-annotate --extra cluster --extra tuning \
-		--group dev --custom-compile-command "make lock" pyproject.toml -o requirements.lock
+		--extra evosax --group dev --custom-compile-command "make lock" pyproject.toml -o requirements.lock
 	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-annotate --extra cuda \
 		-c requirements.lock --custom-compile-command "make lock" pyproject.toml -o requirements-cuda.lock
