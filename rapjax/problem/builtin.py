@@ -4,21 +4,69 @@ import re
 from itertools import takewhile
 from pathlib import Path
 
-from rapjax.errors import InputError, nearest
+from rapjax.errors import InputError, WarningNote, nearest
 
 CATALOGUE = Path(__file__).with_name("catalogue")
+#: The benchmark suite. A name carries the suite's version, and its problem never changes.
+SUITE = Path(__file__).with_name("suite")
+#: The catalogue's problems whose figures were not checked against their sources.
+_UNVERIFIED = ("coit", "lev4", "lev5")
 
 
 def catalogue() -> list[str]:
-    """The names of the built-in problems."""
-    return sorted(path.stem for path in CATALOGUE.glob("*.yaml"))
+    """List the built-in problems, which `load` and every task take by name.
+
+    Returns:
+        Their names, in alphabetical order. `suite` lists the benchmark problems.
+
+    Example:
+        >>> "fyffe" in rapjax.catalogue()
+        True
+    """
+    return sorted(file.stem for file in CATALOGUE.glob("*.yaml"))
+
+
+def suite() -> list[str]:
+    """List the benchmark suite: seeded redundancy allocation problems with proven optima.
+
+    Returns:
+        Their names, in alphabetical order. `load` and every task take them.
+
+    Example:
+        >>> len(rapjax.load(rapjax.suite()[0]).subsystems) > 1
+        True
+    """
+    return sorted(file.stem for file in SUITE.glob("*.yaml"))
+
+
+def path(name: object) -> Path | None:
+    """The file of a problem of the catalogue or the suite; None for any other name."""
+    for folder, names in ((CATALOGUE, catalogue), (SUITE, suite)):
+        if name in names():
+            return folder / f"{name}.yaml"
+    return None
+
+
+def warnings(name: object) -> list[WarningNote]:
+    """What every result of a built-in problem must warn of."""
+    if name not in _UNVERIFIED:
+        return []
+    return [
+        WarningNote(
+            f"The data of {name} is unverified: it was recalled, not read from its source, and is "
+            "confirmed only by reproducing the optima recalled with it. To publish a comparison, "
+            f"write it out with `rapjax task=catalogue problem={name}` and check it against the "
+            "paper."
+        )
+    ]
 
 
 def text(name: str) -> str:
     """A built-in problem's file, comments and all, to start a new problem from."""
-    if name not in catalogue():
-        raise InputError(f"no built-in problem {name!r}; {nearest(name, catalogue())}")
-    return (CATALOGUE / f"{name}.yaml").read_text(encoding="utf-8")
+    file = path(name)
+    if file is None:
+        raise InputError(f"no built-in problem {name!r}; {nearest(name, catalogue() + suite())}")
+    return file.read_text(encoding="utf-8")
 
 
 def description(name: str) -> str:

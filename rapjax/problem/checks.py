@@ -9,7 +9,7 @@ from functools import partial
 
 from rapjax.errors import TooLarge, nearest
 from rapjax.model import usage
-from rapjax.problem import combinations, formula
+from rapjax.problem import combinations, formula, maintenance
 from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
 from rapjax.problem.schema import Statement
@@ -29,7 +29,7 @@ _GIVE_TIME = "give it in hours or with a unit, as in mission_time=8760 or missio
 def problem(spec: Statement) -> None:
     found = []
     checks: list[Callable[[Statement], None]] = [_names, _structure, _resources]
-    checks += [*combinations.CHECKS, _goal]
+    checks += [maintenance.check, *combinations.CHECKS, _goal]
     checks += [partial(_formula, resource=resource) for resource in spec.usage]
     for check in checks:
         try:
@@ -127,6 +127,8 @@ def _goal(spec: Statement) -> None:
     given = [
         name for names in TARGETS.values() for name in names if getattr(goal, name) is not None
     ]
+    if not given and goal.minimise in spec.downtime_uses:
+        return  # The price of downtime makes a target unnecessary.
     if len(given) != 1 or given[0] not in fitting:
         raise Mistake(
             f"the measure is {spec.measured_by}, so the goal needs exactly one target: "

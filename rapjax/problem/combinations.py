@@ -1,4 +1,4 @@
-"""What repairs, shocks and a demand need of a problem, and what they do not combine with."""
+"""What fixed availabilities, shocks and a demand need of a problem, and what they exclude."""
 
 from rapjax.errors import nearest
 from rapjax.problem.fields import check_distinct
@@ -8,44 +8,39 @@ from rapjax.problem.schema import Statement
 from rapjax.problem.structure import Block
 
 
-def _repairs(spec: Statement) -> None:
-    repairable = spec.repairable
-    for part, trail in spec.placed_parts():
-        if (part.repair is not None or part.mttr is not None) != repairable:
-            has = "has" if repairable else "has no"
-            raise Mistake(
-                f"give every part a repair or mttr, or none of them: the first part, "
-                f"{spec.parts[0].name!r}, {has} repairs and this one differs",
-                *trail,
-            )
-        if repairable and part.life_distribution is None:
-            cause = "a repairable part needs a failure_rate, fit, mtbf, life or board instead"
-            raise Mistake(
-                cause, *trail, "reliability" if part.unreliability is None else "unreliability"
-            )
-    for s, each in enumerate(spec.subsystems):
-        if not repairable and (each.crews != 1 or each.crew_uses):
-            key = "crew_uses" if each.crew_uses else "crews"
-            raise Mistake("needs parts with a repair or mttr", "subsystems", s, key)
+def _fixed_availabilities(spec: Statement) -> None:
+    """A unit given by its availability is up independently of the others, and has no rates."""
+    for s, subsystem in enumerate(spec.subsystems):
+        if not any(part.has_fixed_availability for part in subsystem.parts):
+            continue
+        if spec.measured_by != "availability":
+            cause = f"{subsystem.name!r} is given by its availability, so that is the measure"
+            raise Mistake(cause, "measure")
         barred = {
-            "redundancy": "mixed" in each.redundancy and "is active, cold or warm, not mixed",
-            "mixing": each.mixing and spec.demand is None and "cannot mix parts",
-            "coverage": each.coverage and "takes no coverage",
-            "switch": each.switch != 1 and "takes no switch",
+            "redundancy": subsystem.redundancy != ["active"],
+            "common_cause": subsystem.common_cause,
+            "crews": subsystem.stated_crews not in (None, 1),
+            "crew_uses": subsystem.crew_uses,
+            "test_interval": subsystem.tested,
         }
-        for field, rule in barred.items():
-            if repairable and rule:
-                raise Mistake(f"a repairable subsystem {rule}", "subsystems", s, field)
-    if not repairable and spec.measured_by != "reliability":
-        raise Mistake(f"{spec.measure} needs parts with a repair or mttr", "measure")
-    for block, trail in spec.members() if repairable else ():
-        if isinstance(block, Block) and block.negated is not None:
-            raise Mistake("`not` is not modelled with repairs", *trail)
-    if repairable and spec.measure == "reliability":
-        _series_only(spec, "the reliability over a mission with repairs")
+        for key in (key for key, stated in barred.items() if stated):
+            cause = "needs an mtbf and an mttr: units given by their availability are active"
+            raise Mistake(
+                f"{cause} and independent, with repairs of their own", "subsystems", s, key
+            )
 
 
-def _series_only(spec: Statement, what: str) -> None:
+def _not_modelled(spec: Statement) -> None:
+    if spec.phases:
+        raise Mistake("is not modelled", "phases")
+    for part, trail in spec.placed_parts():
+        if isinstance(part.capacity, list):
+            raise Mistake("several levels are not modelled", *trail, "capacity")
+        if part.units is not None:
+            raise Mistake("a part's own count is not modelled", *trail, "units")
+
+
+def check_series(spec: Statement, what: str) -> None:
     for block, trail in spec.members():
         if isinstance(block, Block) and (block.negated or block.needed < len(block.children)):
             raise Mistake(f"{what} is modelled for series systems only", *trail)
@@ -80,7 +75,7 @@ def _demand(spec: Statement) -> None:
         raise Mistake("needs a level above 0 that has a share above 0", "demand")
     if spec.repairable and spec.measured_by != "availability":
         raise Mistake("with a demand and repairs, the measure is availability", "measure")
-    _series_only(spec, "a demand")
+    check_series(spec, "a demand")
     for s, each in enumerate(spec.subsystems):
         barred = {
             "required": each.required != 1 and "the demand says how many units are needed",
@@ -94,4 +89,4 @@ def _demand(spec: Statement) -> None:
                 raise Mistake(f"with a demand, {rule}", "subsystems", s, field)
 
 
-CHECKS = (_repairs, _shocks, _demand)
+CHECKS = (_not_modelled, _fixed_availabilities, _shocks, _demand)

@@ -21,12 +21,12 @@ _DESCRIPTIONS = {
     "structure": "How the subsystems are joined. By default they are all in series.",
     "blocks": "Named blocks, for use in `structure` and in each other. They are shared.",
     "labels": "What subsystems and blocks are, in words, for the report.",
-    "directed": "Whether links run only from their first junction to their second.",
-    "junctions": "The junctions that can fail, as the subsystems of the same names.",
+    "directed": "Whether links run only from their first node to their second.",
+    "junctions": "The nodes that can fail, as the subsystems of the same names.",
     "units": "How many units are fitted: a number, or {min, max}.",
-    "required": "How many units must work.",
+    "required": "The k of k-out-of-n: how many units must work. A list lets the solver choose.",
     "redundancy": "active, cold, warm or mixed; a list lets the solver choose.",
-    "switch": "Standby only: the chance that the switch works; or its rate, if it ages.",
+    "switch": "Standby only: the probability that the switch works; or its rate, if it ages.",
     "common_cause": "The beta factor: the share of a part's rate that fails all its units at once.",
     "error_factor": "The rate is lognormal: its 95th percentile over its median.",
     "observed": "Field data in place of a rate: failures, in so many unit hours.",
@@ -34,7 +34,7 @@ _DESCRIPTIONS = {
     "demand": "What the system must deliver: a level, or levels with their shares of the time.",
     "capacity": "What a working unit delivers.",
     "crew_uses": "What one crew uses of each resource.",
-    "coverage": "The chance that the 1st, 2nd... unit failure is survived; the last repeats.",
+    "coverage": "The probability that the 1st, 2nd... unit failure is survived; the last repeats.",
     "dormancy": "Warm standby only: a spare's share of the failure rate.",
     "mixing": "Whether different parts may be fitted side by side: if active, or `always`.",
     "crews": "How many units can be under repair at once: a number, or {min, max}.",
@@ -43,6 +43,15 @@ _DESCRIPTIONS = {
     "mtbf": "The mean of an exponential life, in hours or with a unit.",
     "mttr": "The mean of an exponential repair, in hours or with a unit.",
     "uses": "What one unit uses of each resource.",
+    "availability": "The probability of being up, in the long run.",
+    "test_interval": "The time between proof tests; a list lets the solver choose.",
+    "diagnostic_coverage": "The share of failures that is detected at once.",
+    "spurious_rate": "The rate of safe failures, which trip the function.",
+    "test_uses": "What one proof test of one unit uses of each resource.",
+    "repair_uses": "What one repair uses of each resource.",
+    "downtime_uses": "What an hour of the system's downtime uses of each resource.",
+    "phases": "The consecutive phases of the mission, each with its own needs.",
+    "stress": "How fast units age in the phase: one factor, or a factor by subsystem.",
     "params": "Numbers for the usage formulas.",
 }
 #: The fields whose numbers may carry a unit of time or rate.
@@ -57,6 +66,9 @@ _WITH_UNIT = (
     "value",
     "mttff",
     "hours",
+    "duration",
+    "test_interval",
+    "spurious_rate",
 )
 _DIGITS = r"(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?"
 #: YAML reads an unquoted name such as 010 as a number.
@@ -69,7 +81,7 @@ def json_schema() -> dict[str, Any]:
     pieces = schema["$defs"]
     part, subsystem = pieces["Part"], pieces["Subsystem"]
     fields = subsystem["properties"]
-    inline = {key: value for key, value in part["properties"].items() if key != "name"}
+    inline = {key: value for key, value in part["properties"].items() if key not in fields}
     part["oneOf"] = _one_of(SOURCES)
     # One that gives neither takes its figure from a file, which only a structure can name.
     keys = ("parts", *SOURCES)
@@ -80,12 +92,17 @@ def json_schema() -> dict[str, Any]:
     subsystem["dependentSchemas"] = {"parts": {"properties": dict.fromkeys(inline, False)}}
     fields |= inline
     pieces["Units"]["required"] = ["max"]
-    _also(fields, "units", pieces["Units"]["properties"]["max"])
-    for key in ("redundancy", "coverage"):
+    for counted in (fields, part["properties"]):
+        _also(counted, "units", pieces["Units"]["properties"]["max"])
+    for key in ("redundancy", "coverage", "test_interval"):
         _also(fields, key, fields[key]["items"])
     _allow_files(schema, pieces, {**subsystem, "required": []})
     pieces["Block"]["dependentRequired"] = {"at_least": ["of"], "of": ["at_least"]}
-    pieces["Goal"]["oneOf"] = _one_of(tuple(name for names in TARGETS.values() for name in names))
+    targets = _one_of(tuple(name for names in TARGETS.values() for name in names))
+    pieces["Goal"]["oneOf"] = [*targets, {"not": {"anyOf": targets}}]
+    # Only a price on downtime lets a goal do without a target.
+    targeted = {"properties": {"goal": {"anyOf": targets}}}
+    schema["allOf"] = [{"if": {"not": {"required": ["downtime_uses"]}}, "then": targeted}]
     pieces["Distribution"]["oneOf"] = [
         {
             "properties": {"distribution": {"const": name}},

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from rapjax.errors import WarningNote
 from rapjax.model import lifetimes
 from rapjax.problem import checks
 from rapjax.problem.messages import listed, slip
@@ -23,9 +24,16 @@ def notes_on(problem: Statement) -> Iterator[str]:
             else "every part is given by its reliability"
         )
         yield f"mission_time has no effect: {reason}."
-    sharing = [own for own in problem.subsystems if "crews" not in own.model_fields_set]
-    if problem.simulated and (names := [repr(own.name) for own in sharing if own.units.max > 1]):
-        yield (
+    names = [
+        repr(subsystem.name)
+        for subsystem in problem.subsystems
+        if subsystem.stated_crews is None
+        and subsystem.units.max > 1
+        and not subsystem.tested
+        and subsystem.parts[0].repair_distribution is not None
+    ]
+    if problem.simulated and names:
+        yield WarningNote(
             f"Within {'each of ' * (len(names) > 1)}{listed(names)}, the units share one repair "
             "crew, the default. Handbook formulas assume a crew for each unit; set `crews` to say "
             "how many there are."
@@ -57,7 +65,7 @@ def _on_rates(problem: Statement) -> Iterator[str]:
             ("fit", False): "in failures per billion hours, and these look like rates per hour",
         }.get((key, high), {"failure_rate": "per hour", "fit": "per billion hours"}.get(key))
         size = "high" if high != (key == "mtbf") else "low"
-        yield (
+        yield WarningNote(
             f"Warning: the {key} of {listed(names)} is implausibly {size}. With no unit it is "
             f"{advice or 'in hours'}."
         )

@@ -1,7 +1,8 @@
 """A part: how it fails, how it is repaired, and what it uses."""
 
 import math
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, Tag, model_validator
 
@@ -21,7 +22,9 @@ from rapjax.problem.fields import (
     Spec,
     keys_of,
 )
+from rapjax.problem.levels import Capacity, distribution_of
 from rapjax.problem.messages import Mistake
+from rapjax.problem.shapes import Units, as_unit_range
 
 SOURCES = (
     "reliability",
@@ -32,6 +35,8 @@ SOURCES = (
     "life",
     "board",
     "observed",
+    "availability",
+    "unavailability",
 )
 
 
@@ -104,12 +109,31 @@ class Part(Spec):
     life: Distribution | None = None
     board: Board | None = None
     observed: Observed | None = None
+    #: The fixed probability that a unit is up, with repairs of its own.
+    availability: Probability | None = None
+    unavailability: Probability | None = None
     error_factor: Annotated[Number, Field(ge=1, le=1000)] = 1.0
-    capacity: Positive | None = None
+    capacity: Capacity | None = None
+    #: Bounds on the count of this part alone, in a subsystem that mixes parts.
+    units: Units | None = None
     repair: Distribution | None = None
     mttr: Hours | None = None
+    #: The share of its failures that is detected at once, and not only by a proof test.
+    diagnostic_coverage: Probability = 0.0
+    #: Its rate of safe failures.
+    spurious_rate: Rate | None = None
     uses: dict[Name, NonNegative] = Field(default_factory=dict)
+    #: What one proof test, and one repair, of one unit use.
+    test_uses: dict[Name, NonNegative] = Field(default_factory=dict)
+    repair_uses: dict[Name, NonNegative] = Field(default_factory=dict)
     params: dict[Name, Number] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_units(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or data.get("units") is None:
+            return data
+        return {**data, "units": as_unit_range(data["units"], 0)}
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -126,10 +150,33 @@ class Part(Spec):
         if self.error_factor > 1 and (varying or isinstance(self.reliability, Range)):
             what = "a life that is not exponential" if varying else "a range of reliabilities"
             raise Mistake(f"is not modelled for {what}", "error_factor")
-        if self.uncertain and self.repair_distribution is not None:
-            key = "observed" if self.observed else "error_factor"
-            raise Mistake("an uncertain rate is not modelled with repairs", key)
+        if self.has_fixed_availability:
+            for key in ("repair", "mttr", "error_factor"):
+                if getattr(self, key) != type(self).model_fields[key].default:
+                    raise Mistake(f"has no effect beside {given[0]}; remove one of them", key)
+        if self.units is not None and self.units.min > self.units.max:
+            raise Mistake(f"min {self.units.min} is above max {self.units.max}", "units", "min")
+        if isinstance(self.capacity, list):
+            for i, state in enumerate(self.capacity):
+                if state.level == 0:
+                    cause = "must be above 0: these are the levels of a unit that works"
+                    raise Mistake(cause, "capacity", i, "level")
+            if not self.capacity_states:
+                raise Mistake("needs a level with a share above 0", "capacity")
         return self
+
+    @property
+    def has_fixed_availability(self) -> bool:
+        return self.availability is not None or self.unavailability is not None
+
+    @property
+    def repaired(self) -> bool:
+        return self.has_fixed_availability or self.repair is not None or self.mttr is not None
+
+    @property
+    def capacity_states(self) -> dict[float, float]:
+        """Each level that a working unit may deliver, with its probability."""
+        return distribution_of(self.capacity)
 
     @property
     def uncertain(self) -> bool:
@@ -137,7 +184,7 @@ class Part(Spec):
 
     @property
     def life_distribution(self) -> LifeDistribution | None:
-        """None for a part given by its reliability or unreliability alone."""
+        """None for a part given by a probability alone."""
         if self.life is not None:
             return self.life.law
         if self.observed is not None:

@@ -22,7 +22,7 @@ class Problem(Statement):
         return self
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Problem) and vars(self) == vars(other)
+        return isinstance(other, Problem) and self.identity() == other.identity()
 
     @property
     def notes(self) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from rapjax.problem.fields import (
     AnyCase,
@@ -11,17 +11,20 @@ from rapjax.problem.fields import (
     Hours,
     Name,
     NonNegative,
-    Positive,
     Probability,
     Rate,
     Spec,
 )
+from rapjax.problem.levels import Demand, distribution_of
 from rapjax.problem.messages import Mistake, Trail
 from rapjax.problem.part import Part
+from rapjax.problem.phases import Phase
 from rapjax.problem.structure import Block, Structure, members
 from rapjax.problem.subsystem import Subsystem
 
 Measure = Literal["reliability", "availability", "mttff"]
+#: The resource that the parts' safe failures add up to, in trips per hour.
+SPURIOUS_RATE = "spurious_rate"
 
 
 class Goal(Spec):
@@ -55,19 +58,6 @@ class Shock(Spec):
         return Subsystem.model_validate({"name": self.name, **source})
 
 
-class Level(Spec):
-    level: NonNegative
-    share: NonNegative = 1.0
-
-
-_BY_LENGTH = Discriminator(lambda value: "[]" if isinstance(value, list | tuple) else "scalar")
-Demand = Annotated[
-    Annotated[Positive, Tag("scalar")]
-    | Annotated[list[Level], Field(min_length=1, max_length=200), Tag("[]")],
-    _BY_LENGTH,
-]
-
-
 class Statement(Spec):
     """A problem's fields, each sound by itself. `Problem` adds the rules that tie them together."""
 
@@ -81,6 +71,9 @@ class Statement(Spec):
     blocks: dict[Name, Structure] = Field(default_factory=dict)
     shocks: list[Shock] = Field(default_factory=list)
     demand: Demand | None = None
+    phases: list[Phase] = Field(default_factory=list)
+    #: What an hour of the system's downtime uses.
+    downtime_uses: dict[Name, NonNegative] = Field(default_factory=dict)
     #: What subsystems and blocks are, in words.
     labels: dict[Name, str] = Field(default_factory=dict)
     subsystems: list[Subsystem] = Field(min_length=1)
@@ -98,28 +91,32 @@ class Statement(Spec):
 
     @property
     def resources(self) -> tuple[str, ...]:
-        used = [name for part in self.parts for name in part.uses]
+        parts = self.parts
+        used = [name for part in parts for name in part.uses]
         crews = [name for subsystem in self.subsystems for name in subsystem.crew_uses]
-        return tuple(dict.fromkeys([*used, *self.usage, *crews]))
+        upkeep = [name for part in parts for name in (*part.test_uses, *part.repair_uses)]
+        upkeep += self.downtime_uses
+        upkeep += [SPURIOUS_RATE] * any(part.spurious_rate is not None for part in parts)
+        return tuple(dict.fromkeys([*used, *self.usage, *crews, *upkeep]))
 
     @property
     def levels(self) -> dict[float, float]:
-        """Each level of the demand, with its share of 1; none if there is no demand."""
-        if not isinstance(self.demand, list):
-            return {} if self.demand is None else {self.demand: 1.0}
-        total, found = sum(own.share for own in self.demand), dict[float, float]()
-        for own in filter(lambda own: own.share, self.demand):
-            found[own.level] = found.get(own.level, 0) + own.share / total
-        return found
+        """Each level of the demand, with its probability; none if there is no demand."""
+        return distribution_of(self.demand)
 
     @property
     def repairable(self) -> bool:
-        return self.subsystems[0].parts[0].repair_distribution is not None
+        return self.subsystems[0].repaired
 
     @property
     def simulated(self) -> bool:
-        """Whether its options come from an archive. Against a demand, repairs need none."""
-        return self.repairable and self.demand is None
+        """Whether its option tables come from the models of repair.
+
+        Against a demand, and with fixed availabilities, units are independent and need none.
+        """
+        if not self.repairable or self.demand is not None:
+            return False
+        return not all(part.has_fixed_availability for part in self.parts)
 
     @property
     def measured_by(self) -> Measure:
@@ -139,3 +136,14 @@ class Statement(Spec):
     def to_dict(self) -> dict[str, Any]:
         """The problem as plain data, which `load` reads back."""
         return self.model_dump(mode="json", exclude_defaults=True)
+
+    def identity(self) -> dict[str, Any]:
+        """`to_dict` without a stated default crew, which changes a warning but no figure.
+
+        Problems with one identity have the same answers, so they can share a checkpoint.
+        """
+        data = self.to_dict()
+        for subsystem, entry in zip(self.subsystems, data["subsystems"], strict=True):
+            if subsystem.stated_crews == 1 and not subsystem.tested:
+                del entry["crews"]
+        return data

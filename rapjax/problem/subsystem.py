@@ -1,16 +1,24 @@
 """A subsystem: a group of units, of which so many must work."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    Tag,
+    TypeAdapter,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from rapjax.model.redundancy import MODELS, STRATEGIES
 from rapjax.problem.fields import (
     BY_SHAPE,
     AnyCase,
-    Count,
     Fit,
     Flag,
     Hours,
@@ -26,6 +34,7 @@ from rapjax.problem.fields import (
 )
 from rapjax.problem.messages import Mistake
 from rapjax.problem.part import Part, Range
+from rapjax.problem.shapes import LIST_OR_SCALAR, Units, as_list, as_unit_range
 
 if TYPE_CHECKING:
     Strategy = str
@@ -33,9 +42,11 @@ else:
     Strategy = Literal[STRATEGIES]
 
 
-class Units(Spec):
-    min: Count
-    max: Count
+class BetaFactors(Spec):
+    """A beta factor for the failures that stay hidden, and one for those that are detected."""
+
+    hidden: Probability
+    detected: Probability
 
 
 class Crews(Spec):
@@ -66,21 +77,38 @@ Mixing = Annotated[
 Switch = Annotated[
     Annotated[Probability, Tag("scalar")] | Annotated[AgeingSwitch, Tag("{}")], BY_SHAPE
 ]
+Votes = Annotated[
+    Annotated[PositiveCount, Tag("scalar")]
+    | Annotated[list[PositiveCount], Field(min_length=1), Tag("[]")],
+    LIST_OR_SCALAR,
+]
+CrewCount = Annotated[
+    Annotated[PositiveCount, Tag("scalar")] | Annotated[Crews, Tag("{}")], BY_SHAPE
+]
+CommonCause = Annotated[
+    Annotated[Probability, Tag("scalar")] | Annotated[BetaFactors, Tag("{}")], BY_SHAPE
+]
 
 
 class Subsystem(Spec):
+    """A k-out-of-n group of units.
+
+    A key that may be written in several shapes is kept as `stated_KEY`, and read through
+    properties that each have one type.
+    """
+
     name: Name
-    required: PositiveCount = 1
+    stated_required: Votes = Field(default=1, alias="required")
     units: Units
     redundancy: list[Annotated[Strategy, AnyCase]] = Field(default=["active"], min_length=1)
     switch: Switch = 1.0
     coverage: list[Probability] = Field(default_factory=list, fail_fast=True)
     dormancy: Probability | None = None
     mixing: Mixing = False
-    common_cause: Probability | None = None
-    crews: Annotated[
-        Annotated[PositiveCount, Tag("scalar")] | Annotated[Crews, Tag("{}")], BY_SHAPE
-    ] = 1
+    stated_common_cause: CommonCause | None = Field(default=None, alias="common_cause")
+    #: The hours between proof tests. Several make it a decision.
+    test_interval: list[Hours] = Field(default_factory=list)
+    stated_crews: CrewCount | None = Field(default=None, alias="crews")
     crew_uses: dict[Name, NonNegative] = Field(default_factory=dict)
     parts: list[Part] = Field(min_length=1)
 
@@ -98,19 +126,14 @@ class Subsystem(Spec):
             raise Mistake(
                 "belongs to a part: move it into each entry of `parts`", next(iter(inline))
             )
-        units = data.get("units", data.get("required", 1))
-        if isinstance(units, Mapping):
-            data["units"] = {"min": data.get("required", 1), **units}
-        elif isinstance(units, list | tuple):
-            raise Mistake("give one number, or a range as {min: 1, max: 4}", "units")
-        elif not isinstance(units, Units):
-            data["units"] = {"min": units, "max": units}
+        fewest, most = _extreme_votes(data.get("required", 1))
+        data["units"] = as_unit_range(data.get("units", most), fewest)
         return data
 
-    @field_validator("redundancy", "coverage", mode="before")
+    @field_validator("redundancy", "coverage", "test_interval", mode="before")
     @classmethod
     def _as_list(cls, value: Any) -> Any:
-        return value if isinstance(value, list | tuple) else [value]
+        return as_list(value)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -119,11 +142,55 @@ class Subsystem(Spec):
             raise unmodelled
         return self
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """As pydantic's, but `update` takes the keys of the problem format."""
+        names = {field.alias: name for name, field in type(self).model_fields.items()}
+        changes = {names.get(key, key): value for key, value in (update or {}).items()}
+        return super().model_copy(update=changes, deep=deep)
+
+    @property
+    def votes(self) -> list[int]:
+        """Each k that the k-out-of-n group may have. Several make it a decision."""
+        return list(as_list(self.stated_required))
+
+    @property
+    def required(self) -> int:
+        """How many units must work: the least of the votes, if that is a decision."""
+        return min(self.votes)
+
+    @property
+    def beta_factors(self) -> tuple[float, float]:
+        """Of hidden failures, and of detected ones."""
+        stated = self.stated_common_cause
+        if isinstance(stated, BetaFactors):
+            return stated.hidden, stated.detected
+        return stated or 0.0, stated or 0.0
+
+    @property
+    def common_cause(self) -> float | None:
+        """The beta factor, or the larger of two; None if the problem states none."""
+        return None if self.stated_common_cause is None else max(self.beta_factors)
+
+    @property
+    def crews(self) -> int | Crews:
+        """By default one crew, or one for each unit of a tested subsystem."""
+        return self.stated_crews or (self.units.max if self.tested else 1)
+
+    @property
+    def tested(self) -> bool:
+        return bool(self.test_interval)
+
+    @property
+    def repaired(self) -> bool:
+        """A tested subsystem counts as repaired, instantly if it has no repair time."""
+        return self.tested or self.parts[0].repaired
+
     @property
     def fixed(self) -> bool:
         """Whether there is only one way to fit it."""
         alone = len(self.parts) == len(self.redundancy) == 1 and self.units.min == self.units.max
         alone = alone and len(self.allotments(self.redundancy[0], self.units.max)) == 1
+        alone = alone and len(self.votes) == 1 and len(self.test_interval) <= 1
         return alone and not isinstance(self.parts[0].reliability, Range)
 
     def allots(self, strategy: str) -> str | None:
@@ -164,7 +231,6 @@ class Subsystem(Spec):
             | {"warm standby": warm, "several required units that wear out": several and lives},
             ("common_cause", "a common cause", bool(self.common_cause)): {
                 "a fixed life": "fixed" in lives,
-                "repairs": self.parts[0].repair_distribution,
                 "gamma or lognormal lives in warm standby, or in standby with several required": (
                     lives - {"weibull"} and (warm or (several and "cold" in self.redundancy))
                 ),
@@ -181,15 +247,37 @@ class Subsystem(Spec):
         return len(self.parts) > 1 and any(self.mixing in MODELS[s].mixes for s in strategies)
 
 
+def _extreme_votes(required: Any) -> tuple[Any, Any]:
+    """The least and the most of `required` as it was written, which `units` defaults to."""
+    if not isinstance(required, list | tuple):
+        return required, required
+    try:
+        votes = _vote_reader().validate_python(required)
+    except ValidationError:
+        return 1, 1  # The field `required` reports the mistake, at its own place.
+    return min(votes), max(votes)
+
+
+@cache
+def _vote_reader() -> TypeAdapter[Any]:
+    return TypeAdapter(Votes)
+
+
 def _check(spec: Subsystem) -> None:
     low, high, strategies = spec.units.min, spec.units.max, spec.redundancy
-    if spec.required > high:
-        place = "required" if "required" in spec.model_fields_set else "units"
-        raise Mistake(f"required {spec.required} is above max units {high}", place)
+    if max(spec.votes) > high:
+        place = "required" if "stated_required" in spec.model_fields_set else "units"
+        raise Mistake(f"required {max(spec.votes)} is above max units {high}", place)
     if low > high:
         raise Mistake(f"min {low} is above max {high}", "units", "min")
-    if len(set(strategies)) < len(strategies):
-        raise Mistake(f"{Counter(strategies).most_common()[0][0]} is listed twice", "redundancy")
+    choices: dict[str, Sequence[object]] = {
+        "redundancy": strategies,
+        "required": spec.votes,
+        "test_interval": spec.test_interval,
+    }
+    for key, listed in choices.items():
+        if len(set(listed)) < len(listed):
+            raise Mistake(f"{Counter(listed).most_common()[0][0]} is listed twice", key)
     if "warm" in strategies and spec.dormancy is None:
         raise Mistake("warm standby needs a dormancy, from 0 (cold) to 1 (hot)", "redundancy")
     if "warm" not in strategies and spec.dormancy is not None:

@@ -19,7 +19,7 @@ class MultiStateSubsystem(SubsystemModel):
 
     @property
     def capacities(self) -> list[float]:
-        return [part.capacity or 0.0 for part in self.spec.parts]
+        return [max(part.capacity_states) for part in self.spec.parts]
 
     def unit(self, p: int, reliability: Operand = None, t: Operand = None) -> Probabilities:
         """With repairs, each unit has a crew of its own, so only the means matter."""

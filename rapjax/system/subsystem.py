@@ -109,6 +109,10 @@ class SubsystemModel:
             return lifetimes.survival(law, (self.mission_time or 0.0) if t is None else t)
         if part.unreliability is not None:
             chance = Probabilities(1 - part.unreliability, part.unreliability)
+        elif part.unavailability is not None:
+            chance = Probabilities(1 - part.unavailability, part.unavailability)
+        elif part.availability is not None:
+            chance = Probabilities(part.availability, 1 - part.availability)
         else:
             if reliability is None:
                 reliability = self.ranges[p][1] if p in self.ranges else part.reliability

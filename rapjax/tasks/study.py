@@ -80,7 +80,7 @@ class Pending:
             maker = {"revision": [variant.algorithm.revision for variant in chosen]}
             self.job.checkpoint = Checkpoint(
                 Path(options.checkpoint),
-                self.settings | {"problem": system.problem.to_dict()},
+                self.settings | {"problem": system.problem.identity()},
                 maker | {"jax": jax.__version__, "platform": device.platform},
             )
 

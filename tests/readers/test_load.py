@@ -19,8 +19,7 @@ def small(**fields):
 @pytest.mark.parametrize("name", catalogue())
 def test_catalogue_entries_load_cleanly_and_round_trip(name, tmp_path):
     problem = load(name)
-    of_the_crew = ["share one repair crew" in note for note in problem.notes]
-    assert (problem.name, of_the_crew) == (name, [True] * (name == "pump_station"))
+    assert (problem.name, problem.notes) == (name, [])
     assert load(json.loads(json.dumps(problem.to_dict()))) == problem
     assert load(problem.model_dump()) == problem
     (tmp_path / "starter.yaml").write_text(builtin.text(name), encoding="utf-8")

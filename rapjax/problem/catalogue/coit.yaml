@@ -1,4 +1,4 @@
-# The 14-subsystem standby problem of Coit (2003), with mixed standby as a further choice.
+# The 14-subsystem standby problem of Coit (2003), with mixed standby as a further choice (unverified data).
 # The figures were recalled, not read from the source. They are confirmed only by reproducing the
 # optima recalled with them: a reliability of 0.99234 here.
 name: coit

@@ -1,4 +1,4 @@
-# Levitin's four-subsystem plant, which must meet a demand at the least cost.
+# Levitin's four-subsystem plant, which must meet a demand at the least cost (unverified data).
 # The figures were recalled, not read from the source. They are confirmed only by reproducing the
 # optima recalled with them: a cost of 8.18, or 8.328 without mixing.
 name: lev4

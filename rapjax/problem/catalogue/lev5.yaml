@@ -1,4 +1,4 @@
-# Levitin's five-subsystem coal feed of a power station, against a demand.
+# Levitin's five-subsystem coal feed of a power station, against a demand (unverified data).
 # The figures were recalled, not read from the source. They are confirmed only by reproducing the
 # optima recalled with them: a cost of 15.87, or 17.05 without mixing.
 name: lev5

@@ -5,6 +5,7 @@ limits: {cost: 360, weight: 11}
 subsystems:
   - name: screen
     units: {max: 3}
+    crews: 1
     redundancy: [active, cold]
     parts:
       - name: bar
@@ -18,6 +19,7 @@ subsystems:
   - name: pump
     required: 2
     units: {max: 4}
+    crews: 1
     redundancy: [active, cold]
     parts:
       - name: end_suction
@@ -34,6 +36,7 @@ subsystems:
         uses: {cost: 62, weight: 0.8}
   - name: drive
     units: {max: 3}
+    crews: 1
     redundancy: [active, cold]
     parts:
       - name: soft_starter
@@ -46,6 +49,7 @@ subsystems:
         uses: {cost: 36, weight: 0.5}
   - name: transformer
     units: {max: 2}
+    crews: 1
     redundancy: [active, cold]
     parts:
       - name: oil
@@ -58,6 +62,7 @@ subsystems:
         uses: {cost: 70, weight: 2.0}
   - name: valve
     units: {max: 3}
+    crews: 1
     parts:
       - name: gate
         life: {distribution: weibull, shape: 2.2, scale: 15000}
