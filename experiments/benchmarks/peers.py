@@ -55,11 +55,11 @@ class Tables:
 
     def __init__(self, name: str, resources: list[int]):
         import rapjax
-        from rapjax.algorithms.genome.genome import Genome
+        from rapjax.algorithms.genome.genome import Blueprint, Genome
         from rapjax.system.system import System
 
         system = System.of(rapjax.load(name))
-        genome = Genome(system, resources)
+        genome = Genome(Blueprint.of(system, resources))
         self.size, self.limits = len(genome.genes), system.formulation.limits[resources]
         self.levels = np.array([gene.levels for gene in genome.genes])
         self.strides = np.zeros((len(system.subsystems), self.size), dtype=int)

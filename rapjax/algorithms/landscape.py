@@ -12,7 +12,7 @@ from jaxtyping import Array
 from rapjax.algorithms.base import KINDS, Genes, Moves, Space
 from rapjax.algorithms.genome import genome as genomes
 from rapjax.algorithms.genome.genes import Gene
-from rapjax.algorithms.genome.genome import Genome, Layout
+from rapjax.algorithms.genome.genome import Blueprint, Genome, Layout
 from rapjax.algorithms.genome.tabled import Tabled
 from rapjax.model.arrays import Numbers
 from rapjax.model.structure import Structure
@@ -76,8 +76,8 @@ class Encoded(NamedTuple):
 def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     """For the system's own goal or, given some resources, for its loss against those."""
     resources = system.formulation.relevant(objectives)
-    key = system.subsystems, system.structure, tuple(resources)
-    genome = sharing.once("genomes", key, lambda: Genome(system, resources), most=4)
+    key = Blueprint.of(system, resources)
+    genome = sharing.once("genomes", key, lambda: Genome(key), most=4)
     # Half the slack, so that what fits here still fits when it is scored afresh.
     most = np.array(
         [system.formulation.target, *(system.formulation.limits[resources] * (1 + SLACK / 2))]
@@ -88,7 +88,7 @@ def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     else:
         aims = (1 + resources.index(system.formulation.minimise),)
     most = most[constraints]
-    data = genome.data | {"most": most, "scale": 1 / np.where(most > 0, most, 1.0)}
+    data = genome.data(system.measure) | {"most": most, "scale": 1 / np.where(most > 0, most, 1.0)}
     tables = [member for member in genome.members if isinstance(member, Tabled)]
     plain = system.structure.is_series or len(tables) < len(genome.members)
     if genome.genes and len(constraints) and not (plain or objectives):

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from rapjax.algorithms.genome.genome import Genome, figures
+from rapjax.algorithms.genome.genome import Blueprint, Genome, figures
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers, floats
 from rapjax.readers.load import Source
@@ -22,7 +22,7 @@ class Objective:
 
     def __init__(self, problem: Source, simulation: dict[str, Any] | None = None) -> None:
         self._system = prepare(problem, simulation)
-        self._genome = Genome(self._system, range(len(self._system.resources)))
+        self._genome = Genome(Blueprint.of(self._system, range(len(self._system.resources))))
         self.resources, self.limits = self._system.resources, self._system.formulation.limits
         self.size = len(self._genome.genes)
         #: How many values each gene has; 0 if it is continuous.
@@ -49,7 +49,7 @@ class Objective:
         return genes.reshape(int(np.prod(genes.shape[:-1])), self.size).T
 
     def _figures(self, genes: Numbers) -> jax.Array:
-        data = jax.tree.map(jnp.asarray, self._genome.data)
+        data = jax.tree.map(jnp.asarray, self._genome.data(self._system.measure))
         loss, uses = figures(self._genome.layout, data, self._columns(genes))
         return jnp.stack([loss, *uses]).reshape(1 + len(uses), *jnp.shape(genes)[:-1])
 

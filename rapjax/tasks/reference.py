@@ -1,5 +1,6 @@
 """What the runs of a search are measured against: the proven optimum, or the exact front."""
 
+import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -19,10 +20,17 @@ from rapjax.tasks.solve import proof_fields
 
 def reference(system: System, objectives: Sequence[int], seconds: float) -> dict[str, Any]:
     """`status` as for `solve`; the best `objective` known, its `floor` and `bound`; a `front`."""
-    # A repairable problem's proof is of its archive, which other settings would change.
-    tables = [table.down.tobytes() for table in system.tables] if system.problem.simulated else []
-    key = system.problem.model_dump_json(), tuple(objectives), min(seconds, clock.left()), *tables
+    key = _identity(system), tuple(objectives), min(seconds, clock.left())
     return sharing.once("proofs", key, lambda: _awaited(system, objectives, seconds), most=1000)
+
+
+def _identity(system: System) -> tuple[str, bytes]:
+    """The problem, and any simulated option tables, which other settings would have changed."""
+    digest = hashlib.sha256(system.measure.weights.tobytes())
+    for table in system.tables if system.problem.simulated else ():
+        for column in (table.up, table.down, table.uses):
+            digest.update(column.tobytes())
+    return system.problem.model_dump_json(), digest.digest()
 
 
 def begin(problem: Problem, seconds: float) -> None:

@@ -19,9 +19,9 @@ from rapjax.model.redundancy import MODELS, STRATEGIES, dependence, failures
 from rapjax.model.redundancy.base import Rules, Units
 from rapjax.problem import formula
 from rapjax.runtime.fusion import optimization_barrier
+from rapjax.system.measure import Measure
 from rapjax.system.options import Choices
 from rapjax.system.subsystem import SubsystemModel
-from rapjax.system.system import System
 
 _SHARE_LEVELS = 64
 
@@ -48,16 +48,18 @@ class _Slot(NamedTuple):
 class Direct:
     """One subsystem: its form, its genes and its numbers."""
 
-    def __init__(self, system: System, i: int, resources: Sequence[int]) -> None:
-        self.subsystem = subsystem = system.subsystems[i]
+    def __init__(
+        self, subsystem: SubsystemModel, measure: type[Measure], resources: Sequence[int]
+    ) -> None:
+        self.subsystem = subsystem
         spec, parts = subsystem.spec, range(len(subsystem.spec.parts))
-        _check(system, subsystem)
+        _check(measure, subsystem)
         counts = np.arange(spec.units.max + 1)
         alone = [[counts * (p == part) for p in parts] for part in parts]
         for own in alone:
             subsystem.checked_uses(Choices.discrete(0 * counts, np.array(own).T, 0 * counts))
         self.terms: list[Operand] = []
-        formulas = tuple(self._hoist(subsystem, system.resources[k]) for k in resources)
+        formulas = tuple(self._hoist(subsystem, subsystem.resources[k]) for k in resources)
         # A spare that cannot fail is a cold one.
         strategies = tuple(
             "cold" if s == "warm" and not spec.dormancy else s for s in spec.redundancy
@@ -147,11 +149,11 @@ class Direct:
         return jax.tree.map(lambda *rows: np.stack(rows), *(member.numbers for member in members))
 
 
-def _check(system: System, subsystem: SubsystemModel) -> None:
+def _check(measure: type[Measure], subsystem: SubsystemModel) -> None:
     """Refuse what only a table can hold."""
     spec = subsystem.spec
     needs_table = {
-        "a demand": not system.measure.scalar,
+        "a demand": not measure.scalar,
         "uncertain rates": subsystem.spreads,
         "mixed standby": "mixed" in spec.redundancy,
         "unlike parts in standby": "cold" in spec.redundancy and spec.mixes("cold"),

@@ -1,7 +1,7 @@
 """The whole system as a function of its genes."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import jax.numpy as jnp
 import numpy as np
@@ -14,6 +14,7 @@ from rapjax.model.bdd import UP
 from rapjax.model.structure import Structure, probability
 from rapjax.system.measure import Measure
 from rapjax.system.options import Choices
+from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
 
 #: Up to this many subsystems, sums over them are written out.
@@ -39,36 +40,48 @@ class Layout(NamedTuple):
         return sorted(i for group in self.groups if group.genes for i in group.subsystems)
 
 
+class Blueprint(NamedTuple):
+    """All that a `Genome` is made from, and therefore the key under which a sweep shares it."""
+
+    subsystems: tuple[SubsystemModel, ...]
+    structure: Structure
+    measure: type[Measure]
+    #: The indices of the resources whose use is to be computed.
+    resources: tuple[int, ...]
+
+    @classmethod
+    def of(cls, system: System, resources: Sequence[int]) -> Self:
+        return cls(system.subsystems, system.structure, type(system.measure), tuple(resources))
+
+
 class Genome:
-    """Maps genes to designs, and holds what `figures` needs to score them.
+    """Maps genes to designs, and holds the tables that `figures` needs to score them."""
 
-    `resources` are the indices of those to be computed.
-    """
-
-    def __init__(self, system: System, resources: Sequence[int]) -> None:
-        self.system, self.resources = system, list(resources)
+    def __init__(self, blueprint: Blueprint) -> None:
+        subsystems, structure, measure, resources = blueprint
+        self.resources = list(resources)
         self.members = [
-            tabled.Tabled(system, i, resources)
-            if subsystem.tabled
-            else direct.Direct(system, i, resources)
-            for i, subsystem in enumerate(system.subsystems)
+            (tabled.Tabled if subsystem.tabled else direct.Direct)(subsystem, measure, resources)
+            for subsystem in subsystems
         ]
         by_form: dict[tabled.Form | direct.Form, list[int]] = {}
         for i, member in enumerate(self.members):
             by_form.setdefault(member.form, []).append(i)
         groups = [
-            Group(f, tuple(own), len(self.members[own[0]].genes)) for f, own in by_form.items()
+            Group(form, tuple(indices), len(self.members[indices[0]].genes))
+            for form, indices in by_form.items()
         ]
-        self.layout = Layout(tuple(groups), system.structure, type(system.measure))
+        self.layout = Layout(tuple(groups), structure, measure)
         places = [(i, j) for group in groups for j in range(group.genes) for i in group.subsystems]
         self.genes: list[Gene] = [self.members[i].genes[j] for i, j in places]
         #: The subsystem of each gene.
         self.owner = np.array([i for i, _ in places], dtype=np.int32)
-        members: list[list[Any]] = [[self.members[i] for i in group.subsystems] for group in groups]
-        self.data = {
-            "groups": [own[0].data(own) for own in members],
-            "weights": system.measure.weights,
-        }
+        grouped: list[list[Any]] = [[self.members[i] for i in group.subsystems] for group in groups]
+        self._tables = [members[0].data(members) for members in grouped]
+
+    def data(self, measure: Measure) -> dict[str, Any]:
+        """The numbers that `figures` reads. Problems that share a genome may differ in weights."""
+        return {"groups": self._tables, "weights": measure.weights}
 
     def tunable(self, k: int) -> bool:
         """Whether the use of `resources[k]` depends on a continuous gene."""

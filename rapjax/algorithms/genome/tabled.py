@@ -16,8 +16,9 @@ from rapjax.model.bdd import UP
 from rapjax.model.dominance import non_dominated
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.redundancy import STRATEGIES
+from rapjax.system.measure import Measure
 from rapjax.system.options import Choices, OptionTable
-from rapjax.system.system import System
+from rapjax.system.subsystem import SubsystemModel
 
 _KINDS = ("strategy", "count", "part")
 
@@ -30,13 +31,11 @@ class Form(NamedTuple):
 class Tabled:
     """One subsystem: its genes, and the table row that each combination of them stands for."""
 
-    def __init__(self, system: System, i: int, resources: Sequence[int]) -> None:
-        spec, self.table, self.resources = (
-            system.subsystems[i].spec,
-            system.subsystems[i].table,
-            list(resources),
-        )
-        self.end = system.measure.end
+    def __init__(
+        self, subsystem: SubsystemModel, measure: type[Measure], resources: Sequence[int]
+    ) -> None:
+        spec, self.table, self.resources = subsystem.spec, subsystem.table, list(resources)
+        self.end = measure.end
         total = self.table.choices.counts.sum(1)
         blocks = [
             np.flatnonzero(
@@ -47,7 +46,7 @@ class Tabled:
         ]
         # The width ignores dominance, so that a change of rate changes no shape.
         width = max(map(len, blocks))
-        if system.subsystems[i].spec.mixes():
+        if spec.mixes():
             blocks = [self._unbeaten(rows) for rows in blocks]
         self.rows = np.concatenate([rows[np.arange(width) * len(rows) // width] for rows in blocks])
         self.sizes = (len(spec.redundancy), spec.units.max - spec.units.min + 1, width)
