@@ -1,14 +1,23 @@
 """The built-in problems. This module imports nothing slow, so that `--help` can list them."""
 
+import hashlib
+import json
 import re
+from collections.abc import Mapping
+from functools import cache
 from itertools import takewhile
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rapjax.errors import InputError, WarningNote, nearest
+
+if TYPE_CHECKING:
+    from rapjax.problem.problem import Problem
 
 CATALOGUE = Path(__file__).with_name("catalogue")
 #: The benchmark suite. A name carries the suite's version, and its problem never changes.
 SUITE = Path(__file__).with_name("suite")
+OPTIMA = SUITE / "optima.json"
 #: The catalogue's problems whose figures were not checked against their sources.
 _UNVERIFIED = ("coit", "lev4", "lev5")
 
@@ -45,6 +54,30 @@ def path(name: object) -> Path | None:
         if name in names():
             return folder / f"{name}.yaml"
     return None
+
+
+class ProvenOptimum(NamedTuple):
+    #: The least unreliability, or the least use of the goal's resource.
+    objective: float
+    #: A design that attains it, as the `design` mapping of a result.
+    design: dict[str, Any]
+
+
+def proven_optimum(problem: "Problem") -> ProvenOptimum | None:
+    """The stored optimum of a problem of the suite; None for any other, or a changed one."""
+    stored = _optima().get(problem.name)
+    if stored is None or stored["digest"] != digest(problem.identity()):
+        return None
+    return ProvenOptimum(stored["objective"], stored["design"])
+
+
+def digest(identity: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+
+
+@cache
+def _optima() -> dict[str, Any]:
+    return json.loads(OPTIMA.read_bytes())
 
 
 def warnings(name: object) -> list[WarningNote]:

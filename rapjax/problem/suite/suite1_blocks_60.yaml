@@ -1,0 +1,65 @@
+# Ten pairs of redundant trains, with 60 subsystems. Generated from the seed 1019.
+name: suite1_blocks_60
+limits: {cost: 240, weight: 240}
+structure: {series: [{parallel: [{series: [b0_0_0, b0_0_1, b0_0_2]}, {series: [b0_1_0, b0_1_1, b0_1_2]}]}, {parallel: [{series: [b1_0_0, b1_0_1, b1_0_2]}, {series: [b1_1_0, b1_1_1, b1_1_2]}]}, {parallel: [{series: [b2_0_0, b2_0_1, b2_0_2]}, {series: [b2_1_0, b2_1_1, b2_1_2]}]}, {parallel: [{series: [b3_0_0, b3_0_1, b3_0_2]}, {series: [b3_1_0, b3_1_1, b3_1_2]}]}, {parallel: [{series: [b4_0_0, b4_0_1, b4_0_2]}, {series: [b4_1_0, b4_1_1, b4_1_2]}]}, {parallel: [{series: [b5_0_0, b5_0_1, b5_0_2]}, {series: [b5_1_0, b5_1_1, b5_1_2]}]}, {parallel: [{series: [b6_0_0, b6_0_1, b6_0_2]}, {series: [b6_1_0, b6_1_1, b6_1_2]}]}, {parallel: [{series: [b7_0_0, b7_0_1, b7_0_2]}, {series: [b7_1_0, b7_1_1, b7_1_2]}]}, {parallel: [{series: [b8_0_0, b8_0_1, b8_0_2]}, {series: [b8_1_0, b8_1_1, b8_1_2]}]}, {parallel: [{series: [b9_0_0, b9_0_1, b9_0_2]}, {series: [b9_1_0, b9_1_1, b9_1_2]}]}]}
+subsystems:
+  - {name: b0_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.87, uses: {cost: 1.65, weight: 2.19}}, {name: B, reliability: 0.91, uses: {cost: 3.49, weight: 1.64}}]}
+  - {name: b0_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.88, uses: {cost: 1.81, weight: 1.3}}, {name: B, reliability: 0.87, uses: {cost: 2.53, weight: 3.02}}]}
+  - {name: b0_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.94, uses: {cost: 1.87, weight: 1.34}}, {name: B, reliability: 0.81, uses: {cost: 1.33, weight: 2.56}}]}
+  - {name: b0_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.95, uses: {cost: 3.8, weight: 3.66}}, {name: B, reliability: 0.88, uses: {cost: 3.9, weight: 1.7}}]}
+  - {name: b0_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.94, uses: {cost: 3.36, weight: 3.19}}, {name: B, reliability: 0.83, uses: {cost: 1.75, weight: 3.99}}]}
+  - {name: b0_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.86, uses: {cost: 3.5, weight: 1.26}}, {name: B, reliability: 0.89, uses: {cost: 3.06, weight: 3.35}}]}
+  - {name: b1_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 3.81, weight: 1.79}}, {name: B, reliability: 0.89, uses: {cost: 3.12, weight: 3.1}}]}
+  - {name: b1_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 1.2, weight: 2.59}}, {name: B, reliability: 0.82, uses: {cost: 2.2, weight: 2.16}}]}
+  - {name: b1_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.95, uses: {cost: 3.14, weight: 3.85}}, {name: B, reliability: 0.91, uses: {cost: 1.55, weight: 3.41}}]}
+  - {name: b1_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.91, uses: {cost: 2.44, weight: 1.98}}, {name: B, reliability: 0.88, uses: {cost: 3.38, weight: 2.88}}]}
+  - {name: b1_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.81, uses: {cost: 1.18, weight: 1.1}}, {name: B, reliability: 0.85, uses: {cost: 3.35, weight: 2.22}}]}
+  - {name: b1_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.87, uses: {cost: 2.57, weight: 1.05}}, {name: B, reliability: 0.84, uses: {cost: 3.46, weight: 2.32}}]}
+  - {name: b2_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.83, uses: {cost: 2.87, weight: 3.13}}, {name: B, reliability: 0.89, uses: {cost: 3.72, weight: 3.84}}]}
+  - {name: b2_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.9, uses: {cost: 2.72, weight: 2.07}}, {name: B, reliability: 0.9, uses: {cost: 2.03, weight: 1.1}}]}
+  - {name: b2_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.86, uses: {cost: 2.79, weight: 3.53}}, {name: B, reliability: 0.95, uses: {cost: 3.96, weight: 2.21}}]}
+  - {name: b2_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.87, uses: {cost: 1.73, weight: 3.59}}, {name: B, reliability: 0.81, uses: {cost: 3.63, weight: 2.37}}]}
+  - {name: b2_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.81, uses: {cost: 3.09, weight: 1.38}}, {name: B, reliability: 0.9, uses: {cost: 1.28, weight: 3.64}}]}
+  - {name: b2_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.88, uses: {cost: 3.25, weight: 3.63}}, {name: B, reliability: 0.87, uses: {cost: 1.36, weight: 2.84}}]}
+  - {name: b3_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.88, uses: {cost: 1.46, weight: 2.67}}, {name: B, reliability: 0.82, uses: {cost: 1.99, weight: 3.8}}]}
+  - {name: b3_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.94, uses: {cost: 3.19, weight: 3.5}}, {name: B, reliability: 0.91, uses: {cost: 1.22, weight: 1.73}}]}
+  - {name: b3_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.93, uses: {cost: 2.12, weight: 3.69}}, {name: B, reliability: 0.83, uses: {cost: 3.57, weight: 2.66}}]}
+  - {name: b3_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.82, uses: {cost: 1.16, weight: 3.01}}, {name: B, reliability: 0.83, uses: {cost: 1.24, weight: 3.3}}]}
+  - {name: b3_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.9, uses: {cost: 2.72, weight: 1.21}}, {name: B, reliability: 0.82, uses: {cost: 1.77, weight: 1.6}}]}
+  - {name: b3_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.84, uses: {cost: 3.89, weight: 1.63}}, {name: B, reliability: 0.86, uses: {cost: 2.94, weight: 2.39}}]}
+  - {name: b4_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.92, uses: {cost: 1.27, weight: 3.64}}, {name: B, reliability: 0.88, uses: {cost: 2.35, weight: 2.36}}]}
+  - {name: b4_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.93, uses: {cost: 2.77, weight: 2.94}}, {name: B, reliability: 0.8, uses: {cost: 3.42, weight: 1.49}}]}
+  - {name: b4_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.95, uses: {cost: 1.86, weight: 1.89}}, {name: B, reliability: 0.86, uses: {cost: 1.78, weight: 3.95}}]}
+  - {name: b4_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.82, uses: {cost: 2.08, weight: 3.88}}, {name: B, reliability: 0.92, uses: {cost: 1.68, weight: 3.83}}]}
+  - {name: b4_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 1.63, weight: 3.45}}, {name: B, reliability: 0.9, uses: {cost: 3.89, weight: 2.85}}]}
+  - {name: b4_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.9, uses: {cost: 3.05, weight: 2.45}}, {name: B, reliability: 0.91, uses: {cost: 1.25, weight: 2.29}}]}
+  - {name: b5_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.82, uses: {cost: 3.08, weight: 1.09}}, {name: B, reliability: 0.86, uses: {cost: 2.22, weight: 1.14}}]}
+  - {name: b5_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 2.7, weight: 1.93}}, {name: B, reliability: 0.8, uses: {cost: 1.03, weight: 1.79}}]}
+  - {name: b5_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 1.82, weight: 2.93}}, {name: B, reliability: 0.86, uses: {cost: 2.82, weight: 1.7}}]}
+  - {name: b5_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.9, uses: {cost: 1.83, weight: 3.48}}, {name: B, reliability: 0.87, uses: {cost: 2.86, weight: 2.98}}]}
+  - {name: b5_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.82, uses: {cost: 3.09, weight: 2.63}}, {name: B, reliability: 0.94, uses: {cost: 3.18, weight: 1.44}}]}
+  - {name: b5_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.93, uses: {cost: 3.66, weight: 1.77}}, {name: B, reliability: 0.94, uses: {cost: 1.7, weight: 2.18}}]}
+  - {name: b6_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.82, uses: {cost: 1.74, weight: 3.26}}, {name: B, reliability: 0.91, uses: {cost: 2.29, weight: 3.69}}]}
+  - {name: b6_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.81, uses: {cost: 1.99, weight: 3.62}}, {name: B, reliability: 0.86, uses: {cost: 1.93, weight: 2.69}}]}
+  - {name: b6_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.93, uses: {cost: 2.7, weight: 1.26}}, {name: B, reliability: 0.85, uses: {cost: 2.1, weight: 3.46}}]}
+  - {name: b6_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 3.95, weight: 3.04}}, {name: B, reliability: 0.88, uses: {cost: 2.63, weight: 3.43}}]}
+  - {name: b6_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 1.52, weight: 3.7}}, {name: B, reliability: 0.82, uses: {cost: 1.68, weight: 2.95}}]}
+  - {name: b6_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.92, uses: {cost: 1.11, weight: 3.31}}, {name: B, reliability: 0.88, uses: {cost: 3.5, weight: 2.34}}]}
+  - {name: b7_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.92, uses: {cost: 1.09, weight: 2.28}}, {name: B, reliability: 0.82, uses: {cost: 3.37, weight: 3.81}}]}
+  - {name: b7_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.85, uses: {cost: 2.48, weight: 1.77}}, {name: B, reliability: 0.93, uses: {cost: 1.32, weight: 1.15}}]}
+  - {name: b7_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.93, uses: {cost: 1.1, weight: 2.8}}, {name: B, reliability: 0.9, uses: {cost: 1.2, weight: 2.43}}]}
+  - {name: b7_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.86, uses: {cost: 1.83, weight: 3.4}}, {name: B, reliability: 0.83, uses: {cost: 3.51, weight: 2.39}}]}
+  - {name: b7_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 3.57, weight: 3.2}}, {name: B, reliability: 0.93, uses: {cost: 1.29, weight: 3.54}}]}
+  - {name: b7_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.84, uses: {cost: 1.85, weight: 2.3}}, {name: B, reliability: 0.88, uses: {cost: 2.76, weight: 1.51}}]}
+  - {name: b8_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.8, uses: {cost: 1.45, weight: 3.31}}, {name: B, reliability: 0.83, uses: {cost: 3.06, weight: 1.21}}]}
+  - {name: b8_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.9, uses: {cost: 2.85, weight: 2.97}}, {name: B, reliability: 0.88, uses: {cost: 3.24, weight: 2.32}}]}
+  - {name: b8_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.85, uses: {cost: 1.37, weight: 1.87}}, {name: B, reliability: 0.84, uses: {cost: 1.02, weight: 3.08}}]}
+  - {name: b8_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.81, uses: {cost: 3.41, weight: 4.0}}, {name: B, reliability: 0.88, uses: {cost: 1.94, weight: 3.22}}]}
+  - {name: b8_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.81, uses: {cost: 1.4, weight: 1.71}}, {name: B, reliability: 0.84, uses: {cost: 1.21, weight: 1.37}}]}
+  - {name: b8_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.82, uses: {cost: 2.3, weight: 1.39}}, {name: B, reliability: 0.81, uses: {cost: 3.14, weight: 1.33}}]}
+  - {name: b9_0_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.88, uses: {cost: 1.88, weight: 3.0}}, {name: B, reliability: 0.88, uses: {cost: 1.65, weight: 3.3}}]}
+  - {name: b9_0_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.81, uses: {cost: 2.39, weight: 1.07}}, {name: B, reliability: 0.89, uses: {cost: 1.91, weight: 3.57}}]}
+  - {name: b9_0_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.81, uses: {cost: 3.78, weight: 1.83}}, {name: B, reliability: 0.82, uses: {cost: 1.74, weight: 2.82}}]}
+  - {name: b9_1_0, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.9, uses: {cost: 1.92, weight: 1.38}}, {name: B, reliability: 0.87, uses: {cost: 3.72, weight: 3.81}}]}
+  - {name: b9_1_1, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.9, uses: {cost: 3.85, weight: 2.76}}, {name: B, reliability: 0.86, uses: {cost: 3.83, weight: 3.04}}]}
+  - {name: b9_1_2, units: {max: 4}, mixing: true, parts: [{name: A, reliability: 0.91, uses: {cost: 2.87, weight: 2.58}}, {name: B, reliability: 0.9, uses: {cost: 2.8, weight: 2.38}}]}

@@ -1,0 +1,9 @@
+# A multi-state system that meets a demand at the least cost, with 4 subsystems. Generated from the seed 1035.
+name: suite1_capacity_04
+goal: {minimise: cost, reliability: 0.98}
+demand: [{level: 100, share: 42}, {level: 80, share: 9}, {level: 50, share: 14}, {level: 20, share: 35}]
+subsystems:
+  - {name: s0, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.949, capacity: 41, uses: {cost: 0.395}}, {name: B, reliability: 0.991, capacity: 55, uses: {cost: 0.638}}, {name: C, reliability: 0.985, capacity: 121, uses: {cost: 1.069}}, {name: D, reliability: 0.975, capacity: 20, uses: {cost: 0.205}}, {name: E, reliability: 0.944, capacity: 67, uses: {cost: 0.465}}]}
+  - {name: s1, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.96, capacity: 103, uses: {cost: 0.634}}, {name: B, reliability: 0.949, capacity: 74, uses: {cost: 0.515}}, {name: C, reliability: 0.942, capacity: 112, uses: {cost: 0.823}}, {name: D, reliability: 0.987, capacity: 99, uses: {cost: 0.805}}, {name: E, reliability: 0.981, capacity: 96, uses: {cost: 0.999}}]}
+  - {name: s2, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.99, capacity: 70, uses: {cost: 0.64}}, {name: B, reliability: 0.985, capacity: 81, uses: {cost: 0.884}}, {name: C, reliability: 0.992, capacity: 43, uses: {cost: 0.625}}, {name: D, reliability: 0.941, capacity: 31, uses: {cost: 0.281}}, {name: E, reliability: 0.925, capacity: 52, uses: {cost: 0.472}}]}
+  - {name: s3, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.985, capacity: 69, uses: {cost: 0.721}}, {name: B, reliability: 0.949, capacity: 22, uses: {cost: 0.217}}, {name: C, reliability: 0.967, capacity: 102, uses: {cost: 0.912}}, {name: D, reliability: 0.947, capacity: 78, uses: {cost: 0.665}}, {name: E, reliability: 0.93, capacity: 77, uses: {cost: 0.496}}]}

@@ -1,0 +1,19 @@
+# A series-parallel system with component mixing, with 15 subsystems. Generated from the seed 1002.
+name: suite1_series_15
+limits: {cost: 90, weight: 97.5}
+subsystems:
+  - {name: s0, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.91, uses: {cost: 2.14, weight: 2.07}}, {name: B, reliability: 0.87, uses: {cost: 2.17, weight: 2.01}}, {name: C, reliability: 0.93, uses: {cost: 1.56, weight: 1.36}}]}
+  - {name: s1, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.83, uses: {cost: 2.21, weight: 3.79}}, {name: B, reliability: 0.81, uses: {cost: 2.1, weight: 3.97}}, {name: C, reliability: 0.93, uses: {cost: 1.1, weight: 1.01}}]}
+  - {name: s2, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.81, uses: {cost: 1.43, weight: 1.46}}, {name: B, reliability: 0.75, uses: {cost: 3.27, weight: 2.0}}, {name: C, reliability: 0.76, uses: {cost: 1.22, weight: 2.78}}]}
+  - {name: s3, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.8, uses: {cost: 1.71, weight: 1.4}}, {name: B, reliability: 0.8, uses: {cost: 3.15, weight: 3.78}}, {name: C, reliability: 0.78, uses: {cost: 2.21, weight: 2.81}}]}
+  - {name: s4, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.84, uses: {cost: 1.9, weight: 3.24}}, {name: B, reliability: 0.85, uses: {cost: 2.04, weight: 2.69}}, {name: C, reliability: 0.85, uses: {cost: 3.6, weight: 3.03}}]}
+  - {name: s5, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.91, uses: {cost: 2.23, weight: 1.44}}, {name: B, reliability: 0.78, uses: {cost: 1.78, weight: 1.05}}, {name: C, reliability: 0.83, uses: {cost: 2.91, weight: 2.29}}]}
+  - {name: s6, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.8, uses: {cost: 2.87, weight: 1.17}}, {name: B, reliability: 0.82, uses: {cost: 1.41, weight: 1.14}}, {name: C, reliability: 0.97, uses: {cost: 2.95, weight: 3.89}}]}
+  - {name: s7, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.96, uses: {cost: 1.01, weight: 3.52}}, {name: B, reliability: 0.87, uses: {cost: 1.97, weight: 3.34}}, {name: C, reliability: 0.92, uses: {cost: 1.77, weight: 3.13}}]}
+  - {name: s8, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.84, uses: {cost: 2.37, weight: 1.94}}, {name: B, reliability: 0.85, uses: {cost: 3.51, weight: 2.44}}, {name: C, reliability: 0.96, uses: {cost: 3.19, weight: 3.07}}]}
+  - {name: s9, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.93, uses: {cost: 3.0, weight: 3.42}}, {name: B, reliability: 0.76, uses: {cost: 3.05, weight: 2.92}}, {name: C, reliability: 0.84, uses: {cost: 1.99, weight: 1.14}}]}
+  - {name: s10, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 3.29, weight: 2.6}}, {name: B, reliability: 0.96, uses: {cost: 2.86, weight: 1.53}}, {name: C, reliability: 0.8, uses: {cost: 2.12, weight: 2.15}}]}
+  - {name: s11, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.94, uses: {cost: 1.19, weight: 2.63}}, {name: B, reliability: 0.95, uses: {cost: 2.39, weight: 1.35}}, {name: C, reliability: 0.78, uses: {cost: 1.72, weight: 2.76}}]}
+  - {name: s12, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.89, uses: {cost: 2.5, weight: 1.88}}, {name: B, reliability: 0.75, uses: {cost: 1.1, weight: 1.19}}, {name: C, reliability: 0.97, uses: {cost: 3.35, weight: 1.33}}]}
+  - {name: s13, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.83, uses: {cost: 1.59, weight: 1.53}}, {name: B, reliability: 0.82, uses: {cost: 3.54, weight: 2.13}}, {name: C, reliability: 0.83, uses: {cost: 1.06, weight: 1.88}}]}
+  - {name: s14, units: {max: 6}, mixing: true, parts: [{name: A, reliability: 0.86, uses: {cost: 1.89, weight: 2.96}}, {name: B, reliability: 0.94, uses: {cost: 1.2, weight: 2.86}}, {name: C, reliability: 0.92, uses: {cost: 1.03, weight: 3.26}}]}
