@@ -10,7 +10,11 @@ from rapjax.results import answer
 from rapjax.results.blocks import Report, Section, Table, Text
 from rapjax.results.kinds import Result
 
-_OWN_REPORTS = {"fdi": fdi.report, "architectures": architectures.report, "sweep": sweep.report}
+_REPORTS_BY_KIND = {
+    "fault_detection": fdi.report,
+    "architectures": architectures.report,
+    "sweep": sweep.report,
+}
 
 
 def assemble(result: Result) -> Report:
@@ -19,10 +23,12 @@ def assemble(result: Result) -> Report:
     notes = fields["notes"]
     report = Report(fields["task"], f"Status: {fields.get('status')}. See result.json.", [])
     with errors_as_notes("The report", notes):
-        own = _OWN_REPORTS.get(fields["task"])
-        report = own(fields) if own else _of_a_problem(fields, notes)
+        build = _REPORTS_BY_KIND.get(fields["kind"])
+        report = build(fields) if build else _of_a_problem(fields, notes)
         report = replace(report, sections=[*report.sections, _record(fields)])
-    return with_notes(report, notes)
+    warnings = fields["warnings"]
+    others = [note for note in notes if note not in warnings]
+    return with_notes(replace(report, warnings=warnings), others)
 
 
 def with_notes(report: Report, notes: Sequence[str]) -> Report:
@@ -37,7 +43,7 @@ def _of_a_problem(result: Mapping[str, Any], notes: list[str]) -> Report:
     sections = []
     if result.get("design"):
         with errors_as_notes("The report of the design", notes):
-            sections += design.sections(result)
+            sections += design.sections(result, notes)
     if result.get("archive"):
         with errors_as_notes("The report of the simulation", notes):
             sections.insert(1, repair.section(result))

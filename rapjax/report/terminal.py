@@ -13,12 +13,14 @@ _ROWS, _COLUMNS = 30, 20
 
 
 def show(report: Report, said: Collection[str] = ()) -> None:
-    """`said` are the notes that the terminal has shown already."""
+    """`said` are the notes that the terminal has shown already. Warnings are shown anyway."""
     # Every string goes in as `Plain`, which rich never reads as markup.
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = 200
     console.print(Plain(report.title, "bold"), Plain(report.answer), sep="\n", soft_wrap=True)
+    for warning in report.warnings:
+        console.print(Plain.assemble(("Warning: ", "bold yellow"), warning), soft_wrap=True)
     for block in (block for section in report.sections for block in section.blocks):
         if isinstance(block, Text) and block.brief and block.text not in said:
             console.print(Plain(f"\n{block.text}"), soft_wrap=True)

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 import jinja2
+from markupsafe import Markup
 
 from rapjax.errors import InputError, nearest
 from rapjax.report import drawing, tables
@@ -86,4 +87,6 @@ def write_report(
 @cache
 def _template() -> jinja2.Template:
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    return jinja2.Template(source, autoescape=True, trim_blocks=True)
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True)
+    environment.filters["code"] = lambda text: Markup(blocks.with_code(text))
+    return environment.from_string(source)

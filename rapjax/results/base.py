@@ -1,65 +1,51 @@
 """What every task gives back, and how it is stored as `result.json`."""
 
+import copy
 import json
 import platform
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from rapjax.errors import InputError, Interrupted, warnings_among
 from rapjax.problem.problem import Problem
 from rapjax.results import notebook
 from rapjax.results.folder import mark, store
+from rapjax.results.kind import Basis, Kind
+from rapjax.results.migration import migrated
 from rapjax.runtime import clock
 from rapjax.runtime.records import FORMAT, plain, to_json
+from rapjax.runtime.typed_record import Record
 
 
-class Record(Mapping[str, Any]):
-    """Named values, to be read as attributes or as keys. A subclass declares them."""
+class Result(Record, init=False):
+    """The fields of `result.json`, as attributes or as keys. Each task has a subclass.
 
-    def __init__(self, fields: Mapping[str, Any]) -> None:
-        self._fields = dict(fields)
+    A result has only the fields that apply to its problem; `"name" in result` tells.
 
-    def __getitem__(self, name: str) -> Any:
-        return self._fields[name]
+    Args:
+        fields: The fields, as `to_dict` gives them.
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._fields)
-
-    def __len__(self) -> int:
-        return len(self._fields)
-
-    if not TYPE_CHECKING:  # so that a checker knows a misspelt field
-
-        def __getattr__(self, name: str) -> Any:
-            fields = self.__dict__.get("_fields", {})
-            if name not in fields:
-                raise AttributeError(f"no field {name!r}; there are {', '.join(fields)}")
-            return fields[name]
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._fields]
-
-    def __repr__(self) -> str:
-        short = (f"{k}={v!r}" for k, v in self.items() if isinstance(v, str | int | float))
-        return f"{type(self).__name__}({', '.join(short)}, ...)"
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields as strict JSON data: a number that is not finite becomes None."""
-        return plain(self._fields)
-
-
-class Result(Record):
-    """The fields of `result.json`. Each task has a subclass, which declares its own."""
+    Example:
+        >>> import rapjax
+        >>> result = rapjax.evaluate({"subsystems": [{"name": "pump", "reliability": 0.9}]})
+        >>> result.kind, result.measure, result.basis["reliability"], result["reliability"]
+        ('evaluation', 'reliability', 'exact', 0.9)
+    """
 
     format: int
     task: str
+    kind: Kind
+    #: The name of the field that designs are judged by; None for a sweep.
+    measure: str | None
+    #: For each field that holds figures, whether they are exact or simulated.
+    basis: dict[str, Basis]
     status: str
-    #: What reading and solving had to say.
+    #: How the input was read, and what was left out of the answer.
     notes: list[str]
     #: Those of the notes that may have changed the answer.
     warnings: list[str]
@@ -73,15 +59,26 @@ class Result(Record):
     timings: dict[str, float]
 
     _BY_TASK: ClassVar[dict[str, type["Result"]]] = {}
+    #: The fields that are the same in every result of a subclass.
+    _CONSTANT: ClassVar[dict[str, Any]] = {}
 
-    def __init_subclass__(cls, tasks: tuple[str, ...] = ()) -> None:
+    def __init_subclass__(cls, tasks: tuple[str, ...] = (), init: bool = False) -> None:
+        super().__init_subclass__()
         cls._BY_TASK |= dict.fromkeys(tasks, cls)
 
     def __init__(self, fields: Mapping[str, Any]) -> None:
-        super().__init__(fields)
-        self._fields.setdefault("notes", [])
-        self._fields.setdefault("warnings", warnings_among(self._fields["notes"]))
-        self._fields.setdefault("interrupted", False)
+        self._fill(fields)
+        #: Files that are too large for `result.json`, and are saved beside it.
+        self._attachments: dict[str, str] = self.pop(
+            "attachments", getattr(fields, "_attachments", {})
+        )
+        self.setdefault("notes", [])
+        self.setdefault("warnings", warnings_among(self.notes))
+        self.setdefault("interrupted", False)
+
+    def __repr__(self) -> str:
+        short = (f"{k}={v!r}" for k, v in self.items() if isinstance(v, str | int | float))
+        return f"{type(self).__name__}({', '.join(short)}, ...)"
 
     @classmethod
     def finished(
@@ -102,6 +99,8 @@ class Result(Record):
             {
                 "format": FORMAT,
                 "task": task,
+                "measure": None if problem is None else problem.measured_by,
+                **copy.deepcopy(cls._CONSTANT),
                 **fields,
                 "notes": [*(problem.notes if problem else ()), *fields.get("notes", ())],
                 "interrupted": clock.interrupted(),
@@ -120,8 +119,18 @@ class Result(Record):
         return self
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write `result.json` and its data files. Those of an earlier result there are removed."""
-        contents = self._data_files() | {"result.json": to_json(self)}
+        """Write `result.json` and its data files. Those of an earlier result there are removed.
+
+        Args:
+            folder: Where to write them. It is made if need be.
+
+        Returns:
+            The path of `result.json`.
+
+        Raises:
+            InputError: If the folder cannot be written, or another job is using it.
+        """
+        contents = self._data_files() | self._attachments | {"result.json": to_json(self)}
         store(Path(folder), mark(self), contents)
         return Path(folder) / "result.json"
 
@@ -130,7 +139,17 @@ class Result(Record):
 
     @classmethod
     def load(cls, source: str | PathLike[str]) -> Self:
-        """Read a `result.json`, or the one in a folder, as the result of its own task."""
+        """Read a stored result, of this release or of an earlier one.
+
+        Args:
+            source: A `result.json`, or the folder that holds it.
+
+        Returns:
+            The result, as an instance of its task's class.
+
+        Raises:
+            InputError: If the file is no result, or has a format that is newer than this rapjax.
+        """
         path = Path(source)
         path = path / "result.json" if path.is_dir() else path
         try:
@@ -145,8 +164,12 @@ class Result(Record):
                 f"{path}: has result format {fields['format']!r}, but this rapjax reads "
                 f"format {FORMAT}; upgrade rapjax"
             )
-        kind = cls._BY_TASK.get(str(fields["task"]), cls)
-        return (kind if issubclass(kind, cls) else cls)(fields)
+        try:
+            fields = migrated(fields)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"{path}: is a damaged result ({error!r})") from None
+        subclass = cls._BY_TASK.get(str(fields["task"]), cls)
+        return (subclass if issubclass(subclass, cls) else cls)(fields)
 
     def _repr_html_(self) -> str:
         return notebook.html(self.to_dict())

@@ -1,10 +1,13 @@
 """What a report is made of. Sections build these; the renderers alone escape and format them.
 
 So every string here is plain text, and may hold a user's names as they were typed.
+In sentences and captions, a setting or a command between `backticks` is shown as code.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any, TypeAlias
 
 
@@ -60,9 +63,11 @@ class Report:
     title: str
     answer: str  #: one or two sentences, shown first
     sections: Sequence[Section]
+    #: What may have changed the answer, shown directly under it.
+    warnings: Sequence[str] = ()
 
 
-def chance(value: float | None) -> Number:
+def probability(value: float | None) -> Number:
     """A probability, with as many digits as it takes to tell it from 1."""
     if value is None:
         return Number(None, "-")
@@ -72,6 +77,9 @@ def chance(value: float | None) -> Number:
     return Number(value, f"{value:.{digits}g}")
 
 
+chance = probability
+
+
 def shown(cell: Cell) -> str:
     """A cell as people read it."""
     if isinstance(cell, Number):
@@ -79,6 +87,11 @@ def shown(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:,.0f}" if 1e6 <= abs(cell) < 1e12 else f"{cell:.6g}"
     return "-" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)
+
+
+def with_code(text: str) -> str:
+    """A sentence as HTML, in which all is escaped and what stands between backticks is code."""
+    return re.sub(r"`([^`\n]+)`", r"<code>\1</code>", escape(text))
 
 
 def numeric(table: Table) -> list[bool]:

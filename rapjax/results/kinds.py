@@ -4,89 +4,64 @@ A result has only the fields that apply to its problem; `"name" in result` tells
 """
 
 from collections.abc import Mapping
-from typing import Any, NotRequired, TypedDict
+from typing import Any, ClassVar
 
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
-from rapjax.results import spreadsheet
-from rapjax.results.base import Record, Result
+from rapjax.results import features, spreadsheet
+from rapjax.results.base import Result
+from rapjax.results.design import (
+    Compromise,
+    Economical,
+    Figures,
+    Infeasibility,
+    LimitState,
+    Point,
+    Proof,
+)
 from rapjax.runs import storage
 from rapjax.runs.runs import Runs
+from rapjax.runtime.typed_record import Record
 
 __all__ = ["Result"]
 
 
-class Entry(TypedDict):
-    """How one subsystem is fitted."""
+class DesignResult(
+    Result, Figures, Infeasibility, features.FeatureFields, tasks=("solve", "evaluate"), init=False
+):
+    """One design with its figures, and why it scores as it does: what `solve` and `evaluate` give.
 
-    redundancy: str
-    units: dict[str, int]
-    part_reliability: NotRequired[dict[str, float]]
-    active: NotRequired[int]
-    crews: NotRequired[int]
+    Example:
+        >>> import rapjax
+        >>> result = rapjax.solve("satellite_adcs")
+        >>> result.status, round(result.reliability, 4), result.proof.gap
+        ('optimal', 0.9373, 0.0)
+    """
 
-
-class Figures(Record):
-    """A design and how it scores. Where no design was found, these are None."""
-
-    reliability: float
-    unreliability: float
-    availability: float
-    unavailability: float
-    mttff: float
-    interval: list[float]
-    uses: dict[str, float]
-    design: dict[str, Entry]
-
-
-class Point(Figures):
-    confirmed: dict[str, Any]
-
-
-class _WithoutDesign(Result):
-    """Why no design is feasible."""
-
-    least: dict[str, float]
-    attainable: dict[str, float]
-    message: str
-
-
-class DesignResult(Figures, _WithoutDesign, tasks=("solve", "evaluate")):
-    """One design, explained."""
-
+    #: No design within the limits has a higher value of the measure.
     bound: float | None
-    proof: dict[str, Any]
-    limits: dict[str, dict[str, Any]]
-    importance: dict[str, dict[str, float]]
-    cut_sets: list[dict[str, Any]]
-    gates: dict[str, Any]
-    uncertainty: dict[str, Any]
-    if_common_cause: dict[str, float]
-    economical: dict[str, Any]
-    demand: list[dict[str, float]]
-    expected_shortfall: float
-    capacity: dict[str, list[float]]
-    mttf: float | None
-    over_time: dict[str, list[float]]
-    unavailability_interval: list[float]
-    unreliability_interval: list[float]
-    confirmation: dict[str, Any]
-    shared_crews: dict[str, Any] | None
-    archive: dict[str, Any]
-    note: str
+    proof: Proof
+    limits: dict[str, LimitState]
+    economical: Economical
+
+    def _data_files(self) -> dict[str, str | bytes]:
+        writers = features.DATA_FILES if self.get("design") else []
+        return {name: text for writer in writers for name, text in writer(self).items()}
 
 
-class FrontResult(_WithoutDesign, tasks=("front",)):
-    """The designs that no other beats."""
+class FrontResult(Result, Infeasibility, tasks=("front",), init=False):
+    """A Pareto front, which is the designs that no other dominates: what `front` gives.
+
+    Example:
+        >>> import rapjax
+        >>> result = rapjax.front("satellite_adcs", ["cost"])
+        >>> len(result.points), list(result.table())[:2]
+        (95, ['reliability', 'unreliability'])
+    """
 
     objectives: list[str]
     points: list[Point]
-    compromises: list[dict[str, Any]]
-
-    def __init__(self, fields: Mapping[str, Any]) -> None:
-        super().__init__(fields)
-        if "points" in fields:
-            self._fields["points"] = [Point(point) for point in fields["points"]]
+    compromises: list[Compromise]
 
     def table(self) -> dict[str, list[Any]]:
         """Columns with a row for each point, as `pandas.DataFrame` and polars take them."""
@@ -96,8 +71,19 @@ class FrontResult(_WithoutDesign, tasks=("front",)):
         return {"front.csv": spreadsheet.to_csv(self.table())} if "points" in self else {}
 
 
-class Study(DesignResult, FrontResult, tasks=("search", "compare")):
-    """The best design of many runs, and their statistics."""
+class Study(DesignResult, FrontResult, tasks=("search", "compare"), init=False):
+    """The best design of many runs, and their statistics: what `compare` gives.
+
+    Args:
+        fields: The fields, as `to_dict` gives them.
+        runs: Each algorithm's runs.
+
+    Example:
+        >>> import rapjax
+        >>> study = rapjax.compare("satellite_adcs", ["random"], runs=4, evaluations=300)
+        >>> study.comparison["algorithms"]["random"]["runs"], len(study.runs["random"])
+        (4, 4)
+    """
 
     comparison: dict[str, Any]
     reference: dict[str, Any]
@@ -114,7 +100,7 @@ class Study(DesignResult, FrontResult, tasks=("search", "compare")):
         return _of_runs({"": self.runs} if self.runs else {})
 
     def _data_files(self) -> dict[str, str | bytes]:
-        files: dict[str, str | bytes] = {}
+        files = super()._data_files()
         if "points" in self:
             files["front.csv"] = spreadsheet.to_csv(spreadsheet.of_points(self.points))
         if self.runs:
@@ -123,12 +109,14 @@ class Study(DesignResult, FrontResult, tasks=("search", "compare")):
         return files
 
 
-class Sweep(Result, tasks=("sweep",)):
+class Sweep(Result, tasks=("sweep",), init=False):
     """Many jobs, and a study for each problem that they searched."""
 
     jobs: list[dict[str, Any]]
     cases: dict[str, dict[str, Any]]
     friedman: dict[str, Any]
+
+    _CONSTANT: ClassVar[dict[str, Any]] = {"kind": "sweep", "basis": {}}
 
     def __init__(
         self, fields: Mapping[str, Any], runs: Mapping[str, Mapping[str, Runs]] | None = None
@@ -145,7 +133,7 @@ class Sweep(Result, tasks=("sweep",)):
         return {"runs.csv": spreadsheet.to_csv(self.table())} if self.runs else {}
 
 
-class FaultDetectionResult(Result, tasks=("fdi",)):
+class FaultDetectionResult(Result, tasks=("fdi",), init=False):
     """docs/fdi.md says what these mean."""
 
     reliability: float
@@ -162,8 +150,16 @@ class FaultDetectionResult(Result, tasks=("fdi",)):
     sensitivity: dict[str, Any] | None
     tuning: dict[str, Any] | None
 
+    _CONSTANT: ClassVar[dict[str, Any]] = {
+        "kind": "fault_detection",
+        "measure": "reliability",
+        "basis": dict.fromkeys(
+            ("reliability", "unreliability", "outcomes", "rates", "coverage"), "simulated"
+        ),
+    }
 
-class ArchitecturesResult(Result, tasks=("architectures",)):
+
+class ArchitecturesResult(Result, tasks=("architectures",), init=False):
     """docs/fdi.md says what these mean."""
 
     mission_time: float
@@ -172,15 +168,27 @@ class ArchitecturesResult(Result, tasks=("architectures",)):
     crossovers: list[dict[str, Any]]
     leaders: list[dict[str, Any]]
 
+    _CONSTANT: ClassVar[dict[str, Any]] = {
+        "kind": "architectures",
+        "measure": "reliability",
+        "basis": dict.fromkeys(("architectures", "crossovers"), "exact"),
+    }
+
 
 class Minima(Record):
-    """What `minimise` found. The first axis runs over the runs, but in `marks`."""
+    """What `minimise` found. The first axis runs over the runs, except in `evaluation_counts`."""
 
     x: Numbers
     value: Numbers
     feasible: Numbers
+    #: The best value so far, after each of the `evaluation_counts`.
     trace: Numbers
+    evaluation_counts: Numbers
+    #: The released name of `evaluation_counts`.
     marks: Numbers
+
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        self._fill(fields)
 
 
 def _of_runs(cases: Mapping[str, Mapping[str, Runs]]) -> dict[str, list[Any]]:

@@ -1,23 +1,29 @@
-"""A result as a notebook shows it: its answer, its design and its notes."""
+"""A result as a notebook shows it: its answer, its warnings, its design and its notes."""
 
 from collections.abc import Mapping
 from html import escape
 from typing import Any
 
-from rapjax.results import answer
-from rapjax.results.blocks import Table, numeric, shown
+from rapjax.results import answer, tables
+from rapjax.results.blocks import Table, numeric, shown, with_code
 
 _MOST_ROWS = 40
+_WARNING_STYLE = "border-left:4px solid #d55e00;padding-left:.6em"
 
 
 def html(result: Mapping[str, Any]) -> str:
-    pieces = [f"<p><strong>{escape(answer.answer(result))}</strong></p>"]
-    pieces += [f"<p>{escape(remark)}</p>" for remark in answer.remarks(result)]
+    pieces = [f"<p><strong>{with_code(answer.answer(result))}</strong></p>"]
+    pieces += [
+        f'<p style="{_WARNING_STYLE}"><strong>Warning:</strong> {with_code(warning)}</p>'
+        for warning in result["warnings"]
+    ]
+    pieces += [f"<p>{with_code(remark)}</p>" for remark in answer.remarks(result)]
     if result.get("points"):
-        pieces.append(_table(answer.front_table(result)))
-    elif result.get("design"):
-        pieces.append(_table(answer.design_table(result)))
-    if notes := "".join(f"<li>{escape(note)}</li>" for note in result["notes"]):
+        pieces.append(_table(tables.front_table(result)))
+    elif result.get("design") and tables.shows_allocation(result):
+        pieces.append(_table(tables.design_table(result)))
+    others = (note for note in result["notes"] if note not in result["warnings"])
+    if notes := "".join(f"<li>{with_code(note)}</li>" for note in others):
         pieces.append(f"<details open><summary>Notes</summary><ul>{notes}</ul></details>")
     # Otherwise Jupyter would set whatever stands between two dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(pieces)}</div>'

@@ -7,10 +7,13 @@ import numpy as np
 
 from rapjax.results import comparison
 from rapjax.runs.runs import Runs
+from rapjax.runtime import clock
 from rapjax.runtime.records import plain
 from rapjax.system.system import System
-from rapjax.tasks.explain import explained
+from rapjax.tasks import limits
+from rapjax.tasks.explain import explained, table_basis
 from rapjax.tasks.fields import ceiling, point
+from rapjax.tasks.solve import proof_tolerance
 
 
 def labelled(samples: Sequence[Runs]) -> dict[str, Runs]:
@@ -28,18 +31,22 @@ def fields(
     label, runs = min(samples.items(), key=lambda pair: pair[1].objective.min())
     index = int(np.lexsort([runs.best.loss, runs.objective])[0])
     design = runs.best.design(system, index) if runs.feasible[index] else None
-    found = {"status": "feasible", **explained(system, design), "bound": reference["bound"]}
-    found["bound"] = ceiling(found["bound"], found[system.measure.name])
+    found: dict[str, Any] = {"kind": "front" if objectives else "design", "status": "feasible"}
+    found |= explained(system, design)
+    found["bound"] = ceiling(reference["bound"], found[system.measure.name])
+    if objectives:
+        found["basis"]["points"] = table_basis(system)
     if design is None:
         found["status"] = "infeasible" if reference["status"] == "infeasible" else "not_found"
         found |= reference.get("shortfall", {})
     else:
         found["found_by"] = {"algorithm": label, "run": int(runs.run[index])}
-        reached, floor = runs.objective[index], reference["floor"]
-        if floor is not None and reached - floor <= (1e-6 if system.continuous else 1e-11) * abs(
-            reached
-        ):
+        reached, lower_bound = runs.objective[index], reference["floor"]
+        tolerance = max(proof_tolerance(system), 1e-11)
+        if lower_bound is not None and reached - lower_bound <= tolerance * abs(reached):
             found["status"] = "optimal"
+            with clock.optional("Which limits bind", found["notes"]):
+                found["limits"] = limits.settled(system, design, found.get("limits", {}), 0.0)
     return found | statistics(system, samples, reference, objectives, tolerance)
 
 
@@ -52,7 +59,10 @@ def statistics(
 ) -> dict[str, Any]:
     """The fields that stored runs are enough to rebuild."""
     compared = comparison.compared(system, samples, reference, objectives, tolerance)
-    fields = {"reference": dict(reference), "comparison": plain(compared)}
+    fields = {
+        "reference": {**reference, "tolerance": proof_tolerance(system)},
+        "comparison": plain(compared),
+    }
     if objectives:
         front = comparison.merged_front(list(samples.values()), objectives)
         fields["objectives"] = [system.resources[k] for k in objectives]

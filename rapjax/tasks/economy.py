@@ -1,13 +1,13 @@
-"""The design that gives up next to nothing, and saves much."""
+"""The economical design, which gives up next to no reliability and saves much of a resource."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rapjax.exact import discrete
 from rapjax.exact.prove import prove
 from rapjax.exact.state import SolverState
+from rapjax.results.design import Economical
 from rapjax.runtime import clock
 from rapjax.system.formulation import Formulation
 from rapjax.system.options import Design
@@ -18,11 +18,12 @@ LEEWAY, WORTHWHILE = 0.02, 0.05
 SECONDS = 2.0
 
 
-def economical(first: SolverState, best: Design) -> dict[str, Any] | None:
+def economical(first: SolverState, best: Design) -> Economical | None:
     """Of the designs that use least of each resource, the one that saves the largest share."""
     system = first.system
     score, found = system.score(best), None
-    if system.formulation.minimise is not None or all(own.spec.fixed for own in system.subsystems):
+    fixed = all(subsystem.spec.fixed for subsystem in system.subsystems)
+    if fixed or system.formulation.minimise is not None:
         return None
     most_loss, saved = score.loss * (1 + LEEWAY), WORTHWHILE * (1 - 1e-9)
     if system.measure.value_at(most_loss) <= 0:
@@ -42,6 +43,9 @@ def economical(first: SolverState, best: Design) -> dict[str, Any] | None:
             )
             if prove(proof, polish=False).status == "optimal" and proof.design is not None:
                 saved = 1 - proof.objective / score.uses[k]
-                found = {"resource": system.resources[k], "saving": float(saved)}
-                found |= scored(system, proof.design)
+                found = Economical(
+                    resource=system.resources[k],
+                    saving=float(saved),
+                    **scored(system, proof.design),
+                )
     return found

@@ -8,12 +8,17 @@ from typing import Any
 
 from rapjax.errors import InputError
 from rapjax.readers.load import Source, load, read_document
+from rapjax.results.kind import kind_of_solution
 from rapjax.results.kinds import DesignResult
 from rapjax.runtime import clock, settings
 from rapjax.system.design import from_mapping
 from rapjax.system.system import System
-from rapjax.tasks.explain import explained
+from rapjax.tasks import limits
+from rapjax.tasks.explain import explained, table_basis
 from rapjax.tasks.prepare import prepare
+
+#: For the proofs that the design is optimal, and of which limits then bind.
+_PROOF_SECONDS = 0.5
 
 
 def evaluate(
@@ -23,13 +28,29 @@ def evaluate(
     simulation: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
 ) -> DesignResult:
-    """Score and explain a design. It is `infeasible` if it breaks a limit or misses the goal.
+    """Score one given design, and explain where its risk lies.
 
     Args:
         problem: A catalogue name, a path, a dict or a `Problem`.
-        design: A `design` mapping, a result, or the file of either; none if nothing is open.
-        simulation: For a repairable problem, how it is simulated.
+        design: A `design` mapping, a result, or the file of either. What the problem fixes may be
+            left out, so a problem with nothing to choose needs none.
+        simulation: For a repairable problem, the settings by which it is simulated.
         time_limit: Seconds.
+
+    Returns:
+        The design with its figures. `status` is "infeasible" if it breaks a limit or misses the
+        goal, and otherwise "feasible".
+
+    Raises:
+        InputError: If the problem is wrong, the design is not one of its designs, or the time runs
+            out before there is a figure.
+        KeyboardInterrupt: On Ctrl-C.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9}
+        >>> round(rapjax.evaluate({"subsystems": [pump]}, {"pump": 2}).reliability, 6)
+        0.99
     """
     started = time.perf_counter()
     system = System.of(load(problem))
@@ -52,7 +73,16 @@ def evaluate(
         system = prepare(system.problem, simulation, design=chosen)
         with clock.overtime():
             status = "feasible" if system.score(chosen).feasible else "infeasible"
-            fields = {"status": status, **explained(system, chosen), "bound": None}
+            is_tree = status == "feasible" and kind_of_solution(system.problem) == "fault_tree"
+            fields: dict[str, Any] = {
+                "kind": "fault_tree" if is_tree else "evaluation",
+                "status": status,
+            }
+            fields |= explained(system, chosen) | {"bound": None}
+        if status == "feasible" and "limits" in fields and table_basis(system) == "exact":
+            with clock.optional("Which limits bind", fields["notes"]):
+                states = limits.settled_if_optimal(system, chosen, fields["limits"], _PROOF_SECONDS)
+                fields["limits"] = states
         used = {"design": fields["design"], "simulation": simulation}
         result = DesignResult.finished(
             "evaluate", fields, problem=system.problem, settings=used, started=started

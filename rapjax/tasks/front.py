@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.errors import InputError
+from rapjax.errors import InputError, WarningNote
 from rapjax.exact import compromise
 from rapjax.exact import front as exact
 from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.readers.load import Source, load
+from rapjax.results.design import Compromise, Point
 from rapjax.results.kinds import FrontResult
 from rapjax.runtime import clock, progress, settings
 from rapjax.system.design import entry
 from rapjax.system.options import Choice
 from rapjax.system.system import System
+from rapjax.tasks.explain import table_basis
 from rapjax.tasks.infeasibility import diagnose
 from rapjax.tasks.prepare import objective_indices, prepare
 
@@ -32,17 +34,33 @@ def front(
     time_limit: float = 60.0,
     simulation: Mapping[str, Any] | None = None,
 ) -> FrontResult:
-    """Every non-dominated design, and the compromises among them.
+    """Compute the exact Pareto front of a problem's measure against its resources.
+
+    Compromise programming then picks points from it: each is the point with the least weighted Lp
+    distance from an ideal point.
 
     Args:
         problem: A catalogue name, a path, a dict or a `Problem`.
         objectives: The resources to trade against the measure; by default all.
-        weights: Each gives a compromise. A number is the weight of reliability, and the resources
+        weights: Each gives one compromise. A number is the weight of reliability, and the resources
             share the rest; a list has a weight for reliability and for each objective.
-        p: A compromise is the point of least Lp distance from...
-        ideal: ...this: ln R, and then each objective. By default the front's best in each.
-        time_limit: Seconds. Then, or on Ctrl-C, it is the points so far.
-        simulation: For a repairable problem, how its options are simulated.
+        p: The order of the Lp distance, from 1 to "inf".
+        ideal: The ideal point, as ln R and then each objective. By default it has the front's
+            best value of each.
+        time_limit: Seconds. Then, or on Ctrl-C, the answer is the points found so far.
+        simulation: For a repairable problem, the settings by which its options are simulated.
+
+    Returns:
+        The non-dominated designs. `status` is "optimal" if the front is complete.
+
+    Raises:
+        InputError: If the problem or a setting is wrong, or the problem has continuous variables.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 3}, "reliability": 0.9, "uses": {"cost": 2}}
+        >>> [point.uses["cost"] for point in rapjax.front({"subsystems": [pump]}).points]
+        [2.0, 4.0, 6.0]
     """
     started = time.perf_counter()
     seconds, system = settings.time_limit(time_limit), System.of(load(problem))
@@ -62,15 +80,17 @@ def front(
             points = _points(system, found, notes)
             statuses = ("not_found", "feasible"), ("infeasible", "optimal")
             status = statuses[found.complete][bool(points)]
-            fields = {"status": status, "objectives": names, "points": points, "notes": notes}
+            fields: dict[str, Any] = {"kind": "front", "status": status, "objectives": names}
+            fields |= {"points": points, "basis": {"points": table_basis(system)}, "notes": notes}
             if status == "infeasible":
                 fields |= diagnose(system)
         if not found.complete:
-            notes.append(f"The front is not complete: {clock.cause()}.")
+            advice = "" if clock.interrupted() else " Allow more with `time_limit`."
+            notes.append(WarningNote(f"The front is not complete: {clock.cause()}.{advice}"))
         if vectors and points:
             nearest = _compromises(system, found, chosen, vectors, norm, utopia)
             fields["compromises"] = [
-                {"weights": vector.tolist(), "theta": theta, "point": row, **points[row]}
+                Compromise(weights=vector.tolist(), theta=theta, point=row, **points[row])
                 for vector, (row, theta) in zip(vectors, nearest, strict=True)
             ]
         return FrontResult.finished(
@@ -78,35 +98,38 @@ def front(
         )
 
 
-def _points(system: System, found: exact.Front, notes: list[str]) -> list[dict[str, Any]]:
+def _points(system: System, found: exact.Front, notes: list[str]) -> list[Point]:
     choices = [
         {row: table.choice(row) for row in np.unique(rows).tolist()}
         for table, rows in zip(found.tables, found.rows.T, strict=True)
     ]
     # Points share each option's entry, as a large front has few options but many points.
-    entries = [
-        {row: entry(subsystem, choice) for row, choice in own.items()}
-        for subsystem, own in zip(system.subsystems, choices, strict=True)
-    ]
-    names = [subsystem.spec.name for subsystem in system.subsystems]
-    columns = (column.tolist() for column in (found.value, found.loss, found.uses, found.rows))
-    points = [
-        system.measure.fields(value, loss)
-        | {
-            "uses": dict(zip(system.resources, uses, strict=True)),
-            "design": {name: own[row] for name, own, row in zip(names, entries, rows, strict=True)},
-        }
-        for value, loss, uses, rows in zip(*columns, strict=True)
-    ]
+    entries: dict[str, dict[int, Any]] = {
+        spec.name: {row: entry(subsystem, choice) for row, choice in by_row.items()}
+        for spec, subsystem, by_row in zip(
+            system.problem.subsystems, system.subsystems, choices, strict=False
+        )
+    }
 
     def designs() -> list[list[Choice]]:
-        return [[own[row] for own, row in zip(choices, rows, strict=True)] for rows in found.rows]
+        return [
+            [by_row[row] for by_row, row in zip(choices, rows, strict=True)] for rows in found.rows
+        ]
 
-    with clock.optional("The points' confirmation on fresh numbers", notes):
-        for point, fresh in zip(points, system.intervals(designs), strict=False):
-            # The front stays the archive's, so its interval is widened to hold that figure too.
-            ends: list[Any] = [*fresh["interval"], point[system.measure.name]]
-            point |= {"interval": [min(ends), max(ends)], "confirmed": fresh}
+    columns = (column.tolist() for column in (found.value, found.loss, found.uses, found.rows))
+    points = [
+        Point(
+            **system.measure.fields(value, loss),
+            uses=dict(zip(system.resources, uses, strict=True)),
+            design={name: entries[name][row] for name, row in zip(entries, rows, strict=False)},
+        )
+        for value, loss, uses, rows in zip(*columns, strict=True)
+    ]
+    with clock.optional("The independent validation run of the points", notes):
+        for point, validated in zip(points, system.intervals(designs), strict=False):
+            # A point keeps the option tables' figure, so its interval is widened to hold that too.
+            ends: list[Any] = [*validated["interval"], point[system.measure.name]]
+            point |= {"interval": [min(ends), max(ends)], "confirmed": validated}
     return points
 
 

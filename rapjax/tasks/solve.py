@@ -6,16 +6,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from rapjax.errors import WarningNote
 from rapjax.exact.prove import Outcome, prove
 from rapjax.exact.state import SolverState
 from rapjax.readers.load import Source, load
+from rapjax.results.design import Proof
+from rapjax.results.kind import Kind, kind_of_solution
 from rapjax.results.kinds import DesignResult
 from rapjax.runtime import clock, progress, settings
 from rapjax.system.formulation import Formulation
 from rapjax.system.options import Design
 from rapjax.system.system import System
-from rapjax.tasks import economy
-from rapjax.tasks.explain import explained
+from rapjax.tasks import economy, limits
+from rapjax.tasks.explain import explained, table_basis
 from rapjax.tasks.fields import ceiling
 from rapjax.tasks.infeasibility import diagnose
 from rapjax.tasks.prepare import prepare
@@ -23,75 +26,141 @@ from rapjax.tasks.prepare import prepare
 #: A search takes some seconds to compile, so it joins a proof only if these many are left.
 _WORTH_SEARCHING = 15.0
 _MOST_NODES = 5000
+#: For the proof that decides whether one limit binds.
+_BINDING_SECONDS = 1.0
 
 
 def solve(
     problem: Source, *, time_limit: float = 60.0, simulation: Mapping[str, Any] | None = None
 ) -> DesignResult:
-    """The most reliable design within the limits, or the cheapest that meets the problem's goal.
+    """Solve a redundancy allocation problem, and prove the answer optimal.
+
+    The answer is the most reliable design within the limits or, if the problem has a goal, the
+    design that meets it with least of the goal's resource. A problem with nothing to choose, such
+    as a fault tree, is analysed as it stands.
 
     Args:
         problem: A catalogue name, a path, a dict or a `Problem`.
-        time_limit: Seconds. Then, or on Ctrl-C, it is the best found so far, with a proven bound.
-        simulation: For a repairable problem, how its options are simulated.
+        time_limit: Seconds. Then, or on Ctrl-C, the answer is the best design found so far, with
+            a proven bound.
+        simulation: For a repairable problem, the settings by which its options are simulated.
+
+    Returns:
+        The design with its figures. `status` is "optimal", "feasible" (not proven), "infeasible"
+        (proven) or "not_found".
+
+    Raises:
+        InputError: If the problem or a setting is wrong, or if the time runs out before a problem
+            with nothing to choose has been analysed.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
+        >>> result = rapjax.solve({"limits": {"cost": 7}, "subsystems": [pump]})
+        >>> result.status, result.design["pump"]["units"], round(result.reliability, 6)
+        ('optimal', {'pump': 3}, 0.999)
     """
     started = time.perf_counter()
     seconds, problem = settings.time_limit(time_limit), load(problem)
     with clock.task(seconds):
         system = prepare(problem, simulation)
-        proof = SolverState(system, lambda: _searched(proof))
-        if _WORTH_SEARCHING - 1 <= clock.left() < math.inf:
-            proof.assist_at = max(0.6 * clock.left(), _WORTH_SEARCHING - 5)
-        begun = clock.now()
-        with progress.bar("proving", None):
-            outcome = prove(proof)
-            discrete_goal = system.formulation.minimise is not None and not system.continuous
-            if outcome.status == "optimal" and discrete_goal:
-                outcome = _most_reliable_at_that_price(proof, outcome)
-        # The economical design takes a proof like this one for each resource.
-        quick = outcome.status == "optimal" and clock.now() - begun < 2 * economy.SECONDS
-        with clock.overtime():
-            fields = {
-                "status": outcome.status,
-                **explained(system, outcome.design),
-                **proof_fields(system, outcome),
-            }
-            fields["bound"] = ceiling(fields["bound"], fields[system.measure.name])
-            if outcome.status == "infeasible":
-                fields |= diagnose(system)
-        if quick and outcome.design is not None:
-            with clock.optional("The economical design", fields["notes"]):
-                if thrifty := economy.economical(proof, outcome.design):
-                    fields["economical"] = thrifty
-        if outcome.status == "not_found" and clock.left() <= 0:
-            fields["notes"].append(f"No design was found before {clock.cause()}.")
+        kind = kind_of_solution(system.problem)
+        fields = _optimised(system, kind) if kind == "design" else _analysed(system, kind)
         chosen = {"time_limit": seconds, "simulation": simulation}
         return DesignResult.finished(
             "solve", fields, problem=system.problem, settings=chosen, started=started
         )
 
 
+def _analysed(system: System, kind: Kind) -> dict[str, Any]:
+    """With one design, time that runs out is a refusal that says what was being done."""
+    with progress.bar("analysing", None), clock.overtime(0.5):
+        system.structure  # noqa: B018 (builds the decision diagram)
+    with clock.overtime():
+        fields = _optimised(system, kind)
+    if fields["status"] == "not_found":
+        raise clock.Stopped("scoring the problem's only design")
+    return fields
+
+
+def _optimised(system: System, kind: Kind) -> dict[str, Any]:
+    solver = SolverState(system, lambda: _searched(solver))
+    if _WORTH_SEARCHING - 1 <= clock.left() < math.inf:
+        solver.assist_at = max(0.6 * clock.left(), _WORTH_SEARCHING - 5)
+    begun = clock.now()
+    with progress.bar("proving", None):
+        outcome = prove(solver)
+        discrete_goal = system.formulation.minimise is not None and not system.continuous
+        if outcome.status == "optimal" and discrete_goal:
+            outcome = _most_reliable_at_that_cost(solver, outcome)
+    # The economical design and the binding limits each take further proofs like this one.
+    quick = outcome.status == "optimal" and clock.now() - begun < 2 * economy.SECONDS
+    with clock.overtime():
+        fields = {"kind": kind, "status": outcome.status, **explained(system, outcome.design)}
+        fields |= proof_fields(system, outcome)
+        fields["bound"] = ceiling(fields["bound"], fields[system.measure.name])
+        if outcome.status == "infeasible":
+            fields |= diagnose(system)
+    notes = fields["notes"]
+    if outcome.status == "optimal" and outcome.design is not None and "limits" in fields:
+        allowed = _BINDING_SECONDS if quick and not system.continuous else 0.0
+        with clock.optional("Which limits bind", notes):
+            fields["limits"] = limits.settled(system, outcome.design, fields["limits"], allowed)
+    if quick and outcome.design is not None:
+        with clock.optional("The economical design", notes):
+            if economical := economy.economical(solver, outcome.design):
+                fields["economical"] = economical
+                fields["basis"]["economical"] = table_basis(system)
+    if outcome.status == "not_found" and clock.left() <= 0:
+        notes.append(WarningNote(_why_not_found(system)))
+    return fields
+
+
+def _why_not_found(system: System) -> str:
+    with clock.stoppable():
+        system.structure  # noqa: B018 (stops at once unless the decision diagram is ready)
+        return f"No design was found before {clock.cause()}."
+    return (
+        f"No design could be scored: {clock.cause()} before the structure's decision diagram was "
+        "finished. Allow more time with `time_limit`."
+    )
+
+
 def proof_fields(system: System, outcome: Outcome) -> dict[str, Any]:
-    """`bound`, a ceiling on the measure, and `proof`, whose floor is on what was minimised."""
-    floor, bound, gap = outcome.lower_bound, None, None
+    """`bound`, an upper bound on the measure, and `proof`, which is about what was minimised."""
+    lower_bound, bound, gap = outcome.lower_bound, None, None
     score = None if outcome.design is None else system.score(outcome.design)
-    if floor is not None and system.formulation.minimise is None:
-        bound = system.measure.value_at(floor)
-        if score is not None and floor == score.loss:
+    if lower_bound is not None and system.formulation.minimise is None:
+        bound = system.measure.value_at(lower_bound)
+        if score is not None and lower_bound == score.loss:
             bound = score.value
-    if floor is not None and score is not None:
+    if lower_bound is not None and score is not None:
         reached = system.formulation.objective(score)
-        gap = (reached - floor) / abs(reached) if reached else 0.0
-    proof = {"method": outcome.method, "objective": system.objective_name, "floor": floor}
-    proof |= {"gap": gap, "nodes": outcome.nodes, "interrupted": outcome.interrupted}
+        gap = (reached - lower_bound) / abs(reached) if reached else 0.0
+    proof = Proof(
+        method=outcome.method,
+        objective=system.objective_name,
+        lower_bound=lower_bound,
+        floor=lower_bound,
+        gap=gap,
+        tolerance=proof_tolerance(system),
+        nodes=outcome.nodes,
+        interrupted=outcome.interrupted,
+    )
     return {"bound": bound, "proof": proof}
 
 
-def _most_reliable_at_that_price(proof: SolverState, outcome: Outcome) -> Outcome:
-    system = proof.system
-    limits = system.formulation.limits.copy()
-    limits[system.formulation.minimise] = min(limits[system.formulation.minimise], proof.objective)
-    second = SolverState(replace(system, formulation=Formulation(limits)))
+def proof_tolerance(system: System) -> float:
+    """The relative distance from the optimum within which a design counts as optimal."""
+    return 1e-6 if system.continuous else 0.0
+
+
+def _most_reliable_at_that_cost(solver: SolverState, outcome: Outcome) -> Outcome:
+    """Among the designs that meet the goal with least of its resource, the most reliable."""
+    system = solver.system
+    capped = system.formulation.limits.copy()
+    capped[system.formulation.minimise] = min(capped[system.formulation.minimise], solver.objective)
+    second = SolverState(replace(system, formulation=Formulation(capped)))
     second.update_incumbent(outcome.design)
     with clock.within(5):
         better = prove(second).design
@@ -99,15 +168,15 @@ def _most_reliable_at_that_price(proof: SolverState, outcome: Outcome) -> Outcom
     return outcome._replace(design=better) if keeps else outcome
 
 
-def _searched(proof: SolverState) -> Design | None:
+def _searched(solver: SolverState) -> Design | None:
     """The best design of a memetic search, on a budget that suits the time that is left."""
     left = min(clock.left(), 600)
-    system = proof.system
+    system = solver.system
     # The solvers for a core find designs as good, with no wait for a compiler.
-    served = proof.core is not None and system.measure.scalar
+    served = solver.core is not None and system.measure.scalar
     # It would take longer to compile a search over a large diagram than the proof has.
     large = system.structure.nodes > _MOST_NODES
-    if proof.design is not None and (served or large or left < _WORTH_SEARCHING / 2):
+    if solver.design is not None and (served or large or left < _WORTH_SEARCHING / 2):
         return None
     with clock.paused():
         from rapjax.runs.quick import quick_search

@@ -1,16 +1,18 @@
-"""How far a design's figure can be trusted: its uncertain rates, and what independence hides."""
+"""Uncertainty propagation over a design's rates, and its sensitivity to common-cause failures."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from rapjax.model.arrays import Numbers, special
 from rapjax.model.redundancy import dependence
 from rapjax.problem.part import Part
+from rapjax.results.uncertainty import Uncertainty, UncertaintyFields, VarianceShare
 from rapjax.runtime import clock
+from rapjax.runtime.typed_record import ABSENT
 from rapjax.system.options import Choice
+from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
 
 BETAS = (0.02, 0.1)
@@ -18,54 +20,89 @@ _MOST_DRAWS, _LEAST_DRAWS, _NODE_VISITS = 16_384, 512, 200_000_000
 _STRATA = 32
 
 
-def if_common_cause(system: System, design: Sequence[Choice]) -> dict[str, float] | None:
-    """The loss with a beta factor in each redundant subsystem; None if the problem states any."""
+def if_common_cause(
+    system: System, design: Sequence[Choice], notes: list[str]
+) -> UncertaintyFields | None:
+    """The loss with a beta factor in each redundant subsystem.
+
+    None if the problem states a common cause or a shock itself, or if no redundancy is at stake.
+    A beta factor keeps each unit's rate, so it lowers the risk of a group that needs all its
+    units. Such a group is left as it is.
+    """
     problem = system.problem
-    if problem.shocks or any(own.common_cause is not None for own in problem.subsystems):
+    stated = problem.shocks or any(spec.common_cause is not None for spec in problem.subsystems)
+    if stated or problem.repairable:
         return None
-    found = {}
+    redundant = [
+        i
+        for i, (subsystem, choice) in enumerate(zip(system.subsystems, design, strict=True))
+        if sum(choice.counts) > subsystem.spec.required
+    ]
+    losses, omitted = {}, dict[str, None]()
     for beta in BETAS:
         subsystems = list(system.subsystems)
-        for i, (own, choice) in enumerate(zip(system.subsystems, design, strict=True)):
-            if sum(choice.counts) > own.spec.required:
-                spec = own.spec.model_copy(update={"common_cause": beta})
-                subsystems[i] = own if spec.unmodelled() else replace(own, spec=spec)
-        if subsystems == list(system.subsystems):
-            return None
-        found[str(beta)] = replace(system, subsystems=tuple(subsystems)).score(design).loss
-    return found
+        for i in redundant:
+            clock.check()
+            spec = subsystems[i].spec.model_copy(update={"common_cause": beta})
+            if spec.unmodelled():
+                omitted[spec.name] = None
+                continue
+            dependent = replace(subsystems[i], spec=spec)
+            if _risk(system, dependent, design[i]) > _risk(system, subsystems[i], design[i]):
+                subsystems[i] = dependent
+        losses[str(beta)] = replace(system, subsystems=tuple(subsystems)).score(design).loss
+    if not min(losses.values()) > system.score(design).loss:
+        return None
+    return UncertaintyFields(if_common_cause=losses, common_cause_omits=list(omitted) or ABSENT)
 
 
-def uncertainty(system: System, design: Sequence[Choice]) -> dict[str, Any] | None:
-    """Percentiles of the loss over the rates, and each part's share of its spread."""
+def _risk(system: System, subsystem: SubsystemModel, choice: Choice) -> float:
+    """The loss of a system that is this subsystem alone."""
+    return float(system.measure.combine(subsystem.figures(choice)[0])[1])
+
+
+def propagated(
+    system: System, design: Sequence[Choice], notes: list[str]
+) -> UncertaintyFields | None:
+    """Percentiles of the loss over the uncertain rates, by Latin hypercube sampling."""
     pairs = list(zip(system.subsystems, design, strict=True))
-    places = [(i, p) for i, (own, c) in enumerate(pairs) for p in own.spreads if c.counts[p]]
-    if not places:
+    places = [
+        (i, p)
+        for i, (subsystem, choice) in enumerate(pairs)
+        for p in subsystem.spreads
+        if choice.counts[p]
+    ]
+    if not places or system.problem.repairable:
         return None
     work = system.structure.nodes + 10 * len(pairs)
     draws = int(np.clip(_NODE_VISITS // work, _LEAST_DRAWS, _MOST_DRAWS))
     with clock.paused():
         ranks = _ranks(len(places), draws)
     drawn: list[dict[int, Numbers]] = [{} for _ in pairs]
-    for (i, p), own_ranks in zip(places, ranks, strict=True):
-        drawn[i][p] = _factors(system.subsystems[i].spec.parts[p], draws)[own_ranks]
+    for (i, p), order in zip(places, ranks, strict=True):
+        drawn[i][p] = _factors(system.subsystems[i].spec.parts[p], draws)[order]
     each = []
-    for (own, choice), factors in zip(pairs, drawn, strict=True):
+    for (subsystem, choice), factors in zip(pairs, drawn, strict=True):
         clock.check("drawing the rates")
-        each.append(own.probabilities(*choice, drawn=factors))
+        each.append(subsystem.probabilities(*choice, drawn=factors))
     loss = system.combine(
         *(np.array(np.broadcast_arrays(*side)) for side in zip(*each, strict=True))
     )[1]
-    shares: list[dict[str, Any]] = [
-        {"subsystem": pairs[i][0].spec.name, "part": pairs[i][0].spec.parts[p].name, "share": share}
-        for (i, p), share in zip(places, _shares(loss, ranks), strict=True)
+    specs = [subsystem.spec for subsystem in system.subsystems]
+    shares = [
+        VarianceShare(subsystem=specs[i].name, part=specs[i].parts[p].name, share=share)
+        for (i, p), share in zip(places, _sobol_indices(loss, ranks), strict=True)
     ]
     percentiles = np.percentile(loss, np.arange(1, 100)).tolist()
-    return {f"p{k:02}": percentiles[k - 1] for k in (5, 50, 95)} | {
-        "draws": draws,
-        "percentiles": percentiles,
-        "parts": sorted(shares, key=lambda own: -own["share"]),
-    }
+    spread = Uncertainty(
+        p05=percentiles[4],
+        p50=percentiles[49],
+        p95=percentiles[94],
+        draws=draws,
+        percentiles=percentiles,
+        parts=sorted(shares, key=lambda part: -part.share),
+    )
+    return UncertaintyFields(uncertainty=spread)
 
 
 def _ranks(parts: int, draws: int) -> Numbers:
@@ -82,20 +119,23 @@ def _ranks(parts: int, draws: int) -> Numbers:
 
 
 def _factors(part: Part, draws: int) -> Numbers:
-    """On its mean rate, at evenly spaced quantiles."""
-    chances = (np.arange(draws) + 0.5) / draws
+    """Factors on a part's mean rate, at evenly spaced quantiles of its distribution."""
+    levels = (np.arange(draws) + 0.5) / draws
     if part.observed is not None:
-        return special(np).gammaincinv(part.observed.shape, chances) / part.observed.shape
+        return special(np).gammaincinv(part.observed.shape, levels) / part.observed.shape
     sigma = dependence.sigma(part.error_factor)
-    return np.exp(sigma * special(np).ndtri(chances) - sigma**2 / 2)
+    return np.exp(sigma * special(np).ndtri(levels) - sigma**2 / 2)
 
 
-def _shares(loss: Numbers, ranks: Numbers) -> list[float]:
-    """The part of the variance of ln(loss) that knowing each rate would remove."""
+def _sobol_indices(loss: Numbers, ranks: Numbers) -> list[float]:
+    """Each rate's first-order Sobol index, Var(E[Y | rate]) / Var(Y), for Y = ln(loss).
+
+    The conditional means are taken over strata of the rate, less what sampling noise adds to them.
+    """
     logs = np.log(np.maximum(loss, 1e-300))
     logs, found = logs - logs.mean(), []
-    for own in ranks * _STRATA // len(logs):
-        between = (np.bincount(own, logs) ** 2 / np.bincount(own)).sum() / max(logs @ logs, 1e-20)
-        by_chance = (_STRATA - 1) / (len(logs) - 1)
-        found.append(float(np.clip((between - by_chance) / (1 - by_chance), 0, 1)))
+    for strata in ranks * _STRATA // len(logs):
+        between = (np.bincount(strata, logs) ** 2 / np.bincount(strata)).sum()
+        share, noise = between / max(logs @ logs, 1e-20), (_STRATA - 1) / (len(logs) - 1)
+        found.append(float(np.clip((share - noise) / (1 - noise), 0, 1)))
     return found

@@ -7,8 +7,18 @@ from typing import Any
 import numpy as np
 
 from rapjax.report import drawing
-from rapjax.results.answer import YEAR, answer, time_unit
-from rapjax.results.blocks import Block, Cell, Figure, Number, Report, Section, Table, Text, chance
+from rapjax.results.answer import HOURS_A_YEAR, answer, time_unit
+from rapjax.results.blocks import (
+    Block,
+    Cell,
+    Figure,
+    Number,
+    Report,
+    Section,
+    Table,
+    Text,
+    probability,
+)
 
 Fields = Mapping[str, Any]
 
@@ -43,9 +53,9 @@ def _summary(result: Fields) -> Table:
     rows: list[list[Cell]] = [
         [
             name,
-            chance(entry["reliability"]),
-            chance(entry["unreliability"]),
-            _time(entry["mttf"]),
+            probability(entry["reliability"]),
+            probability(entry["unreliability"]),
+            _time(entry["mttf"]) if "mttf" in entry else None,
             *(entry["uses"].get(resource) for resource in resources),
         ]
         for name, entry in entries.items()
@@ -66,10 +76,10 @@ def _crossovers(result: Fields) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             _time(c["time"]),
-            _time(c["time"], YEAR),
+            _time(c["time"], HOURS_A_YEAR),
             c["after"],
             c["before"],
-            chance(c["reliability"]),
+            probability(c["reliability"]),
         ]
         for c in result["crossovers"]
     ]

@@ -9,7 +9,6 @@ import numpy as np
 from rapjax.report.drawing import clipped, legend
 from rapjax.report.sections import significance
 from rapjax.report.sections.front import risk_axis
-from rapjax.results.answer import measure
 from rapjax.results.blocks import Block, Cell, Figure, Number, Section, Table, Text, percent
 
 Fields = Mapping[str, Any]
@@ -25,7 +24,7 @@ _MEASURES = {
 
 def sections(result: Fields) -> list[Section]:
     comparison = result["comparison"]
-    blocks = _of_fronts(result) if "reference_front" in comparison else _of_optima(result)
+    blocks = _of_fronts(result) if result["kind"] == "front" else _of_optima(result)
     found = [Section("Runs", blocks)]
     return [*found, significance.section(comparison)] if comparison["tests"] else found
 
@@ -191,7 +190,7 @@ def _of_fronts(result: Fields) -> list[Block]:
 
 
 def _fronts(result: Fields, figure: Any) -> None:
-    axes, comparison, name = figure.subplots(), result["comparison"], measure(result)
+    axes, comparison, name = figure.subplots(), result["comparison"], result["measure"]
     best = np.array(comparison["reference_front"], dtype=float)
     sign = -1 if name == "mttff" else 1
     lines = axes.plot(best[:, 1], sign * best[:, 0], ".", color="0.7", rasterized=len(best) > 1000)

@@ -1,6 +1,6 @@
 """A front: its points, and the compromises on it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from rapjax.report.drawing import COLOURS, legend
-from rapjax.results.answer import figure, fitting, front_table, measure, point_header, point_row
 from rapjax.results.blocks import Block, Figure, Number, Section, Table, Text, shown
+from rapjax.results.phrases import Fields, allocation, figure, loss_name
+from rapjax.results.tables import front_table, point_header, point_row
 
-Fields = Mapping[str, Any]
 #: Points x subsystems whose words the page holds.
 _MOST_ENTRIES = 30_000
 
@@ -20,8 +20,8 @@ def section(result: Fields) -> Section:
     points = result["points"]
     step = 1 + len(points) * len(points[0]["design"]) // _MOST_ENTRIES
     some = f"one in {step} of them" if step > 1 else "one"
-    caption = f"The non-dominated designs. In a browser, point at {some} to see what it fits."
-    spots = [_spot(point, result["objectives"][0]) for point in points[::step]]
+    caption = f"The non-dominated designs. In a browser, point at {some} to see its allocation."
+    spots = [_spot(result, point) for point in points[::step]]
     blocks: list[Block] = [Figure("front", caption, partial(_draw, result), spots=spots)]
     if "compromises" in result:
         chosen = result["compromises"]
@@ -29,16 +29,14 @@ def section(result: Fields) -> Section:
             [
                 ", ".join(f"{w:.3g}" for w in own["weights"]),
                 Number(own["theta"], f"{own['theta']:.4f}"),
-                *point_row(own),
+                *point_row(result["measure"], own),
             ]
             for own in chosen
         ]
         norm = result["settings"]["p"]
         caption = f"Compromises: the least distance, theta, from the ideal point (p = {norm})"
         blocks.append(
-            Table(
-                "compromises", caption, ["Weights", "Theta", *point_header(points[0])], rows, True
-            )
+            Table("compromises", caption, ["Weights", "Theta", *point_header(result)], rows, True)
         )
     sample = replace(front_table(result), brief="compromises" not in result)
     if len(sample.rows) < len(points):
@@ -48,12 +46,12 @@ def section(result: Fields) -> Section:
     return Section("Front", blocks)
 
 
-def _spot(point: Fields, resource: str) -> tuple[float, float, str]:
-    name = measure(point)
+def _spot(result: Fields, point: Fields) -> tuple[float, float, str]:
     uses = ", ".join(f"{key} {shown(amount)}" for key, amount in point["uses"].items())
-    each = [f"{own}: {fitting(own, entry)}" for own, entry in point["design"].items()]
-    words = f"{figure(point)}\n{uses}\n" + ("\n" if len(each) <= 10 else "; ").join(each)
-    return point["uses"][resource], point[name if name == "mttff" else f"un{name}"] or 0.0, words
+    each = [f"{name}: {allocation(name, entry)}" for name, entry in point["design"].items()]
+    words = f"{figure(result['measure'], point)}\n{uses}\n"
+    words += ("\n" if len(each) <= 10 else "; ").join(each)
+    return point["uses"][result["objectives"][0]], point[loss_name(result)] or 0.0, words
 
 
 def risk_axis(axes: Any, name: str, values: Sequence[float]) -> None:
@@ -67,8 +65,7 @@ def risk_axis(axes: Any, name: str, values: Sequence[float]) -> None:
 
 def _draw(result: Fields, canvas: Any) -> None:
     axes, points, (first, *others) = canvas.subplots(), result["points"], result["objectives"]
-    name = measure(points[0])
-    name = name if name == "mttff" else f"un{name}"
+    name = loss_name(result)
 
     def xy(chosen: Sequence[Fields]) -> tuple[list[float], Any]:
         return [p["uses"][first] for p in chosen], np.array([p[name] for p in chosen], dtype=float)

@@ -1,0 +1,30 @@
+"""What a result is of, and what its figures rest on. A task decides both, and stores them."""
+
+from typing import Literal, TypeAlias
+
+from rapjax.problem.problem import Problem
+
+Kind: TypeAlias = Literal[
+    "design",  # a design that was chosen among several
+    "evaluation",  # a design that was given, or that the problem fixes
+    "fault_tree",  # the top event of a tree with nothing to choose and no resources
+    "front",
+    "fault_detection",
+    "architectures",
+    "sweep",
+]
+
+#: "exact" is up to rounding and quadrature. "simulated" is a Monte Carlo estimate, or is computed
+#: from such estimates. "bound" is pessimistic, where a simulation saw too few failures.
+Basis: TypeAlias = Literal["exact", "simulated", "bound"]
+
+
+def kind_of_solution(problem: Problem) -> Kind:
+    """The kind of result that solving a problem gives."""
+    if not all(subsystem.fixed for subsystem in problem.subsystems):
+        return "design"
+    has_top_gate = isinstance(problem.structure, str) and problem.structure in problem.blocks
+    has_top_event = problem.demand is None and problem.measured_by != "mttff"
+    return (
+        "fault_tree" if has_top_gate and has_top_event and not problem.resources else "evaluation"
+    )
