@@ -74,7 +74,7 @@ def _formula(value: Any) -> str:
     return text
 
 
-def _flag(value: Any) -> bool:
+def flag(value: Any) -> bool:
     text = str(value).strip().lower()
     if text not in _SWITCHES:
         raise InputError(f"expected true or false, not {shown(value)}")
@@ -101,7 +101,7 @@ Count = Annotated[int, Field(ge=0, le=MAX_UNITS), BeforeValidator(_count)]
 PositiveCount = Annotated[int, Field(ge=1, le=MAX_UNITS), BeforeValidator(_count)]
 Name = Annotated[str, Field(min_length=1), BeforeValidator(_name)]
 Formula = Annotated[str, BeforeValidator(_formula)]
-Flag = Annotated[bool, BeforeValidator(_flag)]
+Flag = Annotated[bool, BeforeValidator(flag)]
 #: Lets a `Literal` be written in any letter case.
 AnyCase = BeforeValidator(_keyword)
 

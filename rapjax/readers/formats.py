@@ -55,7 +55,7 @@ def read(path: Path, options: Options, limited: Sequence[str], demanded: bool) -
     reading = import_module(f"rapjax.readers.{chosen.reader}").read(file)
     if isinstance(reading.data, dict) and path.stem.isprintable() and path.stem.strip():
         reading.data.setdefault("name", path.stem)
-    return reading._replace(notes=[*file.notes, *reading.notes])
+    return reading._replace(notes=[*file.account.notes(), *reading.notes])
 
 
 def read_document(path: str | PathLike[str]) -> Any:

@@ -1,7 +1,7 @@
 """Put the networks and fault trees that a problem points at into the problem itself."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -10,10 +10,21 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from rapjax.errors import InputError, nearest
-from rapjax.problem.fields import Hours
+from rapjax.problem.fields import Hours, flag
 from rapjax.problem.messages import Trail, printable, shown
 from rapjax.problem.part import SOURCES
 from rapjax.readers.source import File, Options, Reading
+
+_TREE_KEYS = ("file", "top", "house")
+
+
+def flattened(nested: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
+    """The command line splits a name such as `train.bypass` at its dots; this joins it again."""
+    for key, value in nested.items():
+        if isinstance(value, Mapping):
+            yield from ((f"{key}.{rest}", leaf) for rest, leaf in flattened(value))
+        else:
+            yield str(key), value
 
 
 def expanded(reading: Reading, folder: Path, options: Options) -> Reading:
@@ -25,8 +36,9 @@ def expanded(reading: Reading, folder: Path, options: Options) -> Reading:
     found = {
         key: expansion.walk(data[key], (key,)) for key in ("structure", "blocks") if key in data
     }
-    if options.top is not None and not expansion.trees:
-        raise InputError("the option `top` applies only to a problem with a fault tree")
+    for name in ("top", "house"):
+        if getattr(options, name) is not None and not expansion.trees:
+            raise InputError(f"the option `{name}` applies only to a problem with a fault tree")
     if not expansion.files:
         return reading
     own_blocks = found.get("blocks") or {}
@@ -137,7 +149,7 @@ class _Expansion:
                     raise self.mistake(trail, f"{cause}; add, say, `{key}: {{reliability: 0.9}}`")
                 templated = self.reading.place((*trail, key)) if templates[key] else ""
                 self._add(subsystem, " with ".join(filter(None, [element.place, templated])))
-        self.notes += file.notes
+        self.notes += file.account.notes()
         return {
             "directed": graph.directed,
             "junctions": [junction.name for junction in failing],
@@ -145,16 +157,33 @@ class _Expansion:
             "links": {link.name: link.ends for link in graph.links},
         }
 
+    def _house_events(self, stated: Any, trail: Trail) -> dict[str, bool]:
+        """The states that the problem file gives, and over them those that the user gives."""
+        states: dict[str, bool] = {}
+        for given, place in ((stated, trail), (self.options.house, ("house",))):
+            if not isinstance(given, Mapping | None):
+                cause = f"expected names with true or false, not {shown(given)}"
+                raise self.mistake(place, cause)
+            for name, state in flattened(given or {}):
+                try:
+                    states[name] = flag(state)
+                except InputError as error:
+                    raise self.mistake((*place, name), str(error)) from None
+        return states
+
     def _tree(self, given: Any, trail: Trail) -> Any:
         from rapjax.readers.openpsa import tree
 
         if not isinstance(given, Mapping):
             given = {"file": given}
-        for key in given.keys() - {"file", "top"}:
-            raise self.mistake((*trail, key), f"unknown key; {nearest(key, ('file', 'top'))}")
+        for key in given.keys() - {*_TREE_KEYS}:
+            raise self.mistake((*trail, key), f"unknown key; {nearest(key, _TREE_KEYS)}")
         names = given.get("file")
         names = names if isinstance(names, list | tuple) and names else [names]
         files = [self._file(name, trail) for name in names]
+        house = self._house_events(given.get("house"), (*trail, "house"))
+        for file in files:
+            file.options = file.options._replace(house=house)
         top = self.options.top or given.get("top")
         hours = None
         with suppress(ValidationError):  # reported with the problem's other mistakes
@@ -166,6 +195,6 @@ class _Expansion:
             if self.blocks.setdefault(name, block) != block:
                 raise self.mistake(trail, f"another fault tree has a different gate {name!r}")
         self.labels |= found.labels
-        self.notes += found.notes
+        self.notes += [*found.notes, *(note for file in files for note in file.account.notes())]
         self.trees, self.timed = self.trees + 1, self.timed or found.timed
         return found.top

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from pydantic import TypeAdapter, ValidationError
 
 from rapjax.errors import InputError, nearest
-from rapjax.problem import checks, quantities
+from rapjax.problem import builtin, checks, quantities
 from rapjax.problem.builtin import CATALOGUE, catalogue
 from rapjax.problem.fields import Hours, NonNegative, stray
 from rapjax.problem.messages import printable, shown, squeezed
@@ -40,6 +40,8 @@ def load(
     sheet: str | int | None = None,
     rows: str | None = None,
     top: str | None = None,
+    house: Mapping[str, bool] | None = None,
+    strict: bool = False,
 ) -> Problem:
     """Read and check a problem. Its `notes` say how the file was read.
 
@@ -57,8 +59,10 @@ def load(
         sheet: Of a workbook.
         rows: Whether a subsystem's rows in a table are "all_needed" or "alternatives".
         top: The gate to take as the top of a fault tree.
+        house: The states of a fault tree's house events, as in {"bypass_open": True}.
+        strict: Whether a warning about the input is an error.
     """
-    options = Options(encoding, decimal, sheet, rows, top)
+    options = Options(encoding, decimal, sheet, rows, top, house or None)
     if not isinstance(limits, Mapping | None):
         raise InputError(f"limits: expected a mapping of resource to limit, not {shown(limits)}")
     limits = limits or {}
@@ -82,9 +86,10 @@ def load(
         path = _find(source)
         named, folder = [*map(str, limits), *aimed_at], path.parent
         reading = formats.read(path, options, named, demand is not None)
+        reading = reading._replace(notes=[*reading.notes, *builtin.warnings(source)])
     if isinstance(source, Problem):
-        if top is not None:
-            raise InputError("the option `top` does not apply to a problem that is already loaded")
+        for name in (name for name in ("top", "house") if getattr(options, name) is not None):
+            raise InputError(f"the option `{name}` does not apply to a problem that is loaded")
         problem = source.model_copy(update=stated) if stated else source
     else:
         reading = linked.expanded(_as_mapping(_unwrapped(reading), stated), folder, options)
@@ -94,15 +99,18 @@ def load(
         for name in aimed_at:
             data["goal"]["minimise"] = _resource(name, problem.resources, "goal.minimise")
         problem = _validate(Reading(data, lambda _: "as overridden", problem._reading_notes), {})
-    return _limited(problem, limits, reading.units)
+    problem = _limited(problem, limits, reading.units)
+    if strict and (warnings := problem.warnings):
+        raise InputError("\n".join(f"strict: {warning}" for warning in warnings))
+    return problem
 
 
 def _find(source: Any) -> Path:
     text = os.fspath(source) if isinstance(source, PathLike) else source
     if not isinstance(text, str) or not text:
         raise InputError(f"a problem is a catalogue name, a path or a dict, not {shown(source)}")
-    if source in catalogue():
-        return CATALOGUE / f"{source}.yaml"
+    if built_in := builtin.path(source):
+        return built_in
     if "\n" in text or "\0" in text:
         raise InputError(f"{shown(text)} is not a path; pass a problem as a file or a dict")
     path = Path(os.path.expanduser(text))
@@ -113,7 +121,7 @@ def _find(source: Any) -> Path:
     nearby: list[str] = []
     with contextlib.suppress(OSError, ValueError):
         nearby = sorted(n for n in os.listdir(path.parent) if Path(n).suffix in formats.SUFFIXES)
-    known = nearby if path.parent != Path() else [*catalogue(), *nearby]
+    known = nearby if path.parent != Path() else [*catalogue(), *nearby, *builtin.suite()]
     hint = f"; {nearest(path.name, map(printable, known))}" if known else ""
     raise InputError(f"{printable(text)}: no such file or built-in problem{hint}")
 

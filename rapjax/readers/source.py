@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from rapjax.errors import InputError, TooLarge
 from rapjax.problem.messages import Trail, printable, shown
+from rapjax.readers.account import Account
 
 MAX_BYTES = 32_000_000
 
@@ -52,10 +53,12 @@ class Options(NamedTuple):
     rows: str | None = None
     #: Of a fault tree, which any problem file may point at.
     top: str | None = None
+    #: The states of a fault tree's house events, by name.
+    house: Mapping[str, Any] | None = None
 
     def allow(self, what: str, *allowed: str) -> None:
         for name, value in self._asdict().items():
-            if value is not None and name not in (*allowed, "top"):
+            if value is not None and name not in (*allowed, "top", "house"):
                 raise InputError(f"the option `{name}` does not apply to {what}")
         if self.decimal not in (None, "point", "comma", ".", ","):
             raise InputError(f"decimal: expected point or comma, not {shown(self.decimal)}")
@@ -81,15 +84,15 @@ class File:
         self.demanded = demanded
         self.path, self.options, self.limited = path, options or Options(), limited
         self.name, self.content = printable(str(path)), read_bytes(path)
-        #: On its encoding, once its text has been read.
-        self.notes: list[str] = []
+        self.account = Account()
 
     @cached_property
     def text(self) -> str:
         encoding = self.options.encoding
         if not isinstance(encoding, str | None):
             raise InputError(f"encoding: expected a name such as cp1252, not {shown(encoding)}")
-        text, self.notes = decode(self.content, self.name, encoding)
+        text, notes = decode(self.content, self.name, encoding)
+        self.account.remarks += notes
         return text
 
 

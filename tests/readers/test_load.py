@@ -19,7 +19,8 @@ def small(**fields):
 @pytest.mark.parametrize("name", catalogue())
 def test_catalogue_entries_load_cleanly_and_round_trip(name, tmp_path):
     problem = load(name)
-    assert (problem.name, problem.notes) == (name, [])
+    assert problem.name == name and problem.notes == problem.warnings
+    assert len(problem.notes) == (name in ("coit", "lev4", "lev5"))
     assert load(json.loads(json.dumps(problem.to_dict()))) == problem
     assert load(problem.model_dump()) == problem
     (tmp_path / "starter.yaml").write_text(builtin.text(name), encoding="utf-8")
@@ -158,3 +159,9 @@ def test_unusual_but_valid_problems():
 def test_notes_on_what_has_no_effect(fields, note):
     (only,) = load(small(**fields)).notes
     assert note in only
+
+
+def test_strict_makes_a_warning_an_error():
+    assert load("fyffe", strict=True) == load("fyffe")
+    with pytest.raises(InputError, match="strict: The data of lev4 is unverified"):
+        load("lev4", strict=True)

@@ -1,0 +1,70 @@
+"""The account of an input: for each column, attribute and tag, whether it was used.
+
+Every reader keeps one for each file, in `File.account`. Whatever was left unused becomes a note,
+and a warning if it could bear on the answer.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rapjax.errors import WarningNote
+from rapjax.problem.messages import listed
+
+#: A file may hold thousands of unused items. Past this many notes of a kind, the rest share one.
+MAX_NOTES = 30
+
+
+class Entry(NamedTuple):
+    #: The column, attribute or tag, as the subject of a sentence: "Column C, 'Temp',".
+    item: str
+    used: bool
+    #: If it was used, what it was taken for; if not, why not, as in "holds text".
+    remark: str = ""
+    #: Whether using it might have given another answer.
+    could_matter: bool = False
+    #: Whole sentences that say how to have it used, or how to confirm that it should not be.
+    advice: str = ""
+
+    @property
+    def note(self) -> str:
+        if self.used:
+            return f"{self.item} is {self.remark}."
+        reason = f"{self.remark} and " if self.remark else ""
+        text = f"{self.item} {reason}was not read. {self.advice}".strip()
+        return WarningNote(text) if self.could_matter else text
+
+
+@dataclass
+class Account:
+    """What a reader did with each item of one file. A later entry replaces an earlier one."""
+
+    entries: dict[str, Entry] = field(default_factory=dict)
+    #: Notes on the file as a whole, and warnings of the readings that were assumed.
+    remarks: list[str] = field(default_factory=list)
+
+    def used(self, item: str, meaning: str = "") -> None:
+        """Record an item that went into the problem. With a `meaning`, it gets a note."""
+        self.entries[item] = Entry(item, True, meaning)
+
+    def unused(self, item: str, reason: str = "", *, could_matter: bool, advice: str = "") -> None:
+        """Record an item that was left out, as a warning if it `could_matter` to the answer."""
+        self.entries[item] = Entry(item, False, reason, could_matter, advice)
+
+    def assumed(self, warning: str) -> None:
+        """Record a choice between two plausible readings. Name the setting that settles it."""
+        self.remarks.append(WarningNote(warning))
+
+    def note(self, note: str) -> None:
+        self.remarks.append(note)
+
+    def notes(self) -> list[str]:
+        """The meanings of what was used, then what was unused, then the remarks."""
+        entries = self.entries.values()
+        notes = [entry.note for entry in entries if entry.used and entry.remark]
+        for could_matter in (True, False):
+            unused = [e for e in entries if not e.used and e.could_matter == could_matter]
+            notes += [entry.note for entry in unused[:MAX_NOTES]]
+            if rest := [entry.item.rstrip(",") for entry in unused[MAX_NOTES:]]:
+                text = f"These were not read either: {listed(rest)}."
+                notes.append(WarningNote(text) if could_matter else text)
+        return [*notes, *dict.fromkeys(self.remarks)]
