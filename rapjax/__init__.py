@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rapjax import fdi as fdi
     from rapjax.algorithms.base import Algorithm as Algorithm
+    from rapjax.algorithms.black_box import BlackBox as BlackBox
     from rapjax.errors import InputError as InputError
     from rapjax.problem.builtin import catalogue as catalogue
     from rapjax.problem.problem import Problem as Problem
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 #: The same names, imported on first use, which keeps `rapjax --help` quick.
 _HOMES = {
     "algorithms.base": ["Algorithm"],
+    "algorithms.black_box": ["BlackBox"],
     "errors": ["InputError"],
     "problem.builtin": ["catalogue"],
     "problem.problem": ["Problem"],

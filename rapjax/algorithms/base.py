@@ -9,6 +9,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 import jax
+import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
 from rapjax.model.arrays import Operand
@@ -36,6 +37,8 @@ class Space(NamedTuple):
     relative: Operand
     #: [2, genes], numbered as `owner`: the innermost and the outermost module that a gene is in.
     modules: Operand = None
+    #: Whether the first objective is a probability, and so at most 1.
+    probability: Operand = False
 
 
 class Pooled(NamedTuple):
@@ -77,6 +80,11 @@ class Moves(NamedTuple):
     #: What a gene must be for its owner to have the option.
     genes: Float[Array, "genes options"]
 
+    @property
+    def constraint_values(self) -> Float[Array, "constraints owners options population"]:
+        """The standard name for `excess`."""
+        return self.excess
+
 
 class Batch(NamedTuple):
     """A scored population."""
@@ -93,6 +101,29 @@ class Batch(NamedTuple):
     #: The gradients of the first objective and of the largest tunable excess.
     slopes: Float[Array, "2 genes population"] | None = None
     moves: Moves | None = None
+
+    @property
+    def constraint_values(self) -> Float[Array, "constraints population"]:
+        """The standard name for `excess`: g(x), where a feasible candidate has g(x) <= 0."""
+        return self.excess
+
+    @property
+    def gradients(self) -> Float[Array, "2 genes population"] | None:
+        """The standard name for `slopes`."""
+        return self.slopes
+
+    def fitness(self, probability: Operand) -> Column:
+        """The order of `rank` in numbers of moderate size, which can be averaged.
+
+        This is Deb's rule (2000). A feasible candidate has its objective if that is a
+        `probability`, as `task.space.probability` tells, and otherwise the objective's inverse
+        hyperbolic sine. An infeasible one has a ceiling on those (1 or 100) plus
+        ln(1 + violation), which is at most 231.
+        """
+        objective, ceiling = self.objectives[0], jnp.where(probability, 1.0, 100.0)
+        feasible = jnp.where(probability, objective, jnp.arcsinh(objective))
+        infeasible = ceiling + jnp.log1p(jnp.clip(self.violation, 1e-13, 1e100))
+        return jnp.where(self.violation > 0, infeasible, jnp.minimum(feasible, ceiling))
 
 
 @dataclass(frozen=True)

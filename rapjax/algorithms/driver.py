@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Array, Float
+from jaxtyping import Array, Float, Int
 
+from rapjax.algorithms import proposals
 from rapjax.algorithms.base import Algorithm, Batch, Genes, Pooled, Space, Task
 from rapjax.model.arrays import Operand
 from rapjax.runtime import fusion, loops, random
@@ -22,6 +23,11 @@ INFEASIBLE = 1e150
 
 #: (data, genes) -> (objectives, excess), a row for each and a column for each candidate.
 Landscape = Callable[[Any, Genes], tuple[list[Array], list[Array]]]
+
+
+def trace_points(last: int) -> np.ndarray:
+    """`MARKS` whole numbers up to `last`: dense early, where a run's best changes fast."""
+    return np.ceil(last * np.linspace(0, 1, MARKS + 1)[1:] ** 2).astype(np.int32)
 
 
 class Plan(NamedTuple):
@@ -50,9 +56,9 @@ class Plan(NamedTuple):
         return evaluations // self.cost
 
     def marks(self, evaluations: int) -> np.ndarray:
-        """The generations after which the trace is taken: dense early, where it changes fast."""
+        """The generations after which the trace is taken."""
         generations = -(-self.candidates(evaluations) // self.population)
-        return np.ceil(generations * np.linspace(0, 1, MARKS + 1)[1:] ** 2).astype(np.int32)
+        return trace_points(generations)
 
     def spent(self, evaluations: int, generations: int = 2**31 - 1) -> np.ndarray:
         """The evaluations used at each mark, by a run that had at most so many generations."""
@@ -78,6 +84,8 @@ class Best(NamedTuple):
     genes: Float[Array, " genes"]
     rank: Float[Array, ""]
     objective: Float[Array, ""]
+    #: Which of the run's evaluations found it, from 1.
+    evaluation: Int[Array, ""]
 
 
 class Progress(NamedTuple):
@@ -88,11 +96,17 @@ class Progress(NamedTuple):
     best: Best
     #: The best feasible objective at each mark; infinite until there is one.
     trace: Float[Array, " marks"]
+    #: The evaluation that found each entry of the trace.
+    found_at: Int[Array, " marks"]
+    #: Whether a user's algorithm has proposed a gene that is NaN.
+    proposed_nan: Array
 
 
 class Run(NamedTuple):
     best: Best
     trace: Float[Array, " marks"]
+    found_at: Int[Array, " marks"]
+    proposed_nan: Array
     front: Genes | None
 
 
@@ -115,7 +129,13 @@ def score(plan: Plan, inputs: Inputs, genes: Genes, paid: Array) -> Batch:
         (objectives, excess), slopes = jax.lax.cond(paid[-1], evaluated, cut_short, genes)
     else:
         (objectives, excess), slopes = evaluated(genes)
-    violation = sum((jnp.maximum(row, 0) for row in excess), jnp.zeros(plan.population))
+    return ranked(genes, objectives, excess, paid)._replace(slopes=slopes, moves=moves)
+
+
+def ranked(genes: Genes, objectives: list[Array], excess: list[Array], paid: Operand) -> Batch:
+    """A population with its ranks, from a landscape's objectives and constraint values."""
+    population = genes.shape[1]
+    violation = sum((jnp.maximum(row, 0) for row in excess), jnp.zeros(population))
     sound = paid & (violation == violation)
     for row in objectives:
         sound &= jnp.isfinite(row)
@@ -128,10 +148,8 @@ def score(plan: Plan, inputs: Inputs, genes: Genes, paid: Array) -> Batch:
         genes,
         jnp.where(sound, rank, np.inf),
         jnp.stack([jnp.where(sound, row, np.inf) for row in objectives]),
-        jnp.stack(excess) if excess else jnp.zeros((0, plan.population)),
+        jnp.stack(excess) if excess else jnp.zeros((0, population)),
         jnp.where(sound, violation, np.inf),
-        slopes,
-        moves,
     )
 
 
@@ -152,46 +170,51 @@ def _with_slopes(landscape: Landscape, inputs: Inputs, genes: Genes) -> tuple[An
 def start(plan: Plan, inputs: Inputs) -> Progress:
     """A run before its first generation. Its random numbers are its seed's and its number's."""
     key = random.key(inputs.seed, inputs.number, 0, threefry=plan.threefry)
-    state, genes = plan.algorithm.init(key, _task(plan, inputs, jnp.int32(0)))
-    genes, unknown = _checked(genes), jnp.float64(np.inf)
-    return Progress(state, genes, Best(genes[:, 0], unknown, unknown), jnp.full(MARKS, unknown))
+    task = _task(plan, inputs, jnp.int32(0))
+    state, genes, proposed_nan = proposals.initial(plan.algorithm, key, task)
+    unknown, never = jnp.float64(np.inf), jnp.int32(0)
+    best = Best(genes[:, 0], unknown, unknown, never)
+    trace, found_at = jnp.full(MARKS, unknown), jnp.full(MARKS, never)
+    return Progress(state, genes, best, trace, found_at, proposed_nan)
 
 
 def advance(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> tuple[Progress, Run]:
     """Take a run through the generations in `span`. How a run is cut up changes nothing in it."""
     key = random.key(inputs.seed, inputs.number, threefry=plan.threefry)
 
-    def generation(done: Array, carry: tuple[Any, Genes, Best]) -> tuple[Any, Genes, Best]:
-        state, genes, best = carry
-        paid = (
-            jnp.arange(plan.population, dtype=np.int32) < inputs.candidates - done * plan.population
-        )
+    def generation(i: Array, progress: Progress) -> Progress:
+        done, genes = span[0] + i, progress.genes
+        scored_before = done * plan.population
+        paid = jnp.arange(plan.population, dtype=np.int32) < inputs.candidates - scored_before
         batch = score(plan, inputs, genes, paid)
         at = batch.rank.argmin()
-        leader = Best(genes[:, at], batch.rank[at], batch.objectives[0, at])
-        best = jax.tree.map(partial(jnp.where, leader.rank < best.rank), leader, best)
-        task = _task(plan, inputs, done + 1)
-        state, genes = plan.algorithm.step(jax.random.fold_in(key, done + 1), state, batch, task)
-        return state, _checked(genes), best
+        evaluation = ((scored_before + at + 1) * plan.cost).astype(np.int32)
+        leader = Best(genes[:, at], batch.rank[at], batch.objectives[0, at], evaluation)
+        best = jax.tree.map(
+            partial(jnp.where, leader.rank < progress.best.rank), leader, progress.best
+        )
+        state, genes, proposed_nan = proposals.following(
+            plan.algorithm,
+            jax.random.fold_in(key, done + 1),
+            progress.state,
+            batch,
+            _task(plan, inputs, done + 1),
+        )
+        ahead, feasible = inputs.marks > done, jnp.where(best.rank <= INFEASIBLE, best.rank, np.inf)
+        trace = jnp.where(ahead, feasible, progress.trace)
+        found_at = jnp.where(ahead, best.evaluation, progress.found_at)
+        return Progress(state, genes, best, trace, found_at, progress.proposed_nan | proposed_nan)
 
-    def turn(i: Array, progress: Progress) -> Progress:
-        state, genes, best = generation(span[0] + i, progress[:3])
-        feasible = jnp.where(best.rank <= INFEASIBLE, best.rank, np.inf)
-        trace = jnp.where(inputs.marks > span[0] + i, feasible, progress.trace)
-        return Progress(state, genes, best, trace)
-
-    progress = loops.repeat(span[1] - span[0], turn, progress, plan.stride)
-    front = plan.algorithm.front
-    return progress, Run(progress.best, progress.trace, front(progress.state) if front else None)
+    progress = loops.repeat(span[1] - span[0], generation, progress, plan.stride)
+    front = proposals.final_front(plan.algorithm, progress.state, len(inputs.space.levels))
+    return progress, Run(
+        progress.best, progress.trace, progress.found_at, progress.proposed_nan, front
+    )
 
 
 def _task(plan: Plan, inputs: Inputs, generation: Array) -> Task:
     sizes = plan.population, plan.objectives, plan.gradients
     return Task(inputs.space, inputs.params, *sizes, generation, inputs.marks[-1], plan.moves)
-
-
-def _checked(genes: Genes) -> Genes:
-    return jnp.clip(genes, 0, 1).astype(np.float32)
 
 
 def is_pooled(node: object) -> bool:

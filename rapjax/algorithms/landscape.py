@@ -15,6 +15,7 @@ from rapjax.algorithms.genome.genes import Gene
 from rapjax.algorithms.genome.genome import Blueprint, Genome, Layout
 from rapjax.algorithms.genome.tabled import Tabled
 from rapjax.model.arrays import Numbers
+from rapjax.model.bdd import DOWN
 from rapjax.model.structure import Structure
 from rapjax.model.usage import SLACK
 from rapjax.runtime import sharing
@@ -104,6 +105,7 @@ def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
         tunable[constraints],
         np.True_,
         np.array([_numbered(own[owner]) for own in _modules(system.structure)]),
+        np.bool_(aims[0] == 0 and system.measure.end == DOWN),
     )
     landscape = SystemLandscape(genome.layout, aims, tuple(constraints.tolist()))
     return Encoded(genome, landscape, data, space)

@@ -16,6 +16,7 @@ import numpy as np
 
 from rapjax.algorithms import driver
 from rapjax.algorithms.base import Pooled
+from rapjax.errors import InputError
 from rapjax.runtime import clock
 from rapjax.runtime import devices as runtime
 from rapjax.runtime.devices import Device
@@ -44,6 +45,8 @@ class Finished(NamedTuple):
     seconds: np.ndarray  #: each run's share of its chunk's time on one worker, compilation apart
     #: By run: the generations that it had. Fewer than planned only if the clock stopped it.
     generations: np.ndarray
+    #: By run: the evaluations that an optimiser made. None where the generations tell that.
+    spent: np.ndarray | None = None
 
 
 def width(plan: driver.Plan, genes: int, widest: int = WIDEST) -> int:
@@ -174,7 +177,10 @@ class _Kernel:
         """By taking no generations."""
         try:
             progress, _ = self._stretch(inputs, self.start(self.plan, inputs), 0, 0)
-        except NotImplementedError:
+        except (NotImplementedError, InputError) as error:
+            # Some of `jax.random` takes only JAX's own keys.
+            if NotImplementedError not in (type(error), type(error.__cause__)):
+                raise
             self.plan = self.plan._replace(threefry=True)
             progress, _ = self._stretch(inputs, self.start(self.plan, inputs), 0, 0)
         # A state that begins as Python numbers has other types from then on.

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from rapjax.errors import InputError
+from rapjax.errors import InputError, WarningNote
 from rapjax.runs import storage
 from rapjax.runs.runs import Runs
 from rapjax.runtime import files
@@ -17,28 +17,53 @@ FOLDER = "checkpoint"
 
 
 class Checkpoint:
-    """Claims `folder` for a job's `settings`, or refuses a folder that holds other ones.
+    """Claims `folder` for a job, or refuses a folder that holds the runs of another.
 
-    `maker` is what would make its runs now: the algorithms' revisions, JAX and the device.
+    Args:
+        folder: The job's folder.
+        settings: All that the runs depend on.
+        maker: What would make the runs now: the algorithms' revisions, JAX and the device.
+        sources: For each algorithm of the user's, by name, a digest of its code.
     """
 
-    def __init__(self, folder: Path, settings: Mapping[str, Any], maker: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        settings: Mapping[str, Any],
+        maker: Mapping[str, Any],
+        sources: Mapping[str, str],
+    ) -> None:
         self.folder, self.maker = folder / FOLDER, plain(maker)
         wanted = plain({"format": FORMAT, **settings, "platform": maker["platform"]})
+        if sources:
+            wanted["sources"] = dict(sources)
         manifest = self.folder / "settings.json"
         try:
             held = dict(json.loads(manifest.read_bytes()))
         except (OSError, ValueError, TypeError):
             held = _vouched_for(folder, wanted)
             files.write(manifest, to_json(held))
-        differences = [k for k in wanted | held if wanted.get(k) != held.get(k) and k != "platform"]
+        compared = [key for key in wanted | held if key not in ("platform", "sources")]
+        differences = [key for key in compared if wanted.get(key) != held.get(key)]
         if differences:
             raise InputError(
                 f"{folder}: holds runs made with other settings ({', '.join(differences)}); "
                 "use another folder, or the settings in its checkpoint/settings.json to resume"
             )
+        recorded = held.get("sources", {})
+        changed = [name for name in recorded if recorded[name] != sources.get(name)]
+        if changed and not any(self.folder.glob("*.npz")):
+            # The earlier code finished no runs, as when it failed, so there are none to mix with.
+            files.write(manifest, to_json(held := wanted))
+        elif changed:
+            raise InputError(
+                f"{folder}: the source code of {', '.join(changed)} has changed since the runs "
+                "in this folder were made; use another folder, or restore the code to resume"
+            )
+        #: The user's algorithms whose stored runs came with no record of their code.
+        self.unverified = [name for name in sources if name not in held.get("sources", {})]
         self.mark = _mark(held)
-        #: Release 0.1 recorded only the platform.
+        #: The oldest checkpoints record only the platform.
         self.first_maker = {"revision": 1, "jax": None, "platform": held.get("platform")}
         #: What made the chunks that were read or written.
         self.makers: list[dict[str, Any]] = []
@@ -71,19 +96,34 @@ class Checkpoint:
     def notes(self, names: Sequence[str]) -> list[str]:
         """Whether any runs of these algorithms were made otherwise than they would be now."""
         revisions = dict(zip(names, self.maker["revision"], strict=True))
-        others = [
-            f"{own['algorithm']} at revision {own['revision']}, JAX {own['jax'] or 'unknown'}, "
-            f"on a {own['platform']}"
-            for own in self.makers
-            if own
-            != self.maker | {"algorithm": own["algorithm"], "revision": revisions[own["algorithm"]]}
+        outdated = [
+            maker
+            for maker in self.makers
+            if maker
+            != self.maker
+            | {"algorithm": maker["algorithm"], "revision": revisions[maker["algorithm"]]}
         ]
-        if not others:
-            return []
-        return [
-            f"The checkpoint is mixed: it keeps runs of {'; '.join(others)}. Made afresh, with "
-            "this release on this device, they might differ."
+        notes: list[str] = [
+            WarningNote(
+                f"The checkpoint has no record of the code of {name}, so its runs are assumed to "
+                "come from today's. Use another folder if the code has changed."
+            )
+            for name in self.unverified
         ]
+        if outdated:
+            described = "; ".join(
+                f"{maker['algorithm']} at revision {maker['revision']}, "
+                f"JAX {maker['jax'] or 'unknown'}, on a {maker['platform']}"
+                for maker in outdated
+            )
+            opening = "The checkpoint is mixed: it" if self.makers != outdated else "The checkpoint"
+            notes.append(
+                WarningNote(
+                    f"{opening} keeps runs of {described}. Made afresh in another folder, with "
+                    "this release on this device, they might differ."
+                )
+            )
+        return notes
 
 
 def _mark(settings: Mapping[str, Any]) -> str:

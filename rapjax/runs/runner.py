@@ -1,6 +1,7 @@
 """Carry out the runs of searches: plan them, resume them, and score what they end with."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -9,18 +10,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rapjax.algorithms import driver, landscape
+from rapjax.algorithms.base import Algorithm
+from rapjax.algorithms.optimiser import Optimiser
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import non_dominated
-from rapjax.runs import batching
+from rapjax.runs import batching, optimisers
 from rapjax.runs.checkpoint import Checkpoint
 from rapjax.runs.runs import Designs, Runs
 from rapjax.runs.variants import Variant
+from rapjax.runs.workers import Workers
 from rapjax.runtime import clock, devices, progress
 from rapjax.system.system import System
 
 #: A stored chunk is about this much work, in genes evaluated: a second or so on a core.
 _CHUNK_WORK = 50_000_000
+#: The same for an optimiser, in calls of its problem.
+_CHUNK_CALLS = 40_000
 #: About what a core takes to breed and score one gene.
 _GENE_SECONDS = 1e-8
 
@@ -33,6 +39,8 @@ def planned(
     evaluations: int,
     has_moves: bool = False,
 ) -> driver.Plan:
+    """How the driver will run a JAX algorithm, or a refusal if the budget is too small for it."""
+    assert isinstance(variant.algorithm, Algorithm)
     gradients = variant.algorithm.gradients and continuous
     plan = driver.Plan(variant.algorithm, scape, variant.population, objectives, gradients)
     affordable = evaluations >= driver.GRADIENT_COST * plan.population
@@ -84,9 +92,20 @@ class Job:
             self.evaluations,
             self.encoded.has_moves,
         )
-        self.plans = [planned(own, self.encoded.landscape, *sizes) for own in self.variants]
-        runs, genes = len(self.runs) * len(self.plans), len(self.encoded.space.levels)
-        self.devices = devices.choose(self.device, core_seconds(runs, self.evaluations, genes))
+        self.plans: list[driver.Plan | optimisers.Plan] = [
+            optimisers.Plan(variant.algorithm, variant.params, self.encoded.landscape)
+            if isinstance(variant.algorithm, Optimiser)
+            else planned(variant, self.encoded.landscape, *sizes)
+            for variant in self.variants
+        ]
+        batched = sum(isinstance(plan, driver.Plan) for plan in self.plans)
+        genes = len(self.encoded.space.levels)
+        work = core_seconds(len(self.runs) * batched, self.evaluations, genes)
+        self.devices = devices.choose(self.device if batched else "cpu", work)
+        #: What happened while the runs were made, for the result's notes.
+        self.notes: list[str] = []
+        #: Whether its only runs are some that the clock stopped before their budget was spent.
+        self.cut_short = False
         self._done = [[] for _ in self.plans]
 
     def samples(self) -> list[Runs]:
@@ -99,7 +118,11 @@ class Job:
         """The chunks of each variant that the checkpoint lacks."""
         _, _, data, space = self.encoded
         for v, (variant, plan) in enumerate(zip(self.variants, self.plans, strict=True)):
-            inputs = inputs_for(plan, variant, data, space, self.seed, self.evaluations)
+            if isinstance(plan, optimisers.Plan):
+                budget = self.evaluations, plan.marks(self.evaluations)
+                inputs = driver.Inputs(data, self.seed, None, {}, space, *budget)
+            else:
+                inputs = inputs_for(plan, variant, data, space, self.seed, self.evaluations)
             for chunk in self._chunks(plan, len(space.levels)):
                 if found := self.checkpoint and self.checkpoint.read(self.system, v, chunk):
                     self._done[v].append(found)
@@ -110,6 +133,7 @@ class Job:
         finished = batching.furthest(finished)
         whole = finished.generations[0] == self.plans[v].marks(self.evaluations)[-1]
         if whole or not any(self._done):
+            self.cut_short = not whole
             with clock.overtime():
                 self._done[v].append(self._scored(v, chunk, finished))
         if not whole or len(finished.seconds) < len(chunk):
@@ -117,9 +141,13 @@ class Job:
         if self.checkpoint:
             self.checkpoint.write(v, chunk, self._done[v][-1])
 
-    def _chunks(self, plan: driver.Plan, genes: int) -> list[range]:
-        lanes = batching.width(plan, genes, self.widest)
-        size = lanes * min(max(_CHUNK_WORK // (lanes * genes * self.evaluations), 1), 4096 // lanes)
+    def _chunks(self, plan: driver.Plan | optimisers.Plan, genes: int) -> list[range]:
+        if isinstance(plan, optimisers.Plan):
+            size = min(max(_CHUNK_CALLS // self.evaluations, 1), 64)
+        else:
+            lanes = batching.width(plan, genes, self.widest)
+            blocks = max(_CHUNK_WORK // (lanes * genes * self.evaluations), 1)
+            size = lanes * min(blocks, 4096 // lanes)
         first, stop = self.runs.start, self.runs.stop
         edges = [first, *range((first // size + 1) * size, stop, size), stop]
         return [range(a, b) for a, b in pairwise(edges)]
@@ -139,8 +167,24 @@ class Job:
                 kept.append(rows[np.argsort(points[rows, 1], kind="stable")])
             fronts = every.take(np.concatenate(kept))
         marks = self.plans[v].spent(self.evaluations, finished.generations[0])
-        record, trace = self.variants[v].record, np.asarray(run.trace)
-        return Runs(self.system, record, best, trace, marks, finished.seconds, fronts)
+        warnings = []
+        if run.proposed_nan.any():
+            warnings.append(
+                f"{self.variants[v].algorithm.name} proposed genes that were NaN, which were taken "
+                "as 0. It may have diverged; check its settings."
+            )
+        return Runs(
+            self.system,
+            self.variants[v].record,
+            best,
+            np.asarray(run.trace),
+            marks,
+            finished.seconds,
+            fronts,
+            np.asarray(run.found_at),
+            finished.spent,
+            tuple(warnings),
+        )
 
     def _designs(self, genes: ArrayLike, numbers: Numbers) -> Designs:
         fitted = self.encoded.genome.decode(np.transpose(genes))
@@ -151,25 +195,51 @@ class Job:
         return Designs(*figures, *small, reliabilities, allotted.astype(np.int16))
 
 
-def carry_out(jobs: Sequence[Job], finish: Callable[[Job], None] = lambda job: None) -> None:
-    """Runs of one shape share their batches, whichever jobs they belong to.
+def _raise(job: Job, error: InputError) -> None:
+    raise error
+
+
+def carry_out(
+    jobs: Sequence[Job],
+    finish: Callable[[Job], None] = lambda job: None,
+    fail: Callable[[Job, InputError], None] = _raise,
+) -> None:
+    """Do the runs of these jobs. Runs of one shape share their batches, whichever job has them.
 
     Each job is handed to `finish` as soon as it is whole, while the devices go on with the others.
+    A job whose algorithm is at fault is handed to `fail`, and the others go on if that returns.
     If the clock stops the work, the rest keep what they have.
     """
     batches: dict[Any, list[tuple[Job, int, batching.Request]]] = {}
     missing = dict.fromkeys(jobs, 0)
     for job in jobs:
         for v, request in job.waiting():
-            key = job.plans[v], job.widest, tuple(job.devices), batching.shape(request.inputs)
+            key: Any = job.plans[v], job.widest, tuple(job.devices), batching.shape(request.inputs)
+            if isinstance(job.plans[v], optimisers.Plan):
+                key = job, v
             batches.setdefault(key, []).append((job, v, request))
             missing[job] += len(request.runs)
     for job in (job for job in jobs if not missing[job]):
         finish(job)
-    with progress.bar("searching", sum(missing.values())) as advance, clock.stoppable():
-        for (plan, widest, where, _), batch in batches.items():
-            results = batching.run_all(plan, [request for *_, request in batch], where, widest)
-            for (job, v, request), finished in zip(batch, results, strict=True):
+
+    def outcomes(batch: list[tuple[Job, int, batching.Request]]) -> Iterator[batching.Finished]:
+        (job, v, _), requests = batch[0], [request for *_, request in batch]
+        try:
+            if isinstance(plan := job.plans[v], optimisers.Plan):
+                yield from optimisers.run_all(plan, requests, workers, job.notes)
+            else:
+                yield from batching.run_all(plan, requests, job.devices, job.widest)
+        except InputError as error:
+            for failed in dict.fromkeys(job for job, *_ in batch if missing[job]):
+                advance(missing.pop(failed))
+                fail(failed, error)
+
+    bar = progress.bar("searching", sum(missing.values()))
+    with bar as advance, closing(Workers()) as workers, clock.stoppable():
+        for batch in batches.values():
+            if not (batch := [entry for entry in batch if entry[0] in missing]):
+                continue
+            for finished, (job, v, request) in zip(outcomes(batch), batch, strict=False):
                 job.take(v, request.runs, finished)
                 advance(len(request.runs))
                 missing[job] -= len(request.runs)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
@@ -64,6 +65,12 @@ class Runs:
     seconds: Numbers
     #: For several objectives: the fronts of all runs, end to end.
     fronts: Designs | None = None
+    #: [runs, marks]: the evaluation that found each entry of `trace`. Older files lack it.
+    found_at: Numbers | None = None
+    #: The evaluations that each run made, if it could end before its budget.
+    spent: Numbers | None = None
+    #: Warnings that arose while the runs were made.
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.best.run)
@@ -99,7 +106,53 @@ class Runs:
 
     @property
     def evaluations(self) -> Numbers:
-        return np.full(len(self), self.marks[-1])
+        """The evaluations that each run spent."""
+        return np.full(len(self), self.marks[-1]) if self.spent is None else self.spent
+
+    @property
+    def evaluation_counts(self) -> Numbers:
+        """The standard name for `marks`."""
+        return self.marks
+
+    @property
+    def _found_at(self) -> Numbers:
+        if self.found_at is None:
+            first = (self.trace[:, None, :] == self.trace[:, :, None]).argmax(2)
+            return self.marks[first]
+        return self.found_at
+
+    def hitting_times(self, targets: ArrayLike) -> Numbers:
+        """The evaluation by which each run had a feasible objective of at most each target.
+
+        It is exact where the run did not improve again before its next trace point, as at a
+        discrete optimum. Otherwise it is the evaluation of that later improvement.
+
+        Args:
+            targets: A number, or an array of them.
+
+        Returns:
+            An array of [runs, *targets.shape], infinite where a run never reached the target.
+        """
+        goals = np.minimum(np.asarray(targets, dtype=float), np.finfo(float).max)
+        # A trace never rises, so the points that miss a target all come before those that hit it.
+        missed = np.column_stack([(self.trace > goal).sum(1) for goal in goals.ravel()])
+        times = np.column_stack([self._found_at, np.full(len(self), np.inf)])
+        return np.take_along_axis(times, missed, 1).reshape(len(self), *goals.shape)
+
+    def improvements(self) -> dict[str, Numbers]:
+        """The traces in long form: a row for each time that a run's recorded best fell.
+
+        Returns:
+            The columns `seed`, `run`, `evaluation` and `objective`.
+        """
+        before = np.column_stack([np.full(len(self), np.inf), self.trace[:, :-1]])
+        run, mark = np.nonzero(self.trace < before)
+        return {
+            "seed": self.best.seed[run],
+            "run": self.run[run],
+            "evaluation": self._found_at[run, mark],
+            "objective": self.trace[run, mark],
+        }
 
     @property
     def uses(self) -> dict[str, Numbers]:
@@ -155,9 +208,20 @@ class Runs:
             ]
             fronts = Designs(*map(np.concatenate, zip(*pieces, strict=True)))
             fronts = fronts.take(np.argsort(_keys(fronts), kind="stable"))
-        trace = np.concatenate([part.trace for part in parts])[rows]
-        seconds = np.concatenate([part.seconds for part in parts])[rows]
-        return replace(parts[0], best=best.take(rows), trace=trace, seconds=seconds, fronts=fronts)
+
+        def column(name: str) -> Numbers:
+            return np.concatenate([getattr(part, name) for part in parts])[rows]
+
+        return replace(
+            parts[0],
+            best=best.take(rows),
+            trace=column("trace"),
+            seconds=column("seconds"),
+            fronts=fronts,
+            found_at=column("_found_at"),
+            spent=None if parts[0].spent is None else column("evaluations"),
+            warnings=tuple(dict.fromkeys(text for part in parts for text in part.warnings)),
+        )
 
 
 def _keys(designs: Designs) -> Numbers:

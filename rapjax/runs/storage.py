@@ -14,16 +14,21 @@ from rapjax.runtime.records import FORMAT
 from rapjax.system.system import System
 
 _ARRAYS = ("trace", "marks", "seconds")
+#: Runs may lack these, as those of older files do.
+_OPTIONAL = ("found_at", "spent")
 
 
 def to_npz(samples: Sequence[Runs], note: str = "", maker: dict[str, Any] | None = None) -> bytes:
     arrays: dict[str, Any] = {}
     for i, runs in enumerate(samples):
-        arrays |= {f"{i}.{name}": getattr(runs, name) for name in _ARRAYS}
+        for name in (*_ARRAYS, *_OPTIONAL):
+            if (array := getattr(runs, name)) is not None:
+                arrays[f"{i}.{name}"] = array
         for kind, designs in (("best", runs.best), ("fronts", runs.fronts)):
             if designs is not None:
                 arrays |= {f"{i}.{kind}.{name}": array for name, array in designs._asdict().items()}
     header = {"format": FORMAT, "note": note, "algorithms": [runs.algorithm for runs in samples]}
+    header["warnings"] = [runs.warnings for runs in samples]
     buffer = io.BytesIO()
     np.savez(buffer, header=json.dumps(header | {"maker": maker}), **arrays)
     return buffer.getvalue()
@@ -54,6 +59,9 @@ def from_npz(
                 designs(f"{i}.best"),
                 **{name: arrays[f"{i}.{name}"] for name in _ARRAYS},
                 fronts=designs(f"{i}.fronts") if f"{i}.fronts.run" in arrays else None,
+                found_at=arrays.get(f"{i}.found_at"),
+                spent=arrays.get(f"{i}.spent"),
+                warnings=tuple(header["warnings"][i]) if "warnings" in header else (),
             )
             for i, algorithm in enumerate(header["algorithms"])
         ], header.get("maker")

@@ -1,5 +1,6 @@
 """The user's own objective, in rapjax's batched search."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from jax.extend.core import subjaxprs
 from rapjax.algorithms.base import KINDS, Genes, Space
 from rapjax.algorithms.driver import INFEASIBLE
 from rapjax.algorithms.genome.genes import level
+from rapjax.algorithms.optimiser import Optimiser
 from rapjax.errors import InputError, whole_number
 from rapjax.model.arrays import Numbers, Operand, floats, namespace
 from rapjax.results.kinds import Minima
@@ -83,6 +85,11 @@ def minimise(
         raise InputError(
             "minimise takes one algorithm of one objective, with one value for each setting"
         )
+    if isinstance(variant.algorithm, Optimiser):
+        raise InputError(
+            f"minimise batches JAX algorithms, and {variant.algorithm.name} is a NumPy optimiser; "
+            "give it your function directly"
+        )
     box = _box(lower, upper, integer)
     size, scape = len(box[0]), _Landscape(function, constraints)
     evaluations = whole_number("evaluations", evaluations)
@@ -106,9 +113,14 @@ def minimise(
     widest = 1 if calls_host else batching.WIDEST
     with _float64_everywhere() if calls_host else nullcontext():
         (finished,) = batching.run_all(plan, [request], where, widest)
-    genes, rank, value = finished.run.best
+    genes, rank, value, _ = finished.run.best
     found = {"x": _point(box, genes.T).T, "value": value, "feasible": rank <= INFEASIBLE}
-    return Minima(found | {"trace": finished.run.trace, "marks": plan.spent(evaluations)})
+    counts = plan.spent(evaluations)
+    found |= {"trace": finished.run.trace, "marks": counts, "evaluation_counts": counts}
+    if finished.run.proposed_nan.any():
+        message = f"{variant.algorithm.name} proposed genes that were NaN, which were taken as 0"
+        warnings.warn(message, stacklevel=2)
+    return Minima(found)
 
 
 def _calls_host(jaxpr: Any) -> bool:

@@ -49,29 +49,61 @@ def search(
     checkpoint: str | PathLike[str] | None = None,
     simulation: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
-    **hyperparameters: float,
+    precision: str = "double",
+    **hyperparameters: Any,
 ) -> Search:
-    """Run one algorithm many times, as one batch.
+    """Run one metaheuristic many times on a redundancy allocation problem.
 
     Args:
         problem: A catalogue name, a path, a dict or a `Problem`.
-        algorithm: A name, an `Algorithm`, or a mapping of `name` and settings.
-        runs: How many. Run i depends on `seed` and i alone.
+        algorithm: A built-in name, an import path such as "mine.cloud" or "evosax.PSO", an
+            `Algorithm`, or a NumPy optimiser; or a mapping of `name` and settings.
+        runs: The number of independent runs. Run i depends on `seed` and i alone.
         evaluations: A hard cap for each run, the first population included.
-        seed: Of all the runs' random numbers.
-        population: By default the algorithm's own.
+        seed: The seed of all the runs' random numbers.
+        population: The size of the population; by default the algorithm's own.
         objectives: For an algorithm that gives fronts, the resources to trade; by default all.
         device: "auto", "cpu" or "gpu".
         proof_time: Seconds for the proof that the runs are measured against; 0 for none.
-        tolerance: How near the optimum, relatively, is success: 1e-9, or 1e-3 if continuous.
-        shard: Do only this one, from 0, of...
-        shards: ...so many equal ranges of run numbers.
-        checkpoint: A folder for finished chunks. The same call on the same folder resumes.
+        tolerance: The relative distance from the optimum that counts as success. By default it
+            is 1e-9, or 1e-3 if the problem has continuous variables.
+        shard: Which of the `shards` to do, counted from 0.
+        shards: The number of equal ranges that the run numbers are divided into.
+        checkpoint: A folder for finished runs. The same call on the same folder resumes.
         simulation: For a repairable problem, how its options are simulated.
         time_limit: Seconds, after which the runs that have finished are all there is.
-        hyperparameters: The algorithm's own, such as `alpha=0.5`.
+        precision: "double", or "single" to score candidates in float32. Every design that is
+            returned is scored again in float64.
+        **hyperparameters: The algorithm's own settings, such as `alpha=0.5`.
+
+    Returns:
+        The runs, as arrays with an entry for each. Their `result` has the best design, the proven
+        optimum and the statistics.
+
+    Raises:
+        InputError: If the problem or a setting is invalid, or the user's algorithm fails.
+
+    Example:
+        >>> import rapjax
+        >>> runs = rapjax.search("satellite_adcs", "genetic", runs=4, evaluations=300)
+        >>> runs.unreliability.shape, bool(runs.feasible.all())
+        ((4,), True)
     """
-    options = Options.among(locals())
+    options = Options(
+        runs=runs,
+        evaluations=evaluations,
+        seed=seed,
+        objectives=objectives,
+        device=device,
+        proof_time=proof_time,
+        tolerance=tolerance,
+        shard=shard,
+        shards=shards,
+        checkpoint=checkpoint,
+        time_limit=time_limit,
+        simulation=simulation,
+        precision=precision,
+    )
     chosen = _one(algorithm, {"population": population, **hyperparameters})
     return _search(carry_out("search", [problem], chosen, options)[0])
 
@@ -89,15 +121,52 @@ def search_many(
     proof_time: float = 10.0,
     tolerance: float | None = None,
     simulation: Mapping[str, Any] | None = None,
-    **hyperparameters: float,
+    precision: str = "double",
+    **hyperparameters: Any,
 ) -> list[Search]:
-    """`search` each of many `problems`, with the same runs as it gives for that problem alone.
+    """Search many problems, with the same runs as `search` gives for each of them alone.
 
     Problems of one shape, which differ in their limits, rates or amounts, share their batches.
-    `algorithm`, `runs`, `evaluations`, `seed`, `population`, `objectives`, `device`, `proof_time`,
-    `tolerance`, `simulation` and the `hyperparameters` are as for `search`.
+
+    Args:
+        problems: A list of catalogue names, paths, dicts or `Problem`s.
+        algorithm: As for `search`.
+        runs: The number of independent runs of each.
+        evaluations: A hard cap for each run, the first population included.
+        seed: The seed of all the runs' random numbers.
+        population: The size of the population; by default each algorithm's own.
+        objectives: For algorithms that give fronts, the resources to trade; by default all.
+        device: "auto", "cpu" or "gpu".
+        proof_time: Seconds for the proof that the runs are measured against; 0 for none.
+        tolerance: The relative distance from the optimum that counts as success.
+        simulation: For repairable problems, how their options are simulated.
+        precision: "double", or "single" to score candidates in float32.
+        **hyperparameters: The algorithm's own settings.
+
+    Returns:
+        The runs for each problem, in the order given.
+
+    Raises:
+        InputError: If a problem or a setting is invalid, or the user's algorithm fails.
+
+    Example:
+        >>> import rapjax
+        >>> problems = [rapjax.load("satellite_adcs", limits={"weight": w}) for w in (700, 900)]
+        >>> found = rapjax.search_many(problems, "genetic", runs=4, evaluations=300)
+        >>> [len(runs) for runs in found]
+        [4, 4]
     """
-    options = Options.among(locals())
+    options = Options(
+        runs=runs,
+        evaluations=evaluations,
+        seed=seed,
+        objectives=objectives,
+        device=device,
+        proof_time=proof_time,
+        tolerance=tolerance,
+        simulation=simulation,
+        precision=precision,
+    )
     if isinstance(problems, str) or not isinstance(problems, Sequence):
         raise InputError("problems: expected a list of problems")
     chosen = _one(algorithm, {"population": population, **hyperparameters})
@@ -122,15 +191,58 @@ def compare(
     checkpoint: str | PathLike[str] | None = None,
     simulation: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
+    precision: str = "double",
 ) -> Study:
-    """Run several algorithms on one `problem` at one budget, and test whether they differ.
+    """Run several algorithms on one problem at one budget, and test whether they differ.
 
-    Each of the `algorithms` is a name, an `Algorithm`, or a mapping of `name` and settings, where
-    a list of values makes a grid. `population` applies to them all. `runs`, `evaluations`, `seed`,
-    `objectives`, `device`, `proof_time`, `tolerance`, `shard`, `shards`, `checkpoint`,
-    `simulation` and `time_limit` are as for `search`.
+    Args:
+        problem: A catalogue name, a path, a dict or a `Problem`.
+        algorithms: Each is as `algorithm` is for `search`. In a mapping of `name` and settings, a
+            list of values makes a grid.
+        runs: The number of independent runs of each.
+        evaluations: A hard cap for each run, the first population included.
+        seed: The seed of all the runs' random numbers.
+        population: The size of the population; by default each algorithm's own.
+        objectives: For algorithms that give fronts, the resources to trade; by default all.
+        device: "auto", "cpu" or "gpu".
+        proof_time: Seconds for the proof that the runs are measured against; 0 for none.
+        tolerance: The relative distance from the optimum that counts as success.
+        shard: Which of the `shards` to do, counted from 0.
+        shards: The number of equal ranges that the run numbers are divided into.
+        checkpoint: A folder for finished runs. The same call on the same folder resumes.
+        simulation: For a repairable problem, how its options are simulated.
+        time_limit: Seconds, after which the runs that have finished are all there is.
+        precision: "double", or "single" to score candidates in float32.
+
+    Returns:
+        The best design of all the runs, with the statistics in `comparison` and each algorithm's
+        runs in `runs`.
+
+    Raises:
+        InputError: If the problem or a setting is invalid, or a user's algorithm fails.
+
+    Example:
+        >>> import rapjax
+        >>> study = rapjax.compare("satellite_adcs", ["genetic", "random"], runs=4, evaluations=300)
+        >>> list(study.comparison["algorithms"])
+        ['genetic', 'random']
     """
-    options, specs = Options.among(locals()), settings.listed(algorithms)
+    options = Options(
+        runs=runs,
+        evaluations=evaluations,
+        seed=seed,
+        objectives=objectives,
+        device=device,
+        proof_time=proof_time,
+        tolerance=tolerance,
+        shard=shard,
+        shards=shards,
+        checkpoint=checkpoint,
+        time_limit=time_limit,
+        simulation=simulation,
+        precision=precision,
+    )
+    specs = settings.listed(algorithms)
     chosen = [v for spec in specs for v in variants.expand(spec, {"population": population})]
     return carry_out("compare", [problem], chosen, options)[0].conclude()
 
@@ -159,5 +271,5 @@ def _one(algorithm: variants.Spec, given: Mapping[str, Any]) -> list[variants.Va
 
 
 def _search(study: Pending) -> Search:
-    arrays = {own.name: getattr(study.samples[0], own.name) for own in fields(Runs)}
+    arrays = {field.name: getattr(study.samples[0], field.name) for field in fields(Runs)}
     return Search(**arrays, _conclude=study.conclude)

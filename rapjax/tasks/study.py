@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import jax
 
-from rapjax.errors import InputError, whole_number
+from rapjax.algorithms.optimiser import Optimiser
+from rapjax.errors import InputError, WarningNote, whole_number
 from rapjax.readers.load import Source
 from rapjax.results.kinds import Study
-from rapjax.runs import runner
+from rapjax.runs import fingerprint, runner
 from rapjax.runs.checkpoint import Checkpoint
 from rapjax.runs.variants import Variant
 from rapjax.runtime import clock, devices, settings
@@ -37,10 +38,7 @@ class Options(NamedTuple):
     checkpoint: str | PathLike[str] | None = None
     simulation: Mapping[str, Any] | None = None
     time_limit: float | None = None
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Options":
-        return cls(**{name: arguments[name] for name in cls._fields if name in arguments})
+    precision: str = "double"
 
 
 class Pending:
@@ -48,7 +46,10 @@ class Pending:
 
     def __init__(self, task: str, problem: Source, chosen: Sequence[Variant], options: Options):
         self.task, self.started = task, time.perf_counter()
+        self.notes = _unused(chosen, options)
         chosen = [variant for i, variant in enumerate(chosen) if variant not in chosen[:i]]
+        if options.precision != "double":
+            raise InputError(f"precision: only double is offered, not {options.precision!r}")
         runs = whole_number("runs", options.runs, most=MAX_RUNS)
         shards = whole_number("shards", options.shards, most=runs)
         shard = whole_number("shard", options.shard, 0, shards - 1)
@@ -59,6 +60,8 @@ class Pending:
             self.tolerance = settings.number("tolerance", options.tolerance)
         system = prepare(problem, options.simulation)
         objectives = _objectives(system, chosen, options.objectives)
+        if options.simulation and not system.problem.simulated:
+            self.notes.append("Nothing in this problem is simulated, so `simulation` is unused.")
         numbers = range(runs * shard // shards, runs * (shard + 1) // shards)
         with clock.paused():
             devices.choose(options.device)  # starts JAX
@@ -82,6 +85,7 @@ class Pending:
                 Path(options.checkpoint),
                 self.settings | {"problem": system.problem.identity()},
                 maker | {"jax": jax.__version__, "platform": device.platform},
+                _sources(chosen),
             )
 
     def gather_runs(self) -> None:
@@ -89,13 +93,25 @@ class Pending:
         job, self.searching = self.job, time.perf_counter() - self.started
         self.samples, self.time_left = job.samples(), max(clock.left(), 0)
         names = [variant.algorithm.name for variant in job.variants]
-        self.notes = job.checkpoint.notes(names) if job.checkpoint else []
+        self.notes += job.notes + (job.checkpoint.notes(names) if job.checkpoint else [])
+        self.notes += (WarningNote(text) for runs in self.samples for text in runs.warnings)
+        self.notes = list(dict.fromkeys(self.notes))
         spent, wanted = int(self.samples[0].marks[-1]), len(job.runs) * len(job.variants)
-        if spent < min(plan.spent(job.evaluations)[-1] for plan in job.plans):
+        if job.cut_short:
             self.settings["evaluations"] = spent
-            self.notes.append(f"The runs ended after {spent:,} evaluations: {clock.cause()}.")
+            self.notes.append(
+                WarningNote(f"The runs ended after {spent:,} evaluations: {clock.cause()}.")
+            )
         if (done := sum(map(len, self.samples))) < wanted:
-            self.notes.append(f"These are {done:,} of {wanted:,} runs: {clock.cause()}.")
+            self.notes.append(
+                WarningNote(f"These are {done:,} of {wanted:,} runs: {clock.cause()}.")
+            )
+        for runs in self.samples:
+            if early := int((runs.evaluations < runs.marks[-1]).sum()):
+                self.notes.append(
+                    f"{runs.algorithm['name']} returned with evaluations to spare in {early:,} "
+                    f"of {len(runs):,} runs; the shortest made {runs.evaluations.min():,}."
+                )
 
     def conclude(self) -> Study:
         """The best design, the proof and the statistics."""
@@ -120,6 +136,38 @@ class Pending:
         return Study(result, named)._unless_interrupted()
 
 
+def _unused(chosen: Sequence[Variant], options: Options) -> list[str]:
+    """A note for each thing that was asked for and has no effect."""
+    notes = [note for variant in chosen for note in variant.notes]
+    notes += (
+        f"{variant.algorithm.name} was listed more than once with the same settings, and ran once."
+        for i, variant in enumerate(chosen)
+        if variant in chosen[:i]
+    )
+    if options.tolerance is not None and any(variant.algorithm.front for variant in chosen):
+        notes.append("Fronts are compared by their hypervolume, so `tolerance` is unused.")
+    if options.device == "gpu":
+        notes += (
+            f"{variant.algorithm.name} is a NumPy optimiser, so it ran on the CPU."
+            for variant in chosen
+            if isinstance(variant.algorithm, Optimiser)
+        )
+    return notes
+
+
+def _sources(chosen: Sequence[Variant]) -> dict[str, str]:
+    """By name, a digest of the code of each algorithm that is the user's."""
+    functions: dict[str, list[Any]] = {}
+    for variant in chosen:
+        algorithm = variant.algorithm
+        functions.setdefault(algorithm.name, []).extend(
+            [algorithm.function]
+            if isinstance(algorithm, Optimiser)
+            else [algorithm.init, algorithm.step, algorithm.front]
+        )
+    return {name: found for name in functions if (found := fingerprint.digest(functions[name]))}
+
+
 def _objectives(
     system: System, chosen: Sequence[Variant], names: Sequence[str] | None
 ) -> list[int]:
@@ -131,6 +179,6 @@ def _objectives(
     if names is not None or len(single) < len(chosen):
         raise InputError(
             f"{single[0]} has one objective, so it takes no `objectives` and cannot be compared "
-            "with nsga2, mopso or samoga, which give fronts"
+            "with algorithms that give fronts, as nsga2, mopso and samoga do"
         )
     return []

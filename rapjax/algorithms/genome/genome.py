@@ -1,6 +1,7 @@
 """The whole system as a function of its genes."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import jax.numpy as jnp
@@ -40,7 +41,8 @@ class Layout(NamedTuple):
         return sorted(i for group in self.groups if group.genes for i in group.subsystems)
 
 
-class Blueprint(NamedTuple):
+@dataclass(frozen=True)
+class Blueprint:
     """All that a `Genome` is made from, and therefore the key under which a sweep shares it."""
 
     subsystems: tuple[SubsystemModel, ...]
@@ -58,11 +60,11 @@ class Genome:
     """Maps genes to designs, and holds the tables that `figures` needs to score them."""
 
     def __init__(self, blueprint: Blueprint) -> None:
-        subsystems, structure, measure, resources = blueprint
+        measure, resources = blueprint.measure, blueprint.resources
         self.resources = list(resources)
         self.members = [
             (tabled.Tabled if subsystem.tabled else direct.Direct)(subsystem, measure, resources)
-            for subsystem in subsystems
+            for subsystem in blueprint.subsystems
         ]
         by_form: dict[tabled.Form | direct.Form, list[int]] = {}
         for i, member in enumerate(self.members):
@@ -71,7 +73,7 @@ class Genome:
             Group(form, tuple(indices), len(self.members[indices[0]].genes))
             for form, indices in by_form.items()
         ]
-        self.layout = Layout(tuple(groups), structure, measure)
+        self.layout = Layout(tuple(groups), blueprint.structure, measure)
         places = [(i, j) for group in groups for j in range(group.genes) for i in group.subsystems]
         self.genes: list[Gene] = [self.members[i].genes[j] for i, j in places]
         #: The subsystem of each gene.

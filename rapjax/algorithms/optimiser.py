@@ -1,0 +1,130 @@
+"""An optimiser, and rapjax's side of its runs: the scoring of candidates, and their count.
+
+An *optimiser* is a plain function `optimiser(problem, seed, **hyperparameters)`. It calls
+`problem`, a `BlackBox`, until the budget is spent. Whatever it returns is ignored.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any, ClassVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from rapjax.algorithms import driver
+from rapjax.algorithms.base import Space
+from rapjax.errors import InputError
+from rapjax.model.arrays import Numbers
+from rapjax.runtime import clock, fusion
+
+#: Batches are scored in tiles of this many candidates, so that any size compiles only once.
+_TILE = 128
+#: The columns of a scored candidate. The constraint values take all from `CONSTRAINTS` on.
+FITNESS, RANK, OBJECTIVE, CONSTRAINTS = range(4)
+
+
+@dataclass(frozen=True)
+class Optimiser:
+    """A user's function, under the name that results give it."""
+
+    function: Callable[..., Any]
+    name: str
+    #: As for an `Algorithm`. An optimiser has one objective.
+    front: ClassVar[None] = None
+    revision: ClassVar[int] = 1
+
+
+class BudgetSpent(BaseException):
+    """Ends a run. It is no `Exception`, so that an optimiser's own handlers let it through."""
+
+
+class Scorer:
+    """The landscape that the driver searches, compiled for calls from the host."""
+
+    def __init__(self, landscape: driver.Landscape, data: Any, space: Space) -> None:
+        self.landscape, self.data, self.space = landscape, data, space
+        self._programs: dict[int, Callable[[Numbers], jax.Array]] = {}
+        #: What compiling has taken, which is no part of any run's time.
+        self.compile_seconds = 0.0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scorer, (self.landscape, self.data, self.space)
+
+    def __call__(self, genes: Numbers) -> Numbers:
+        """[candidates, columns], from [candidates, genes]. It must run in 64-bit mode."""
+        if len(genes) == 1:
+            return np.asarray(self._program(1)(genes))
+        if not len(genes):
+            return np.empty((0, CONSTRAINTS + len(self.space.tunable)))
+        padded = np.zeros((-(-len(genes) // _TILE), _TILE, genes.shape[1]))
+        padded.reshape(-1, genes.shape[1])[: len(genes)] = genes
+        tiles = list(map(self._program(_TILE), padded))
+        return np.concatenate(list(map(np.asarray, tiles)))[: len(genes)]
+
+    def _program(self, size: int) -> Callable[[Numbers], jax.Array]:
+        if size not in self._programs:
+            started = time.perf_counter()
+            leaves, tree = jax.tree.flatten(self.data)
+            function = _compiled(self.landscape, tree, bool(self.space.probability))
+            program = partial(function, *jax.device_put(leaves))
+            with clock.paused():
+                program(np.zeros((size, len(self.space.levels)))).block_until_ready()
+            self._programs[size] = program
+            self.compile_seconds += time.perf_counter() - started
+        return self._programs[size]
+
+
+@lru_cache(maxsize=64)
+def _compiled(landscape: driver.Landscape, tree: Any, probability: bool) -> Callable[..., Any]:
+    def scored(*arguments: jax.Array) -> jax.Array:
+        *leaves, candidates = arguments
+        genes = candidates.T
+        objectives, constraints = landscape(tree.unflatten(leaves), genes)
+        batch = driver.ranked(genes, objectives, constraints, True)
+        rows = [batch.fitness(probability), batch.rank, objectives[0], *constraints]
+        return jnp.stack(rows, axis=1)
+
+    return jax.jit(scored, compiler_options=fusion.CPU_OPTIONS)
+
+
+class Tally:
+    """The evaluations of one run: how many are spent, and the best candidates among them."""
+
+    def __init__(self, scorer: Scorer, budget: int) -> None:
+        self.scorer, self.budget, self.spent = scorer, budget, 0
+        #: Once it is set, every call of the problem ends the run.
+        self.closed = False
+        self.best_genes, self.best_rank = np.zeros(len(scorer.space.levels)), np.inf
+        #: (evaluation, rank) for each candidate that was better than all before it.
+        self.improvements: list[tuple[int, float]] = []
+        #: A misuse of the problem, kept in case the optimiser's library swallows the exception.
+        self.error: InputError | None = None
+
+    def counted(self, candidates: Numbers) -> Numbers:
+        """Score the candidates that the budget pays for; if that is not all, end the run."""
+        paid = candidates[: self.budget - self.spent]
+        scores = self.scorer(paid)
+        ranks = scores[:, RANK]
+        if len(ranks) and (ranks[0] if len(ranks) == 1 else ranks.min()) < self.best_rank:
+            best_before = np.minimum.accumulate(np.append(self.best_rank, ranks[:-1]))
+            better = np.flatnonzero(ranks < best_before)
+            self.best_genes, self.best_rank = paid[better[-1]].copy(), ranks[better[-1]]
+            self.improvements += zip(self.spent + 1 + better, ranks[better], strict=True)
+        self.spent += len(paid)
+        if len(paid) < len(candidates):
+            self.closed = True
+            raise BudgetSpent
+        return scores
+
+    def run(self, marks: Numbers) -> driver.Run:
+        """The run so far as the driver would give it, with a trace at these evaluation counts."""
+        evaluations, ranks = np.array([(0, np.inf), *self.improvements]).T
+        latest = np.searchsorted(evaluations, marks, side="right") - 1
+        trace = np.where(ranks <= driver.INFEASIBLE, ranks, np.inf)[latest]
+        found_at = evaluations[latest].astype(np.int32)
+        fields: Any = self.best_genes, ranks[-1], trace[-1], found_at[-1]
+        rest: Any = trace, found_at, np.False_, None
+        return driver.Run(driver.Best(*fields), *rest)

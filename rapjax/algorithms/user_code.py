@@ -1,0 +1,103 @@
+"""Tell a user's code from libraries', and point at the line of theirs that went wrong."""
+
+import dis
+import inspect
+import linecache
+import site
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from functools import cache, partial
+from pathlib import Path
+from types import CodeType, FrameType
+from typing import Any
+
+from rapjax.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+@cache
+def _library_folders() -> tuple[Path, ...]:
+    folders = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
+    folders += [*site.getsitepackages(), site.getusersitepackages()]
+    return (_PACKAGE, *(Path(folder).resolve() for folder in folders))
+
+
+@cache
+def is_users_file(filename: str) -> bool:
+    """Whether a source file lies outside rapjax, the standard library and installed packages."""
+    if filename.startswith("<frozen"):
+        return False
+    return not any(map(Path(filename).resolve().is_relative_to, _library_folders()))
+
+
+def code_of(function: Any) -> CodeType | None:
+    """The code behind a function, a partial, a decorated function or a callable object."""
+    function = inspect.unwrap(function)
+    if isinstance(function, partial):
+        return code_of(function.func)
+    for candidate in (function, getattr(type(function), "__call__", None)):  # noqa: B004
+        if isinstance(code := getattr(candidate, "__code__", None), CodeType):
+            return code
+    return None
+
+
+def is_built_in(function: Any) -> bool:
+    """Whether the function is one of rapjax's."""
+    code = code_of(function)
+    return code is not None and Path(code.co_filename).resolve().is_relative_to(_PACKAGE)
+
+
+def definition(function: Any) -> str:
+    """Where a function is defined."""
+    code = code_of(function)
+    return _place(code, code.co_firstlineno) if code else repr(function)
+
+
+def returning(function: Any) -> str:
+    """Where a function returns, if it does so in one place; or else where it is defined."""
+    if (code := code_of(function)) is None:
+        return repr(function)
+    lines = {
+        instruction.positions.lineno
+        for instruction in dis.get_instructions(code)
+        if instruction.opname.startswith("RETURN_") and instruction.positions
+    }
+    return _place(code, (len(lines) == 1 and lines.pop()) or code.co_firstlineno)
+
+
+def innermost(frames: Iterable[tuple[FrameType, int]], function: Any = None) -> str | None:
+    """The last of the frames that is the user's, or is in the file of their `function`."""
+    home = code_of(function) if function is not None and not is_built_in(function) else None
+    places = [
+        _place(frame.f_code, line)
+        for frame, line in frames
+        if is_users_file(frame.f_code.co_filename)
+        or (home and frame.f_code.co_filename == home.co_filename)
+    ]
+    return places[-1] if places else None
+
+
+def executing(frame: FrameType | None, function: Any) -> str:
+    """The user's line that a stack, given by its top `frame`, has reached."""
+    frames = list(traceback.walk_stack(frame))[::-1] if frame else []
+    return innermost(frames, function) or definition(function)
+
+
+def raised(name: str, error: BaseException, function: Any = None) -> InputError:
+    """The error to give when the algorithm called `name` raised `error`."""
+    place = innermost(traceback.walk_tb(error.__traceback__), function)
+    if isinstance(error, SyntaxError):
+        place = f"{error.filename}, line {error.lineno}"
+    cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}".rstrip(": ")
+    return failure(name, f"it raised {cause}", place)
+
+
+def failure(name: str, cause: str, place: str | None) -> InputError:
+    return InputError(f"algorithm {name}: {cause}" + (f"\n  at {place}" if place else ""))
+
+
+def _place(code: CodeType, line: int) -> str:
+    text = linecache.getline(code.co_filename, line).strip()
+    return f"{code.co_filename}, line {line}, in {code.co_name}" + (f": {text}" if text else "")
