@@ -6,7 +6,10 @@ noise_variance: 1.0e-10       # of one sample: one number, or a list with one fo
 samples: 1                    # samples averaged before each test
 
 fault_size: 6                 # in noise standard deviations: a number, or [from, to]
-fault_probability: null       # the chance of a fault in a trial (0.5 if unset)
+faults: 1                     # faulty sensors in a trial that has faults
+together: false               # they fail at once, not in turn
+self_test: 0.0                # the probability that a fault put on no sensor is caught anyway
+fault_probability: null       # the probability of a fault in a trial (0.5 if unset)
 failure_rate: null            # or draw the sensors' lives: per hour, one number or one each
 mission_time: null            # with failure_rate: hours
 
@@ -17,7 +20,7 @@ weights:                      # what each failure takes from the reliability
   missed_isolation: 1
   false_isolation: 1
   missed_detection: 1
-power: 0.9                    # the chance of detection that defines the smallest fault
+power: 0.9                    # the probability of detection that defines the smallest fault
 
 trials: null                  # 10,000,000 if unset
 uncertainty: null             # or run until the 95% interval of reliability is within +- this

@@ -5,7 +5,7 @@
 
 from rapjax.fdi.faults import Faults
 from rapjax.fdi.geometry import cone, dodecahedron, tetrad
-from rapjax.fdi.outcomes import Counts
+from rapjax.fdi.outcomes import Counts, MultipleFaultCounts
 from rapjax.fdi.parity import ParityTest
 from rapjax.fdi.simulation import Simulation
 from rapjax.fdi.tuning import tune
@@ -13,6 +13,7 @@ from rapjax.fdi.tuning import tune
 __all__ = [
     "Counts",
     "Faults",
+    "MultipleFaultCounts",
     "ParityTest",
     "Simulation",
     "cone",

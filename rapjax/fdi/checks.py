@@ -37,6 +37,12 @@ def number(
     raise InputError(f"{name} must be {wanted}, not {reprlib.repr(value)}")
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, not {reprlib.repr(value)}")
+    return bool(value)
+
+
 def with_unit(name: str, value: Any, kind: quantities.Kind) -> Any:
     """Text such as "3 years" or "4200 FIT", alone or in a list, as a problem file would take it."""
     if isinstance(value, list | tuple):

@@ -13,6 +13,8 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
+from rapjax.runtime.fusion import optimization_barrier
+
 
 def _fit(function: Callable[[Any], Any]) -> list[float]:
     series = Chebyshev.interpolate(lambda x: function(np.sqrt(x)), 4, [0, (math.pi / 2) ** 2])
@@ -41,6 +43,26 @@ def normals(key: jax.Array, size: int) -> tuple[jax.Array, jax.Array]:
     radius = jnp.sqrt(-2 * jnp.log(fine))
     radius = jnp.where(first, radius, -radius)
     return radius * _series(_COSINE, angle**2), radius * angle * _series(_SINE, angle**2)
+
+
+def normal_vectors(key: jax.Array, length: int, size: int) -> jax.Array:
+    """[length, size] independent standard normals."""
+    return jnp.stack(optimization_barrier(normals(key, (length + 1) // 2 * size))).reshape(
+        -1, size
+    )[:length]
+
+
+def distinct_indices(key: jax.Array, count: int, population: int, size: int) -> jax.Array:
+    """[count, size]: samples without replacement from range(population), by a Lehmer code."""
+    place = jnp.arange(count, dtype=jnp.int32)[:, None]
+    fractions = uniforms(key, count * size)[1].reshape(count, size)
+    code = jnp.minimum((fractions * (population - place)).astype(jnp.int32), population - place - 1)
+
+    def decode(back: jax.Array, indices: jax.Array) -> jax.Array:
+        i = count - 2 - back
+        return indices + ((place > i) & (indices >= indices[i][None]))
+
+    return jax.lax.fori_loop(0, count - 1, decode, code)
 
 
 def _real(bits: jax.Array) -> jax.Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rapjax.fdi.hypotheses import detectable_faults
 from rapjax.fdi.parity import ParityTest
 
 #: Fault directions closer than this many degrees are often mistaken for each other.
@@ -14,9 +15,11 @@ CLOSE = 10
 def facts(test: ParityTest, threshold: float, power: float) -> dict[str, Any]:
     """Navigation accuracy, and each sensor's figures. Sensors are numbered from 1."""
     smallest, isolable = test.smallest_fault(threshold, power), test.isolable()
-    accuracy = test.accuracy()
+    accuracy, detectable = test.accuracy(), detectable_faults(test.geometry)
     return {
         "redundancy": test.redundancy,
+        "detectable_faults": detectable,
+        "isolable_faults": None if detectable is None else detectable // 2,
         "accuracy": accuracy,
         "total_error": np.linalg.norm(accuracy),
         "dilution_of_precision": np.linalg.norm(np.linalg.pinv(test.geometry, rtol=0)),

@@ -1,21 +1,35 @@
-"""What goes wrong in a trial: a bias on one sensor, or nothing."""
+"""What goes wrong in a trial: a bias on some of the sensors, or nothing."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from rapjax.errors import InputError
+from rapjax.errors import InputError, whole_number
 from rapjax.fdi import checks
 
 
 class Faults:
-    """A bias of `fault_size` standard deviations of one sample of the faulty sensor's noise.
+    """The fault model of a trial: a bias on one sensor or on several.
 
-    The size is a number, or `[from, to]` for a uniform draw. The fault is present with
-    `fault_probability` (0.5 if nothing is said), on any sensor alike. Or else each sensor has an
-    exponential life of `failure_rate` per hour (one number, or one each), and the first life to
-    end within `mission_time` hours gives the fault.
+    Args:
+        fault_size: The bias, in standard deviations of one sample of the faulty sensor's noise.
+            `[from, to]` draws it uniformly, for each faulty sensor on its own.
+        fault_probability: The probability that a trial has faults, on any sensors alike; by
+            default 0.5.
+        failure_rate: In place of that, the rate per hour of the sensors' exponential lives: one
+            number, or one for each. The first life to end within the mission gives the fault.
+        mission_time: The length of that mission, in hours or with a unit.
+        count: How many sensors are faulty in a trial that has faults.
+        together: Whether they fail at once. By default they fail in turn, and each is shut out
+            before the next.
+
+    Raises:
+        InputError: If an argument is out of its range, or two of them exclude each other.
+
+    Example:
+        >>> rapjax.fdi.Faults([4, 10], fault_probability=0.1, count=2).probability(sensors=7)
+        0.1
     """
 
     def __init__(
@@ -25,7 +39,15 @@ class Faults:
         *,
         failure_rate: float | str | Sequence[float | str] | None = None,
         mission_time: float | str | None = None,
+        count: int = 1,
+        together: bool = False,
     ) -> None:
+        self.count, self.together = whole_number("faults", count), checks.flag("together", together)
+        if self.count > 1 and failure_rate is not None:
+            raise InputError(
+                "several faults are not modelled with failure_rate; give fault_probability, or "
+                "put the simulation in a subsystem's `coverage`"
+            )
         self.sizes = checks.span("fault_size", fault_size, 0, 1e9)
         if failure_rate is not None and fault_probability is not None:
             raise InputError("give fault_probability or failure_rate, not both")
@@ -40,12 +62,12 @@ class Faults:
             self._time = checks.number("mission_time", hours, ends=False)
 
     def shares(self, sensors: int) -> np.ndarray:
-        """Each sensor's chance of being the faulty one, given a fault."""
+        """Each sensor's probability of being the faulty one, given a fault."""
         rates = self._rates(sensors)
         return rates / rates.sum() if rates.any() else np.full(sensors, 1 / sensors)
 
     def probability(self, sensors: int) -> float:
-        """The chance of a fault. The shortest of exponential lives has the sum of their rates."""
+        """The probability of a fault: the first of exponential lives has the sum of their rates."""
         if self._rate is None:
             return self._probability
         return -math.expm1(-float(self._rates(sensors).sum()) * self._time)

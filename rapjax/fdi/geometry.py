@@ -18,24 +18,58 @@ from rapjax.readers.formats import read_document
 
 MAX_SENSORS = 256
 MAX_FILE_BYTES = 1_000_000
+#: Axes that leave a plane by less than this lie in it: typed cosines are no more exact.
+SPAN_TOLERANCE = 1e-4
 #: The half-angle, in degrees, at which a cone measures all three axes equally well.
 BEST_CONE_ANGLE = math.degrees(math.acos(3**-0.5))
 
 
 def dodecahedron() -> np.ndarray:
-    """Six sensors, normal to the faces of a regular dodecahedron."""
+    """Six sensors, normal to the faces of a regular dodecahedron: the hexad.
+
+    Returns:
+        The geometry matrix H, with a unit row for each sensor's input axis.
+
+    Example:
+        >>> rapjax.fdi.dodecahedron().shape
+        (6, 3)
+    """
     angle = math.atan((math.sqrt(5) - 1) / 2)
     s, c = math.sin(angle), math.cos(angle)
     return np.array([(s, 0, c), (-s, 0, c), (c, s, 0), (c, -s, 0), (0, c, s), (0, c, -s)])
 
 
 def tetrad() -> np.ndarray:
-    """Four sensors, normal to the faces of a regular tetrahedron."""
+    """Four sensors, normal to the faces of a regular tetrahedron. They detect, but cannot isolate.
+
+    Returns:
+        The geometry matrix H, with a unit row for each sensor's input axis.
+
+    Example:
+        >>> rapjax.fdi.tetrad().shape
+        (4, 3)
+    """
     return np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]) / math.sqrt(3)
 
 
 def cone(sensors: int = 6, cone_angle: float = BEST_CONE_ANGLE) -> np.ndarray:
-    """Sensors spaced evenly round a cone about the third axis, `cone_angle` degrees from it."""
+    """Sensors spaced evenly round a cone about the third axis.
+
+    Args:
+        sensors: How many there are, from 3 to 256.
+        cone_angle: Their angle from that axis, in degrees. By default all three axes are
+            measured equally well.
+
+    Returns:
+        The geometry matrix H, with a unit row for each sensor's input axis.
+
+    Raises:
+        InputError: If either argument is out of its range.
+
+    Example:
+        >>> rapjax.fdi.cone(7).shape
+        (7, 3)
+    """
     sensors = whole_number("sensors", sensors, 3, MAX_SENSORS)
     tilt = math.radians(checks.number("cone_angle", cone_angle, 0, 90, ends=False))
     turn = 2 * math.pi * np.arange(sensors) / sensors
@@ -103,7 +137,7 @@ def _redundant(place: str, axes: np.ndarray) -> np.ndarray:
 def spans(axes: np.ndarray) -> bool:
     """Whether the rows measure every direction, by more than the rounding of typed cosines."""
     unit = axes / np.linalg.norm(axes, axis=1, keepdims=True)
-    return bool(np.linalg.matrix_rank(unit, tol=1e-4) == axes.shape[1])
+    return bool(np.linalg.matrix_rank(unit, tol=SPAN_TOLERANCE) == axes.shape[1])
 
 
 def _numbered(rows: Any) -> dict[str, Any]:

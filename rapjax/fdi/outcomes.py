@@ -1,14 +1,15 @@
-"""The seven outcomes of a trial, and the estimates that their counts give."""
+"""The outcomes of a trial, and the estimates that their counts give."""
 
 import math
 import reprlib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from rapjax.errors import InputError, nearest
-from rapjax.fdi import checks, kernel
+from rapjax.fdi import checks
 
 #: The outcomes that count against reliability, in the order of the weights k1 to k4.
 FAILURES = ("wrong_isolation", "missed_isolation", "false_isolation", "missed_detection")
@@ -35,7 +36,7 @@ def wilson(count: float, trials: float) -> Estimate:
         return Estimate(math.nan, 0.0, 1.0)
 
     def ends(whole: int) -> Any:
-        # The test itself is not wanted, and against a chance of 0 it takes no search.
+        # The test itself is not wanted, and against a probability of 0 it takes no search.
         return binomtest(min(whole, int(trials)), int(trials), p=0).proportion_ci(method="wilson")
 
     below, above = math.floor(count * (1 + 1e-15)), math.ceil(count * (1 - 1e-15))
@@ -61,8 +62,8 @@ def checked_weights(weights: Any) -> np.ndarray:
     return values
 
 
-class Counts(NamedTuple):
-    """How many trials ended in each outcome: numbers, or [detection, isolation] arrays."""
+class Outcomes:
+    """The estimates that the counts of the outcomes give."""
 
     correct_isolation: Count
     wrong_isolation: Count
@@ -71,14 +72,24 @@ class Counts(NamedTuple):
     false_isolation: Count
     correct_rejection: Count
     correct_operation: Count
+    #: With faults at once: the trials in which only some of the faulty sensors were blamed.
+    partial_isolation: Count | None = None
+
+    @property
+    def by_outcome(self) -> dict[str, Count]:
+        names = [
+            *_SevenCounts._fields,
+            *["partial_isolation"] * (self.partial_isolation is not None),
+        ]
+        return {name: getattr(self, name) for name in names}
 
     @property
     def trials(self) -> Count:
-        return sum(self)
+        return sum(self.by_outcome.values())
 
     @property
     def faults(self) -> Count:
-        return sum(self[:4])
+        return self.trials - self.false_alarms - self.correct_operation
 
     @property
     def detections(self) -> Count:
@@ -88,10 +99,20 @@ class Counts(NamedTuple):
     def false_alarms(self) -> Count:
         return self.false_isolation + self.correct_rejection
 
+    @property
+    def steps(self) -> list[Estimate]:
+        """Each fault's probability of correct isolation, given that those before were isolated."""
+        return [wilson(self.correct_isolation, self.faults)]
+
     def losses(self, weights: Any = None) -> np.ndarray:
-        """Each failure's weighted probability, along a new first axis."""
+        """Each failure's weighted probability, along a new first axis.
+
+        A partial isolation leaves a faulty sensor in use, so it weighs as a missed isolation.
+        """
+        counts = self.by_outcome
+        counts["missed_isolation"] = self.missed_isolation + counts.get("partial_isolation", 0)
         pairs = zip(FAILURES, checked_weights(weights), strict=True)
-        return np.array([k * getattr(self, name) / self.trials for name, k in pairs])
+        return np.array([k * counts[name] / self.trials for name, k in pairs])
 
     def reliability(self, weights: Any = None) -> Count:
         """1 less the weighted probabilities of the four failures."""
@@ -110,17 +131,58 @@ class Counts(NamedTuple):
         return Estimate(*(float(typical * value) for value in scaled))
 
 
-def tally(histogram: np.ndarray) -> Counts:
-    """The outcomes at every pair of thresholds, from the kernel's [kind, D, I] histogram."""
-    beyond = histogram[:, ::-1, ::-1].cumsum(1).cumsum(2)[:, ::-1, ::-1]
-    total, detected, isolated = beyond[:, :1, :1], beyond[:, 1:, :1], beyond[:, 1:, 1:]
-    quiet, unresolved = np.broadcast_to(total - detected, isolated.shape), detected - isolated
-    return Counts(
-        correct_isolation=isolated[kernel.RIGHT],
-        wrong_isolation=isolated[kernel.WRONG],
-        missed_isolation=unresolved[kernel.RIGHT] + unresolved[kernel.WRONG],
-        missed_detection=quiet[kernel.RIGHT] + quiet[kernel.WRONG],
-        false_isolation=isolated[kernel.HEALTHY],
-        correct_rejection=unresolved[kernel.HEALTHY],
-        correct_operation=quiet[kernel.HEALTHY],
-    )
+class _SevenCounts(NamedTuple):
+    correct_isolation: Count
+    wrong_isolation: Count
+    missed_isolation: Count
+    missed_detection: Count
+    false_isolation: Count
+    correct_rejection: Count
+    correct_operation: Count
+
+
+class Counts(_SevenCounts, Outcomes):
+    """How many trials with at most one fault ended in each of the seven outcomes.
+
+    It is a named tuple. `Simulation.count` fills it with numbers, and `Simulation.surface` with
+    arrays of [detection threshold, isolation threshold].
+
+    Example:
+        >>> counts = rapjax.fdi.Counts(45, 1, 0, 4, 0, 0, 50)
+        >>> counts.trials, counts.faults, round(float(counts.reliability()), 2)
+        (100, 50, 0.95)
+    """
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class MultipleFaultCounts(Outcomes):
+    """The same counts as `Counts`, for trials with several faults or with a self-test.
+
+    Attributes:
+        partial_isolation: With faults at once, the trials in which only some of the faulty
+            sensors were blamed; otherwise None.
+        isolated_by_step: With faults in turn, the trials in which the first, the first two, and
+            so on were all isolated correctly.
+
+    Example:
+        >>> counts = rapjax.fdi.MultipleFaultCounts(60, 0, 0, 40, 0, 0, 0, None, (80, 60))
+        >>> [step.probability for step in counts.steps]
+        [0.8, 0.75]
+    """
+
+    correct_isolation: Count
+    wrong_isolation: Count
+    missed_isolation: Count
+    missed_detection: Count
+    false_isolation: Count
+    correct_rejection: Count
+    correct_operation: Count
+    partial_isolation: Count | None = None
+    isolated_by_step: tuple[Count, ...] = ()
+
+    @property
+    def steps(self) -> list[Estimate]:
+        passed = self.isolated_by_step
+        return [wilson(*pair) for pair in zip(passed, (self.faults, *passed), strict=False)]

@@ -21,11 +21,24 @@ UNCHECKED = 1e-6
 class ParityTest:
     """Measurements m = H x + fault + noise, tested through p = V m, where V H = 0.
 
-    `geometry` is H: a name, the path of a file of rows, or the rows. `noise_variance` is that of
-    one sample, for all sensors or for each. The test sees the mean of `samples` samples.
+    This is the generalised likelihood-ratio test. Its detection statistic is D = p.p, and sensor
+    j's isolation statistic is I_j = (v_j.p)^2 / (v_j.v_j), with v_j column j of V. Unequal sensors
+    are weighted to their mean variance before V acts, which leaves the statistics and their
+    thresholds in squared measurement units.
 
-    Unequal sensors are weighted to their mean variance before V acts. That is the likelihood-ratio
-    test, and it leaves the statistics and their thresholds in squared measurement units.
+    Args:
+        geometry: The matrix H, as a name, the path of a file of rows, or the rows.
+        noise_variance: That of one sample: one number, or one for each sensor.
+        samples: The test sees the mean of so many samples.
+
+    Raises:
+        InputError: If the sensors have no redundancy or do not span the axes, or an argument is
+            out of its range.
+
+    Example:
+        >>> test = rapjax.fdi.ParityTest("dodecahedron", noise_variance=1e-10)
+        >>> print(f"{test.false_alarm_rate(2e-9):.3g}")
+        0.00017
     """
 
     def __init__(
@@ -92,7 +105,7 @@ class ParityTest:
         return self._lengths * np.sqrt(self.samples)
 
     def false_alarm_rate(self, threshold: Operand) -> Operand:
-        """The chance that D reaches a detection threshold with no fault: a chi-square tail."""
+        """The probability that noise alone raises D to a threshold: a chi-square tail."""
         return special.chdtrc(self.redundancy, np.divide(threshold, self.variance))
 
     def threshold_for(self, false_alarm_rate: float) -> float:
@@ -101,7 +114,9 @@ class ParityTest:
         return float(special.chdtri(self.redundancy, rate)) * self.variance
 
     def detection_rate(self, threshold: float, faults: Faults) -> float:
-        """The chance that D reaches a threshold given a fault: a noncentral chi-square tail."""
+        """The probability that one fault raises D to a threshold: a noncentral chi-square tail."""
+        if faults.count > 1:
+            raise InputError("the detection rate has a closed form for a single fault only")
         level = np.sqrt(checks.number("threshold", threshold) / self.variance)
         low, high = (size * self.gains() for size in faults.sizes)
         # Over a range of sizes, only those near the threshold need quadrature.
@@ -117,17 +132,17 @@ class ParityTest:
         return min(float(rates @ faults.shares(self.sensors)), 1.0)
 
     def smallest_fault(self, threshold: float, power: float = 0.9) -> np.ndarray:
-        """Per sensor, the least bias that is detected with chance `power`, in measurement units.
+        """Each sensor's minimal detectable bias: the least that is detected with `power`.
 
-        It is infinite for a sensor that no other checks.
+        It is in measurement units, and infinite for a sensor that no other checks.
         """
         power = checks.number("power", power, 0, 1, ends=False)
         level = np.sqrt(checks.number("threshold", threshold) / self.variance)
 
-        def shortfall(shift: float) -> float:
+        def missing_power(shift: float) -> float:
             return power - float(self._tail(level, np.array([shift]))[0])
 
-        shift = optimize.brentq(shortfall, 0, 2 * level + 10) if shortfall(0) > 0 else 0.0
+        shift = optimize.brentq(missing_power, 0, 2 * level + 10) if missing_power(0) > 0 else 0.0
         gains = self.gains()
         unbounded = np.full(self.sensors, np.inf)
         return np.divide(shift * self.deviations, gains, out=unbounded, where=gains > 0)

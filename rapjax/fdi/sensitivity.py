@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.fdi.outcomes import Counts
+from rapjax.fdi.outcomes import Outcomes
 from rapjax.fdi.simulation import Simulation
 from rapjax.fdi.tuning import useful_range
 
@@ -23,20 +23,22 @@ def sensitivity(
     noise_range: tuple[float, float],
 ) -> dict[str, Any]:
     """The curves through one pair of thresholds, the surface over both, and the ROC curve."""
+    simulation.check_grid()
     test, (detection, isolation) = simulation.test, thresholds
     top = max(useful_range(simulation) / 3, 1.25 * max(thresholds))
     axis = np.linspace(0, top, POINTS)
     factors = np.linspace(*noise_range, NOISE_LEVELS)
     noisy = [simulation.count(*thresholds, trials, noise_factor=factor) for factor in factors]
 
-    def curve(values: np.ndarray, counts: Counts) -> dict[str, Any]:
+    def curve(values: np.ndarray, counts: Outcomes) -> dict[str, Any]:
         return {"values": values, "reliability": counts.reliability(weights).ravel()}
 
     return {
         "trials": trials,
-        "noise_variance": curve(
-            factors * test.variance * test.samples, Counts(*np.transpose(noisy))
-        ),
+        "noise_variance": {
+            "values": factors * test.variance * test.samples,
+            "reliability": [counts.reliability(weights) for counts in noisy],
+        },
         "detection_threshold": curve(axis, simulation.surface(axis, isolation, trials)),
         "isolation_threshold": curve(axis, simulation.surface(detection, axis, trials)),
         # Rows are detection thresholds, and columns isolation thresholds.
@@ -62,6 +64,6 @@ def _roc(simulation: Simulation, trials: int) -> dict[str, Any]:
         "detection": share(counts.detections, counts.faults),
         "closed_form": {
             "false_alarm": test.false_alarm_rate(axis),
-            "detection": [test.detection_rate(t, simulation.faults) for t in axis],
+            "detection": [simulation.detection_rate(threshold) for threshold in axis],
         },
     }

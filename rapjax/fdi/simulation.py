@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rapjax.errors import InputError, TooLarge, whole_number
-from rapjax.fdi import checks, kernel
+from rapjax.fdi import checks, hypotheses, kernel, reconfiguration, schemes
 from rapjax.fdi.faults import Faults
-from rapjax.fdi.outcomes import Counts, tally
+from rapjax.fdi.outcomes import Outcomes
 from rapjax.fdi.parity import ParityTest
 from rapjax.model.arrays import Numbers
 from rapjax.runtime import clock, devices, progress
@@ -21,6 +21,7 @@ MAX_TRIALS = 10**13  #: a group's index has 32 bits
 MAX_POINTS = 1000
 #: Any grid up to 200 x 200 fits this many cells, and so shares one compiled kernel.
 CELLS = 2**17
+MAX_CELLS = 2**25
 #: Groups side by side, and trials in a chunk. A CPU wants a step that stays in its cache.
 CPU_SHAPE, GPU_SHAPE = (1, 2**21), (256, 2**24)
 #: About what a core takes for a trial.
@@ -29,10 +30,29 @@ TRIAL_SECONDS = 1.5e-8
 
 @dataclass(frozen=True)
 class Simulation:
-    """An endless sequence of trials, of which each method counts the first so many.
+    """A Monte Carlo simulation of a parity test.
 
-    A trial's draws depend on `seed`, `stream` and its own index alone. So all thresholds and
-    noise levels are compared on the same draws, and another `stream` gives fresh ones.
+    It is an endless sequence of trials, of which each method counts the first so many. A trial's
+    draws depend on `seed`, `stream` and its own index alone. So all thresholds and noise levels are
+    compared on common random numbers, and another `stream` gives fresh ones.
+
+    Args:
+        test: The sensor array and its noise.
+        faults: What goes wrong in a trial.
+        seed: Of the random numbers.
+        stream: Selects one of many independent sequences for that seed.
+        device: "auto", "cpu" or "gpu".
+        self_test: The probability that a fault for which no sensor is blamed is caught anyway.
+            That counts as a correct isolation.
+
+    Raises:
+        InputError: If there are more faults than redundant sensors, or an argument is out of range.
+
+    Example:
+        >>> fdi = rapjax.fdi
+        >>> simulation = fdi.Simulation(fdi.ParityTest("dodecahedron"), fdi.Faults(fault_size=6))
+        >>> round(float(simulation.count(2e-9, 1.5e-9, trials=1_000_000).reliability()), 2)
+        0.74
     """
 
     test: ParityTest
@@ -40,30 +60,54 @@ class Simulation:
     seed: int = 0
     stream: int = 0
     device: Any = "auto"
+    self_test: float = 0.0
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0, 2**63 - 1)
         whole_number("stream", self.stream, 0)
+        checks.number("self_test", self.self_test, 0, 1)
+        test, count = self.test, self.faults.count
+        if count > test.redundancy:
+            raise InputError(
+                f"faults must be at most {test.redundancy}, the number of sensors less the number "
+                f"of axes, not {count}"
+            )
+        if self.faults.together:
+            if self.self_test:
+                raise InputError("self_test is not modelled for faults that come together")
+            hypotheses.check_set_count(test.sensors, count)
+        else:
+            reconfiguration.check_size(test.sensors, count)
+
+    def check_grid(self) -> None:
+        """Raise an `InputError` unless one pass can count a whole grid of thresholds."""
+        if self.self_test and self.faults.count > 1:
+            raise InputError(
+                "a grid of thresholds is not modelled for several faults with a self_test; give "
+                "one pair of thresholds at a time"
+            )
 
     def count(
         self, detection: float, isolation: float, trials: int, *, noise_factor: float = 1.0
-    ) -> Counts:
+    ) -> Outcomes:
         """The outcomes at two thresholds.
 
         `noise_factor` multiplies the noise variance, leaving the fault as it is in absolute units.
         """
         factor = checks.number("noise_factor", noise_factor, 1e-12, 1e12)
-        return _point(self._histogram([detection], [isolation], 0, _trials(trials), factor))
+        histogram = self._histogram([detection], [isolation], 0, _trials(trials), factor)
+        return self._scheme(factor).point(histogram)
 
     def count_until(
         self, detection: float, isolation: float, uncertainty: float, weights: Any = None
-    ) -> Counts:
+    ) -> Outcomes:
         """`count`, over enough trials that the 95% interval is within +- `uncertainty`."""
         uncertainty = checks.number("uncertainty", uncertainty, ends=False)
-        done, wanted, histogram = 0, kernel.GROUP, np.zeros((3, 2, 2), np.int64)
+        scheme = self._scheme(1.0)
+        done, wanted, histogram = 0, kernel.GROUP, np.zeros((scheme.channels, 2, 2), np.int64)
         while True:
             histogram += self._histogram([detection], [isolation], done, wanted)
-            done, counts = wanted, _point(histogram)
+            done, counts = wanted, scheme.point(histogram)
             value, low, high = counts.unreliability(weights)
             excess = max(value - low, high - value) / uncertainty
             if excess <= 1 or clock.left() <= 0:
@@ -77,21 +121,20 @@ class Simulation:
                 )
             wanted = kernel.GROUP * math.ceil(min(1.01 * needed, 16 * done) / kernel.GROUP)
 
-    def surface(self, detection: ArrayLike, isolation: ArrayLike, trials: int) -> Counts:
+    def surface(self, detection: ArrayLike, isolation: ArrayLike, trials: int) -> Outcomes:
         """The outcomes at every pair from two evenly spaced, rising lists of thresholds."""
-        return tally(self._histogram(detection, isolation, 0, _trials(trials)))
+        self.check_grid()
+        return self._scheme(1.0).surface(self._histogram(detection, isolation, 0, _trials(trials)))
 
-    def _model(self, noise_factor: float) -> kernel.Model:
-        test, (least, most) = self.test, self.faults.sizes
-        edges = self.faults.shares(test.sensors).cumsum() * self.faults.probability(test.sensors)
-        shifts = test.directions * test.gains()[:, None] / math.sqrt(noise_factor)
-        return kernel.Model(
-            test.directions.astype(np.float32),
-            shifts.astype(np.float32),
-            np.where(test.isolable(), np.arange(test.sensors), -1).astype(np.int32),
-            edges.astype(np.float32),
-            np.array([least, most - least], np.float32),
-        )
+    def detection_rate(self, threshold: float) -> float | None:
+        """The closed form of the probability of detection, if there is one: for a single fault."""
+        if self.faults.count > 1:
+            return None
+        alarm = self.test.detection_rate(threshold, self.faults)
+        return alarm + (1 - alarm) * self.self_test
+
+    def _scheme(self, noise_factor: float) -> schemes.Scheme:
+        return schemes.scheme(self.test, self.faults, self.self_test, noise_factor)
 
     def _histogram(
         self, detection: ArrayLike, isolation: ArrayLike, start: int, stop: int, noise: float = 1.0
@@ -103,14 +146,22 @@ class Simulation:
             _spacing("isolation_threshold", isolation, unit),
             strict=True,
         )
-        shape = (3, int(points[0]) + 1, int(points[1]) + 1)
+        scheme = self._scheme(noise)
+        shape = (scheme.channels, int(points[0]) + 1, int(points[1]) + 1)
         used = math.prod(shape)
+        if used >= MAX_CELLS:
+            raise TooLarge(
+                f"{self.faults.count} faults on {shape[1] - 1} x {shape[2] - 1} thresholds need "
+                f"{used:,} counters; the limit is {MAX_CELLS:,}"
+            )
         cells = max(CELLS, 2 ** used.bit_length())
         chosen = devices.choose(self.device, (stop - start) * TRIAL_SECONDS)
         width, chunk = CPU_SHAPE if devices.on_cpu(chosen) else GPU_SHAPE
+        # A trial with several faults takes longer and holds more, so fewer go side by side.
+        effort = 1 << (self.faults.count**2 - 1).bit_length()
+        width, chunk = max(width // effort, 1), max(chunk // effort, width * kernel.GROUP)
         steps = None if devices.on_cpu(chosen) else chunk // (width * kernel.GROUP)
         copies = min(cells >> used.bit_length(), 16 * width)
-        model = self._model(noise)
         bins = kernel.Bins(
             np.array(first, np.float32),
             np.array(density, np.float32),
@@ -118,11 +169,20 @@ class Simulation:
             np.int32(copies),
         )
 
+        histogram = kernel.histogram_on_cpu if steps is None else kernel.histogram
+
         def work(begin: int) -> Numbers:
             address = np.array([int(self.seed), int(self.stream), begin // kernel.GROUP], np.int64)
             trials = np.int32(min(chunk, stop - begin))
-            return kernel.histogram(
-                model, bins, address, trials, cells=cells, width=width, steps=steps
+            return histogram(
+                scheme.model,
+                bins,
+                address,
+                trials,
+                cells=cells,
+                width=width,
+                steps=steps,
+                group=scheme.group,
             )
 
         total = np.zeros(used * copies, np.int64)
@@ -145,10 +205,6 @@ class Simulation:
 
 def _trials(trials: int) -> int:
     return whole_number("trials", trials, most=MAX_TRIALS)
-
-
-def _point(histogram: np.ndarray) -> Counts:
-    return Counts(*(counts.item() for counts in tally(histogram)))
 
 
 def _spacing(name: str, thresholds: ArrayLike, unit: float) -> tuple[float, float, int]:

@@ -102,28 +102,49 @@ def tune(
     weights: Any = None,
     false_alarm_cap: float | None = None,
 ) -> tuple[float, float]:
-    """The detection and isolation thresholds of most reliability on the simulation's trials.
+    """Find the detection and isolation thresholds that maximise the simulated reliability.
 
-    `method` is `iterative`, `least_squares` or `gradient`. The cap is kept by the closed form, so
-    it may lie far below 1 / `trials`. Score the answer on another stream.
+    Score the answer on another `stream`, since it flatters the trials that it was tuned on.
+
+    Args:
+        simulation: The trials to tune on.
+        method: "iterative", "least_squares" or "gradient".
+        trials: How many of them to count.
+        weights: Of the four failures, as a list or by name; by default all 1.
+        false_alarm_cap: The highest probability of a false alarm to allow. It is kept by the
+            closed form, so it may lie far below 1 / `trials`.
+
+    Returns:
+        The detection threshold and the isolation threshold, in squared measurement units.
+
+    Raises:
+        InputError: If the method is unknown, or an argument is out of its range.
+
+    Example:
+        >>> fdi = rapjax.fdi
+        >>> simulation = fdi.Simulation(fdi.ParityTest("dodecahedron"), fdi.Faults(fault_size=6))
+        >>> _, isolation = fdi.tune(simulation, "iterative", trials=400_000)
+        >>> 6.5e-10 < isolation < 8e-10
+        True
     """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"unknown tuning method {method!r}; {nearest(method, METHODS)}")
     pick, grids = METHODS[method]
     k = checked_weights(weights)
-    floor = np.array([least_detection_threshold(simulation, false_alarm_cap), 0.0])
-    low, step = floor, useful_range(simulation) / (POINTS - 1)
+    least = np.array([least_detection_threshold(simulation, false_alarm_cap), 0.0])
+    low, step = least, useful_range(simulation) / (POINTS - 1)
     middle = np.full(2, POINTS / 2)
     for _ in range(grids):
         axes = low[:, None] + step * np.arange(POINTS)
         losses = simulation.surface(axes[0], axes[1], trials).losses(k)
         with jax.enable_x64(), jax.default_device(devices.choose(simulation.device)[0]):
             best = low + step * pick(losses, np.vstack([middle, STARTS]))
-        low, step = np.maximum(best - REACH * step, floor), 2 * REACH * step / (POINTS - 1)
+        low, step = np.maximum(best - REACH * step, least), 2 * REACH * step / (POINTS - 1)
         middle = (best - low) / step
     detection, isolation = best.tolist()
     # D is never below I, so the alarms between the two thresholds isolate nothing. They are
     # worth raising only if a missed isolation costs less than a missed detection.
+    # A set of sensors must beat the empty one, so this holds for faults that come together too.
     return (max(detection, isolation) if k[1] >= k[3] else detection), isolation
 
 

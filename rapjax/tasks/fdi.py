@@ -10,9 +10,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from rapjax.errors import InputError, whole_number
-from rapjax.fdi import Counts, Faults, ParityTest, Simulation, checks, cone, facts, tuning
+from rapjax.fdi import Faults, ParityTest, Simulation, checks, cone, facts, tuning
 from rapjax.fdi.geometry import NAMED
-from rapjax.fdi.outcomes import checked_weights, wilson
+from rapjax.fdi.outcomes import Outcomes, checked_weights, wilson
 from rapjax.fdi.sensitivity import sensitivity
 from rapjax.fdi.simulation import MAX_TRIALS, TRIAL_SECONDS
 from rapjax.results.kinds import FaultDetectionResult
@@ -33,6 +33,9 @@ def fault_detection(
     noise_variance: float | Sequence[float] = 1e-10,
     samples: int = 1,
     fault_size: float | Sequence[float] = 6,
+    faults: int = 1,
+    together: bool = False,
+    self_test: float = 0.0,
     fault_probability: float | None = None,
     failure_rate: float | str | Sequence[float | str] | None = None,
     mission_time: float | str | None = None,
@@ -62,6 +65,9 @@ def fault_detection(
         noise_variance: Of one sample: one number, or one for each sensor.
         samples: How many are averaged before each test.
         fault_size: In standard deviations of one sample; [from, to] draws it uniformly.
+        faults: How many sensors are faulty in a trial that has faults.
+        together: Whether they fail at once. By default each is shut out before the next fails.
+        self_test: The probability that a fault for which no sensor is blamed is caught anyway.
         fault_probability: Of a fault in a trial; by default 0.5.
         failure_rate: In place of that, the sensors' rate, or one each...
         mission_time: ...and the time within which a life must end to give the fault.
@@ -89,13 +95,15 @@ def fault_detection(
         planned = min(1 / uncertainty, MAX_TRIALS) ** 2
     where = devices.choose(device, min(max(planned, 0), MAX_TRIALS) * TRIAL_SECONDS)
     test = ParityTest(_geometry(chosen), chosen["noise_variance"], chosen["samples"])
-    faults = Faults(
+    fault_model = Faults(
         chosen["fault_size"],
         chosen["fault_probability"],
         failure_rate=chosen["failure_rate"],
         mission_time=chosen["mission_time"],
+        count=chosen["faults"],
+        together=chosen["together"],
     )
-    simulation = Simulation(test, faults, seed, device=where)
+    simulation = Simulation(test, fault_model, seed, device=where, self_test=chosen["self_test"])
     _check(chosen, simulation)
     # A file may change or go, so the result keeps its rows.
     if not (isinstance(chosen["geometry"], str) and chosen["geometry"] in NAMED):
@@ -151,8 +159,8 @@ def _check(chosen: dict[str, Any], simulation: Simulation) -> None:
     low, high = chosen["noise_range"] = checks.span("noise_range", chosen["noise_range"], 1e-6, 1e6)
     if low == high:
         raise InputError("noise_range must be two different multiples of the variance: [from, to]")
-    if not isinstance(chosen["optimise"], bool):
-        raise InputError(f"optimise must be true or false, not {chosen['optimise']!r}")
+    if checks.flag("optimise", chosen["optimise"]):
+        simulation.check_grid()
     if chosen["false_alarm_cap"] is not None and not chosen["optimise"]:
         raise InputError("false_alarm_cap limits the tuning, so it needs optimise=true")
     tuning.least_detection_threshold(simulation, chosen["false_alarm_cap"])
@@ -180,11 +188,13 @@ def _study(simulation: Simulation, chosen: dict[str, Any]) -> dict[str, Any]:
         **_score(thresholds, counts, weights),
         "trials": counts.trials,
         "outcomes": {
-            name: wilson(count, counts.trials)._asdict() for name, count in counts._asdict().items()
+            name: wilson(count, counts.trials)._asdict()
+            for name, count in counts.by_outcome.items()
         },
-        "counts": counts._asdict(),
+        "counts": counts.by_outcome,
         "rates": _rates(simulation, thresholds[0], counts),
         "coverage": wilson(counts.correct_isolation, counts.faults)._asdict(),
+        "steps": [step._asdict() for step in counts.steps] or None,
         "geometry": facts.facts(test, thresholds[0], chosen["power"]),
         "notes": (notes := [*facts.notes(test, thresholds[0]), *notes]),
         "sensitivity": None,
@@ -226,19 +236,19 @@ def _candidates(
     """
     training, judging = replace(simulation, stream=1), replace(simulation, stream=2)
     trials, weights, cap = chosen["tuning_trials"], chosen["weights"], chosen["false_alarm_cap"]
-    floor = tuning.least_detection_threshold(training, cap)
+    least = tuning.least_detection_threshold(training, cap)
     found = {}
     for name in ("given", *tuning.METHODS):
         started, pair, seconds = time.perf_counter(), given, None
         if name != "given":
             pair = tuning.tune(training, name, trials=trials, weights=weights, false_alarm_cap=cap)
             seconds = time.perf_counter() - started
-        merit = (pair[0] >= floor, judging.count(*pair, trials).reliability(weights))
+        merit = (pair[0] >= least, judging.count(*pair, trials).reliability(weights))
         found[name] = {"thresholds": pair, "merit": merit, "seconds": seconds}
     return found
 
 
-def _score(thresholds: tuple[float, float], counts: Counts, weights: Any) -> dict[str, Any]:
+def _score(thresholds: tuple[float, float], counts: Outcomes, weights: Any) -> dict[str, Any]:
     loss, low, high = counts.unreliability(weights)
     return {
         "reliability": 1 - loss,
@@ -249,12 +259,12 @@ def _score(thresholds: tuple[float, float], counts: Counts, weights: Any) -> dic
     }
 
 
-def _rates(simulation: Simulation, threshold: float, counts: Counts) -> dict[str, Any]:
+def _rates(simulation: Simulation, threshold: float, counts: Outcomes) -> dict[str, Any]:
     """The simulated rates that have a closed form, each beside it."""
     test, faults = simulation.test, simulation.faults
     rates = {
         "fault": (counts.faults, counts.trials, faults.probability(test.sensors)),
-        "detection": (counts.detections, counts.faults, test.detection_rate(threshold, faults)),
+        "detection": (counts.detections, counts.faults, simulation.detection_rate(threshold)),
         "false_alarm": (
             counts.false_alarms,
             counts.trials - counts.faults,

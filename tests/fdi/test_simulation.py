@@ -166,7 +166,7 @@ def test_trials_past_32_bits_are_new_ones():
 
 @pytest.mark.parametrize("sensors", [6, 13])
 def test_lowers_for_cuda(sensors):
-    model = Simulation(ParityTest(cone(sensors)), Faults())._model(1.0)
+    model = Simulation(ParityTest(cone(sensors)), Faults())._scheme(1.0).model
     pair = np.ones(2, np.float32)
     bins = kernel.Bins(pair, pair, pair.astype(np.int32), np.int32(1))
     sizes = {"cells": simulation.CELLS, "width": simulation.GPU_SHAPE[0]}

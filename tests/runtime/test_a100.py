@@ -88,7 +88,7 @@ def test_simulators(first):
 
 
 def test_fault_detection():
-    model = Simulation(ParityTest("dodecahedron", 1e-10), Faults(6, 0.5))._model(1.0)
+    model = Simulation(ParityTest("dodecahedron", 1e-10), Faults(6, 0.5))._scheme(1.0).model
     bins = kernel.Bins(*np.ones((2, 2), np.float32), np.ones(2, np.int32), np.int32(1))
     width, trials = simulation.GPU_SHAPE
     sizes = {"cells": simulation.CELLS, "width": width, "steps": trials // width // kernel.GROUP}
