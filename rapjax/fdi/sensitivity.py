@@ -23,7 +23,6 @@ def sensitivity(
     noise_range: tuple[float, float],
 ) -> dict[str, Any]:
     """The curves through one pair of thresholds, the surface over both, and the ROC curve."""
-    simulation.check_grid()
     test, (detection, isolation) = simulation.test, thresholds
     top = max(useful_range(simulation) / 3, 1.25 * max(thresholds))
     axis = np.linspace(0, top, POINTS)

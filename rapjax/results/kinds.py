@@ -19,9 +19,10 @@ from rapjax.results.design import (
     Point,
     Proof,
 )
+from rapjax.results.fault_detection import Geometry, Proportion, Rate, Tuning
 from rapjax.runs import storage
 from rapjax.runs.runs import Runs
-from rapjax.runtime.typed_record import Record
+from rapjax.runtime.typed_record import ABSENT, Record
 
 __all__ = ["Result"]
 
@@ -134,7 +135,13 @@ class Sweep(Result, tasks=("sweep",), init=False):
 
 
 class FaultDetectionResult(Result, tasks=("fdi",), init=False):
-    """docs/fdi.md says what these mean."""
+    """The simulated outcomes of a parity test. docs/fdi.md says what each field means.
+
+    Example:
+        >>> result = rapjax.fault_detection(trials=100_000, sensitivity_trials=0)
+        >>> result.coverage.low < result.coverage.probability < result.coverage.high
+        True
+    """
 
     reliability: float
     unreliability: float
@@ -142,19 +149,21 @@ class FaultDetectionResult(Result, tasks=("fdi",), init=False):
     detection_threshold: float
     isolation_threshold: float
     trials: int
-    outcomes: dict[str, dict[str, float]]
+    outcomes: dict[str, Proportion]
     counts: dict[str, int]
-    rates: dict[str, dict[str, float]]
-    coverage: dict[str, float]
-    geometry: dict[str, Any]
+    rates: dict[str, Rate]
+    coverage: Proportion
+    #: None for faults that come together; absent from the results of releases before 0.3.0.
+    steps: list[Proportion] | None = ABSENT
+    geometry: Geometry
     sensitivity: dict[str, Any] | None
-    tuning: dict[str, Any] | None
+    tuning: Tuning | None
 
     _CONSTANT: ClassVar[dict[str, Any]] = {
         "kind": "fault_detection",
         "measure": "reliability",
         "basis": dict.fromkeys(
-            ("reliability", "unreliability", "outcomes", "rates", "coverage"), "simulated"
+            ("reliability", "unreliability", "outcomes", "rates", "coverage", "steps"), "simulated"
         ),
     }
 

@@ -11,7 +11,8 @@ from scipy import integrate, stats
 
 from rapjax.errors import InputError
 from rapjax.fdi import Faults, ParityTest, cone, dodecahedron, tetrad
-from rapjax.fdi.facts import facts, notes
+from rapjax.fdi.facts import notes
+from rapjax.tasks.fdi_study import describe_geometry
 
 #: Two sensors on x, three on y, and one on z.
 LOPSIDED = np.eye(3)[[0, 0, 1, 1, 1, 2]]
@@ -22,7 +23,9 @@ def test_named_geometries_measure_every_axis_equally(axes):
     n, test = len(axes), ParityTest(axes, 4.0, samples=25)
     np.testing.assert_allclose(axes.T @ axes, np.eye(3) * n / 3, atol=1e-14)
     np.testing.assert_allclose(test.accuracy(), 2 / 5 * np.sqrt(3 / n))
-    assert facts(test, 1, 0.9)["dilution_of_precision"] == pytest.approx(3 / np.sqrt(n))
+    assert describe_geometry(test, 1, 0.9, [])["dilution_of_precision"] == pytest.approx(
+        3 / np.sqrt(n)
+    )
 
 
 @pytest.mark.parametrize("seed", range(8))

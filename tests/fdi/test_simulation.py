@@ -152,7 +152,7 @@ def test_counts_stay_exact_past_32_bits(monkeypatch):
         groups.append(address[2])
         return np.pad(np.array([trials], np.int32), (0, 1000))
 
-    monkeypatch.setattr(kernel, "histogram", all_in_the_first_cell)
+    monkeypatch.setattr(kernel, "histogram_on_cpu", all_in_the_first_cell)
     counts = HEXAD.count(*PAPER, 2**32 + 12_345)
     assert counts.correct_operation == counts.trials == 2**32 + 12_345
     assert len(set(groups)) == len(groups)

@@ -7,7 +7,17 @@ from typing import Any
 from rapjax.report.sections import fdi_figures as figures
 from rapjax.report.sections.fdi_figures import words
 from rapjax.results.answer import answer
-from rapjax.results.blocks import Block, Cell, Figure, Number, Report, Section, Table, Text, chance
+from rapjax.results.blocks import (
+    Block,
+    Cell,
+    Figure,
+    Number,
+    Report,
+    Section,
+    Table,
+    Text,
+    probability,
+)
 
 Fields = Mapping[str, Any]
 
@@ -26,7 +36,7 @@ def _figure(value: float | None, absent: str = "-") -> Number:
 
 
 def _estimate(estimate: Fields) -> list[Number]:
-    return [chance(estimate[key]) for key in ("probability", "low", "high")]
+    return [probability(estimate[key]) for key in ("probability", "low", "high")]
 
 
 def _outcomes(result: Fields) -> Section:
@@ -34,19 +44,20 @@ def _outcomes(result: Fields) -> Section:
         [words(name), *_estimate(estimate), result["counts"][name]]
         for name, estimate in result["outcomes"].items()
     ]
+    faults = result["settings"].get("faults", 1)
     labels = {
         "fault": "Fault present",
-        "detection": "Detection, given a fault",
+        "detection": "No fault missed, given faults" if faults > 1 else "Detection, given a fault",
         "false_alarm": "False alarm, given none",
     }
     rates: list[list[Cell]] = [
-        [labels[name], chance(rate["closed_form"]), *_estimate(rate)]
+        [labels[name], probability(rate["closed_form"]), *_estimate(rate)]
         for name, rate in result["rates"].items()
     ]
     blocks: list[Block] = [
         Table(
             "outcomes",
-            "The seven outcomes, with 95% Wilson intervals",
+            "The outcomes, with 95% Wilson intervals",
             ["Outcome", "Probability", "Low", "High", "Trials"],
             outcomes,
             brief=True,
@@ -66,14 +77,33 @@ def _outcomes(result: Fields) -> Section:
         ),
     ]
     if result["coverage"]["probability"] is not None:
-        value, low, high = (number.text for number in _estimate(result["coverage"]))
-        blocks.append(
-            Text(
-                f"A fault is put on the right sensor with probability {value} ({low} to {high}). "
-                "That is this array's `coverage` of its first failure, as a subsystem of a problem."
-            )
-        )
+        blocks += _coverage(result, faults)
     return Section("Outcomes", blocks)
+
+
+def _coverage(result: Fields, faults: int) -> list[Block]:
+    value, low, high = (number.text for number in _estimate(result["coverage"]))
+    figure = f"with probability {value} ({low} to {high})"
+    if faults == 1:
+        return [
+            Text(
+                f"A fault is put on the right sensor {figure}. That is this array's `coverage` of "
+                "its first failure, as a subsystem of a problem."
+            )
+        ]
+    how = "at once" if result["settings"]["together"] else "in turn"
+    blocks: list[Block] = [
+        Text(f"{faults} faults {how} are all isolated correctly {figure}.", brief=True)
+    ]
+    if result["steps"]:
+        rows: list[list[Cell]] = [
+            [n, *_estimate(step)] for n, step in enumerate(result["steps"], 1)
+        ]
+        caption = "Each fault's correct isolation, given that the earlier ones were isolated"
+        blocks.append(
+            Table("steps", caption, ["Fault", "Probability", "Low", "High"], rows, brief=True)
+        )
+    return blocks
 
 
 def _tuning(result: Fields) -> Section:
@@ -84,7 +114,7 @@ def _tuning(result: Fields) -> Section:
             words(name),
             _figure(method["detection_threshold"]),
             _figure(method["isolation_threshold"]),
-            chance(method["reliability"]),
+            probability(method["reliability"]),
             _figure(method["false_alarm"]),
             Number(method["seconds"], "-" if name == "given" else f"{method['seconds']:.2f}"),
         ]
@@ -162,6 +192,11 @@ def _geometry(result: Fields) -> Section:
         f"deviation) of {errors}, or {geometry['total_error']:.4g} in all. The dilution of "
         f"precision is {geometry['dilution_of_precision']:.4g}.{everywhere}"
     )
+    if geometry.get("detectable_faults") is not None:
+        text += (
+            f" If they are large enough, up to {geometry['detectable_faults']} simultaneous faults "
+            f"can always be detected, and up to {geometry['isolable_faults']} isolated."
+        )
     table = Table(
         "sensors",
         f"Each sensor's smallest fault detected with probability {settings['power']:g}, and the "

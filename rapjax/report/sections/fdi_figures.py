@@ -7,12 +7,12 @@ import numpy as np
 
 Fields = Mapping[str, Any]
 
-#: Each decision and its two branches. The leaves are the outcomes.
+#: Each decision and its branches. The leaves are the outcomes that a study may have.
 TREE = {
     "trial": ("fault", "no_fault"),
     "fault": ("detected", "missed_detection"),
     "detected": ("isolated", "missed_isolation"),
-    "isolated": ("correct_isolation", "wrong_isolation"),
+    "isolated": ("correct_isolation", "partial_isolation", "wrong_isolation"),
     "no_fault": ("false_alarm", "correct_operation"),
     "false_alarm": ("false_isolation", "correct_rejection"),
 }
@@ -31,8 +31,10 @@ def tree(result: Fields, figure: Any) -> None:
     def branch(name: str, depth: int) -> tuple[float, float, int]:
         """Draw a node and all below it. Gives its place and its count."""
         if name in TREE:
-            below = [branch(child, depth + 1) for child in TREE[name]]
-            x, y, count = float(depth), (below[0][1] + below[1][1]) / 2, below[0][2] + below[1][2]
+            children = [child for child in TREE[name] if child in TREE or child in result["counts"]]
+            below = [branch(child, depth + 1) for child in children]
+            x, y = float(depth), (below[0][1] + below[-1][1]) / 2
+            count = sum(child[2] for child in below)
             for to_x, to_y, _ in below:
                 axes.plot([x, x, to_x], [y, to_y, to_y], color="0.6", linewidth=1)
             text, colour = f"{words(name)}\n{count / result['trials']:.4g}", _FORK
@@ -46,7 +48,7 @@ def tree(result: Fields, figure: Any) -> None:
         return x, y, count
 
     branch("trial", 0)
-    axes.set(xlim=(-0.4, 6.7), ylim=(6.5, -0.5))
+    axes.set(xlim=(-0.4, 6.7), ylim=(len(result["counts"]) - 0.5, -0.5))
     axes.set_axis_off()
 
 
@@ -70,13 +72,16 @@ def surface(result: Fields, figure: Any) -> None:
 def roc(result: Fields, figure: Any) -> None:
     axes, points, rates = figure.subplots(), result["sensitivity"]["roc"], result["rates"]
     exact = points["closed_form"]
-    axes.plot(exact["false_alarm"], exact["detection"], label="Closed form")
+    if rates["detection"]["closed_form"] is not None:
+        axes.plot(exact["false_alarm"], exact["detection"], label="Closed form")
     alarms, detections = (np.array(points[key], float) for key in ("false_alarm", "detection"))
     seen = (alarms > 0) & np.isfinite(detections)
     if seen.any():
         axes.plot(alarms[seen], detections[seen], "x", markersize=4, label="Simulated")
-    alarm, detection = (rates[key]["closed_form"] for key in ("false_alarm", "detection"))
-    if alarm >= exact["false_alarm"][-1]:
+    alarm, detection = rates["false_alarm"]["closed_form"], rates["detection"]["closed_form"]
+    detection = rates["detection"]["probability"] if detection is None else detection
+    if detection is not None and alarm >= exact["false_alarm"][-1]:
         axes.plot(alarm, detection, **_MARK, label="Detection threshold")
     axes.set(xscale="log", ylim=(0, 1.03), xlabel="False-alarm rate", ylabel="Detection rate")
-    axes.legend(loc="lower right")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower right")
