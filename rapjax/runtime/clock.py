@@ -1,7 +1,8 @@
 """Time limits and Ctrl-C. Both stop the work at its next `check`, and leave nothing half done.
 
-A task runs under one limit. What must follow the work (scoring its answer, say) gets `overtime`.
-The clock stands still while a program compiles.
+Each task has a clock of its own, which its worker threads share through their context. The clock
+stands still while that task compiles a program, and the clocks of other tasks run on. What must
+follow the work (scoring its answer, say) gets `overtime` beyond the task's limit.
 """
 
 import math
@@ -10,7 +11,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
 from typing import NamedTuple, TypeVar
 
@@ -26,19 +27,49 @@ class Stopped(Exception):
     """The time is up, or Ctrl-C was pressed. The argument says what was being done."""
 
 
+class _Stopwatch:
+    """Seconds that leave out the pauses of one task. Several of its threads may pause at once."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses, self._paused_at, self._paused_for = 0, 0.0, 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.monotonic()) - self._paused_for
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._pauses -= 1
+                if not self._pauses:
+                    self._paused_for += time.monotonic() - self._paused_at
+
+
 class _Limit(NamedTuple):
+    #: None outside any task or time limit.
+    stopwatch: _Stopwatch | None = None
+    #: The stopwatch's reading at which the work must stop.
     end: float = math.inf
-    #: Where the task's overtime ends.
-    last: float = math.inf
+    #: Its reading at which the task's overtime ends.
+    overtime_end: float = math.inf
     #: The seconds that work may go on after Ctrl-C; without a task, Ctrl-C raises as usual.
     after_interrupt: float = math.inf
+    #: The time limit that the user set, for a message.
+    seconds: float = math.inf
 
 
 class _Process:
-    """Signals and compilers concern every thread."""
+    """Ctrl-C is a signal to the process, and so concerns every task."""
 
     lock = threading.Lock()
-    pauses, paused_at, paused_for = 0, 0.0, 0.0
     listeners = 0
     interrupted_at = math.inf
 
@@ -48,8 +79,9 @@ _LIMIT = ContextVar("limit", default=_NONE)
 
 
 def now() -> float:
-    with _Process.lock:
-        return (_Process.paused_at if _Process.pauses else time.monotonic()) - _Process.paused_for
+    """The current task's clock. Only differences between its readings have a meaning."""
+    stopwatch = _LIMIT.get().stopwatch
+    return time.monotonic() if stopwatch is None else stopwatch.now()
 
 
 def left() -> float:
@@ -75,17 +107,27 @@ def cause() -> str:
 
 @contextmanager
 def task(seconds: float = math.inf) -> Iterator[None]:
-    """Run a task. If it is stopped with nothing to show, that is a refusal or an interrupt."""
-    end = now() + seconds
-    with listening(), _under(_Limit(end, end + _OVERTIME + _OVERTIME_SHARE * seconds, 0.0)):
+    """Run a task. If it is stopped with nothing to show, that is a refusal or an interrupt.
+
+    A task within another shares its clock, and ends no later than it does.
+    """
+    outer, end = _LIMIT.get(), now() + seconds
+    limit = _Limit(
+        outer.stopwatch or _Stopwatch(),
+        min(outer.end, end),
+        min(outer.overtime_end, end + _OVERTIME + _OVERTIME_SHARE * seconds),
+        0.0,
+        seconds if end < outer.end else min(seconds, outer.seconds),
+    )
+    with listening(), _under(limit):
         try:
             yield
         except Stopped as stop:
             if interrupted():
                 raise KeyboardInterrupt from None
             raise InputError(
-                f"time_limit: {seconds:g} s ran out while {stop}, before there was an answer; "
-                "allow more time"
+                f"time_limit: {limit.seconds:g} s ran out while {stop}, before there was an "
+                "answer; allow more time"
             ) from None
 
 
@@ -93,7 +135,8 @@ def task(seconds: float = math.inf) -> Iterator[None]:
 def within(seconds: float) -> Iterator[None]:
     """Stop after so many seconds, if the limit around this does not come first."""
     limit = _LIMIT.get()
-    with _under(limit._replace(end=min(limit.end, now() + seconds))):
+    stopwatch, end = limit.stopwatch or _Stopwatch(), min(limit.end, now() + seconds)
+    with _under(limit._replace(stopwatch=stopwatch, end=end)):
         yield
 
 
@@ -101,8 +144,9 @@ def within(seconds: float) -> Iterator[None]:
 def overtime(share: float = 1.0) -> Iterator[None]:
     """Go on past the task's limit, through this share of its overtime."""
     limit = _LIMIT.get()
-    end = limit.last - (1 - share) * _OVERTIME
-    with _under(_Limit(end, limit.last, max(limit.after_interrupt, share * _OVERTIME))):
+    end = limit.overtime_end - (1 - share) * _OVERTIME
+    after_interrupt = max(limit.after_interrupt, share * _OVERTIME)
+    with _under(limit._replace(end=end, after_interrupt=after_interrupt)):
         yield
 
 
@@ -147,17 +191,10 @@ def awaited(work: Callable[[], Output], doing: str) -> Output:
 
 @contextmanager
 def paused() -> Iterator[None]:
-    with _Process.lock:
-        if not _Process.pauses:
-            _Process.paused_at = time.monotonic()
-        _Process.pauses += 1
-    try:
+    """Stop the current task's clock, and no other, for work that its limit does not count."""
+    stopwatch = _LIMIT.get().stopwatch
+    with nullcontext() if stopwatch is None else stopwatch.paused():
         yield
-    finally:
-        with _Process.lock:
-            _Process.pauses -= 1
-            if not _Process.pauses:
-                _Process.paused_for += time.monotonic() - _Process.paused_at
 
 
 @contextmanager

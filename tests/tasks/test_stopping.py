@@ -13,7 +13,7 @@ from rapjax.exact.state import SolverState
 from rapjax.report import drawing
 from rapjax.runs.runner import Job
 from rapjax.runtime import clock
-from rapjax.tasks import explain
+from rapjax.system import lifetime
 
 WEAR = {"distribution": "weibull", "shape": 2, "scale": 4000}
 PLANT = {"name": "a", "units": {"max": 3}, "life": WEAR, "repair": WEAR | {"scale": 40}}
@@ -82,10 +82,10 @@ def test_with_nothing_found_the_limit_is_a_refusal(monkeypatch):
 
 
 def test_a_fault_in_explaining_or_drawing_loses_no_answer(monkeypatch, tmp_path):
-    monkeypatch.setattr(explain, "_over_time", lambda *_: 1 / 0)
+    monkeypatch.setattr(lifetime, "at", lambda *_: 1 / 0)
     monkeypatch.setattr(drawing, "render", lambda *_: 1 / 0)
     with pytest.warns(RuntimeWarning, match="fault in rapjax"):
         result = rapjax.solve("satellite_adcs")
         page = rapjax.write(result, tmp_path).read_text()
-    assert "importance" in result and "The course over time is left out" in result.notes[0]
+    assert "importance" in result and any("over time is left out" in note for note in result.notes)
     assert "0.9372868" in page and "The figure importance is left out" in page
