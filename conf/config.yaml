@@ -11,7 +11,7 @@ defaults:
 task: solve
 problem: null            # a catalogue name or a path
 mission_time: null       # overrides the problem's
-demand: null             # likewise: a level, or [{level: 100, share: 20}, ...]
+demand: null             # likewise: a level, [{level: 100, share: 20}, ...], or a CSV file of loads
 limits: {}               # ++limits.NAME=AMOUNT overrides the problem's; null lifts it
 goal: {}                 # ++goal.minimise=cost ++goal.reliability=0.999
 every: {}                # ++every.KEY=VALUE, for every subsystem or part that can take it
@@ -20,9 +20,12 @@ table:                   # for a file that is ambiguous
   encoding: null
   decimal: null          # point or comma
   sheet: null
-  rows: null             # all_needed or alternatives: what the rows of one subsystem are
+  rows: null             # all_needed, alternatives or fleet: what the rows of one subsystem are
 tree:
   top: null              # of a fault tree that has several
+  house: {}              # ++tree.house.NAME=true sets a house event
+  cut_sets: null         # solve, evaluate: how many minimal cut sets go to cut_sets.csv
+strict: false            # true makes a warning about the input an error
 time_limit: null         # seconds; null is 60 for solve and front, and no limit for other tasks
 
 design: null             # evaluate: a result.json, or a file with its `design` mapping
@@ -38,6 +41,7 @@ evaluations: 10000
 seed: 0
 proof_time: 10           # seconds for the proof that runs are measured against
 tolerance: null          # how near the optimum counts as reaching it
+precision: double        # single scores a search's candidates in float32
 shard: 0                 # do only this one of
 shards: 1                # so many ranges of run numbers
 

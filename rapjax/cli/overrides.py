@@ -22,6 +22,8 @@ _PATHS = (
 _GROUPS = ("experiment", "algorithm", "simulation", "fdi")
 #: The settings that change the problem, and whose keys hold its names.
 CHANGES = ("limits", "goal", "every", "subsystems")
+_HOUSE = "tree.house."
+_TABLE = re.compile(r"\.(csv|tsv|txt|xlsx)$", re.IGNORECASE)
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
 
@@ -48,12 +50,16 @@ def _protected(argument: str) -> str:
     if equals and rest and section in CHANGES:
         steps = [rest] if section == "limits" else rest.split(".")
         return f"++{'.'.join([section, *map(_key, steps)])}={value}"
+    if equals and name.startswith(_HOUSE):
+        # The name of a private event has dots in it.
+        return f"++{_HOUSE}{_key(name.removeprefix(_HOUSE))}={value}"
     if name in _GROUPS:
         return f"{name}{equals}{value}"
     # Hydra first composes a sweep with the default algorithm, which may lack this setting.
     if equals and name.startswith("algorithm."):
         return f"++{name}={value}"
-    if name not in _PATHS or not value:
+    names_a_file = name in _PATHS or (name == "demand" and _TABLE.search(value))
+    if not names_a_file or not value:
         return argument
     exists, folder = os.path.exists(value), name.startswith("hydra.")
     if not exists and (value == "null" or value.startswith(("'", '"', "[", "{", "choice("))):

@@ -1,7 +1,9 @@
 """One small function for each task. Each imports only what it needs, to start quickly."""
 
+import inspect
 import json
 import sys
+import textwrap
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -16,8 +18,8 @@ from rapjax.problem.problem import Problem
 from rapjax.readers import load
 from rapjax.report import drawing
 from rapjax.results.kinds import Result
-from rapjax.runtime import files, helper, sharing
-from rapjax.runtime.settings import listed, number
+from rapjax.runtime import clock, files, helper, sharing
+from rapjax.runtime.settings import listed, number, time_limit
 
 if TYPE_CHECKING:
     from rapjax.runs.variants import Variant
@@ -53,16 +55,13 @@ def _problem(job: Job) -> Problem:
         raise InputError(
             f"task={settings['task']} needs problem=NAME or problem=FILE; see rapjax --help"
         )
-    source, table = settings["problem"], settings["table"] | settings["tree"]
+    source, tree = settings["problem"], settings["tree"]
     source = list(map(str, source)) if isinstance(source, list) else str(source)
-    changes = {key: overrides.decoded(settings[key]) for key in overrides.CHANGES}
-    changes |= {key: settings[key] for key in ("mission_time", "demand")}
-    read = partial(load.load, source, **changes, **table)
-    if isinstance(source, str) and source in builtin.catalogue() and not any(table.values()):
-        whole = sharing.once("catalogue", source, partial(load.load, source), most=20)
-        read = partial(load.load, whole, **changes)
-    problem = read()
-    for note in problem.notes:
+    keywords = {key: overrides.decoded(settings[key]) for key in overrides.CHANGES}
+    keywords |= job.pick("mission_time", "demand", "strict") | settings["table"]
+    problem = load.load(source, **keywords, top=tree["top"], house=overrides.decoded(tree["house"]))
+    # Warnings are printed under the answer.
+    for note in (note for note in problem.notes if note not in problem.warnings):
         job.said.append(note)
         sharing.once("notes", note, partial(print, note, file=sys.stderr), most=1000)
     return problem
@@ -75,27 +74,40 @@ def _inputs(job: Job) -> dict[str, Any]:
     return {"problem": problem, "simulation": own | inherited if problem.simulated else None}
 
 
+def _timed(job: Job, task: Callable[..., Result], **keywords: Any) -> Result:
+    """Read the problem and run `task` on it, both within the job's time limit."""
+    default = inspect.signature(task).parameters["time_limit"].default
+    seconds = job.pick("time_limit").get("time_limit", default)
+    with clock.task(time_limit(seconds)):
+        return task(**_inputs(job), **job.pick("time_limit"), **keywords)
+
+
+def _cut_sets(job: Job) -> dict[str, Any]:
+    count = job.settings["tree"]["cut_sets"]
+    return {} if count is None else {"cut_sets": count}
+
+
 def solve(job: Job) -> Result:
-    return rapjax.solve(**_inputs(job), **job.pick("time_limit"))
+    return _timed(job, rapjax.solve, **_cut_sets(job))
 
 
 def evaluate(job: Job) -> Result:
-    return rapjax.evaluate(**_inputs(job), **job.pick("design", "time_limit"))
+    return _timed(job, rapjax.evaluate, **job.pick("design"), **_cut_sets(job))
 
 
 def front(job: Job) -> Result:
-    return rapjax.front(
-        **_inputs(job), **job.pick("objectives", "time_limit"), **job.settings["compromise"]
-    )
+    return _timed(job, rapjax.front, **job.pick("objectives"), **job.settings["compromise"])
 
 
 def search(job: Job) -> Result:
-    inputs = look_ahead(job)
-    helper.submit(drawing.warm_up)
-    from rapjax.tasks.search import carry_out
+    with clock.task(time_limit(job.settings["time_limit"])):
+        inputs = look_ahead(job)
+        helper.submit(drawing.warm_up)
+        with clock.paused():  # importing JAX, and the user's code
+            from rapjax.tasks.search import carry_out
 
-    task, problem, chosen, options = study(job, inputs)
-    return carry_out(task, [problem], chosen, options)[0].conclude()
+            task, problem, chosen, options = study(job, inputs)
+        return carry_out(task, [problem], chosen, options)[0].conclude()
 
 
 def look_ahead(job: Job) -> dict[str, Any]:
@@ -104,7 +116,7 @@ def look_ahead(job: Job) -> dict[str, Any]:
 
     settings, inputs = job.settings, _inputs(job)
     names = [settings["algorithm"], *listed(settings["algorithms"] or [])]
-    fronts = settings["objectives"] or any(name in repr(names) for name in algorithms.OF_FRONTS)
+    fronts = settings["objectives"] or any(map(algorithms.gives_fronts, names))
     if settings["time_limit"] is None and not fronts:
         reference.begin(inputs["problem"], number("proof_time", settings["proof_time"]))
     return inputs
@@ -155,6 +167,9 @@ def catalogue(job: Job) -> None:
         return
     for name in builtin.catalogue():
         print(f"{name:<22}{builtin.description(name)}")
+    suite = builtin.suite()
+    print(f"\nThe benchmark suite (experiment=suite) has {len(suite)} more, with proven optima:")
+    print(textwrap.fill(", ".join(suite), 100, initial_indent="  ", subsequent_indent="  "))
     print("\nrapjax task=catalogue problem=NAME writes one out, to start your own from.")
 
 
@@ -179,6 +194,7 @@ _PROBLEM = (
     *overrides.CHANGES,
     "table",
     "tree",
+    "strict",
     "simulation",
     "seed",
     "device",
@@ -192,6 +208,7 @@ _SEARCH = (
     "device",
     "proof_time",
     "tolerance",
+    "precision",
     "shard",
     "shards",
     "time_limit",
@@ -212,7 +229,7 @@ TASKS: dict[str, tuple[Callable[[Job], Result | None], tuple[str, ...]]] = {
 _ALWAYS = ("task", "figures", "sweep", "experiment")
 _GROUPS = {
     "table": ("encoding", "decimal", "sheet", "rows"),
-    "tree": ("top",),
+    "tree": ("top", "house", "cut_sets"),
     "compromise": ("weights", "p", "ideal"),
 }
 
@@ -238,6 +255,10 @@ def checked(job: Job) -> Callable[[Job], Result | None]:
     if idle:
         note = f"Note: task={name} makes no use of {', '.join(idle)}."
         sharing.once("notes", note, partial(print, note, file=sys.stderr), most=1000)
+    if not isinstance(settings["strict"], bool):
+        raise InputError(f"strict must be true or false, not {settings['strict']!r}")
+    if _cut_sets(job) and name not in ("solve", "evaluate"):
+        raise InputError(f"tree.cut_sets: task={name} writes no cut sets; solve and evaluate do")
     whole_number("runs", settings["runs"])
     settings["figures"] = listed(settings["figures"] or [])
     check_formats(settings["figures"])
