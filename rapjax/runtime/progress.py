@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _WANTED = ContextVar("progress", default=False)
+#: The label of the bar that is on the screen, and a function that changes it.
+_SHOWING: ContextVar[tuple[str, Callable[[str], None]] | None] = ContextVar("bar", default=None)
 
 
 @contextmanager
@@ -32,6 +34,27 @@ def bar(label: str, total: float | None) -> Iterator[Callable[[float], None]]:
     try:
         with Progress(console=Console(stderr=True), transient=True) as progress:
             task = progress.add_task(escape(label), total=total)
-            yield lambda amount: progress.advance(task, amount)
+            showing = _SHOWING.set(
+                (label, lambda text: progress.update(task, description=escape(text)))
+            )
+            try:
+                yield lambda amount: progress.advance(task, amount)
+            finally:
+                _SHOWING.reset(showing)
     finally:
         _WANTED.reset(token)
+
+
+@contextmanager
+def step(label: str) -> Iterator[None]:
+    """Show `label` meanwhile: in place of the enclosing bar's label, or on a bar of its own."""
+    if (showing := _SHOWING.get()) is None:
+        with bar(label, None):
+            yield
+        return
+    enclosing, relabel = showing
+    relabel(label)
+    try:
+        yield
+    finally:
+        relabel(enclosing)
