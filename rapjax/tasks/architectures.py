@@ -19,12 +19,13 @@ from rapjax.runtime.records import plain
 from rapjax.system.design import from_mapping
 from rapjax.system.lifetime import mean_time_to_failure
 from rapjax.system.system import System
+from rapjax.tasks.over_time import NO_MTTF
 
 NAVIGATION = ("ins_triple_triad", "ins_dual_quad", "ins_hexad")
 MAX_PROBLEMS = 24
 #: Curves are drawn, and crossovers looked for, at these shares of the mission.
 TIMES = np.union1d(np.linspace(0, 1, 401), np.geomspace(1e-6, 1, 241))
-#: Chances within this relative distance are equal: the rest is rounding.
+#: Probabilities within this relative distance are equal: the rest is rounding.
 TIE = 1e-9
 
 Curve = Callable[[Numbers], Probabilities]
@@ -36,12 +37,28 @@ def architectures(
     mission_time: float | str | None = None,
     time_limit: float | None = None,
 ) -> ArchitecturesResult:
-    """Compare problems whose designs are fixed, over time.
+    """Compare the reliability over time of problems whose designs are fixed.
 
     Args:
-        problems: Two or more; by default the three inertial navigation systems.
+        problems: Two or more, each as `load` takes it; by default the three inertial navigation
+            systems of the catalogue.
         mission_time: Hours, or text such as "3 years"; by default the longest of theirs.
         time_limit: Seconds.
+
+    Returns:
+        Each one's reliability curve and mean time to failure, the times at which two curves
+        cross, and which is the most reliable between those times.
+
+    Raises:
+        InputError: If a problem leaves a choice open, is repairable or has phases, or has a part
+            with no life distribution; or if the time runs out.
+
+    Example:
+        >>> import rapjax
+        >>> good = {"name": "good", "subsystems": [{"name": "pump", "mtbf": 9000}]}
+        >>> poor = {"name": "poor", "subsystems": [{"name": "pump", "mtbf": 2000}]}
+        >>> rapjax.architectures([good, poor], mission_time=100).leaders[0]["best"]
+        ['good']
     """
     started = time.perf_counter()
     loaded = _load(NAVIGATION if problems is None else problems, mission_time)
@@ -73,13 +90,19 @@ def _compared(loaded: Sequence[Problem]) -> dict[str, Any]:
     crossovers.sort(key=lambda crossover: crossover["time"])
     return {
         "status": "done",
-        "notes": [f"{problem.name}: {note}" for problem in loaded for note in problem.notes],
+        "notes": [note for problem in loaded for note in _notes(problem)]
+        + [f"{name}: {NO_MTTF}" for name, entry in entries.items() if "mttf" not in entry],
         "mission_time": horizon,
         "time": times,
         "architectures": entries,
         "crossovers": crossovers,
         "leaders": _leaders(curves, [0.0, *(c["time"] for c in crossovers), horizon]),
     }
+
+
+def _notes(problem: Problem) -> list[str]:
+    """A problem's notes under its name. A warning stays one."""
+    return [type(note)(f"{problem.name}: {note}") for note in problem.notes]
 
 
 def _load(problems: Any, mission_time: float | str | None) -> list[Problem]:
@@ -97,10 +120,14 @@ def _load(problems: Any, mission_time: float | str | None) -> list[Problem]:
 
 
 def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, dict[str, Any]]:
-    """A problem's chances as a function of time, and its entry in the result."""
+    """A problem's probabilities as a function of time, and its entry in the result."""
     place = f"problem {problem.name!r}"
     if problem.repairable:
         raise InputError(f"{place}: is repairable, but only reliability is compared over time")
+    if problem.phases:
+        raise InputError(
+            f"{place}: has phases, which fix its mission, so it has no curve over time"
+        )
     for part in problem.parts:
         if part.life_distribution is None:
             raise InputError(
@@ -121,14 +148,14 @@ def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, dict[str, Any]]
     return curve, {
         "reliability": up[-1],
         "unreliability": down[-1],
-        "mttf": mean_time_to_failure(system, design),
+        **({"mttf": mean_time_to_failure(system, design)} if system.structure.coherent else {}),
         "uses": dict(zip(system.resources, system.score(design).uses, strict=True)),
         "over_time": {"reliability": up, "unreliability": down},
     }
 
 
 def _lead(a: Probabilities, b: Probabilities) -> Numbers:
-    """How far a is ahead of b, from -1 to 1, relative to whichever chances are the small ones."""
+    """How far a is ahead of b, from -1 to 1, relative to whichever side is the small one."""
     early = a.down + b.down < 1
     more, less = np.where(early, b.down, a.up), np.where(early, a.down, b.up)
     return np.subtract(more, less) / np.maximum(np.add(more, less), 1e-280)
@@ -166,11 +193,11 @@ def _leaders(curves: dict[str, Curve], edges: list[float]) -> list[dict[str, Any
             continue
         # Several times, since curves may agree for a while: both at 1, or both at 0.
         inside = start + (end - start) * TIMES[(TIMES > 1e-3) & (TIMES < 0.999)][::10]
-        chances = {name: curve(inside) for name, curve in curves.items()}
+        sampled = {name: curve(inside) for name, curve in curves.items()}
         best = [
             name
-            for name, own in chances.items()
-            if not any((_lead(other, own) > TIE).any() for other in chances.values())
+            for name, candidate in sampled.items()
+            if not any((_lead(other, candidate) > TIE).any() for other in sampled.values())
         ]
         if spans and spans[-1]["best"] == best:
             spans[-1]["to"] = end

@@ -12,6 +12,7 @@ from rapjax.results.kind import kind_of_solution
 from rapjax.results.kinds import DesignResult
 from rapjax.runtime import clock, settings
 from rapjax.system.design import from_mapping
+from rapjax.system.options import Design
 from rapjax.system.system import System
 from rapjax.tasks import limits
 from rapjax.tasks.explain import explained, table_basis
@@ -53,23 +54,10 @@ def evaluate(
         0.99
     """
     started = time.perf_counter()
-    system = System.of(load(problem))
-    place, data = "", design
-    if isinstance(design, str | PathLike):
-        path = Path(design)
-        path = path / "result.json" if path.is_dir() else path
-        place, data = f"{path}: ", read_document(path)
-    names = {subsystem.spec.name for subsystem in system.subsystems}
-    if isinstance(data, Mapping) and "design" in data and not data.keys() <= names:
-        data = data["design"]
-        if data is None:
-            raise InputError(f"{place}this result holds no design")
-    try:
-        chosen = from_mapping(system, {} if data is None else data)
-    except InputError as error:
-        hint = "; pass a design (design=FILE)" if design is None else ""
-        raise InputError(f"{place}{error}{hint}") from None
     with clock.task(settings.time_limit(time_limit)):
+        with clock.overtime(0.5):
+            system = System.of(load(problem))
+            chosen = _read(system, design)
         system = prepare(system.problem, simulation, design=chosen)
         with clock.overtime():
             status = "feasible" if system.score(chosen).feasible else "infeasible"
@@ -88,3 +76,22 @@ def evaluate(
             "evaluate", fields, problem=system.problem, settings=used, started=started
         )
     return result._unless_interrupted()
+
+
+def _read(system: System, design: Mapping[str, Any] | str | PathLike[str] | None) -> Design:
+    """The design in a mapping, a result, or the file of either, checked against the problem."""
+    place, data = "", design
+    if isinstance(design, str | PathLike):
+        path = Path(design)
+        path = path / "result.json" if path.is_dir() else path
+        place, data = f"{path}: ", read_document(path)
+    names = {subsystem.spec.name for subsystem in system.subsystems}
+    if isinstance(data, Mapping) and "design" in data and not data.keys() <= names:
+        data = data["design"]
+        if data is None:
+            raise InputError(f"{place}this result holds no design")
+    try:
+        return from_mapping(system, {} if data is None else data)
+    except InputError as error:
+        hint = "; pass a design (design=FILE)" if design is None else ""
+        raise InputError(f"{place}{error}{hint}") from None

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from rapjax.errors import WarningNote
 from rapjax.results.kind import Basis
 from rapjax.runtime import clock
 from rapjax.system.options import Choice
@@ -15,6 +16,12 @@ from rapjax.tasks import (
     uncertainty,
 )
 from rapjax.tasks.fields import scored
+
+_MISSED = (
+    "The design meets the goal by the simulated estimates of its options, but the independent "
+    "validation run puts it short of the target. A smaller `simulation.precision` ranks the "
+    "options more surely."
+)
 
 
 class Explanation(NamedTuple):
@@ -84,7 +91,19 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
         validated = system.confirmed(design, notes)
         basis |= dict.fromkeys(names, validated.pop("basis", None) or _of_run(validated, of_tables))
         fields |= validated
+        if validated and _misses_the_goal(system, design, fields):
+            notes.append(WarningNote(_MISSED))
     return fields
+
+
+def _misses_the_goal(system: System, design: Sequence[Choice], fields: Mapping[str, Any]) -> bool:
+    """Whether a design meets the goal by its option tables, but not by the figure reported."""
+    measure, score = system.measure, system.score(design)
+    if fields["basis"][measure.name] == "exact" or not score.feasible:
+        return False
+    value = fields[measure.name]
+    loss = fields[measure.loss_name] if measure.loss_name in fields else 1 / max(value, 1e-300)
+    return loss > system.formulation.target
 
 
 def _of_run(validated: Mapping[str, Any], otherwise: Basis) -> Basis:

@@ -63,16 +63,20 @@ def front(
         [2.0, 4.0, 6.0]
     """
     started = time.perf_counter()
-    seconds, system = settings.time_limit(time_limit), System.of(load(problem))
-    chosen = objective_indices(system, objectives)
-    vectors = [] if weights is None else [_vector(w, len(chosen)) for w in settings.listed(weights)]
-    norm = math.inf if str(p).lower() in ("inf", "infinity") else settings.number("p", p, 1)
-    utopia = None if ideal is None else _numbers("ideal", ideal, len(chosen), -math.inf)
-    names, notes = [system.resources[k] for k in chosen], list[str]()
-    used: dict[str, Any] = {"objectives": names, "weights": weights}
-    used |= {"p": "inf" if norm == math.inf else norm, "ideal": ideal}
-    used |= {"time_limit": seconds, "simulation": simulation}
+    seconds = settings.time_limit(time_limit)
     with clock.task(seconds):
+        with clock.overtime(0.5):
+            system = System.of(load(problem))
+        chosen = objective_indices(system, objectives)
+        vectors = (
+            [] if weights is None else [_vector(w, len(chosen)) for w in settings.listed(weights)]
+        )
+        norm = math.inf if str(p).lower() in ("inf", "infinity") else settings.number("p", p, 1)
+        utopia = None if ideal is None else _numbers("ideal", ideal, len(chosen), -math.inf)
+        names, notes = [system.resources[k] for k in chosen], list[str]()
+        used: dict[str, Any] = {"objectives": names, "weights": weights}
+        used |= {"p": "inf" if norm == math.inf else norm, "ideal": ideal}
+        used |= {"time_limit": seconds, "simulation": simulation}
         system = prepare(system.problem, simulation)
         with progress.bar("tracing the front", None):
             found = exact.front(SolverState(system), chosen)

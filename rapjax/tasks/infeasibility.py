@@ -1,7 +1,7 @@
-"""When no design is feasible: the least change that would make one so."""
+"""When no design is feasible: the least change of the limits that would make one so."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,56 +9,82 @@ from rapjax.exact.prove import prove
 from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.model.usage import allowance
+from rapjax.results.design import Infeasibility
 from rapjax.runtime import clock
+from rapjax.runtime.typed_record import ABSENT
 from rapjax.system.formulation import Formulation, Score
 from rapjax.system.system import System
 
 
-def diagnose(system: System) -> dict[str, Any]:
-    """`least`, the amount of each resource that would do, and `message`, which says it in words.
+class _Relaxation(NamedTuple):
+    """The best design of a problem with looser limits."""
 
-    That is with the other limits kept. If no one limit is to blame, it is with them all lifted.
+    score: Score | None
+    #: Whether it is proven optimal or, where there is none, whether that is proven.
+    proven: bool
+
+
+class _Needs(NamedTuple):
+    #: Of each resource that must exceed its limit, the least amount that was found to be enough.
+    amounts: dict[str, float]
+    #: Whether every relaxation behind them was solved to a proof.
+    proven: bool
+
+
+def diagnose(system: System) -> Infeasibility:
+    """The amount of each resource that would be enough, and a `message` that says so in words.
+
+    The other limits are kept. If raising one limit alone is not enough, they are all lifted.
     """
-
-    def best(formulation: Formulation) -> tuple[Score | None, str]:
-        if clock.left() <= 0:
-            return None, ""
-        outcome = prove(SolverState(replace(system, formulation=formulation)), polish=False)
-        score = None if outcome.design is None else system.score(outcome.design)
-        return score, "" if outcome.status == "optimal" else " (the best found in the time)"
-
-    def amounts(others: Numbers) -> dict[str, tuple[float, str]]:
-        found = {}
-        for k in np.flatnonzero(np.isfinite(system.formulation.limits)).tolist():
-            limits = np.where(np.arange(len(others)) == k, np.inf, others)
-            score, remark = best(system.formulation._replace(limits=limits, minimise=k))
-            if score is not None and score.uses[k] > allowance(system.formulation.limits[k]):
-                found[system.resources[k]] = float(score.uses[k]), remark
-        return found
-
-    least, joint = amounts(system.formulation.limits), ", or "
-    if not least:
-        least, joint = amounts(np.full_like(system.formulation.limits, np.inf)), ", and "
-    needs = [
-        f"{name} {_rounded_up(amount)}{remark} "
-        f"where the limit is {system.problem.limits[name]:.12g}"
-        for name, (amount, remark) in least.items()
-    ]
-    sentences = [
-        "No design meets the goal." if system.problem.goal else "No design fits the limits."
-    ]
-    if needs:
-        sentences.append(f"It takes at least {joint.join(needs)}.")
-    fields: dict[str, Any] = {"least": {name: amount for name, (amount, _) in least.items()}}
-    if system.problem.goal:
-        score, remark = best(Formulation(system.formulation.limits))
+    limits, goal = system.formulation.limits, system.problem.goal
+    sentences = ["No design meets the goal." if goal else "No design fits the limits."]
+    alone = needs = _needs(system, limits)
+    if alone.amounts:
+        opening = "It takes at least" if alone.proven else "The least found to be enough is"
+        sentences.append(f"{opening} {_listed(system, alone, ', or ')}.")
+    elif np.isfinite(limits).sum() > 1:
+        needs = _needs(system, np.full_like(limits, np.inf))
+        if alone.proven and (needs.amounts or not goal):
+            sentences.append("Raising one limit alone is not enough.")
+        if needs.amounts:
+            opening = "It takes at least" if needs.proven else "The least found is"
+            sentences.append(f"{opening} {_listed(system, needs, ', and ')}.")
+    attainable = ABSENT
+    if goal:
+        score, proven = _relaxed(system, Formulation(limits))
         if score is not None:
-            measure = system.measure.name
-            fields["attainable"] = {measure: score.value}
-            sentences.append(f"The best {measure} within the limits is {score.value:.12g}{remark}.")
-    if len(sentences) == 1 and clock.left() > 0:
-        sentences.append("Raising one limit alone is not enough.")
-    return fields | {"message": " ".join(sentences)}
+            attainable = {system.measure.name: score.value}
+            best = f"best {system.measure.name}{'' if proven else ' found'}"
+            within = " within the limits" if np.isfinite(limits).any() else ""
+            sentences.append(f"The {best}{within} is {score.value:.12g}.")
+    return Infeasibility(least=needs.amounts, attainable=attainable, message=" ".join(sentences))
+
+
+def _relaxed(system: System, formulation: Formulation) -> _Relaxation:
+    if clock.left() <= 0:
+        return _Relaxation(None, False)
+    outcome = prove(SolverState(replace(system, formulation=formulation)), polish=False)
+    score = None if outcome.design is None else system.score(outcome.design)
+    return _Relaxation(score, outcome.status in ("optimal", "infeasible"))
+
+
+def _needs(system: System, others: Numbers) -> _Needs:
+    """Minimise each limited resource in turn, with the other resources held within `others`."""
+    formulation, amounts, all_proven = system.formulation, {}, True
+    for k in np.flatnonzero(np.isfinite(formulation.limits)).tolist():
+        limits = np.where(np.arange(len(others)) == k, np.inf, others)
+        score, proven = _relaxed(system, formulation._replace(limits=limits, minimise=k))
+        all_proven &= proven
+        if score is not None and score.uses[k] > allowance(formulation.limits[k]):
+            amounts[system.resources[k]] = float(score.uses[k])
+    return _Needs(amounts, all_proven)
+
+
+def _listed(system: System, needs: _Needs, separator: str) -> str:
+    return separator.join(
+        f"{name} {_rounded_up(amount)} where the limit is {system.problem.limits[name]:.12g}"
+        for name, amount in needs.amounts.items()
+    )
 
 
 def _rounded_up(amount: float) -> str:

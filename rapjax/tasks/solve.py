@@ -61,8 +61,10 @@ def solve(
         ('optimal', {'pump': 3}, 0.999)
     """
     started = time.perf_counter()
-    seconds, problem = settings.time_limit(time_limit), load(problem)
+    seconds = settings.time_limit(time_limit)
     with clock.task(seconds):
+        with clock.overtime(0.5):
+            problem = load(problem)
         system = prepare(problem, simulation)
         kind = kind_of_solution(system.problem)
         fields = _optimised(system, kind) if kind == "design" else _analysed(system, kind)
