@@ -1,10 +1,12 @@
 """A design over time: its reliability curve R(t), its mean time to failure and its median life."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from rapjax.results.design import LifetimeFields, ReliabilityCurve
+from rapjax.runtime import sharing
 from rapjax.runtime.typed_record import ABSENT
 from rapjax.system import lifetime
 from rapjax.system.options import Choice
@@ -21,13 +23,20 @@ def lifetime_fields(
 ) -> LifetimeFields | None:
     if not lifetime.has_lives(system, design):
         return None
+    if not system.structure.coherent:
+        notes.append(NO_MTTF)
+    # A sweep over limits or goals meets the same designs again and again.
+    key = system.problem.model_dump_json(exclude={"limits", "goal"}), tuple(design)
+    return sharing.once("lifetimes", key, partial(_computed, system, design), most=256)
+
+
+def _computed(system: System, design: Sequence[Choice]) -> LifetimeFields:
     times = np.linspace(0, 2 * (system.problem.mission_time or 1.0), 101)
     up, down = lifetime.at(system, design, times)
     curve = ReliabilityCurve(
         time=times.tolist(), reliability=up.tolist(), unreliability=down.tolist()
     )
     if not system.structure.coherent:
-        notes.append(NO_MTTF)
         return LifetimeFields(over_time=curve)
     uncertain = any(
         part.uncertain and count

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from rapjax.model.arrays import Numbers, special
 from rapjax.model.redundancy import dependence
 from rapjax.problem.part import Part
 from rapjax.results.uncertainty import Uncertainty, UncertaintyFields, VarianceShare
-from rapjax.runtime import clock
+from rapjax.runtime import clock, sharing
 from rapjax.runtime.typed_record import ABSENT
 from rapjax.system.options import Choice
 from rapjax.system.subsystem import SubsystemModel
@@ -43,17 +44,24 @@ def if_common_cause(
         subsystems = list(system.subsystems)
         for i in redundant:
             clock.check()
-            spec = subsystems[i].spec.model_copy(update={"common_cause": beta})
-            if spec.unmodelled():
-                omitted[spec.name] = None
-                continue
-            dependent = replace(subsystems[i], spec=spec)
-            if _risk(system, dependent, design[i]) > _risk(system, subsystems[i], design[i]):
+            independent = subsystems[i]
+            # The jobs of a sweep share their subsystems, each of which keeps its recent figures.
+            make = partial(_with_common_cause, independent, beta)
+            dependent = sharing.once("common cause", (independent, beta), make, 8 * len(subsystems))
+            if dependent is None:
+                omitted[independent.spec.name] = None
+            elif _risk(system, dependent, design[i]) > _risk(system, independent, design[i]):
                 subsystems[i] = dependent
         losses[str(beta)] = replace(system, subsystems=tuple(subsystems)).score(design).loss
     if not min(losses.values()) > system.score(design).loss:
         return None
     return UncertaintyFields(if_common_cause=losses, common_cause_omits=list(omitted) or ABSENT)
+
+
+def _with_common_cause(subsystem: SubsystemModel, beta: float) -> SubsystemModel | None:
+    """None if there is no model of such a subsystem with a common cause."""
+    spec = subsystem.spec.model_copy(update={"common_cause": beta})
+    return None if spec.unmodelled() else replace(subsystem, spec=spec)
 
 
 def _risk(system: System, subsystem: SubsystemModel, choice: Choice) -> float:
