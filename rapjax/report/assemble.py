@@ -6,7 +6,7 @@ from typing import Any
 
 from rapjax.errors import errors_as_notes
 from rapjax.report.sections import architectures, comparison, design, fdi, front, repair, sweep
-from rapjax.results import answer
+from rapjax.results import answer, verdict
 from rapjax.results.blocks import Report, Section, Table, Text
 from rapjax.results.kinds import Result
 
@@ -42,19 +42,28 @@ def with_notes(report: Report, notes: Sequence[str]) -> Report:
 def _of_a_problem(result: Mapping[str, Any], notes: list[str]) -> Report:
     sections = []
     if result.get("design"):
-        with errors_as_notes("The report of the design", notes):
-            sections += design.sections(result, notes)
+        sections += design.sections(result, notes)
     if result.get("archive"):
         with errors_as_notes("The report of the simulation", notes):
             sections.insert(1, repair.section(result))
     if result.get("points"):
         with errors_as_notes("The report of the front", notes):
             sections.insert(0, front.section(result))
-    if "comparison" in result:
+    if result["task"] in ("search", "compare"):
         with errors_as_notes("The report of the runs", notes):
-            sections += comparison.sections(result)
+            sections = _with_runs(result, sections)
     title = f"{result['problem'].get('name', 'problem')}: {result['task']}"
     return Report(title, answer.answer(result), sections)
+
+
+def _with_runs(result: Mapping[str, Any], of_design: list[Section]) -> list[Section]:
+    """A comparison opens with its runs, and the search of one algorithm with its design."""
+    of_runs = comparison.sections(result)
+    if not verdict.is_comparison(result):
+        return [*of_design, *of_runs]
+    first, *others = of_design
+    opening = Text(answer.about_designs(result), brief=True)
+    return [*of_runs, replace(first, blocks=[opening, *first.blocks]), *others]
 
 
 def _record(result: Mapping[str, Any]) -> Section:
@@ -65,7 +74,9 @@ def _record(result: Mapping[str, Any]) -> Section:
     ]
     rows += [[key, _text(result[key])] for key in ("versions", "device")]
     rows += [["seconds", _text({key: round(value, 2) for key, value in result["timings"].items()})]]
-    caption = "result.json holds these and the whole problem, so the job can be run again from it."
+    caption = "result.json holds these too."
+    if result["problem"] is not None:
+        caption = "result.json holds these and the whole problem, so the job can be run again."
     return Section("How this was made", [Table("settings", caption, ["Setting", "Value"], rows)])
 
 

@@ -23,9 +23,25 @@ _MOST_ROWS = 300
 def write(
     result: Result, folder: str | PathLike[str], figures: Sequence[str] = ("svg", "pdf")
 ) -> Path:
-    """Write the files of `result` into `folder`, with `report.html`, `tables/` and `figures/`.
+    """Save a result with its report: `result.json`, `report.html`, `tables/` and `figures/`.
 
-    `figures` are the formats of the last: any of "svg", "pdf" and "png". Gives the report's path.
+    Args:
+        result: What any task returned, or what `Result.load` read.
+        folder: Where to write. The files of an earlier result there are removed.
+        figures: The formats of the files in `figures/`: any of "svg", "pdf" and "png".
+
+    Returns:
+        The path of `report.html`, which needs no other file.
+
+    Raises:
+        InputError: If a format is unknown, or the folder cannot be written or is in use.
+
+    Example:
+        >>> import rapjax, tempfile
+        >>> result = rapjax.evaluate({"subsystems": [{"name": "pump", "reliability": 0.9}]})
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     rapjax.write(result, folder, figures=[]).name
+        'report.html'
     """
     check_formats(figures)
     with lock.held(Path(folder)):

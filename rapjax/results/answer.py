@@ -5,7 +5,7 @@ Each sentence follows from what the task stored: the result's `kind`, `status` a
 
 from collections.abc import Callable, Iterator
 
-from rapjax.results import features, migration
+from rapjax.results import features, migration, verdict
 from rapjax.results.blocks import percent, probability, shown
 from rapjax.results.phrases import Fields, counted, figure, listed, loss_name, value
 from rapjax.results.phrases import allocation as fitting  # noqa: F401
@@ -26,9 +26,14 @@ def is_analysis(result: Fields) -> bool:
 
 def answer(result: Fields) -> str:
     """The headline of a result."""
+    if result["kind"] in _OF_OTHER_TASKS:
+        return _OF_OTHER_TASKS[result["kind"]](result)
+    return verdict.verdict(result) if verdict.is_comparison(result) else about_designs(result)
+
+
+def about_designs(result: Fields) -> str:
+    """What was found for a problem: its design or its front, or why it has none."""
     kind = result["kind"]
-    if kind in _OF_OTHER_TASKS:
-        return _OF_OTHER_TASKS[kind](result)
     if result["status"] == "not_found":
         more = "`time_limit`" if result["task"] in ("solve", "front") else "`evaluations`"
         return (
@@ -36,7 +41,9 @@ def answer(result: Fields) -> str:
             f"larger {more} may find one."
         )
     if result["status"] == "infeasible" and not result.get("design"):
-        return f"Status: infeasible. {result.get('message', 'No design is feasible.')}"
+        message = result.get("message", "No design is feasible.")
+        estimated = result["problem"].get("goal") and "simulated" in result["basis"].values()
+        return _joined("Status: infeasible.", message, f"That is {_RELATIVE}." if estimated else "")
     if kind == "front":
         return _of_a_front(result)
     for headline in features.HEADLINES:

@@ -101,6 +101,11 @@ def numeric(table: Table) -> list[bool]:
     ]
 
 
+def whole(value: float | None, absent: str = "-") -> Number:
+    """A number that is shown rounded to a whole one."""
+    return Number(value, absent if value is None else f"{value:,.0f}")
+
+
 def percent(share: float | None) -> Number:
     if share is None:
         return Number(None, "-")

@@ -8,8 +8,10 @@ from typing import Any, ClassVar
 
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
-from rapjax.results import features, spreadsheet
+from rapjax.results import features, spreadsheet, traces
+from rapjax.results.across_problems import AcrossProblems
 from rapjax.results.base import Result
+from rapjax.results.comparison import Comparison
 from rapjax.results.design import (
     Compromise,
     Economical,
@@ -20,9 +22,11 @@ from rapjax.results.design import (
     Proof,
 )
 from rapjax.results.fault_detection import Geometry, Proportion, Rate, Tuning
+from rapjax.results.traces import Cases
 from rapjax.runs import storage
 from rapjax.runs.runs import Runs
 from rapjax.runtime.typed_record import ABSENT, Record
+from rapjax.statistics.records import Friedman
 
 __all__ = ["Result"]
 
@@ -86,7 +90,7 @@ class Study(DesignResult, FrontResult, tasks=("search", "compare"), init=False):
         (4, 4)
     """
 
-    comparison: dict[str, Any]
+    comparison: Comparison
     reference: dict[str, Any]
     found_by: dict[str, Any]
     made_by: list[dict[str, Any]]
@@ -98,7 +102,14 @@ class Study(DesignResult, FrontResult, tasks=("search", "compare"), init=False):
 
     def table(self) -> dict[str, list[Any]]:
         """Columns with a row for each run, as `pandas.DataFrame` and polars take them."""
-        return _of_runs({"": self.runs} if self.runs else {})
+        return _of_runs(self._cases())
+
+    def traces(self) -> dict[str, list[Any]]:
+        """The columns of `traces.csv`, with a row for each improvement of each run."""
+        return traces.columns(_with_runs(self._cases()))
+
+    def _cases(self) -> Cases:
+        return {self.problem.get("name", "problem"): self.runs} if self.runs else {}
 
     def _data_files(self) -> dict[str, str | bytes]:
         files = super()._data_files()
@@ -107,15 +118,27 @@ class Study(DesignResult, FrontResult, tasks=("search", "compare"), init=False):
         if self.runs:
             files["runs.npz"] = storage.to_npz(list(self.runs.values()))
             files["runs.csv"] = spreadsheet.to_csv(self.table())
+            files |= traces.files(self._cases())
         return files
 
 
 class Sweep(Result, tasks=("sweep",), init=False):
-    """Many jobs, and a study for each problem that they searched."""
+    """Many jobs, and a study for each problem that they searched: what `gather` gives for a sweep.
+
+    Args:
+        fields: The fields, as `to_dict` gives them.
+        runs: The runs, by problem and by algorithm.
+
+    Example:
+        >>> import rapjax
+        >>> rapjax.Sweep({"jobs": [{"name": "0", "status": "optimal"}]}).jobs[0]["status"]
+        'optimal'
+    """
 
     jobs: list[dict[str, Any]]
     cases: dict[str, dict[str, Any]]
-    friedman: dict[str, Any]
+    friedman: Friedman
+    across_problems: AcrossProblems
 
     _CONSTANT: ClassVar[dict[str, Any]] = {"kind": "sweep", "basis": {}}
 
@@ -130,8 +153,14 @@ class Sweep(Result, tasks=("sweep",), init=False):
         """Columns with a row for each run, as `pandas.DataFrame` and polars take them."""
         return _of_runs(self.runs)
 
+    def traces(self) -> dict[str, list[Any]]:
+        """The columns of `traces.csv`, with a row for each improvement of each run."""
+        return traces.columns(_with_runs(self.runs))
+
     def _data_files(self) -> dict[str, str | bytes]:
-        return {"runs.csv": spreadsheet.to_csv(self.table())} if self.runs else {}
+        if not self.runs:
+            return {}
+        return {"runs.csv": spreadsheet.to_csv(self.table()), **traces.files(self.runs)}
 
 
 class FaultDetectionResult(Result, tasks=("fdi",), init=False):
@@ -169,7 +198,10 @@ class FaultDetectionResult(Result, tasks=("fdi",), init=False):
 
 
 class ArchitecturesResult(Result, tasks=("architectures",), init=False):
-    """docs/fdi.md says what these mean."""
+    """Fixed designs compared over time: what `architectures` gives.
+
+    The manual's page on fault detection defines the fields.
+    """
 
     mission_time: float
     time: list[float]
@@ -200,12 +232,16 @@ class Minima(Record):
         self._fill(fields)
 
 
-def _of_runs(cases: Mapping[str, Mapping[str, Runs]]) -> dict[str, list[Any]]:
+def _with_runs(cases: Cases) -> Cases:
     if not cases:
         raise InputError("this result holds no runs; `rapjax.gather` reads those of a folder")
+    return cases
+
+
+def _of_runs(cases: Cases) -> dict[str, list[Any]]:
     tables = [
         ({"problem": [problem] * len(runs)} if len(cases) > 1 else {}) | runs.table(label)
-        for problem, samples in cases.items()
+        for problem, samples in _with_runs(cases).items()
         for label, runs in samples.items()
     ]
     return spreadsheet.stacked(tables)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
-from rapjax.results import answer, tables
+from rapjax.results import answer, tables, verdict
 from rapjax.results.blocks import Table, numeric, shown, with_code
 
 _MOST_ROWS = 40
@@ -17,6 +17,9 @@ def html(result: Mapping[str, Any]) -> str:
         f'<p style="{_WARNING_STYLE}"><strong>Warning:</strong> {with_code(warning)}</p>'
         for warning in result["warnings"]
     ]
+    if verdict.is_comparison(result):
+        pieces.append(_table(tables.runs_table(result)))
+        pieces.append(f"<p>{with_code(answer.about_designs(result))}</p>")
     pieces += [f"<p>{with_code(remark)}</p>" for remark in answer.remarks(result)]
     if result.get("points"):
         pieces.append(_table(tables.front_table(result)))

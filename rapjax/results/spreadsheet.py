@@ -39,7 +39,9 @@ def stacked(tables: Sequence[Columns]) -> Columns:
     """One below another. A column that a table lacks is empty there; `design` stays last."""
     names = sorted(dict.fromkeys(chain(*tables)), key=lambda name: name == "design")
     return {
-        name: [cell for own in tables for cell in own.get(name) or [None] * len(own["design"])]
+        name: [
+            cell for table in tables for cell in table.get(name) or [None] * len(table["design"])
+        ]
         for name in names
     }
 

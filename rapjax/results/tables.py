@@ -1,9 +1,17 @@
-"""The tables of a design and of a front, as the terminal, the report and notebooks show them."""
+"""The tables of a design, a front and a study that the terminal, the report and notebooks share."""
 
-from rapjax.results.blocks import Cell, Table, percent, probability
+from rapjax.results.blocks import Cell, Number, Table, percent, probability, whole
 from rapjax.results.phrases import Fields, allocation, policy, units, value
 
 _SAMPLED_POINTS = 12
+_FRONT_MEASURES = {
+    "hypervolume": "Hypervolume",
+    "igd_plus": "IGD+",
+    "spacing": "Spacing",
+    "diversity": "Diversity",
+    "points": "Points",
+    "seconds": "Seconds",
+}
 
 
 def shows_allocation(result: Fields) -> bool:
@@ -11,6 +19,12 @@ def shows_allocation(result: Fields) -> bool:
     if result["kind"] != "fault_tree":
         return True
     return any(sum(entry["units"].values()) != 1 for entry in result["design"].values())
+
+
+def required_units(subsystem: Fields, result: Fields) -> int:
+    """The k of a k-out-of-n subsystem: as the design chose it, or as the problem states it."""
+    required = result["design"][subsystem["name"]].get("required", subsystem.get("required", 1))
+    return required[0] if isinstance(required, list) else required
 
 
 def design_table(result: Fields) -> Table:
@@ -28,9 +42,8 @@ def design_table(result: Fields) -> Table:
         name, entry = subsystem["name"], result["design"][subsystem["name"]]
         row: list[Cell] = [name, units(name, entry)]
         if has_votes:
-            required = entry.get("required", subsystem.get("required", 1))
             strategy = policy({key: item for key, item in entry.items() if key != "required"})
-            row += [required[0] if isinstance(required, list) else required, strategy]
+            row += [required_units(subsystem, result), strategy]
         row += risk(name)
         if economical:
             other = economical["design"][name]
@@ -63,3 +76,57 @@ def point_header(result: Fields) -> list[str]:
 def point_row(measure: str, point: Fields) -> list[Cell]:
     each = (allocation(name, entry) for name, entry in point["design"].items())
     return [value(measure, point[measure]), *point["uses"].values(), *each]
+
+
+def runs_table(result: Fields) -> Table:
+    """A row for each algorithm of a study, the best median first."""
+    comparison = result["comparison"]
+    ranked = sorted(
+        comparison["algorithms"].items(),
+        key=lambda item: (item[1]["score"] is None, item[1]["score"], item[1].get("ert") or 1e300),
+    )
+    if result["kind"] == "front":
+        return _front_measures(comparison, dict(ranked))
+    rows: list[list[Cell]] = [
+        [
+            label,
+            percent(row["feasible_share"]),
+            *(_objective(row[key]) for key in ("best", "median", "worst")),
+            percent(row["success_rate"]),
+            whole(row["ert"], "never") if "ert" in row else None,
+        ]
+        for label, row in ranked
+    ]
+    caption = (
+        f"The {comparison['objective']} that the runs ended with, after at most "
+        f"{result['settings']['evaluations']:,} evaluations each. Success is the share of runs "
+        "that reached the target. ERT is the expected running time: the evaluations of all runs "
+        "before they reached it, divided by the number that did."
+    )
+    header = ["Algorithm", "Feasible", "Best", "Median", "Worst", "Success", "ERT"]
+    return Table("runs", caption, header, rows, True)
+
+
+def _objective(number: float | None) -> Number:
+    return Number(number, "infeasible" if number is None else f"{number:.7g}")
+
+
+def reference_name(comparison: Fields) -> str:
+    """What the runs' fronts are measured against."""
+    return "the complete front" if comparison["proven"] else "all the runs' fronts together"
+
+
+def _front_measures(comparison: Fields, ranked: Fields) -> Table:
+    rows: list[list[Cell]] = [
+        [label, row["runs"], *(row["measures"][key]["median"] for key in _FRONT_MEASURES)]
+        for label, row in ranked.items()
+    ]
+    reference = "complete front" if comparison["proven"] else "all runs"
+    rows.append([reference, None, *map(comparison["reference_measures"].get, _FRONT_MEASURES)])
+    caption = (
+        "Medians over the runs. Hypervolume (a share, higher is better) and IGD+ (lower is better) "
+        f"are against {reference_name(comparison)}. Spacing and diversity are in the objectives' "
+        "own units."
+    )
+    header = ["Algorithm", "Runs", *_FRONT_MEASURES.values()]
+    return Table("front_measures", caption, header, rows, True)

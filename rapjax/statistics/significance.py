@@ -11,19 +11,20 @@ from scipy import stats
 
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import tied_ranks
+from rapjax.statistics.ranking import friedman  # noqa: F401
+from rapjax.statistics.records import MeanDifference, Omnibus, Pair, Tests
 from rapjax.statistics.summary import ALPHA
-
-_RESAMPLES = 19_999
 
 
 def holm(p: Sequence[float]) -> Numbers:
+    """Holm's step-down correction: the i-th smallest of m p-values times m - i + 1, kept rising."""
     order = np.argsort(p)
     adjusted = np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(np.asarray(p)[order] * np.arange(len(p), 0, -1))
     return np.minimum(adjusted, 1)
 
 
-def compare(samples: Mapping[str, Numbers]) -> dict[str, Any]:
+def compare(samples: Mapping[str, Numbers]) -> Tests:
     """Tests of ranks and of means over all the samples, and each pair against each other."""
     labels, pooled = list(samples), np.concatenate(list(samples.values()))
     edges = np.cumsum([len(sample) for sample in samples.values()])[:-1]
@@ -36,37 +37,41 @@ def compare(samples: Mapping[str, Numbers]) -> dict[str, Any]:
     groups, on = ranks if on_ranks else np.split(values, edges), "ranks" if on_ranks else "values"
     (welch, games_howell), (anova, tukey) = (_means(groups, equal) for equal in (False, True))
 
-    pairs: list[dict[str, Any]] = []
-    for i, j in combinations(range(len(labels)), 2):
-        a, b = ranks[i], ranks[j]
-        same = np.ptp(np.concatenate([a, b])) == 0
-        u, p = (len(a) * len(b) / 2, 1.0) if same else stats.mannwhitneyu(a, b)
-        # Vargha and Delaney's A: how often a run of the first beats one of the second.
-        effect = 1 - u / (len(a) * len(b))
-        pairs.append(
-            {
-                "first": labels[i],
-                "second": labels[j],
-                "p": p,
-                "effect": effect,
-                "games_howell": games_howell[i, j],
-                "tukey": tukey[i, j],
-            }
+    indices = list(combinations(range(len(labels)), 2))
+    tested = [_mann_whitney(ranks[i], ranks[j]) for i, j in indices]
+    adjusted = holm([p for p, _ in tested]).tolist()
+    pairs = [
+        Pair(
+            first=labels[i],
+            second=labels[j],
+            p=p,
+            p_holm=p_holm,
+            effect=effect,
+            better=labels[i if effect > 0.5 else j] if p_holm < ALPHA else None,
+            games_howell=games_howell[i, j],
+            tukey=tukey[i, j],
         )
-    for pair, adjusted in zip(pairs, holm([pair["p"] for pair in pairs]), strict=True):
-        winner = pair["first" if pair["effect"] > 0.5 else "second"]
-        pair |= {"p_holm": adjusted, "better": winner if adjusted < ALPHA else None}
-    return {
-        "kruskal": {"statistic": kruskal[0], "p": kruskal[1]},
-        "welch": welch | {"on": on},
-        "anova": anova | {"on": on},
-        "pairs": pairs,
-    }
+        for (i, j), (p, effect), p_holm in zip(indices, tested, adjusted, strict=True)
+    ]
+    return Tests(
+        kruskal=Omnibus(statistic=kruskal[0], p=kruskal[1]),
+        welch=Omnibus(**welch, on=on),
+        anova=Omnibus(**anova, on=on),
+        pairs=pairs,
+    )
+
+
+def _mann_whitney(a: Numbers, b: Numbers) -> tuple[float, float]:
+    """The two-sided p, and Vargha and Delaney's A = P(a < b) + P(a = b) / 2."""
+    if np.ptp(np.concatenate([a, b])) == 0:
+        return 1.0, 0.5
+    u, p = stats.mannwhitneyu(a, b)
+    return p, 1 - u / (len(a) * len(b))
 
 
 def _means(
     groups: list[Numbers], equal_variances: bool
-) -> tuple[dict[str, Any], dict[tuple[int, int], dict[str, Any]]]:
+) -> tuple[dict[str, Any], dict[tuple[int, int], MeanDifference]]:
     """F and p, and each pair's interval: Fisher's and Tukey's, or Welch's and Games-Howell's."""
     means = np.array([group[0] if np.ptp(group) == 0 else group.mean() for group in groups])
     difference = means[:, None] - means
@@ -92,7 +97,7 @@ def _means(
         overall = {"statistic": test.statistic, "p": test.pvalue}
         low, high = difference - half * scale, difference + half * scale
     return overall, {
-        at: {"difference": difference[at], "low": low[at], "high": high[at], "p": p[at]}
+        at: MeanDifference(difference=difference[at], low=low[at], high=high[at], p=p[at])
         for at in combinations(range(len(groups)), 2)
     }
 
@@ -129,46 +134,3 @@ def _pairs(groups: list[Numbers], difference: Numbers, pooled: bool) -> tuple[Nu
 @cache
 def _critical_range(groups: int, freedom: float) -> float:
     return stats.studentized_range.ppf(1 - ALPHA, groups, freedom)
-
-
-def friedman(scores: Mapping[str, Sequence[float]]) -> dict[str, Any]:
-    """Across problems, from each algorithm's score on each.
-
-    The p is by permuting the ranks within each problem, as chi-square holds only for many problems.
-    For two algorithms that is the sign test.
-    """
-    ranks = np.array([stats.rankdata(tied_ranks(row)) for row in np.array(list(scores.values())).T])
-    statistic, p = 0.0, 1.0
-    if np.ptp(ranks) > 0 and len(scores) > 2:
-        statistic = stats.friedmanchisquare(*ranks.T).statistic
-        p = _permuted(ranks)
-    elif np.ptp(ranks) > 0:
-        wins, losses = (ranks == 1).sum(0).tolist()
-        statistic, p = (
-            (wins - losses) ** 2 / (wins + losses),
-            stats.binomtest(wins, wins + losses).pvalue,
-        )
-    mean_ranks = dict(zip(scores, ranks.mean(0), strict=True))
-    return {"statistic": statistic, "p": p, "problems": len(ranks), "mean_ranks": mean_ranks}
-
-
-def _permuted(ranks: Numbers) -> float:
-    """Friedman's p: exact if the arrangements are few, and otherwise from a seeded sample."""
-
-    def spread(*columns: Numbers, axis: int) -> Any:
-        # Only the order of the sums counts, so one problem's ranks can stay where they are.
-        return sum(
-            (own.sum(axis) + first) ** 2 for own, first in zip(columns, ranks[0], strict=True)
-        )
-
-    rest = np.vstack([ranks[1:], np.zeros((max(3 - len(ranks), 0), ranks.shape[1]))])
-    return stats.permutation_test(
-        rest.T,
-        spread,
-        permutation_type="samples",
-        vectorized=True,
-        n_resamples=_RESAMPLES,
-        batch=2000,
-        alternative="greater",
-        rng=0,
-    ).pvalue

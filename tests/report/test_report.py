@@ -8,12 +8,15 @@ import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import rapjax
 from experiments import generated
 from rapjax.report import terminal
 from rapjax.report.assemble import assemble
+from rapjax.results import verdict
+from rapjax.statistics import significance
 from tests import generate
 
 NAMES = ["<b>x</b>", "=1+1", "$a_b$", "[red]", "_\\frac{%"]
@@ -131,3 +134,43 @@ def test_a_report_says_only_what_applies():
     examples = Path(__file__).parents[2] / "examples"
     assert "design" not in tables_of(rapjax.solve(examples / "pump_train.xml"))
     assert "Required" in tables_of(rapjax.solve(examples / "pump_train.yaml"))["design"].header
+
+
+def test_warnings_stand_directly_under_the_answer_and_only_there(tmp_path, capsys):
+    warning, note = "<i>Assumed</i>; set `crews`.", "An ordinary note."
+    fields = rapjax.solve("satellite_adcs").to_dict()
+    result = rapjax.DesignResult(fields | {"notes": [note, warning], "warnings": [warning]})
+    terminal.show(assemble(result), said=[warning])
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[1].startswith("Status: optimal") and lines[2] == f"Warning: {warning}"
+    assert note in lines and warning not in lines
+    for page in (rapjax.write(result, tmp_path, []).read_text(), result._repr_html_()):
+        paragraphs = re.findall(r"<p\b.*?</p>", page)
+        assert "Status: optimal" in paragraphs[0] and page.count("Assumed") == 1
+        assert "&lt;i&gt;Assumed&lt;/i&gt;; set <code>crews</code>." in paragraphs[1]
+        assert "`" not in page and note in page
+
+
+def test_a_comparison_opens_with_its_verdict_and_the_design_comes_after(tmp_path):
+    study = rapjax.compare("satellite_adcs", ["random", "genetic"], runs=20, evaluations=2000)
+    report, tables = assemble(study), tables_of(study)
+    assert report.answer.startswith("In unreliability, genetic beats random (Mann-Whitney, p ")
+    assert f"{study.comparison.algorithms['genetic'].ert:,.0f} evaluations" in report.answer
+    assert [section.title for section in report.sections][:3] == ["Comparison", "Tests", "Design"]
+    assert [row[0] for row in tables["runs"].rows] == ["genetic", "random"]
+    assert tables["verdicts"].rows[0][:3] == ["random", "genetic", "genetic"]
+
+
+@pytest.mark.parametrize(
+    ("samples", "expected"),
+    [
+        ({"a": [1] * 9, "b": [2] * 9, "c": [3] * 9}, "a beats b and c"),
+        ({"a": [1] * 9, "b": [1] * 9, "c": [3] * 9}, "None beats a or b, and 2 of 3 pairs differ"),
+        ({"a": [1, 2, 3], "b": [4, 5, 6], "c": [7, 8, 9]}, "too few to show which pairs do"),
+        ({"a": [1, 3, 5], "b": [2, 4, 6]}, "show no difference between a and b"),
+    ],
+)
+def test_a_verdict_names_a_winner_only_if_it_beats_every_other(samples, expected):
+    tests = significance.compare({k: np.array(v, float) for k, v in samples.items()})
+    comparison = {"objective": "x", "algorithms": samples, "tests": {"x": tests}}
+    assert expected in verdict.verdict({"kind": "front", "comparison": comparison})

@@ -6,7 +6,7 @@ from scipy import stats
 
 from rapjax.results import comparison
 from rapjax.runtime.records import to_json
-from rapjax.statistics import fronts, significance
+from rapjax.statistics import fronts, ranking, significance
 from rapjax.statistics.summary import wilson
 
 
@@ -64,7 +64,7 @@ def test_false_alarms_stay_near_the_level():
         samples(*np.where(rng.random((2, 25)) < 0.2, np.inf, rng.integers(0, 4, (2, 25))))
         for _ in range(100)
     )
-    assert sum(significance.compare(own)["pairs"][0]["better"] is not None for own in draws) <= 11
+    assert sum(significance.compare(draw)["pairs"][0]["better"] is not None for draw in draws) <= 11
 
 
 @pytest.mark.parametrize(
@@ -99,15 +99,15 @@ def test_constant_samples_that_differ():
 
 def test_friedman():
     scores = np.random.default_rng(0).normal([[0], [1], [2]], 1, (3, 8))
-    assert significance.friedman(samples(*scores))["statistic"] == pytest.approx(
+    assert ranking.friedman(samples(*scores))["statistic"] == pytest.approx(
         stats.friedmanchisquare(*scores).statistic
     )
     for problems in (2, 3, 5):  # they agree in one of 6^(problems - 1) arrangements
-        unanimous = significance.friedman(samples(*np.arange(3.0)[:, None].repeat(problems, 1)))
+        unanimous = ranking.friedman(samples(*np.arange(3.0)[:, None].repeat(problems, 1)))
         assert unanimous["p"] == pytest.approx(6.0 ** (1 - problems))
-    two = significance.friedman(samples([1] * 6, [2] * 6))
+    two = ranking.friedman(samples([1] * 6, [2] * 6))
     assert (two["p"], two["mean_ranks"]) == (2 / 2**6, {"a": 1, "b": 2})
-    assert significance.friedman(samples([1, 2], [1, 2], [1, 2]))["p"] == 1
+    assert ranking.friedman(samples([1, 2], [1, 2], [1, 2]))["p"] == 1
 
 
 def test_measures_of_a_front_by_hand():

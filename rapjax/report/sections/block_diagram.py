@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from rapjax.report.drawing import COLOURS, clipped
 from rapjax.results.blocks import Block, Figure, Text
+from rapjax.results.phrases import Fields
+from rapjax.results.tables import required_units
 
-Fields = Mapping[str, Any]
 Point = tuple[float, float]
 _MOST_BLOCKS, _IN_A_ROW = 60, 6
 #: The place that one block takes, in inches.
@@ -44,10 +45,10 @@ def blocks(result: Fields) -> list[Block]:
         return [_too_large(len(drawing.boxes))]
     size = drawing.width + 0.2, drawing.height + 0.2
     caption = (
-        "Block diagram. Each subsystem must meet the demand."
+        "Reliability block diagram. Each subsystem must meet the demand."
         if "demand" in result["problem"]
-        else "Block diagram, with the units required of those fitted. A path from left to right "
-        "must work."
+        else "Reliability block diagram, with the units required of those installed. A path "
+        "from left to right must work."
     )
     return [Figure("block_diagram", caption, partial(_draw, result, drawing), size)]
 
@@ -121,7 +122,7 @@ def _wrapped(names: Sequence[str]) -> _Drawing:
 
 
 def _network(network: Fields) -> _Drawing:
-    """Junctions in columns by their distance from the source, and the sink in the last."""
+    """Nodes in columns by their distance from the source, and the sink in the last."""
     links, source, sinks = network["links"], network["source"], network["sink"]
     sinks = [sinks] if isinstance(sinks, str) else sinks
     sink, failing = sinks[-1], network.get("junctions", ())
@@ -136,9 +137,9 @@ def _network(network: Fields) -> _Drawing:
     last = max(depth.values()) + 1
     depth |= {end: last for ends in links.values() for end in ends if end not in depth}
     sizes, seen, place = Counter(depth.values()), Counter[int](), {}
-    for junction in sorted(depth, key=lambda junction: junction != sink):
-        column = depth[junction]
-        place[junction] = (
+    for node in sorted(depth, key=lambda node: node != sink):
+        column = depth[node]
+        place[node] = (
             _LEAD + column * 1.5 * _WIDTH,
             2.4 * _HEIGHT * ((sizes[column] - 1) / 2 - seen[column]),
         )
@@ -162,12 +163,12 @@ def _network(network: Fields) -> _Drawing:
             dx, dy = place[b][0] - spot[0], place[b][1] - spot[1]
             arrow = "→↗↑↖←↙↓↘"[round(math.atan2(dy, dx) * 4 / math.pi) % 8]
             drawing.notes.append(((spot[0] + 0.65 * dx, spot[1] + 0.65 * dy), arrow))
-    for junction, point in place.items():
-        if junction in failing:
-            drawing.boxes.append((point, junction))
+    for node, point in place.items():
+        if node in failing:
+            drawing.boxes.append((point, node))
         else:
-            mark = " (sink)" * (junction in sinks[:-1])
-            drawing.notes.append((point, clipped(junction, 8) + mark))
+            mark = " (sink)" * (node in sinks[:-1])
+            drawing.notes.append((point, clipped(node, 8) + mark))
     return drawing
 
 
@@ -180,16 +181,22 @@ def _draw(result: Fields, drawing: _Drawing, figure: Any) -> None:
     half = drawing.height / 2 + 0.1
     axes.set(xlim=(-0.1, drawing.width + 0.1), ylim=(-half, half))
     axes.add_collection(LineCollection(drawing.wires, colors="0.3", linewidths=1))
-    required = {own["name"]: own.get("required", 1) for own in result["problem"]["subsystems"]}
+    required = {
+        spec["name"]: required_units(spec, result) for spec in result["problem"]["subsystems"]
+    }
     box = {"boxstyle": "round,pad=0.4", "facecolor": "#edf5fa", "edgecolor": COLOURS[0]}
     centred = {"ha": "center", "va": "center"}
     for (x, y), name in drawing.boxes:
         label = clipped(name, 18)
         if entry := result["design"].get(name):
             standby = "" if entry["redundancy"] == "active" else f", {entry['redundancy']}"
-            fitted = sum(entry["units"].values())
+            installed = sum(entry["units"].values())
             shared = "demand" in result["problem"]
-            label += f"\n{fitted} fitted" if shared else f"\n{required[name]} of {fitted}{standby}"
+            label += (
+                f"\n{installed} installed"
+                if shared
+                else f"\n{required[name]} of {installed}{standby}"
+            )
         axes.text(x, y, label, fontsize=7.5, bbox=box, **centred)
     for (x, y), text in drawing.notes:
         axes.text(

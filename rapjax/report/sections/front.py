@@ -27,11 +27,11 @@ def section(result: Fields) -> Section:
         chosen = result["compromises"]
         rows = [
             [
-                ", ".join(f"{w:.3g}" for w in own["weights"]),
-                Number(own["theta"], f"{own['theta']:.4f}"),
-                *point_row(result["measure"], own),
+                ", ".join(f"{w:.3g}" for w in point["weights"]),
+                Number(point["theta"], f"{point['theta']:.4f}"),
+                *point_row(result["measure"], point),
             ]
-            for own in chosen
+            for point in chosen
         ]
         norm = result["settings"]["p"]
         caption = f"Compromises: the least distance, theta, from the ideal point (p = {norm})"

@@ -1,98 +1,67 @@
-"""The statistical tests, in plain words and in tables."""
+"""The statistical tests between algorithms on one problem, as tables."""
 
-from collections.abc import Mapping
-from typing import Any
+from rapjax.results.blocks import Cell, Section, Table, percent
+from rapjax.results.phrases import Fields
+from rapjax.results.verdict import p_phrase as said  # noqa: F401
+from rapjax.results.verdict import p_value
 
-from rapjax.results.blocks import Block, Cell, Number, Section, Table, Text, percent
-
-Fields = Mapping[str, Any]
-_SPOKEN = 10
+#: The terminal shows the table of pairs if it has no more rows than this.
+_MOST_BRIEF = 15
 #: Results of release 0.1 have only the tests that assume equal variances; task=report adds these.
 _ABSENT = dict.fromkeys(("statistic", "p", "low", "high"))
 
 
-def p_value(p: float | None) -> Number:
-    return Number(p, "-" if p is None else "< 1e-12" if p < 1e-12 else f"{p:.2g}")
+def pairs_table(comparison: Fields) -> Table:
+    """Each pair of algorithms, by the measure that the verdict is about."""
+    name = comparison["objective"]
+    rows = [_pair_row(pair) for pair in comparison["tests"][name]["pairs"]]
+    caption = (
+        f"Pair by pair, in {name}: the Mann-Whitney test with Holm's correction, and how often a "
+        "run of the first beats a run of the second (Vargha and Delaney's A; ties count half)."
+    )
+    return Table("verdicts", caption, _PAIR_HEADER, rows, len(rows) <= _MOST_BRIEF)
 
 
-def said(p: float) -> str:
-    return f"p {'' if p < 1e-12 else '= '}{p_value(p).text}"
+_PAIR_HEADER = ["First", "Second", "Better", "p (Holm)", "First wins"]
+
+
+def _pair_row(pair: Fields) -> list[Cell]:
+    better = pair["better"] or "no difference shown"
+    return [pair["first"], pair["second"], better, p_value(pair["p_holm"]), percent(pair["effect"])]
 
 
 def section(comparison: Fields) -> Section:
-    main = comparison["tests"][comparison["objective"]]
-    verdict = "differ" if main["kruskal"]["p"] < 0.05 else "show no difference"
-    named = {"welch": "Welch's ANOVA", "kruskal": "Kruskal-Wallis"}
-    evidence = (
-        f"{name}, {said(p)}"
-        for key, name in named.items()
-        if (p := main.get(key, _ABSENT)["p"]) is not None
-    )
-    opening = f"In {comparison['objective']} the algorithms {verdict} ({'; '.join(evidence)})."
-    blocks: list[Block] = [Text(opening, True)]
-    if len(main["pairs"]) <= _SPOKEN:
-        blocks.append(Text(" ".join(map(_sentence, main["pairs"])), True))
     overall: list[list[Cell]] = [
         [
             name,
-            own.get("welch", _ABSENT)["statistic"],
-            p_value(own.get("welch", _ABSENT)["p"]),
-            own["anova"]["on"],
-            own["kruskal"]["statistic"],
-            p_value(own["kruskal"]["p"]),
+            tests.get("welch", _ABSENT)["statistic"],
+            p_value(tests.get("welch", _ABSENT)["p"]),
+            tests["anova"]["on"],
+            tests["kruskal"]["statistic"],
+            p_value(tests["kruskal"]["p"]),
         ]
-        for name, own in comparison["tests"].items()
+        for name, tests in comparison["tests"].items()
     ]
-    caption = (
-        "All algorithms at once. Infeasible runs rank last; if there are any, Welch's ANOVA is "
-        "on ranks."
-    )
-    blocks.append(
-        Table(
-            "tests",
-            caption,
-            ["Measure", "Welch's F", "p", "ANOVA on", "Kruskal-Wallis H", "p"],
-            overall,
-        )
-    )
     pairs: list[list[Cell]] = [
         [
             name,
-            pair["first"],
-            pair["second"],
-            pair["better"] or "no difference",
-            p_value(pair["p_holm"]),
-            percent(pair["effect"]),
+            *_pair_row(pair),
             pair["tukey"]["difference"],
             *(pair.get("games_howell", _ABSENT)[key] for key in ("low", "high")),
         ]
-        for name, own in comparison["tests"].items()
-        for pair in own["pairs"]
+        for name, tests in comparison["tests"].items()
+        for pair in tests["pairs"]
     ]
-    header = [
-        "Measure",
-        "First",
-        "Second",
-        "Better",
-        "p (Holm)",
-        "First wins",
-        "Mean difference",
-        "95% low",
-        "95% high",
-    ]
-    caption = (
-        "Pair by pair: Mann-Whitney with Holm's correction, how often a run of the first "
-        "beats one of "
-        "the second (ties count half), and the Games-Howell interval, which is below zero if the "
-        "first is better."
+    at_once = (
+        "All algorithms at once. Infeasible runs rank last; if there are any, Welch's ANOVA and "
+        "the differences of means below are on ranks."
     )
-    return Section("Tests", [*blocks, Table("pairs", caption, header, pairs)])
-
-
-def _sentence(pair: Fields) -> str:
-    first, second, evidence = pair["first"], pair["second"], said(pair["p_holm"])
-    if pair["better"] is None:
-        return f"The runs show no difference between {first} and {second} ({evidence})."
-    wins = percent(max(pair["effect"], 1 - pair["effect"])).text
-    loser = second if pair["better"] == first else first
-    return f"{pair['better']} beats {loser}, in {wins} of pairs of runs ({evidence})."
+    by_pair = (
+        "Each pair's difference of means with its Games-Howell interval, which is below zero if "
+        "the first is better."
+    )
+    omnibus = ["Measure", "Welch's F", "p", "ANOVA on", "Kruskal-Wallis H", "p"]
+    header = ["Measure", *_PAIR_HEADER, "Mean difference", "95% low", "95% high"]
+    return Section(
+        "Tests", [Table("tests", at_once, omnibus, overall), Table("pairs", by_pair, header, pairs)]
+    )
