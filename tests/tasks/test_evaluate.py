@@ -6,7 +6,7 @@ import rapjax
 
 
 def problem(*subsystems, **fields):
-    named = [{"name": name, **own} for name, own in zip("abc", subsystems, strict=False)]
+    named = [{"name": name, **each} for name, each in zip("abc", subsystems, strict=False)]
     return {"mission_time": 10, "subsystems": named, **fields}
 
 
@@ -63,9 +63,9 @@ def test_importance_and_binding_limits():
         limits={"cost": 6, "weight": 9},
     )
     result = rapjax.evaluate(data, {"a": {"units": {"a": 2}, "redundancy": "Active"}})
-    assert [own["birnbaum"] for own in result.importance.values()] == pytest.approx([0.8, 0.99])
+    assert [each["birnbaum"] for each in result.importance.values()] == pytest.approx([0.8, 0.99])
     assert result.importance["a"]["share"] == pytest.approx(0.008 / (0.008 + 0.198))
-    assert [own["binding"] for own in result.limits.values()] == [True, False]
+    assert [each["binding"] for each in result.limits.values()] == [True, False]
     assert "mttf" not in result
     over = rapjax.evaluate(data, {"a": 3})
     assert (over.status, over.limits["cost"]["broken"]) == ("infeasible", True)
