@@ -93,7 +93,7 @@ def runs_table(result: Fields) -> Table:
             percent(row["feasible_share"]),
             *(_objective(row[key]) for key in ("best", "median", "worst")),
             percent(row["success_rate"]),
-            whole(row["ert"], "never") if "ert" in row else None,
+            whole(row["ert"], "not reached") if "ert" in row else None,
         ]
         for label, row in ranked
     ]

@@ -7,6 +7,10 @@ from rapjax.runs.runs import Runs
 
 #: `traces.csv` takes up to about 2 kB for each run, and is not written for more runs than this.
 MOST_RUNS = 50_000
+NOT_WRITTEN = (
+    f"traces.csv is not written for over {MOST_RUNS:,} runs; in Python, "
+    "`rapjax.gather(folder).traces()` gives its columns."
+)
 _NUMBERS = ("seed", "run", "evaluation", "objective")
 
 #: Runs by problem and by algorithm.

@@ -1,6 +1,7 @@
 """The top of a sweep's report: its algorithms across all its problems."""
 
 from rapjax.report.sections import critical_difference, runtimes
+from rapjax.results import traces
 from rapjax.results.blocks import Block, Cell, Number, Section, Table, Text, percent, whole
 from rapjax.results.phrases import Fields, listed
 from rapjax.results.verdict import across_problems as verdict
@@ -27,6 +28,13 @@ def sections(result: Fields) -> list[Section]:
         blocks.append(Text(text, brief=True))
     if pooled:
         blocks.append(_running_times(result["cases"], list(pooled)))
+    rows = (
+        row
+        for case in result["cases"].values()
+        for row in case["comparison"]["algorithms"].values()
+    )
+    if sum(row["runs"] for row in rows) > traces.MOST_RUNS:
+        blocks.append(Text(traces.NOT_WRITTEN))
     return [Section("Across problems", blocks)] if blocks else []
 
 
@@ -82,7 +90,7 @@ def _running_times(cases: Fields, labels: list[str]) -> Table:
             rows.append([name, "proven" if comparison["proven"] else "best known"])
             for row in map(comparison["algorithms"].get, labels):
                 share = f" ({row['successes']:,}/{row['runs']:,})"
-                rows[-1].append(Number(row["ert"], whole(row["ert"], "never").text + share))
+                rows[-1].append(Number(row["ert"], whole(row["ert"], "-").text + share))
     caption = (
         "Expected running time to each problem's target, in evaluations, with the runs that "
         "reached it."

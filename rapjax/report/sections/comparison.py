@@ -16,48 +16,40 @@ from rapjax.results.tables import reference_name, runs_table
 
 
 def sections(result: Fields) -> list[Section]:
-    """The tables that the verdict rests on, then the figures, and then the details."""
-    comparison = result["comparison"]
+    """The table that the verdict rests on, then the figures, and then the details."""
+    comparison, of_fronts = result["comparison"], result["kind"] == "front"
     blocks: list[Block] = [runs_table(result)]
+    blocks += _of_fronts(result) if of_fronts else _of_optima(comparison)
+    details = [] if of_fronts else _details(comparison)
     if comparison["tests"]:
-        blocks.append(significance.pairs_table(comparison))
-    elif comparison.get("target") is not None:
+        blocks += [significance.pairs_table(comparison), *details]
+        return [Section("Comparison", blocks), significance.section(comparison)]
+    if comparison.get("target") is not None:
         blocks.insert(0, Text(verdict.fastest(result), True))
-    blocks += _of_fronts(result) if result["kind"] == "front" else _of_optima(comparison)
-    if not comparison["tests"]:
-        return [Section("Runs", blocks)]
-    return [Section("Comparison", blocks), significance.section(comparison)]
+    return [Section("Runs", [*blocks, *details])]
 
 
 def _of_optima(comparison: Fields) -> list[Block]:
     rows = comparison["algorithms"]
-    blocks: list[Block] = []
-    if any(row["best"] is not None for row in rows.values()):
-        convergence = (
-            "Convergence: the median of the runs' best values so far, and the band from the 10th "
-            "to the 90th percentile."
-        )
-        ending = "The share of runs that ended at least this well. Infeasible runs never count."
-        blocks += [
-            Figure("convergence", convergence, partial(_convergence, comparison)),
-            *runtimes.figure(rows, "", _optimum(comparison)),
-            Figure("distribution", ending, partial(_distribution, comparison)),
-        ]
-    blocks.append(_details(comparison))
-    if sum(row["runs"] for row in rows.values()) > traces.MOST_RUNS:
-        text = (
-            f"traces.csv is not written for over {traces.MOST_RUNS:,} runs; in Python, "
-            "`rapjax.gather(folder).traces()` gives its columns."
-        )
-        blocks.append(Text(text, True))
-    return blocks
+    if all(row["best"] is None for row in rows.values()):
+        return []
+    convergence = (
+        "Convergence: the median of the runs' best values so far, and the band from the 10th to "
+        "the 90th percentile. A curve begins once over half of the runs have a feasible design."
+    )
+    ending = "The share of runs that ended at least this well. Infeasible runs never count."
+    return [
+        Figure("convergence", convergence, partial(_convergence, comparison)),
+        *runtimes.figure(rows, "", _optimum(comparison)),
+        Figure("distribution", ending, partial(_distribution, comparison)),
+    ]
 
 
 def _optimum(comparison: Fields) -> str:
     return "the optimum" if comparison["proven"] else "the best known"
 
 
-def _details(comparison: Fields) -> Table:
+def _details(comparison: Fields) -> list[Block]:
     rows: list[list[Cell]] = [
         [
             label,
@@ -77,7 +69,10 @@ def _details(comparison: Fields) -> Table:
         f"Gaps are to {base}. There is no mean if any run is infeasible. Evaluations to target is "
         "the median over the runs that succeeded."
     )
-    return Table("run_details", caption, header, rows)
+    blocks: list[Block] = [Table("run_details", caption, header, rows)]
+    if sum(row["runs"] for row in comparison["algorithms"].values()) > traces.MOST_RUNS:
+        blocks.append(Text(traces.NOT_WRITTEN))
+    return blocks
 
 
 def _gaps(comparison: Fields, values: Any) -> Any:
