@@ -1,9 +1,12 @@
 import os
+from pathlib import Path
 
 import pytest
 
 # Set through the environment, so that worker threads and subprocesses are as strict.
 os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
+# The workers and the commands that they start compile the branch and bound once between them.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "numba"))
 
 
 @pytest.fixture(scope="session", autouse=True)
