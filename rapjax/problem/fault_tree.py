@@ -1,0 +1,105 @@
+"""What parts that are given by an `expression` need of a problem, and what they exclude."""
+
+from collections.abc import Iterator
+
+from rapjax.errors import InputError, WarningNote
+from rapjax.model import expressions
+from rapjax.problem.expression import UNQUANTIFIED
+from rapjax.problem.messages import Mistake, listed
+from rapjax.problem.part import Range
+from rapjax.problem.schema import Statement
+from rapjax.problem.structure import Block
+
+
+def maintained(spec: Statement) -> list[str]:
+    """The subsystems with a part whose expression has tests or repairs."""
+    return [
+        subsystem.name
+        for subsystem in spec.subsystems
+        if any(part.expression and expressions.is_maintained(part.expression) for part in subsystem.parts)
+    ]
+
+
+def averages_over_mission(spec: Statement) -> bool:
+    """Whether the measure is the mean availability of a tree with tested or repaired events."""
+    return spec.measure == "availability" and not spec.repairable and bool(maintained(spec))
+
+
+def unquantified(spec: Statement) -> list[str]:
+    """The subsystems with a part that has no figure."""
+    return [
+        subsystem.name
+        for subsystem in spec.subsystems
+        if any(part.expression == UNQUANTIFIED for part in subsystem.parts)
+    ]
+
+
+def top_gates(spec: Statement) -> list[str]:
+    """The top gates of a model that has several; otherwise none."""
+    return (spec.structure.tops or []) if isinstance(spec.structure, Block) else []
+
+
+def needs_time(spec: Statement) -> str | None:
+    """Why an expression makes the mission time matter, if one does."""
+    for part in spec.parts:
+        if part.expression and expressions.varies(part.expression):
+            return f"the expression of {part.name!r} reads the time"
+    return None
+
+
+def check(spec: Statement) -> None:
+    _check_expressions(spec)
+    missing, several = unquantified(spec), top_gates(spec)
+    if not missing and not several:
+        return
+    is_open = not all(subsystem.fixed for subsystem in spec.subsystems)
+    if is_open or spec.goal or spec.limits or spec.demand is not None or spec.phases or spec.repairable:
+        what = "choices, limits, a goal, a demand, phases or repair times"
+        if several:
+            cause = f"a problem with {what} needs one top gate, and this has {len(several)}"
+            raise Mistake(f"{cause}: {listed(map(repr, several))}; choose one with `top`", "structure")
+        raise Mistake(
+            f"a problem with {what} needs a probability for every basic event, and there is none "
+            f"for {listed(map(repr, missing))}; give each one in the tree or under `subsystems`"
+        )
+
+
+def _check_expressions(spec: Statement) -> None:
+    averaged = averages_over_mission(spec)
+    for part, trail in spec.placed_parts():
+        subsystem = spec.subsystems[int(trail[1])]
+        if averaged and isinstance(part.reliability, Range):
+            cause = "a range is not modelled where the measure is a mean over the mission"
+            raise Mistake(cause, *trail, "reliability")
+        if part.expression in (None, UNQUANTIFIED):
+            continue
+        if standby := [strategy for strategy in subsystem.redundancy if strategy != "active"]:
+            raise Mistake(
+                f"{standby[0]} standby needs a life distribution, and the expression of "
+                f"{part.name!r} is neither an exponential nor an unshifted Weibull distribution "
+                "over the mission time; use active redundancy, or give the part a `life`",
+                *(*trail[:2], "redundancy"),
+            )
+        excluded = {
+            "a demand": spec.demand is not None,
+            "phases": spec.phases,
+            "an error factor": part.error_factor > 1,
+            "a repair time or a test interval": part.repaired or subsystem.tested,
+        }
+        for other in (other for other, is_stated in excluded.items() if is_stated):
+            raise Mistake(f"is not modelled with {other}", *trail, "expression")
+        if spec.mission_time is not None or not expressions.varies(part.expression):
+            try:
+                expressions.probability(part.expression, spec.mission_time or 0.0)
+            except InputError as error:
+                raise Mistake(str(error), *trail, "expression") from None
+
+
+def notes(spec: Statement) -> Iterator[str]:
+    has_choices = not all(subsystem.fixed for subsystem in spec.subsystems)
+    if has_choices and spec.measure != "availability" and (names := maintained(spec)):
+        yield WarningNote(
+            f"The tree has tested or repaired events ({listed(map(repr, names))}), but the "
+            "allocation is for the top event's probability at the last instant of the mission. "
+            "Set `measure: availability` to allocate for its mean over the mission."
+        )
