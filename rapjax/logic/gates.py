@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from rapjax.errors import InputError
+from rapjax.problem.messages import listed
 from rapjax.problem.network import Network
 from rapjax.problem.structure import Block, in_order
 
@@ -60,6 +62,12 @@ class Graph:
     def _block(self, block: Block | str) -> int:
         if isinstance(block, str):
             return self._numbers[block]
+        if block.tops:
+            raise InputError(
+                f"the model has {len(block.tops)} top gates, and this task needs one: "
+                f"{listed(map(repr, block.tops), 100)}; choose one with tree.top=GATE, or `top` in "
+                "Python and in a problem file"
+            )
         inputs = tuple(map(self._block, block.children))
         if block.network is not None or block.negated is not None:
             return self._add(Gate(inputs, 0, block.network))

@@ -62,9 +62,11 @@ def evaluate(expression: Expression, t: Operand) -> Numbers:
 
 
 def _by_cases(arguments: Sequence[Expression], t: Numbers) -> Numbers:
-    """A case is evaluated only at the times that choose it, since it may have no value at others."""
+    """A case is evaluated only at the times that choose it, as it may have no value at others."""
     values, undecided = np.full(t.shape, np.nan), np.ones(t.shape, bool)
-    for condition, case in zip([*arguments[:-1:2], 1.0], [*arguments[1::2], arguments[-1]], strict=True):
+    for condition, case in zip(
+        [*arguments[:-1:2], 1.0], [*arguments[1::2], arguments[-1]], strict=True
+    ):
         holds = np.zeros(t.shape)
         if undecided.any():
             holds[undecided] = evaluate(condition, t[undecided])

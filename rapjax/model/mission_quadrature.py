@@ -67,7 +67,7 @@ def adaptive(curves: Callable[[Numbers], Numbers], edges: Numbers) -> Quadrature
         return curves(_times(low, high).ravel()).reshape(-1, len(low), len(_NODES))
 
     values = sampled(low, high)
-    kept_low, kept_values, settled = [], [], np.zeros(len(values))
+    kept_low, kept_values, settled = list[Numbers](), list[Numbers](), np.zeros(len(values))
     while len(low):
         if len(low) + sum(map(len, kept_low)) > _MAX_PANELS:
             raise TooLarge(f"the mean over the mission needs more than {_MAX_PANELS:,} panels")

@@ -16,7 +16,10 @@ def maintained(spec: Statement) -> list[str]:
     return [
         subsystem.name
         for subsystem in spec.subsystems
-        if any(part.expression and expressions.is_maintained(part.expression) for part in subsystem.parts)
+        if any(
+            part.expression and expressions.is_maintained(part.expression)
+            for part in subsystem.parts
+        )
     ]
 
 
@@ -49,15 +52,28 @@ def needs_time(spec: Statement) -> str | None:
 
 def check(spec: Statement) -> None:
     _check_expressions(spec)
+    for block, trail in spec.members():
+        if isinstance(block, Block) and block.tops and block is not spec.structure:
+            cause = f"has {len(block.tops)} top gates: {listed(map(repr, block.tops))}"
+            raise Mistake(f"{cause}; as part of a structure it needs one, so set `top`", *trail)
     missing, several = unquantified(spec), top_gates(spec)
     if not missing and not several:
         return
     is_open = not all(subsystem.fixed for subsystem in spec.subsystems)
-    if is_open or spec.goal or spec.limits or spec.demand is not None or spec.phases or spec.repairable:
+    if (
+        is_open
+        or spec.goal
+        or spec.limits
+        or spec.demand is not None
+        or spec.phases
+        or spec.repairable
+    ):
         what = "choices, limits, a goal, a demand, phases or repair times"
         if several:
             cause = f"a problem with {what} needs one top gate, and this has {len(several)}"
-            raise Mistake(f"{cause}: {listed(map(repr, several))}; choose one with `top`", "structure")
+            raise Mistake(
+                f"{cause}: {listed(map(repr, several))}; choose one with `top`", "structure"
+            )
         raise Mistake(
             f"a problem with {what} needs a probability for every basic event, and there is none "
             f"for {listed(map(repr, missing))}; give each one in the tree or under `subsystems`"

@@ -26,13 +26,15 @@ class Block(Spec):
     network: Network | None = None
     #: Works while this does not.
     negated: Member | None = Field(default=None, alias="not")
+    #: The top gates of a model that has several. Each is analysed by itself.
+    tops: list[Name] | None = Field(default=None, min_length=2)
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
         if (self.at_least is None) != (self.of is None):
             raise Mistake("`at_least` and `of` go together, as in {at_least: 2, of: [a, b, c]}")
         forms = self.series, self.parallel, self.of, self.paths, self.network, self.negated
-        if sum(form is not None for form in forms) != 1:
+        if sum(form is not None for form in (*forms, self.tops)) != 1:
             raise Mistake(f"a block has exactly one of {', '.join(FORMS)}; nest blocks to combine")
         if self.of and self.needed > len(self.of):
             raise Mistake(f"{self.needed} is more than the {len(self.of)} in `of`", "at_least")
@@ -47,7 +49,7 @@ class Block(Spec):
             return [Block.model_construct(series=list(path)) for path in self.paths]
         if self.negated is not None:
             return [self.negated]
-        return self.series or self.parallel or self.of or []
+        return self.series or self.parallel or self.of or [*(self.tops or ())]
 
     @property
     def needed(self) -> int:
@@ -71,7 +73,7 @@ def members(block: Block | str, trail: Trail) -> Iterator[tuple[Block | str, Tra
             yield name, (*trail, "network", "junctions", i)
     for i, path in enumerate(block.paths or ()):
         yield from ((name, (*trail, "paths", i, j)) for j, name in enumerate(path))
-    for form in ("series", "parallel", "of"):
+    for form in ("series", "parallel", "of", "tops"):
         for i, child in enumerate(getattr(block, form) or ()):
             yield from members(child, (*trail, form, i))
     if block.negated is not None:
