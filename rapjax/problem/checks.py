@@ -9,6 +9,7 @@ from functools import partial
 
 from rapjax.errors import TooLarge, nearest
 from rapjax.model import usage
+from rapjax.model.measures import MEASURES
 from rapjax.problem import combinations, formula, maintenance
 from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
@@ -17,11 +18,7 @@ from rapjax.problem.structure import Block, in_order, names_in
 from rapjax.problem.subsystem import AgeingSwitch
 
 MAX_RESOURCES = 200
-TARGETS = {
-    "reliability": ("reliability", "unreliability"),
-    "availability": ("availability", "unavailability"),
-    "mttff": ("mttff",),
-}
+TARGETS = {name: measure.field_names for name, measure in MEASURES.items()}
 _VARIABLES = {"n": "the count", "r": "the part's reliability", "t": "the mission time"}
 _GIVE_TIME = "give it in hours or with a unit, as in mission_time=8760 or mission_time='3 years'"
 

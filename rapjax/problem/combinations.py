@@ -17,7 +17,7 @@ def _fixed_availabilities(spec: Statement) -> None:
             cause = f"{subsystem.name!r} is given by its availability, so that is the measure"
             raise Mistake(cause, "measure")
         barred = {
-            "redundancy": subsystem.redundancy != ["active"],
+            "redundancy": not subsystem.all_active,
             "common_cause": subsystem.common_cause,
             "crews": subsystem.stated_crews not in (None, 1),
             "crew_uses": subsystem.crew_uses,
@@ -79,7 +79,7 @@ def _demand(spec: Statement) -> None:
     for s, each in enumerate(spec.subsystems):
         barred = {
             "required": each.required != 1 and "the demand says how many units are needed",
-            "redundancy": each.redundancy != ["active"] and "all units are active",
+            "redundancy": not each.all_active and "all units are active",
             "coverage": each.coverage and "there is no model of coverage",
             "crews": each.crews != 1 and "each unit has a crew of its own",
             "crew_uses": each.crew_uses and "each unit has its own crew, so add this to its uses",

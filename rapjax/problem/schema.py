@@ -1,10 +1,11 @@
 """The top level of the problem format."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from rapjax.model.measures import MEASURES
 from rapjax.problem.fields import (
     AnyCase,
     Formula,
@@ -22,7 +23,10 @@ from rapjax.problem.phases import Phase
 from rapjax.problem.structure import Block, Structure, members
 from rapjax.problem.subsystem import Subsystem
 
-Measure = Literal["reliability", "availability", "mttff"]
+if TYPE_CHECKING:
+    Measure = str
+else:
+    Measure = Literal[tuple(MEASURES)]
 #: The resource that the parts' safe failures add up to, in trips per hour.
 SPURIOUS_RATE = "spurious_rate"
 

@@ -1,10 +1,12 @@
 """A subsystem: a group of units, of which so many must work."""
 
+import itertools
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import (
     Discriminator,
     Field,
@@ -16,6 +18,7 @@ from pydantic import (
 )
 
 from rapjax.model.redundancy import MODELS, STRATEGIES
+from rapjax.model.redundancy.base import Feature
 from rapjax.problem.fields import (
     BY_SHAPE,
     AnyCase,
@@ -40,6 +43,10 @@ if TYPE_CHECKING:
     Strategy = str
 else:
     Strategy = Literal[STRATEGIES]
+
+
+#: Stored runs keep a code of `Subsystem.allotments` in 16 bits.
+_MAX_CODES = 2**15
 
 
 class BetaFactors(Spec):
@@ -186,6 +193,11 @@ class Subsystem(Spec):
         return self.tested or self.parts[0].repaired
 
     @property
+    def all_active(self) -> bool:
+        """Whether its one strategy is the plain k-out-of-n group."""
+        return len(self.redundancy) == 1 and MODELS[self.redundancy[0]].all_active
+
+    @property
     def fixed(self) -> bool:
         """Whether there is only one way to fit it."""
         alone = len(self.parts) == len(self.redundancy) == 1 and self.units.min == self.units.max
@@ -193,58 +205,121 @@ class Subsystem(Spec):
         alone = alone and len(self.votes) == 1 and len(self.test_interval) <= 1
         return alone and not isinstance(self.parts[0].reliability, Range)
 
-    def allots(self, strategy: str) -> str | None:
-        """The design's key for the further number that is a decision, if there is one."""
-        if MODELS[strategy].chooses_active:
-            return "active"
-        return "crews" if isinstance(self.crews, Crews) else None
+    def allotments(self, strategy: str, units: int) -> Sequence[int]:
+        """The codes of the ways to settle the decisions beyond the strategy and the counts.
 
-    def allotments(self, strategy: str, units: int) -> range:
-        """What that number can be."""
+        A code is a mixed-radix number. Its lowest digit is the number of units that start active,
+        or of crews, where that is a decision. Then come the vote's index and the test interval's.
+        """
         if MODELS[strategy].chooses_active:
             return range(min(1, units), units + 1)
-        return (
-            range(self.crews.min, self.crews.max + 1) if isinstance(self.crews, Crews) else range(1)
-        )
+        crews = self.crews
+        lowest = range(crews.min, crews.max + 1) if isinstance(crews, Crews) else range(1)
+        if not isinstance(self.stated_required, list) and len(self.test_interval) <= 1:
+            return lowest
+        votes = [i for i, k in enumerate(self.votes) if k <= max(units, self.required)]
+        intervals = range(len(self.test_interval) if units and self.tested else 1)
+        return [
+            digit + self._radix * (vote + len(self.votes) * interval)
+            for interval in intervals
+            for vote in votes
+            for digit in lowest
+        ]
+
+    @property
+    def _radix(self) -> int:
+        return self.crews.max + 1 if isinstance(self.crews, Crews) else 1
 
     def crews_with(self, allotted: Any) -> Any:
-        return allotted if isinstance(self.crews, Crews) else self.crews
+        """The number of crews under a code of `allotments`, or under an array of them."""
+        return allotted % self._radix if isinstance(self.crews, Crews) else self.crews
+
+    def required_with(self, allotted: Any) -> Any:
+        """The vote: how many units must work."""
+        return _picked(self.votes, allotted // self._radix)
+
+    def test_interval_with(self, allotted: Any) -> Any:
+        """The hours between proof tests; None if the subsystem is not tested."""
+        index = allotted // (self._radix * len(self.votes))
+        return _picked(self.test_interval, index) if self.tested else None
+
+    def decided(self, strategy: str, allotted: int) -> dict[str, Any]:
+        """A code of `allotments` under the keys of a design. What is no decision is left out."""
+        if MODELS[strategy].chooses_active:
+            return {"active": allotted}
+        found = {"crews": self.crews_with(allotted)} if isinstance(self.crews, Crews) else {}
+        if len(self.votes) > 1:
+            found["required"] = self.required_with(allotted)
+        if len(self.test_interval) > 1:
+            found["test_interval"] = self.test_interval_with(allotted)
+        return found
 
     def unmodelled(self) -> Mistake | None:
         """The first combination of its keys that has no model."""
+        return next(itertools.chain(self._undeclared(), self._not_combined()), None)
+
+    def _undeclared(self) -> Iterator[Mistake]:
+        """What the subsystem asks of a redundancy model that does not declare it."""
+        lives = {part.life.distribution for part in self.parts if part.life} - {"exponential"}
+        asked = {
+            Feature.K_OUT_OF_N: max(self.votes) > 1,
+            Feature.COVERAGE: self.coverage,
+            Feature.COMMON_CAUSE: self.common_cause,
+            Feature.UNCERTAIN_RATES: any(part.uncertain for part in self.parts),
+            Feature.AGEING_LIVES: lives,
+            Feature.FIXED_LIVES: "fixed" in lives,
+        }
+        ranged = any(isinstance(part.reliability, Range) for part in self.parts)
+        for strategy in self.redundancy:
+            model = MODELS[strategy]
+            lacking = [f.value for f, stated in asked.items() if stated and f not in model.supports]
+            if ranged and not (model.traceable and model.curvature_bound):
+                lacking.insert(0, "a range of reliabilities")
+            if self.repaired and model.dormancy_under_repair is None:
+                *some, last = (s for s in MODELS if MODELS[s].dormancy_under_repair is not None)
+                cause = f"a repairable subsystem is {', '.join(some)} or {last}, not {strategy}"
+                yield Mistake(cause, "redundancy")
+            for what in lacking:
+                label = model.label or f"{strategy} redundancy"
+                yield Mistake(f"there is no model of {label} with {what}", "redundancy")
+
+    def _not_combined(self) -> Iterator[Mistake]:
+        """Features that standby has one at a time, but not together."""
         lives = {part.life.distribution for part in self.parts if part.life} - {"exponential"}
         ranged = any(isinstance(part.reliability, Range) for part in self.parts)
-        ageing, unlike = isinstance(self.switch, AgeingSwitch), self.mixes("cold")
-        unlike, warm = unlike and "cold" in self.redundancy, "warm" in self.redundancy
+        standby = [s for s in self.redundancy if not MODELS[s].all_active]
+        warm = any(Feature.DORMANCY in MODELS[s].supports for s in standby)
         several = self.required > 1
-        by_turns = {"a range of reliabilities": ranged, "a fixed life": "fixed" in lives}
+        by_convolution = {"a range of reliabilities": ranged, "a fixed life": "fixed" in lives}
         cases: dict[tuple[str, str, bool], Mapping[str, object]] = {
-            ("redundancy", "mixed standby", "mixed" in self.redundancy): by_turns
-            | {"more than one unit required": several},
-            ("mixing", "unlike parts in standby", unlike): by_turns
+            ("mixing", "unlike parts in standby", any(map(self.mixes, standby))): by_convolution
             | {
                 "more than one unit required": several,
                 "a common cause": self.common_cause,
                 "uncertain rates": any(part.uncertain for part in self.parts),
             },
-            ("switch", "a switch that ages", ageing): by_turns
+            ("switch", "a switch that ages", isinstance(self.switch, AgeingSwitch)): by_convolution
             | {"warm standby": warm, "several required units that wear out": several and lives},
             ("common_cause", "a common cause", bool(self.common_cause)): {
                 "a fixed life": "fixed" in lives,
                 "gamma or lognormal lives in warm standby, or in standby with several required": (
-                    lives - {"weibull"} and (warm or (several and "cold" in self.redundancy))
+                    lives - {"weibull"} and (warm or (several and standby))
                 ),
             },
         }
         for (key, what, stated), others in cases.items():
             for other in (other for other, holds in others.items() if stated and holds):
-                return Mistake(f"there is no model of {what} with {other}", key)
-        return None
+                yield Mistake(f"there is no model of {what} with {other}", key)
 
     def mixes(self, strategy: str | None = None) -> bool:
         """Whether unlike parts can be fitted together under a strategy, or under any."""
         strategies = self.redundancy if strategy is None else [strategy]
         return len(self.parts) > 1 and any(self.mixing in MODELS[s].mixes for s in strategies)
+
+
+def _picked(values: Sequence[Any], index: Any) -> Any:
+    index = index % len(values)
+    return np.asarray(values)[index] if np.ndim(index) else values[index]
 
 
 def _extreme_votes(required: Any) -> tuple[Any, Any]:
@@ -278,12 +353,16 @@ def _check(spec: Subsystem) -> None:
     for key, listed in choices.items():
         if len(set(listed)) < len(listed):
             raise Mistake(f"{Counter(listed).most_common()[0][0]} is listed twice", key)
-    if "warm" in strategies and spec.dormancy is None:
+    supported = {feature for strategy in strategies for feature in MODELS[strategy].supports}
+    if Feature.DORMANCY in supported and spec.dormancy is None:
         raise Mistake("warm standby needs a dormancy, from 0 (cold) to 1 (hot)", "redundancy")
-    if "warm" not in strategies and spec.dormancy is not None:
+    if Feature.DORMANCY not in supported and spec.dormancy is not None:
         raise Mistake("applies to warm standby only; remove it or set redundancy", "dormancy")
-    if strategies == ["active"] and spec.switch != 1:
+    if Feature.SWITCH not in supported and spec.switch != 1:
         raise Mistake("applies to cold or warm standby only; remove it or set redundancy", "switch")
+    if spec._radix * len(spec.votes) * len(spec.test_interval or [0]) > _MAX_CODES:
+        cause = f"the crews, votes and test intervals have over {_MAX_CODES:,} combinations"
+        raise Mistake(cause, "test_interval" if spec.tested else "crews")
     if spec.mixing and not any(spec.mixing in MODELS[s].mixes for s in strategies):
         if spec.mixing == "always":
             raise Mistake("applies to active and cold redundancy only", "mixing")

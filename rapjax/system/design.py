@@ -1,33 +1,47 @@
 """Designs as users see them: the `design` mapping of a result file."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter, ValidationError
 
 from rapjax.errors import InputError, nearest, whole_number
+from rapjax.problem.fields import Hours
 from rapjax.problem.subsystem import Subsystem
 from rapjax.system.options import Choice, Choices, Design
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
 
-_KEYS = ("redundancy", "units", "part_reliability", "active", "crews")
+_DECISIONS = ("active", "crews", "required", "test_interval")
+_KEYS = ("redundancy", "units", "part_reliability", *_DECISIONS)
 
 
 def to_mapping(system: System, design: Sequence[Choice]) -> dict[str, Any]:
-    pairs = list(zip(system.subsystems, design, strict=True))[: len(system.problem.subsystems)]
+    """One design, by subsystem. Shocks are no hardware, and are left out."""
+    pairs = zip(system.hardware, design, strict=False)
     return {subsystem.spec.name: entry(subsystem, choice) for subsystem, choice in pairs}
 
 
+def to_mappings(system: System, designs: Sequence[Choices]) -> list[dict[str, Any]]:
+    """`to_mapping` for many designs, given by subsystem. Equal entries are one object."""
+    columns = _columns(system, designs, lambda name, entry: (name, entry))
+    return [dict(row) for row in zip(*columns, strict=True)]
+
+
 def entry(subsystem: SubsystemModel, choice: Choice) -> dict[str, Any]:
-    used = {p: subsystem.spec.parts[p].name for p, n in enumerate(choice.counts) if n}
+    """One subsystem's entry in a design. Every design that a user sees is written here."""
+    spec = subsystem.spec
+    used = {p: spec.parts[p].name for p, n in enumerate(choice.counts) if n}
     units = {name: int(choice.counts[p]) for p, name in used.items()}
     varied = {name: choice.reliabilities[p] for p, name in used.items() if p in subsystem.ranges}
-    fields: dict[str, Any] = {"redundancy": choice.redundancy, "units": units}
-    if key := subsystem.spec.allots(choice.redundancy):
-        fields[key] = int(choice.allotted)
+    decided = spec.decided(choice.redundancy, int(choice.allotted))
+    if not units:
+        decided = {key: 0 for key in decided if key in ("active", "crews")}
+    fields: dict[str, Any] = {"redundancy": choice.redundancy, "units": units, **decided}
     return fields | ({"part_reliability": varied} if varied else {})
 
 
@@ -37,16 +51,22 @@ def as_text(mapping: Mapping[str, Any]) -> str:
 
 
 def texts(system: System, designs: Sequence[Choices]) -> list[str]:
-    """`as_text` for many designs, given by subsystem. They share most of their entries."""
-    columns, own = [], system.subsystems[: len(system.problem.subsystems)]
-    for subsystem, choices in zip(own, designs, strict=False):
+    """`as_text` for many designs, given by subsystem."""
+    columns = _columns(system, designs, lambda name, entry: as_text({name: entry})[1:-1])
+    return [f"{{{','.join(row)}}}" for row in zip(*columns, strict=True)]
+
+
+def _columns(
+    system: System, designs: Sequence[Choices], write: Callable[[str, dict[str, Any]], Any]
+) -> Iterator[list[Any]]:
+    """For each subsystem, its entry in every design. Each distinct entry is written once."""
+    for subsystem, choices in zip(system.hardware, designs, strict=False):
         rows = np.column_stack(choices).astype(float)
         keys = np.ascontiguousarray(rows).view(f"V{8 * rows.shape[1]}")[:, 0]
         _, distinct, which = np.unique(keys, return_index=True, return_inverse=True)
         name = subsystem.spec.name
-        each = [as_text({name: entry(subsystem, choices.choice(i))})[1:-1] for i in distinct]
-        columns.append([each[i] for i in which.tolist()])
-    return [f"{{{','.join(row)}}}" for row in zip(*columns, strict=True)]
+        written = [write(name, entry(subsystem, choices.choice(i))) for i in distinct]
+        yield [written[i] for i in which.tolist()]
 
 
 def resource_columns(resources: Iterable[str], taken: Iterable[str]) -> dict[str, str]:
@@ -105,17 +125,39 @@ def _choice(subsystem: SubsystemModel, given: Any) -> Choice:
 
 
 def _allotted(spec: Subsystem, given: Mapping[str, Any], strategy: str, units: int) -> int:
-    place, key, numbers = (
-        f"design.{spec.name}",
-        spec.allots(strategy),
-        spec.allotments(strategy, units),
-    )
-    for other in given.keys() & {"active", "crews"} - {key}:
-        raise InputError(f"{place}.{other}: the problem does not make this a decision here")
-    number = given.get(key or "", numbers[0] if len(numbers) == 1 else None)
-    if isinstance(number, bool) or number not in numbers:
-        raise InputError(f"{place}.{key}: give a whole number from {numbers[0]} to {numbers[-1]}")
-    return int(number)
+    """The code of the further decisions. One that has a single possible value may be left out."""
+    place, codes = f"design.{spec.name}", spec.allotments(strategy, units)
+    decided = {code: spec.decided(strategy, code) for code in codes}
+    for key in _DECISIONS:
+        if key not in decided[codes[0]]:
+            if key in given:
+                raise InputError(f"{place}.{key}: the problem does not make this a decision here")
+            continue
+        values = sorted({each[key] for each in decided.values()})
+        stated = given.get(key, values[0] if len(values) == 1 or not units else None)
+        if key == "crews" and not units and stated == 0:
+            continue
+        number = _hours(stated) if key == "test_interval" else stated
+        if isinstance(number, bool) or not isinstance(number, Real):
+            number = math.nan
+        matches = [value for value in values if math.isclose(number, value, rel_tol=1e-12)]
+        if not matches and key in ("active", "crews"):
+            raise InputError(f"{place}.{key}: give a whole number from {values[0]} to {values[-1]}")
+        if not matches:
+            listed = ", ".join(f"{value:g}" for value in values)
+            context = "hours" if key == "test_interval" else f"with {units} units"
+            raise InputError(f"{place}.{key}: give one of {listed} ({context})")
+        decided = {code: each for code, each in decided.items() if each[key] == matches[0]}
+        codes = list(decided)
+    return codes[0]
+
+
+def _hours(stated: Any) -> float | None:
+    """A time such as "6 months" in hours; None if it is not a time."""
+    try:
+        return TypeAdapter(Hours).validate_python(stated)
+    except ValidationError:
+        return None
 
 
 def _by_part(subsystem: SubsystemModel, place: str, value: Any) -> Mapping[str, Any]:

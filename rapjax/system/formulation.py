@@ -1,4 +1,4 @@
-"""What is asked of a design: the limits that it keeps, and what it makes small."""
+"""The optimisation problem: its objective and its constraints."""
 
 import math
 from collections.abc import Sequence
@@ -7,9 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rapjax.model.arrays import Numbers
+from rapjax.model.measures import Measure
 from rapjax.model.usage import allowance
 from rapjax.problem.problem import Problem
-from rapjax.system.measure import Measure
 
 
 class Score(NamedTuple):
@@ -19,7 +19,18 @@ class Score(NamedTuple):
     feasible: bool  #: within every limit, and at the goal's target if there is one
 
 
+class Scores(NamedTuple):
+    """The fields of `Score` for many designs, along a first axis."""
+
+    value: Numbers
+    loss: Numbers
+    uses: Numbers
+    feasible: Numbers
+
+
 class Formulation(NamedTuple):
+    """Minimise the loss, or one resource at a target for the loss, subject to the limits."""
+
     #: An entry for each resource, infinite where it has no limit.
     limits: Numbers
     #: The index of the resource to minimise; None for the loss.
@@ -27,14 +38,25 @@ class Formulation(NamedTuple):
     #: The most loss, and the least value, that meet the goal.
     target: float = math.inf
     least_value: float = 0.0
+    #: Each resource's use by a loss of 1: the mission time x the price of an hour of downtime.
+    #: None if downtime has no price.
+    loss_uses: Numbers | None = None
 
     @classmethod
     def of(cls, problem: Problem, measure: Measure) -> Self:
         resources, goal = problem.resources, problem.goal
         limits = np.array([problem.limits.get(name, math.inf) for name in resources])
+        loss_uses = None
+        if problem.downtime_uses:
+            prices = np.array([problem.downtime_uses.get(name, 0.0) for name in resources])
+            loss_uses = (problem.mission_time or 0.0) * prices
         if goal is None:
-            return cls(limits)
-        return cls(limits, resources.index(goal.minimise), *measure.target(goal))
+            return cls(limits, loss_uses=loss_uses)
+        return cls(limits, resources.index(goal.minimise), *measure.target(goal), loss_uses)
+
+    def with_downtime(self, uses: Numbers, loss: Numbers) -> Numbers:
+        """The options' own uses (resources along the last axis), plus those of the downtime."""
+        return uses if self.loss_uses is None else uses + np.multiply.outer(loss, self.loss_uses)
 
     def relevant(self, objectives: Sequence[int] = ()) -> list[int]:
         """The resources that count: the objectives, then the goal's, then those with limits."""

@@ -1,15 +1,16 @@
 """One subsystem, bound to its problem: the chances and resource use of any way to fit it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rapjax.errors import InputError
 from rapjax.model import lifetimes, usage
 from rapjax.model.arrays import Numbers, Operand, Probabilities, namespace
+from rapjax.model.measures import Measure
 from rapjax.model.redundancy import MODELS, STRATEGIES, dependence
 from rapjax.model.redundancy.base import RateQuadrature, Rules, Units
 from rapjax.problem import formula
@@ -220,7 +221,8 @@ class SubsystemModel:
         shape = np.broadcast_shapes(*(np.shape(value) for value in (*counts, *reliabilities)))
         totals = [xp.zeros(shape) for _ in self.resources]
         for resource, amount in self.spec.crew_uses.items():
-            totals[self.resources.index(resource)] += amount * self.spec.crews_with(allotted)
+            crews = self.spec.crews_with(allotted) * (sum(counts) > 0)
+            totals[self.resources.index(resource)] += amount * crews
         for p, count in enumerate(counts):
             if isinstance(count, int) and not count:
                 continue
@@ -259,3 +261,12 @@ class SubsystemModel:
             for p, r in enumerate(choices.reliabilities.T)
         ]
         return list(choices.counts.T), varied, choices.allotted
+
+
+class Setup(NamedTuple):
+    """How a kind of problem is compiled: its measure, and the model of its subsystems."""
+
+    measure: Measure
+    subsystem: type[SubsystemModel] = SubsystemModel
+    #: The further fields of that class. They become part of the key under which it is shared.
+    arguments: tuple[Hashable, ...] = ()

@@ -1,4 +1,4 @@
-"""A problem compiled for the solvers, and the one function that scores a design."""
+"""A problem compiled for the solvers, and the one function that scores designs on the host."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,31 +8,35 @@ from typing import Any, Self
 import numpy as np
 
 from rapjax.logic.build import build
-from rapjax.model import structure
+from rapjax.model import structure, usage
 from rapjax.model.arrays import Numbers, Probabilities
+from rapjax.model.measures import Measure
 from rapjax.model.structure import Structure
 from rapjax.problem.problem import Problem
 from rapjax.problem.structure import Block
 from rapjax.runtime import sharing
-from rapjax.system.formulation import Formulation, Score
-from rapjax.system.measure import Measure, measure_of
-from rapjax.system.multi_state import MultiStateSubsystem
+from rapjax.system.formulation import Formulation, Score, Scores
 from rapjax.system.options import Choice, Choices, OptionTable
+from rapjax.system.setups import setup_of
 from rapjax.system.subsystem import SubsystemModel
 
 
 def compiled(problem: Problem, root: Block | str | None, blocks: Mapping[str, Any]) -> Structure:
-    """The structure of any block of a problem, over all its subsystems."""
-    names = [own.name for own in problem.subsystems] + [own.name for own in problem.shocks]
+    """The structure of any block of a problem, over all its subsystems and shocks."""
+    names = [spec.name for spec in problem.subsystems] + [shock.name for shock in problem.shocks]
     return build(root, blocks, names, {shock.name: shock.fails for shock in problem.shocks})
 
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`replace(system, aim=...)` asks another question of it, and shares all that it has built."""
+    """A redundancy allocation problem, as option tables, a structure function and a measure.
+
+    `replace(system, formulation=...)` asks another question of the same system, and shares the
+    tables and decision diagrams that it has built.
+    """
 
     problem: Problem
-    #: The problem's own, and then one for each shock, which has nothing to choose.
+    #: The `hardware`, and then a pseudo-subsystem for each shock, which has nothing to choose.
     subsystems: tuple[SubsystemModel, ...]
     measure: Measure
     formulation: Formulation
@@ -40,14 +44,16 @@ class System:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
+        """Compile a problem. Tables and diagrams are built when they are first asked for."""
+        measure, model, arguments = setup_of(problem)
         setting = problem.resources, problem.usage, problem.mission_time
-        levels = tuple(problem.levels)
-        model = partial(MultiStateSubsystem, levels=levels) if levels else SubsystemModel
+        # Each key holds every argument of the call that makes its value.
+        shared: Any = model, repr(setting), arguments
         subsystems = tuple(
             sharing.once(
                 "subsystems",
-                (spec.model_dump_json(), repr(setting), levels),
-                partial(model, spec, *setting),
+                (spec.model_dump_json(), shared),
+                partial(model, spec, *setting, *arguments),
                 most=4 * len(problem.subsystems),
             )
             for spec in problem.subsystems
@@ -56,19 +62,26 @@ class System:
             SubsystemModel(shock.as_subsystem(), problem.resources, {}, problem.mission_time)
             for shock in problem.shocks
         )
-        measure, names = measure_of(problem), [own.spec.name for own in subsystems]
         built = sharing.once(
             "structures",
             (
-                problem.model_dump_json(
-                    include={"structure": True, "blocks": True, "shocks": True}
-                ),
-                *names,
+                problem.model_dump_json(include={"structure", "blocks", "shocks"}),
+                *(subsystem.spec.name for subsystem in subsystems),
             ),
             lambda: cache(partial(compiled, problem, problem.structure, problem.blocks)),
             most=4,
         )
         return cls(problem, subsystems, measure, Formulation.of(problem, measure), built)
+
+    @property
+    def hardware(self) -> tuple[SubsystemModel, ...]:
+        """The problem's own subsystems, without the shocks. A design lists only these."""
+        return self.subsystems[: len(self.problem.subsystems)]
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the option tables hold Monte Carlo estimates."""
+        return False
 
     @property
     def resources(self) -> tuple[str, ...]:
@@ -89,14 +102,14 @@ class System:
 
     @property
     def objective_name(self) -> str:
-        """What the aim wants small."""
+        """The name of what is minimised: the loss, or the resource of the goal."""
         k = self.formulation.minimise
         return self.measure.loss_name if k is None else self.resources[k]
 
     def all_probabilities(
         self, design: Sequence[Choice], t: Numbers | None = None
     ) -> Probabilities:
-        """Each subsystem's chances along the first axis, at the mission's end or at times `t`."""
+        """Each subsystem's probabilities along a first axis, at the mission's end or at `t`."""
         each = [
             subsystem.figures(choice)[0] if t is None else subsystem.probabilities(*choice, t=t)
             for subsystem, choice in zip(self.subsystems, design, strict=True)
@@ -104,29 +117,36 @@ class System:
         return Probabilities(*(np.array(side) for side in zip(*each, strict=True)))
 
     def combine(self, up: Numbers, down: Numbers) -> tuple[Numbers, Numbers]:
-        """The system's value and loss, from its subsystems' chances along the first axis."""
+        """The system's value and loss, from its subsystems' probabilities along a first axis."""
         return self.measure.combine(structure.system(self.structure, up, down))
 
     def score(self, design: Sequence[Choice]) -> Score:
-        """A design's figures in float64. Every design that a user sees passes through here."""
-        value, loss = self.combine(*self.all_probabilities(design))
+        """One design's figures, in float64."""
         pairs = zip(self.subsystems, design, strict=True)
-        each = np.array([subsystem.figures(choice)[1] for subsystem, choice in pairs])
-        uses = np.ascontiguousarray(each.T).sum(1)
-        return Score(
-            float(value), float(loss), uses, bool(self.formulation.is_feasible(value, loss, uses))
-        )
+        uses = np.array([subsystem.figures(choice)[1] for subsystem, choice in pairs])
+        value, loss, uses, feasible = self._score(*self.all_probabilities(design), uses)
+        return Score(float(value), float(loss), uses, bool(feasible))
 
-    def score_all(self, designs: Sequence[Choices]) -> tuple[Numbers, Numbers, Numbers, Numbers]:
-        """`score` for many designs at once, given by subsystem: each field gains a first axis."""
+    def score_all(self, designs: Sequence[Choices]) -> Scores:
+        """The figures of many designs, which are given by subsystem."""
         pairs = zip(self.subsystems, designs, strict=True)
         return self.score_rows([subsystem.scored(choices) for subsystem, choices in pairs])
 
-    def score_rows(self, each: Sequence[OptionTable]) -> tuple[Numbers, Numbers, Numbers, Numbers]:
-        """The same, for the designs that take row j of every table."""
-        value, loss = self.combine(np.array([t.up for t in each]), np.array([t.down for t in each]))
-        uses = np.sum([table.uses for table in each], axis=0)
-        return value, loss, uses, self.formulation.is_feasible(value, loss, uses)
+    def score_rows(self, each: Sequence[OptionTable]) -> Scores:
+        """The figures of the designs that take row j of every subsystem's table, for each j."""
+        return self._score(
+            np.array([table.up for table in each]),
+            np.array([table.down for table in each]),
+            np.array([table.uses for table in each]),
+        )
+
+    def _score(self, up: Numbers, down: Numbers, uses: Numbers) -> Scores:
+        """The one scorer on the host. The first axis of each argument runs over the subsystems."""
+        value, loss = self.combine(up, down)
+        formulation = self.formulation
+        charged = formulation.with_downtime(usage.total(usage.charged(uses)), loss)
+        total = formulation.with_downtime(usage.total(uses), loss)
+        return Scores(value, loss, total, formulation.is_feasible(value, loss, charged))
 
     def coordinates(
         self, value: Numbers, loss: Numbers, uses: Numbers, objectives: Sequence[int]
@@ -135,7 +155,7 @@ class System:
         return np.column_stack([self.measure.coordinate(value, loss), uses[:, list(objectives)]])
 
     def confirmed(self, design: Sequence[Choice], notes: list[str]) -> dict[str, Any]:
-        """What a fresh estimate adds to a design's fields. Exact tables need none."""
+        """The fields from an independent validation run of a design. Exact tables need none."""
         return {}
 
     def intervals(self, designs: Callable[[], Sequence[Sequence[Choice]]]) -> list[dict[str, Any]]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rapjax.model.arrays import Operand, Probabilities, namespace
 from rapjax.model.redundancy import dependence, failures
-from rapjax.model.redundancy.base import Redundancy, Rules, Units
+from rapjax.model.redundancy.base import Feature, Redundancy, Rules, Units
 
 
 def probabilities(rules: Rules, parts: Sequence[Units]) -> Probabilities:
@@ -31,4 +31,13 @@ def _any_one(parts: Sequence[Units]) -> Probabilities:
     return Probabilities(np.where(down < 0.5, 1 - down, 0 - np.expm1(log_down)), down)
 
 
-MODEL = Redundancy(probabilities, mixes=(True, "always"))
+MODEL = Redundancy(
+    probabilities,
+    label="active redundancy",
+    supports=frozenset(Feature) - {Feature.SWITCH, Feature.DORMANCY},
+    mixes=(True, "always"),
+    all_active=True,
+    traceable=True,
+    curvature_bound=True,
+    dormancy_under_repair=lambda _: 1.0,
+)

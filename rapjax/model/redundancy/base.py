@@ -1,6 +1,7 @@
 """What a redundancy model is, and what it is told."""
 
 from collections.abc import Callable, Sequence
+from enum import Enum
 from typing import NamedTuple
 
 from rapjax.model.arrays import Numbers, Operand, Probabilities
@@ -45,10 +46,42 @@ class Units(NamedTuple):
     share: Operand = 1.0
 
 
+class Feature(Enum):
+    """What a subsystem may ask of its redundancy model. The values are worded for refusals."""
+
+    K_OUT_OF_N = "more than one unit required"
+    COVERAGE = "imperfect coverage"
+    COMMON_CAUSE = "a common cause"
+    UNCERTAIN_RATES = "uncertain rates"
+    AGEING_LIVES = "a life that is not exponential"
+    FIXED_LIVES = "a fixed life"
+    #: A subsystem's `switch` and `dormancy` apply to those of its models that have these.
+    SWITCH = "a switch"
+    DORMANCY = "spares that age while idle"
+
+
 class Redundancy(NamedTuple):
-    #: The subsystem's chances, from the units of each part that is in use.
+    """A redundancy model, and what it supports. Whatever it does not declare is refused."""
+
+    #: The subsystem's probabilities, from the units of each part that is in use.
     probabilities: Callable[[Rules, Sequence[Units]], Probabilities]
+    #: Its name within a sentence; by default "NAME redundancy".
+    label: str = ""
+    supports: frozenset[Feature] = frozenset()
     #: The values of `mixing` that let it have several parts at once.
     mixes: tuple[bool | str, ...] = ()
     #: Whether the number of units that start active is a decision.
     chooses_active: bool = False
+    #: Whether it is the plain k-out-of-n group, all of whose units run from the start. A demand,
+    #: fixed availabilities and a vote that changes between phases count on that.
+    all_active: bool = False
+    #: Whether JAX can trace `probabilities` for units without a `life`: of one part, or of
+    #: several if `all_active`.
+    traceable: bool = False
+    #: Whether both probabilities are sums of log-concave terms in the logarithm of a unit's
+    #: cumulative hazard H, with slopes of at most n and n H for n units. Proofs over a range of
+    #: reliabilities rest on that, so a range needs this and `traceable`.
+    curvature_bound: bool = False
+    #: From the subsystem's `dormancy`, the rate of a spare relative to a running unit in the
+    #: models of repair: 1 is active and 0 is cold. None refuses repairs.
+    dormancy_under_repair: Callable[[float | None], float] | None = None

@@ -92,4 +92,6 @@ def _conditional(rules: Rules, units: Units) -> tuple[Probabilities, Units]:
 
 
 def _expected(units: Units, values: Operand) -> Operand:
-    return values if units.spread is None else np.tensordot(units.spread.weights, values, 1)
+    if units.spread is None:
+        return values
+    return namespace(values).tensordot(units.spread.weights, values, 1)

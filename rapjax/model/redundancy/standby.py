@@ -7,7 +7,7 @@ import numpy as np
 from rapjax.model.arrays import Probabilities, namespace
 from rapjax.model.lifetimes import LifeDistribution, to_hazard
 from rapjax.model.redundancy import dependence, failures, renewal, standby_convolution
-from rapjax.model.redundancy.base import Redundancy, Rules, Units
+from rapjax.model.redundancy.base import Feature, Redundancy, Rules, Units
 
 
 def warm(rules: Rules, parts: Sequence[Units]) -> Probabilities:
@@ -45,7 +45,9 @@ def _alike(rules: Rules, units: Units) -> Probabilities:
     if rules.switch_hazard is not None:
         return standby_convolution.probabilities(rules, [units])
     if life is None or life.distribution == "exponential" or units.share == 0:
-        model = failures.warm if rules.dormancy else failures.cold
+        # A traced dormancy cannot be tested, and is taken to be above zero.
+        ageing = namespace(rules.dormancy) is not np or rules.dormancy
+        model = failures.warm if ageing else failures.cold
         return model(rules, units.number, to_hazard(units.probabilities))
     if life.distribution == "weibull":
         shape, scale = life.parameters
@@ -55,5 +57,26 @@ def _alike(rules: Rules, units: Units) -> Probabilities:
     return renewal.standby(rules, units.number, life, units.time)
 
 
-COLD, WARM = Redundancy(cold, mixes=("always",)), Redundancy(warm)
-MIXED = Redundancy(mixed, chooses_active=True)
+WARM = Redundancy(
+    warm,
+    label="warm standby",
+    supports=frozenset(Feature),
+    traceable=True,
+    curvature_bound=True,
+    dormancy_under_repair=lambda dormancy: dormancy or 0.0,
+)
+COLD = Redundancy(
+    cold,
+    label="cold standby",
+    supports=frozenset(Feature) - {Feature.DORMANCY},
+    mixes=("always",),
+    traceable=True,
+    curvature_bound=True,
+    dormancy_under_repair=lambda _: 0.0,
+)
+MIXED = Redundancy(
+    mixed,
+    label="mixed standby",
+    supports=COLD.supports - {Feature.K_OUT_OF_N, Feature.FIXED_LIVES},
+    chooses_active=True,
+)
