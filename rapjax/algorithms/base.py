@@ -148,5 +148,8 @@ class Algorithm:
     moves: bool = False
     #: For several objectives: the genes of the front that a final state holds.
     front: Callable[[Any], Genes] | None = None
+    #: The most runs that a core takes at once. Lower it if a step is dear, since a batch costs
+    #: the same however few of its lanes are in use.
+    runs_at_once: int = field(default=64, compare=False)
     #: Raised whenever a seed no longer gives the runs that it gave. Checkpoints record it.
     revision: int = field(default=1, compare=False)

@@ -8,7 +8,7 @@ it proposed them, with `Batch.fitness`. Its ask and tell steps are evosax's own.
 import dataclasses
 import inspect
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
 import jax
@@ -64,7 +64,9 @@ class Factory:
         adapter = _Adapter(self.strategy, tuple(fixed.items()))
         bounds = dict.fromkeys([*_SCHEDULE, "learning_rate"], (0.0, np.inf))
         functions = _Call(adapter, "init"), _Call(adapter, "step")
-        return Algorithm(*functions, name, defaults | settings, bounds)
+        # The evolution transformer takes about a thousand times as long a step as the others.
+        at_once = 1 if name == "evosax.EvoTF_ES" else 16
+        return Algorithm(*functions, name, defaults | settings, bounds, runs_at_once=at_once)
 
 
 def _is_size(parameter: inspect.Parameter) -> bool:
@@ -106,13 +108,14 @@ class _Adapter(NamedTuple):
             arguments["optimizer"] = optax.adam(params["learning_rate"])
         if "sampling_fn" in taken:
             arguments["sampling_fn"] = lambda key: _uniform(key, (genes,))
-        with jax.ensure_compile_time_eval():
-            return self.strategy(population_size=population, solution=jnp.zeros(genes), **arguments)
+        return self.strategy(population_size=population, solution=jnp.zeros(genes), **arguments)
 
     def configured(self, task: Task) -> tuple[Any, Any]:
         """The strategy for a task, and its `Params` with those that were set."""
-        strategy = self.built(*task.shape, task.params, task.generations)
-        with jax.ensure_compile_time_eval():
+        # A few strategies inspect their arrays as they are built, so those cannot be traced.
+        eager = self.strategy.__name__ in ("CMAAnchoredLES", "LM_MA_ES")
+        with jax.ensure_compile_time_eval() if eager else nullcontext():
+            strategy = self.built(*task.shape, task.params, task.generations)
             params = strategy.default_params
         fields = {field.name for field in dataclasses.fields(params)}
         changes = {
@@ -139,10 +142,15 @@ class _Adapter(NamedTuple):
         strategy, params = self.configured(task)
         telling, asking = jax.random.split(key)
         scored = state.asked, batch.fitness(task.space.probability)
-        told = _typed_as(state.strategy, strategy.tell(telling, *scored, state.strategy, params)[0])
-        if _has_members(strategy):
-            first = _typed_as(told, strategy.init(telling, *scored, params))
-            told = jax.lax.cond(task.generation == 1, lambda: first, lambda: told)
+
+        def start() -> Any:
+            return _typed_as(state.strategy, strategy.init(telling, *scored, params))
+
+        def tell() -> Any:
+            updated, _ = strategy.tell(telling, *scored, state.strategy, params)
+            return _typed_as(state.strategy, updated)
+
+        told = jax.lax.cond(task.generation == 1, start, tell) if _has_members(strategy) else tell()
         points, asked = strategy.ask(asking, told, params)
         return State(_typed_as(told, asked), points.astype(float)), _mirrored(points)
 

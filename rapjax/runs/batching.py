@@ -51,7 +51,7 @@ class Finished(NamedTuple):
 
 def width(plan: driver.Plan, genes: int, widest: int = WIDEST) -> int:
     """The runs in a block: a power of two."""
-    most = _GENES_AT_ONCE // (genes * plan.population)
+    most = min(_GENES_AT_ONCE // (genes * plan.population), plan.algorithm.runs_at_once)
     if plan.algorithm.pairwise:
         most = min(most, _PAIRS_AT_ONCE // (plan.population * plan.objectives) ** 2)
     return 1 << (min(max(most, 1), widest).bit_length() - 1)
@@ -68,7 +68,8 @@ def lanes(plan: driver.Plan, genes: int, runs: int, devices: Sequence[Device], w
     if runtime.on_cpu(devices) or widest == 1:
         return width(plan, genes, widest)
     memory = (devices[0].memory_stats() or {}).get("bytes_limit", 4e9)
-    fitting = int(np.clip(_GPU_SHARE * memory // lane_bytes(plan, genes), 1, _GPU_BLOCKS * WIDEST))
+    most = _GPU_BLOCKS * plan.algorithm.runs_at_once
+    fitting = int(np.clip(_GPU_SHARE * memory // lane_bytes(plan, genes), 1, most))
     return min(1 << (fitting.bit_length() - 1), 1 << (-(-runs // len(devices)) - 1).bit_length())
 
 
