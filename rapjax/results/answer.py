@@ -5,6 +5,7 @@ Each sentence follows from what the task stored: the result's `kind`, `status` a
 
 from collections.abc import Callable, Iterator
 
+from rapjax.model.measures import MEASURES
 from rapjax.results import features, migration, verdict
 from rapjax.results.blocks import percent, probability, shown
 from rapjax.results.phrases import Fields, counted, figure, listed, loss_name, value
@@ -137,7 +138,7 @@ def proof(result: Fields) -> str:
 
 
 def _of_a_front(result: Fields) -> str:
-    against = f"{result['measure']} against {listed(result['objectives'])}"
+    against = f"{MEASURES[result['measure']].label} against {listed(result['objectives'])}"
     count = counted(len(result["points"]), "point")
     relative = f", {_RELATIVE}" if result["basis"]["points"] == "simulated" else ""
     if result["task"] != "front":

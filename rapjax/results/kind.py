@@ -2,6 +2,7 @@
 
 from typing import Literal, TypeAlias
 
+from rapjax.model.measures import MEASURES
 from rapjax.problem.problem import Problem
 
 Kind: TypeAlias = Literal[
@@ -24,7 +25,7 @@ def kind_of_solution(problem: Problem) -> Kind:
     if not all(subsystem.fixed for subsystem in problem.subsystems):
         return "design"
     has_top_gate = isinstance(problem.structure, str) and problem.structure in problem.blocks
-    has_top_event = problem.demand is None and problem.measured_by != "mttff"
+    has_top_event = problem.demand is None and MEASURES[problem.measured_by].is_probability
     return (
         "fault_tree" if has_top_gate and has_top_event and not problem.resources else "evaluation"
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from rapjax.model.measures import MEASURES
 from rapjax.results.blocks import Number, probability, shown
 
 #: A result, or any record of one, to be read by key.
@@ -12,23 +13,21 @@ _MOST_LISTED = 6
 
 def loss_name(result: Fields) -> str:
     """The field that a result's figures are plotted by, such as `unreliability`."""
-    name = result["measure"]
-    return name if name == "mttff" else f"un{name}"
+    return MEASURES[result["measure"]].plotted
 
 
 def value(measure: str, number: float | None) -> Number:
     """A value of a measure: a probability, or a time."""
-    if measure != "mttff":
+    if MEASURES[measure].is_probability:
         return probability(number)
     return Number(number, "unbounded" if number is None else shown(float(number)))
 
 
 def figure(measure: str, figures: Fields) -> str:
     """A design's measure in words, such as "reliability 0.99 (unreliability 0.01)"."""
-    if measure == "mttff":
-        return f"mean time to first failure {value(measure, figures[measure]).text} hours"
-    loss = f"un{measure}"
-    return f"{measure} {probability(figures[measure]).text} ({loss} {figures[loss]:.6g})"
+    known = MEASURES[measure]
+    words = f"{known.label} {value(measure, figures[measure]).text} {known.unit}".strip()
+    return words + "".join(f" ({name} {figures[name]:.6g})" for name in known.field_names[1:])
 
 
 def counted(number: int, noun: str) -> str:

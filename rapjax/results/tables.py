@@ -1,5 +1,6 @@
 """The tables of a design, a front and a study that the terminal, the report and notebooks share."""
 
+from rapjax.model.measures import MEASURES
 from rapjax.results.blocks import Cell, Number, Table, percent, probability, whole
 from rapjax.results.phrases import Fields, allocation, policy, units, value
 
@@ -55,7 +56,7 @@ def design_table(result: Fields) -> Table:
             [name, "(shock)", *[None, ""] * has_votes, *risk(name), *[""] * bool(economical)]
         )
     header = ["Subsystem", "Units", *["Required", "Redundancy"] * has_votes]
-    header += [measure.capitalize(), "Share of risk"] if importance else []
+    header += [MEASURES[measure].short_label, "Share of risk"] if importance else []
     header += ["Economical"] if economical else []
     return Table("design", "Allocation", header, rows, result["kind"] != "front")
 
@@ -70,7 +71,7 @@ def front_table(result: Fields) -> Table:
 
 def point_header(result: Fields) -> list[str]:
     point = result["points"][0]
-    return [result["measure"].capitalize(), *point["uses"], *point["design"]]
+    return [MEASURES[result["measure"]].short_label, *point["uses"], *point["design"]]
 
 
 def point_row(measure: str, point: Fields) -> list[Cell]:

@@ -29,7 +29,9 @@ def economical(first: SolverState, best: Design) -> Economical | None:
     if system.measure.value_at(most_loss) <= 0:
         return None
     with clock.stoppable(), clock.within(SECONDS):
-        spent = np.flatnonzero(score.uses > 0)
+        # A resource that downtime is charged to is minimised by a goal, and not here.
+        prices = system.formulation.loss_uses
+        spent = np.flatnonzero((score.uses > 0) & (True if prices is None else prices == 0))
         cuts = np.where(
             np.eye(len(score.uses))[spent], score.uses * (1 - saved), system.formulation.limits
         )

@@ -73,7 +73,7 @@ EXPLANATIONS = [
 def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]:
     """All the fields of a result that describe its one design, with their `basis` and `notes`."""
     notes: list[str] = []
-    of_tables, names = table_basis(system), list(system.measure.fields(None, None))
+    of_tables, names = table_basis(system), system.measure.field_names
     basis = dict.fromkeys([*names, "bound"], of_tables)
     fields = scored(system, design) | {"basis": basis, "notes": notes}
     if design is None:
@@ -101,9 +101,7 @@ def _misses_the_goal(system: System, design: Sequence[Choice], fields: Mapping[s
     measure, score = system.measure, system.score(design)
     if fields["basis"][measure.name] == "exact" or not score.feasible:
         return False
-    value = fields[measure.name]
-    loss = fields[measure.loss_name] if measure.loss_name in fields else 1 / max(value, 1e-300)
-    return loss > system.formulation.target
+    return measure.loss_of(fields) > system.formulation.target
 
 
 def _of_run(validated: Mapping[str, Any], otherwise: Basis) -> Basis:
@@ -115,4 +113,4 @@ def _of_run(validated: Mapping[str, Any], otherwise: Basis) -> Basis:
 def table_basis(system: System) -> Basis:
     """What the option tables rest on, and with them every figure that a solver computes."""
     archive = getattr(system, "archive", None)
-    return "simulated" if archive and archive.record["simulated"] else "exact"
+    return "simulated" if system.simulated or (archive and archive.record["simulated"]) else "exact"

@@ -16,7 +16,7 @@ from rapjax.readers.load import Source, load
 from rapjax.results.design import Compromise, Point
 from rapjax.results.kinds import FrontResult
 from rapjax.runtime import clock, progress, settings
-from rapjax.system.design import entry
+from rapjax.system.design import to_mappings
 from rapjax.system.options import Choice
 from rapjax.system.system import System
 from rapjax.tasks.explain import table_basis
@@ -103,32 +103,23 @@ def front(
 
 
 def _points(system: System, found: exact.Front, notes: list[str]) -> list[Point]:
-    choices = [
-        {row: table.choice(row) for row in np.unique(rows).tolist()}
-        for table, rows in zip(found.tables, found.rows.T, strict=True)
+    by_subsystem = [
+        table.choices.take(rows) for table, rows in zip(found.tables, found.rows.T, strict=True)
     ]
-    # Points share each option's entry, as a large front has few options but many points.
-    entries: dict[str, dict[int, Any]] = {
-        spec.name: {row: entry(subsystem, choice) for row, choice in by_row.items()}
-        for spec, subsystem, by_row in zip(
-            system.problem.subsystems, system.subsystems, choices, strict=False
-        )
-    }
-
-    def designs() -> list[list[Choice]]:
-        return [
-            [by_row[row] for by_row, row in zip(choices, rows, strict=True)] for rows in found.rows
-        ]
-
-    columns = (column.tolist() for column in (found.value, found.loss, found.uses, found.rows))
+    mappings = to_mappings(system, by_subsystem) if len(found.rows) else []
+    columns = (column.tolist() for column in (found.value, found.loss, found.uses))
     points = [
         Point(
             **system.measure.fields(value, loss),
             uses=dict(zip(system.resources, uses, strict=True)),
-            design={name: entries[name][row] for name, row in zip(entries, rows, strict=False)},
+            design=design,
         )
-        for value, loss, uses, rows in zip(*columns, strict=True)
+        for value, loss, uses, design in zip(*columns, mappings, strict=True)
     ]
+
+    def designs() -> list[list[Choice]]:
+        return [[choices.choice(i) for choices in by_subsystem] for i in range(len(points))]
+
     with clock.optional("The independent validation run of the points", notes):
         for point, validated in zip(points, system.intervals(designs), strict=False):
             # A point keeps the option tables' figure, so its interval is widened to hold that too.

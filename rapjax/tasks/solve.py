@@ -93,7 +93,8 @@ def _optimised(system: System, kind: Kind) -> dict[str, Any]:
     with progress.bar("proving", None):
         outcome = prove(solver)
         discrete_goal = system.formulation.minimise is not None and not system.continuous
-        if outcome.status == "optimal" and discrete_goal:
+        # With a price on downtime, the cost already weighs the reliability.
+        if outcome.status == "optimal" and discrete_goal and system.formulation.loss_uses is None:
             outcome = _most_reliable_at_that_cost(solver, outcome)
     # The economical design and the binding limits each take further proofs like this one.
     quick = outcome.status == "optimal" and clock.now() - begun < 2 * economy.SECONDS

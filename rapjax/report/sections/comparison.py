@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rapjax.model.measures import MEASURES
 from rapjax.report.drawing import clipped, legend
 from rapjax.report.sections import runtimes, significance
 from rapjax.report.sections.front import risk_axis
@@ -128,7 +129,7 @@ def _of_fronts(result: Fields) -> list[Block]:
 def _fronts(result: Fields, figure: Any) -> None:
     axes, comparison, name = figure.subplots(), result["comparison"], result["measure"]
     best = np.array(comparison["reference_front"], dtype=float)
-    sign = -1 if name == "mttff" else 1
+    sign = MEASURES[name].sign
     lines = axes.plot(best[:, 1], sign * best[:, 0], ".", color="0.7", rasterized=len(best) > 1000)
     for i, row in enumerate(comparison["algorithms"].values()):
         points = np.array(row["median_front"], dtype=float).reshape(-1, best.shape[1])

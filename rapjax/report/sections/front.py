@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from rapjax.model.measures import MEASURES
 from rapjax.report.drawing import COLOURS, legend
 from rapjax.results.blocks import Block, Figure, Number, Section, Table, Text, shown
 from rapjax.results.phrases import Fields, allocation, figure, loss_name
@@ -55,12 +56,13 @@ def _spot(result: Fields, point: Fields) -> tuple[float, float, str]:
 
 
 def risk_axis(axes: Any, name: str, values: Sequence[float]) -> None:
-    """Label the y axis with a loss (or the mttff), in logarithms if it spans more than a decade."""
+    """Label the y axis with a field or a resource, in logarithms if it spans over a decade."""
     finite = np.array(values, dtype=float)
     finite = finite[np.isfinite(finite)]
     if len(finite) and 0 < 10 * finite.min() < finite.max():
         axes.set_yscale("log")
-    axes.set_ylabel("MTTFF (hours)" if name == "mttff" else name[:1].upper() + name[1:])
+    labels = {measure.plotted: measure.plotted_label for measure in MEASURES.values()}
+    axes.set_ylabel(labels.get(name, name))
 
 
 def _draw(result: Fields, canvas: Any) -> None:
