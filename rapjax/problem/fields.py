@@ -12,12 +12,21 @@ from functools import cache, partial
 from numbers import Integral, Real
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic.fields import FieldInfo
 
 from rapjax.errors import InputError, TooLarge, nearest
 from rapjax.problem import formula, quantities
 from rapjax.problem.messages import Mistake, Mistakes, shown
+from rapjax.runtime import clock
 
 #: Past this, binomial coefficients leave the range of a float.
 MAX_UNITS = 1000
@@ -26,6 +35,8 @@ MAX_NAME = 1000
 MAX_SHOWN = 50
 #: Stands for a value whose mistake a reader has reported already. No field accepts it.
 UNREAD = "\0unread"
+#: The context of a validation that a task's time limit may stop.
+UNDER_TIME_LIMIT = "under the time limit"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0"), False
@@ -115,9 +126,11 @@ class Spec(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _has_known_keys(cls, data: Any) -> Any:
+    def _has_known_keys(cls, data: Any, info: ValidationInfo) -> Any:
         if not isinstance(data, Mapping):
             return data
+        if info.context == UNDER_TIME_LIMIT:
+            clock.check("checking the problem")
         check_keys(data, keys_of(cls))
         for key, value in data.items():
             # Pydantic would take true for 1.

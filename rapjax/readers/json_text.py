@@ -9,10 +9,12 @@ from typing import Any
 from rapjax.errors import InputError
 from rapjax.problem.messages import Trail, shown
 from rapjax.readers import size
-from rapjax.readers.source import File, Reading
+from rapjax.readers.source import RESULT_START, File, Reading
+from rapjax.runtime import clock
 
-#: A result holds its runs or its front beside the problem.
 MAX_VALUES = 3_000_000
+#: A result holds its runs, its front or its importance measures beside the problem.
+MAX_RESULT_VALUES = 30_000_000
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{},]|[^][{},:"\s]+')
 
 
@@ -22,8 +24,9 @@ class _DuplicateKey(Exception):
 
 def read(file: File) -> Reading:
     text, name = file.text, file.name
-    if sum(map(text.count, ",[{")) > MAX_VALUES:
-        raise size.too_many(name, MAX_VALUES)
+    limit = MAX_RESULT_VALUES if RESULT_START.match(file.content) else MAX_VALUES
+    if sum(map(text.count, ",[{")) > limit:
+        raise size.too_many(name, limit)
 
     def at(offset: int) -> str:
         line = text.count("\n", 0, offset) + 1
@@ -54,6 +57,8 @@ def read(file: File) -> Reading:
         raise
 
     def place(wanted: Trail) -> str:
+        if not wanted:
+            return name
         where = None
         for trail, offset in _entries(text):
             if tuple(trail) == wanted[: len(trail)]:
@@ -73,6 +78,7 @@ def _composed(value: Any) -> Any:
 
 
 def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    clock.check("reading a JSON file")
     mapping = {_composed(key): _composed(value) for key, value in pairs}
     if len(mapping) < len(pairs):
         raise _DuplicateKey

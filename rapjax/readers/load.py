@@ -6,16 +6,17 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
 from rapjax.errors import InputError, nearest
 from rapjax.problem import builtin, checks, quantities
 from rapjax.problem.builtin import CATALOGUE, catalogue
-from rapjax.problem.fields import Hours, NonNegative, stray
-from rapjax.problem.messages import printable, shown, squeezed
+from rapjax.problem.fields import UNDER_TIME_LIMIT, Hours, NonNegative, stray
+from rapjax.problem.messages import Mistake, Mistakes, printable, shown, squeezed
 from rapjax.problem.problem import Problem
+from rapjax.problem.schema import Statement
 from rapjax.readers import changes, formats, linked, mistakes, size
 from rapjax.readers.formats import read_document
 from rapjax.readers.source import Options, Reading
@@ -24,6 +25,7 @@ __all__ = ["CATALOGUE", "Source", "catalogue", "load", "read_document"]
 
 Source: TypeAlias = Problem | str | PathLike[str] | Mapping[str, Any]
 Limits: TypeAlias = Mapping[str, float | str | None]
+Parsed = TypeVar("Parsed", bound=Statement)
 
 
 def load(
@@ -32,7 +34,7 @@ def load(
     mission_time: float | str | None = None,
     limits: Limits | None = None,
     goal: Mapping[str, Any] | None = None,
-    demand: float | Sequence[Mapping[str, float]] | None = None,
+    demand: float | Sequence[Mapping[str, float]] | str | PathLike[str] | None = None,
     every: Mapping[str, Any] | None = None,
     subsystems: Mapping[str, Any] | None = None,
     encoding: str | None = None,
@@ -43,66 +45,111 @@ def load(
     house: Mapping[str, bool] | None = None,
     strict: bool = False,
 ) -> Problem:
-    """Read and check a problem. Its `notes` say how the file was read.
+    """Read and check a problem.
+
+    An override gives the same problem as the same edit in the file.
 
     Args:
-        source: A catalogue name, a dict, a `Problem`, a stored result, a file of any format,
-            or a list of the files of one Open-PSA model.
-        mission_time: Hours, or text such as "3 years", in place of the problem's own.
-        limits: By resource, in place of the problem's own; None lifts one.
+        source: A built-in problem's name, a dict, a `Problem`, a stored result, a file of any
+            format, or a list of the files of one Open-PSA model.
+        mission_time: Hours, or text such as "3 years", in place of the problem's.
+        limits: By resource, in place of the problem's; None lifts one.
         goal: Keys of the goal to set, as in {"minimise": "cost", "reliability": 0.999}.
-        demand: A level, or levels with their shares, in place of the problem's own.
-        every: Keys to set in every subsystem or part that can take them.
+        demand: A level, levels with their shares, or the CSV file of a load curve, in place of
+            the problem's demand.
+        every: Keys to set in every subsystem or part. Any that cannot take one gets a warning.
         subsystems: Keys to set by name, as in {"pump": {"parts": {"premium": {"mtbf": 9000}}}}.
-        encoding: The code page of a text file that does not show its own.
+        encoding: The code page of a text file that does not mark its encoding.
         decimal: A table's decimal mark: "point" or "comma".
-        sheet: Of a workbook.
-        rows: Whether a subsystem's rows in a table are "all_needed" or "alternatives".
+        sheet: The name of the workbook's sheet that holds the table.
+        rows: Whether a subsystem's rows in a table are "all_needed", "alternatives", or a
+            "fleet" that stands side by side against the demand.
         top: The gate to take as the top of a fault tree.
-        house: The states of a fault tree's house events, as in {"bypass_open": True}.
+        house: The states of a fault tree's house events, by name. True means that it occurs.
         strict: Whether a warning about the input is an error.
+
+    Returns:
+        The problem. Its `notes` say how it was read, and its `warnings` are those of the notes
+        that may have changed the answer.
+
+    Raises:
+        InputError: If the input is not a valid problem, or is past a size limit. The message has
+            a line for each mistake, with its place and its cause.
+
+    Example:
+        >>> pump = {"name": "pump", "units": {"max": 3}, "mtbf": "2 years"}
+        >>> problem = rapjax.load({"subsystems": [pump]}, mission_time=100, every={"required": 2})
+        >>> problem.subsystems[0].units.min, problem.parts[0].mtbf, problem.warnings
+        (2, 17520.0, [])
     """
     options = Options(encoding, decimal, sheet, rows, top, house or None)
+    overrides = changes.Overrides(every, subsystems, goal)
     if not isinstance(limits, Mapping | None):
         raise InputError(f"limits: expected a mapping of resource to limit, not {shown(limits)}")
+    if not isinstance(strict, bool):
+        raise InputError(f"strict: expected true or false, not {shown(strict)}")
     limits = limits or {}
-    aimed_at = [str(goal["minimise"])] if isinstance(goal, Mapping) and "minimise" in goal else []
+    minimised = goal.get("minimise") if isinstance(goal, Mapping) else None
     stated: dict[str, Any] = {} if demand is None else {"demand": demand}
-    if isinstance(source, Problem) and demand is not None:
-        source = source.to_dict()
     if mission_time is not None:
         stated["mission_time"] = _checked(Hours, "mission_time", mission_time)
-    folder = Path()
+    if isinstance(source, Problem):
+        options.allow("a problem that is not in a file")
+        for name in (name for name in ("top", "house") if getattr(options, name) is not None):
+            raise InputError(f"the option `{name}` does not apply to a problem that is loaded")
+    if isinstance(source, Problem) and not stated and not overrides.given:
+        problem, units = source, dict[str, str]()
+    else:
+        named = [*map(str, limits), *([] if minimised is None else [str(minimised)])]
+        reading = _expanded(source, options, named, stated)
+        if overrides.given and changes.can_change(reading.data):
+            reading = changes.changed(reading, overrides)
+        elif overrides.given:
+            _validate(reading, limits)
+            raise InputError("overrides need `subsystems` as a list of mappings")
+        if minimised is not None:
+            resources = _parsed(Statement, {**reading.data, "limits": {}}, reading).resources
+            reading.data["goal"]["minimise"] = _resource(str(minimised), resources, "goal.minimise")
+        problem, units = _validate(reading, limits), dict(reading.units)
+    problem = _limited(problem, limits, units)
+    if strict and (warnings := problem.warnings):
+        raise InputError("\n".join(f"strict: {warning}" for warning in warnings))
+    return problem
+
+
+def _expanded(
+    source: Any, options: Options, resources: Sequence[str], stated: Mapping[str, Any]
+) -> Reading:
+    """The problem as plain data, with the `stated` keys, and the files that it points at."""
+    folder, most_values = Path(), size.MAX_STORED_VALUES
     if isinstance(source, list | tuple):
         if not source or not all(isinstance(s, str | PathLike) and Path(s).suffix for s in source):
             raise InputError(
                 f"a problem is a name, a path, a dict or a list of trees, not {shown(source)}"
             )
         source = {"name": Path(source[0]).stem, "structure": {"fault_tree": {"file": source}}}
-    if isinstance(source, Problem | Mapping):
+    if isinstance(source, Problem):
+        data = changes.as_written(source.to_dict(), source._implied_units)
+        reading = Reading(data, lambda trail: "", source._reading_notes)
+    elif isinstance(source, Mapping):
         options.allow("a problem that is not in a file")
         reading = Reading(source, lambda trail: "")
     else:
         path = _find(source)
-        named, folder = [*map(str, limits), *aimed_at], path.parent
-        reading = formats.read(path, options, named, demand is not None)
+        reading, folder = formats.read(path, options, resources, "demand" in stated), path.parent
         reading = reading._replace(notes=[*reading.notes, *builtin.warnings(source)])
-    if isinstance(source, Problem):
-        for name in (name for name in ("top", "house") if getattr(options, name) is not None):
-            raise InputError(f"the option `{name}` does not apply to a problem that is loaded")
-        problem = source.model_copy(update=stated) if stated else source
-    else:
-        reading = linked.expanded(_as_mapping(_unwrapped(reading), stated), folder, options)
-        problem = _validate(reading, limits)
-    if any(own is not None and own != {} for own in (goal, every, subsystems)):
-        data = changes.changed(problem.to_dict(), every, subsystems, goal)
-        for name in aimed_at:
-            data["goal"]["minimise"] = _resource(name, problem.resources, "goal.minimise")
-        problem = _validate(Reading(data, lambda _: "as overridden", problem._reading_notes), {})
-    problem = _limited(problem, limits, reading.units)
-    if strict and (warnings := problem.warnings):
-        raise InputError("\n".join(f"strict: {warning}" for warning in warnings))
-    return problem
+        most_values = most_values if _is_result(reading.data) else size.MAX_VALUES
+    reading = _unwrapped(reading)
+    where = reading.place(()) or "problem"
+    if not isinstance(reading.data, Mapping):
+        cause = f"expected keys and values, `subsystems` among them, not {shown(reading.data)}"
+        raise InputError(f"{where}: {cause}")
+    size.check(reading.data, where, most_values)
+    written = reading._replace(data={**reading.data, **stated})
+    reading = linked.expanded(written, folder, options)
+    if reading is not written:
+        size.check(reading.data, f"{where}, with the files that it names", size.MAX_EXPANDED_VALUES)
+    return reading
 
 
 def _find(source: Any) -> Path:
@@ -126,10 +173,14 @@ def _find(source: Any) -> Path:
     raise InputError(f"{printable(text)}: no such file or built-in problem{hint}")
 
 
+def _is_result(data: Any) -> bool:
+    return isinstance(data, Mapping) and {"format", "task"} <= data.keys()
+
+
 def _unwrapped(reading: Reading) -> Reading:
     """A stored result stands for the problem that it records."""
     data = reading.data
-    if not isinstance(data, Mapping) or not {"format", "task"} <= data.keys():
+    if not _is_result(data):
         return reading
     where = reading.place(()) or "result"
     if data["format"] != 1:
@@ -139,33 +190,35 @@ def _unwrapped(reading: Reading) -> Reading:
     return Reading(data["problem"], lambda trail: reading.place(("problem", *trail)))
 
 
-def _as_mapping(reading: Reading, stated: Mapping[str, Any]) -> Reading:
-    where = reading.place(()) or "problem"
-    if not isinstance(reading.data, Mapping):
-        cause = f"expected keys and values, `subsystems` among them, not {shown(reading.data)}"
-        raise InputError(f"{where}: {cause}")
-    size.check(reading.data, where)
-    return reading._replace(data={**reading.data, **stated})
-
-
-def _validate(reading: Reading, limits: Limits) -> Problem:
-    data, notes = dict(reading.data), list(reading.notes)
-    for key in ("limits", "usage"):
-        if data.get(key) is None:
-            data[key] = {}
-    if isinstance(own := data["limits"], Mapping):
-        lifted = [name for name, limit in own.items() if limit is None and not stray(name, None)]
-        notes += [f"The limit on {shown(name)} is empty, so there is none." for name in lifted]
-        data["limits"] = {k: v for k, v in own.items() if k not in limits and k not in lifted}
+def _parsed(kind: type[Parsed], data: Mapping[str, Any], reading: Reading) -> Parsed:
+    data = {key: v for key, v in data.items() if v is not None or key not in ("limits", "usage")}
     try:
-        problem = Problem.model_validate(data)
+        parsed = kind.model_validate(data, context=UNDER_TIME_LIMIT)
     except ValidationError as error:
         raise mistakes.explain(error, data, reading.place, reading.mistakes) from None
     if reading.mistakes:
         raise mistakes.together(reading.mistakes)
+    return parsed
+
+
+def _validate(reading: Reading, limits: Limits) -> Problem:
+    """`limits` are those that the user overrides, which the file's do not matter for."""
+    data, notes = dict(reading.data), list(reading.notes)
+    if isinstance(written := data.get("limits"), Mapping):
+        lifted = [name for name, limit in written.items() if limit is None]
+        lifted = [name for name in lifted if not stray(name, None)]
+        empty = [name for name in lifted if name not in limits]
+        notes += [f"The limit on {shown(name)} is empty, so there is none." for name in empty]
+        data["limits"] = {k: v for k, v in written.items() if k not in limits and k not in lifted}
+    problem = _parsed(Problem, data, reading)
     if reading.timed and not checks.needs_time(problem):
         problem = problem.model_copy(update={"mission_time": None})
     problem._reading_notes = tuple(notes)
+    problem._implied_units = {
+        subsystem.name: bounds
+        for subsystem, entry in zip(problem.subsystems, data["subsystems"], strict=False)
+        if (bounds := changes.implied_units(entry))
+    }
     return problem
 
 
@@ -187,7 +240,12 @@ def _limited(problem: Problem, limits: Limits, units: Mapping[str, str]) -> Prob
                 raise InputError(f"{place}: {error}") from None
         changed[resource] = None if limit is None else _checked(NonNegative, place, limit)
     merged = {name: v for name, v in (problem.limits | changed).items() if v is not None}
-    return problem.model_copy(update={"limits": merged})
+    problem = problem.model_copy(update={"limits": merged})
+    try:
+        checks.problem(problem)
+    except (Mistake, Mistakes) as error:
+        raise mistakes.placed(error) from None
+    return problem
 
 
 def _resource(name: str, resources: tuple[str, ...], place: str) -> str:

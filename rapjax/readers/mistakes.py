@@ -40,6 +40,24 @@ def explain(
     return together(found)
 
 
+def first_cause(error: ValidationError) -> str:
+    """Why a value was refused, without its place."""
+    details = next(each for each in error.errors() if each["input"] is not UNREAD)
+    raised = details.get("ctx", {}).get("error")
+    if isinstance(raised, Mistake) and raised.trail:
+        return f"{printable(raised.trail[-1])}: {raised}"
+    return _cause(details) if raised is None else str(raised)
+
+
+def placed(error: Mistake | Mistakes) -> InputError:
+    """Mistakes in a problem that has no file, each after the keys that lead to it."""
+    lines = []
+    for mistake in error.each if isinstance(error, Mistakes) else [error]:
+        keys = ".".join(map(printable, mistake.trail)) if isinstance(mistake, Mistake) else ""
+        lines.append(InputError(": ".join(filter(None, [keys, str(mistake)]))))
+    return together(lines)
+
+
 def together(errors: Sequence[InputError]) -> InputError:
     """One error with a line for each, in the order of the file. A size limit stands alone."""
     if limits := [error for error in errors if isinstance(error, TooLarge)]:

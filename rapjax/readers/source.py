@@ -13,6 +13,10 @@ from rapjax.problem.messages import Trail, printable, shown
 from rapjax.readers.account import Account
 
 MAX_BYTES = 32_000_000
+#: A stored result holds its problem written out in full, and figures for each part of it.
+MAX_RESULT_BYTES = 1_000_000_000
+#: How a stored result begins.
+RESULT_START = re.compile(rb'\s*\{\s*"format": ?\d+,\s*"task":')
 
 _MARKED = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -101,8 +105,10 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{name}: is {'a folder' if path.is_dir() else 'not a plain file'}")
-        if path.stat().st_size > MAX_BYTES:
-            raise TooLarge(f"{name}: the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+        with path.open("rb") as stream:
+            limit = MAX_RESULT_BYTES if RESULT_START.match(stream.read(100)) else MAX_BYTES
+        if path.stat().st_size > limit:
+            raise TooLarge(f"{name}: the file is larger than the limit of {limit // 10**6:,} MB")
         content = path.read_bytes()
     except InputError:
         raise

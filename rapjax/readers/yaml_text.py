@@ -15,6 +15,7 @@ from rapjax.errors import InputError, TooLarge
 from rapjax.problem.messages import Trail, shown
 from rapjax.readers import size
 from rapjax.readers.source import File, Reading
+from rapjax.runtime import clock
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "map", "seq")}
@@ -88,6 +89,7 @@ class _Builder:
 
     def take(self, event: Any) -> None:
         if isinstance(event, yaml.CollectionEndEvent):
+            clock.check(f"reading {self.name}")
             self.close()
         elif hasattr(event, "anchor"):  # a scalar, an alias, or the start of a collection
             self.line = event.start_mark.line + 1
