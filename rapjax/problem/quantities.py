@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from rapjax.errors import InputError
 from rapjax.problem.messages import shown
 
-Kind: TypeAlias = Literal["number", "count", "chance", "time", "rate", "fit"]
+Kind: TypeAlias = Literal["number", "count", "probability", "time", "rate", "fit"]
 
 _HOURS = {
     name: Fraction(str(size))
@@ -48,11 +48,11 @@ AMOUNTS = {
     for unit, size in (pair.split("=") for pair in sizes.split())
 }
 #: What may stand where a unit would, and changes nothing.
-_PLAIN = {"count": ("n", "pcs", "unit", "units", "qty", "#"), "chance": ("0-1", "probability")}
+_PLAIN = {"count": ("n", "pcs", "unit", "units", "qty", "#"), "probability": ("0-1", "probability")}
 _EXAMPLES = {
     "number": "give a plain number",
     "count": "give a plain whole number",
-    "chance": "give a number from 0 to 1, or a percentage",
+    "probability": "give a number from 0 to 1, or a percentage",
     "time": "use s, min, h, days, weeks, months or years",
     "rate": "use a unit such as 1/h, per million h, per year, %/1000 h or FIT",
     "fit": "give failures per billion hours, or use failure_rate",
@@ -150,7 +150,7 @@ def factor(unit: str, kind: Kind) -> Fraction:
     size: Fraction | None = None
     if text in ("", "-", *_PLAIN.get(kind, ())):
         size = Fraction(1)
-    elif kind == "chance" and text in ("%", "percent", "pct"):
+    elif kind == "probability" and text in ("%", "percent", "pct"):
         size = Fraction(1, 100)
     elif kind == "time":
         size = _hours(text)

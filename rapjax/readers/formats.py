@@ -29,7 +29,7 @@ def _has(pattern: str) -> Callable[[File], bool]:
 
 FORMATS = (
     Format(
-        "workbook",
+        "tables.workbook",
         (".xlsx", ".xlsm"),
         ("decimal", "sheet", "rows"),
         magic=(b"PK\3\4", b"\xd0\xcf\x11\xe0"),
@@ -40,7 +40,9 @@ FORMATS = (
     Format(
         "yaml_text", (".yaml", ".yml"), ("encoding",), _has(r'(?m)^subsystems:|"subsystems" ?:')
     ),
-    Format("delimited", (".csv", ".tsv"), ("encoding", "decimal", "rows"), lambda file: True),
+    Format(
+        "tables.delimited", (".csv", ".tsv"), ("encoding", "decimal", "rows"), lambda file: True
+    ),
 )
 SUFFIXES = (*(suffix for each in FORMATS for suffix in each.suffixes), ".txt")
 

@@ -12,8 +12,9 @@ import networkx as nx
 from rapjax.errors import InputError
 from rapjax.problem.messages import printable, shown
 from rapjax.problem.part import SOURCES
-from rapjax.readers import headers, size, xml_text
+from rapjax.readers import size, xml_text
 from rapjax.readers.source import File, Reading
+from rapjax.readers.tables import headers
 
 _FIGURES = ("reliability", "unreliability", "failure_rate", "fit", "mtbf", "mttr")
 _HEADS = (["source", "target"], ["from", "to"])

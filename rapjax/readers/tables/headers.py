@@ -22,12 +22,12 @@ COLUMNS: dict[str, tuple[quantities.Kind | None, str]] = {
     "max_units": ("count", "max maximum maximum_units units_max max_qty max_quantity"),
     "required": ("count", "k required_units units_required"),
     "redundancy": (None, "redundancy_type"),
-    "switch": ("chance", "switch_reliability"),
-    "coverage": ("chance", ""),
-    "dormancy": ("chance", "dormancy_factor"),
+    "switch": ("probability", "switch_reliability"),
+    "coverage": ("probability", ""),
+    "dormancy": ("probability", "dormancy_factor"),
     "mixing": (None, ""),
     "crews": ("count", "repair_crews"),
-    "reliability": ("chance", ""),
+    "reliability": ("probability", ""),
     "failure_rate": ("rate", "lambda λ"),
     "fit": ("fit", "fits fit_rate"),
     "mtbf": ("time", "mttf"),
@@ -37,7 +37,7 @@ COLUMNS: dict[str, tuple[quantities.Kind | None, str]] = {
 }
 #: Headers that may as well be remarks or resources. They count only where `conditional` says.
 _CONDITIONAL: dict[str, tuple[quantities.Kind | None, str]] = {
-    "common_cause": ("chance", "beta_factor"),
+    "common_cause": ("probability", "beta_factor"),
     "error_factor": ("number", ""),
     "failures": ("count", "observed_failures"),
     "hours": ("time", "observed_hours operating_hours"),

@@ -9,11 +9,11 @@ from rapjax.errors import InputError
 from rapjax.problem.fields import UNREAD
 from rapjax.problem.messages import Trail, listed, shown
 from rapjax.problem.part import Part
-from rapjax.readers import cells, columns, headers, materials
-from rapjax.readers.grid import Grid, letters
 from rapjax.readers.mistakes import together
-from rapjax.readers.sheet import Sheet
 from rapjax.readers.source import File, Reading
+from rapjax.readers.tables import cells, columns, headers, materials
+from rapjax.readers.tables.grid import Grid, letters
+from rapjax.readers.tables.sheet import Sheet
 
 _OF_PART = (*headers.SOURCES, "repair", "mttr", "error_factor", "failures", "hours", "capacity")
 _RANGE = {"min_units": "min", "max_units": "max"}

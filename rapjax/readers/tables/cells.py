@@ -8,8 +8,8 @@ from functools import lru_cache
 from rapjax.errors import InputError
 from rapjax.problem import quantities
 from rapjax.problem.messages import shown, words
-from rapjax.readers import headers
-from rapjax.readers.grid import Cell, Grid, letters
+from rapjax.readers.tables import headers
+from rapjax.readers.tables.grid import Cell, Grid, letters
 
 DISTRIBUTIONS = ("life", "repair")
 _MARKS = {".": "point", ",": "comma"}
@@ -121,7 +121,7 @@ def _evidence(cell: Cell, field: str | None) -> str | None:
         return None
     if point is None or comma is None:
         return "," if point is None else "."
-    if field and headers.KINDS[field] == "chance":  # which never runs into thousands
+    if field and headers.KINDS[field] == "probability":  # which never runs into thousands
         return "." if point < comma else ","
     return "$" if cell.text.startswith(("$", "£")) and "," in written.digits else "either"
 

@@ -9,11 +9,12 @@ from rapjax.errors import InputError
 from rapjax.problem import quantities
 from rapjax.problem.fields import UNREAD
 from rapjax.problem.messages import listed, printable, shown
-from rapjax.readers import cells, columns, headers, size
-from rapjax.readers.columns import Column
-from rapjax.readers.grid import Cell, Grid, letters
+from rapjax.readers import size
+from rapjax.readers.tables import cells, columns, headers
+from rapjax.readers.tables.columns import Column
+from rapjax.readers.tables.grid import Cell, Grid, letters
 
-_OWN_UNITS = {"time": "hours", "rate": "per hour", "fit": "FIT", "chance": "a share of 1"}
+_OWN_UNITS = {"time": "hours", "rate": "per hour", "fit": "FIT", "probability": "a share of 1"}
 
 
 class Sheet:
@@ -77,7 +78,7 @@ class Sheet:
                 return UNREAD
             if column.name == "coverage":
                 pieces = cells.pieces(cell, column.name)
-                return [self.numerals.quantity(p, "chance", column.unit) for p in pieces]
+                return [self.numerals.quantity(p, "probability", column.unit) for p in pieces]
             if kind:
                 return self.numerals.quantity(cell, kind, column.unit)
             if column.name in cells.DISTRIBUTIONS:
@@ -127,7 +128,7 @@ class Sheet:
             if column.unit and column.name in cells.DISTRIBUTIONS:
                 raise InputError("give a distribution's unit in its cell, as in scale=3 years")
             factor = quantities.factor(column.unit, kind) if kind else 1
-        if kind != "chance" or factor == 1 or column.name == "dormancy":
+        if kind != "probability" or factor == 1 or column.name == "dormancy":
             return
         for r, cell in self.filled(column).items():
             with self.grid.going_on(), self._at(r, column):

@@ -14,9 +14,9 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 from rapjax.errors import InputError, TooLarge, nearest
 from rapjax.problem import quantities
 from rapjax.problem.messages import listed, printable, shown
-from rapjax.readers import headers, table
-from rapjax.readers.grid import MAX_CELLS, Cell, Grid, too_many_cells
 from rapjax.readers.source import File, Reading
+from rapjax.readers.tables import headers, table
+from rapjax.readers.tables.grid import MAX_CELLS, Cell, Grid, too_many_cells
 
 MAX_UNPACKED = 64_000_000
 MAX_TAGS = 2_000_000

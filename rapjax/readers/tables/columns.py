@@ -9,9 +9,9 @@ from typing import NamedTuple
 from rapjax.errors import InputError
 from rapjax.problem import quantities
 from rapjax.problem.messages import listed, resembles, shown, squeezed
-from rapjax.readers import headers
-from rapjax.readers.cells import is_number, unit_of
-from rapjax.readers.grid import Cell, Grid, Row, letters
+from rapjax.readers.tables import headers
+from rapjax.readers.tables.cells import is_number, unit_of
+from rapjax.readers.tables.grid import Cell, Grid, Row, letters
 
 _TOTALS = ("total", "totals", "subtotal", "grandtotal", "systemtotal")
 _RATE_IN_TITLE = re.compile(

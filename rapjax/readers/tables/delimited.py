@@ -7,9 +7,9 @@ import re
 from itertools import islice
 
 from rapjax.errors import InputError
-from rapjax.readers import headers, table
-from rapjax.readers.grid import MAX_CELLS, MAX_COLUMNS, Cell, Grid, too_many_cells
 from rapjax.readers.source import File, Reading
+from rapjax.readers.tables import headers, table
+from rapjax.readers.tables.grid import MAX_CELLS, MAX_COLUMNS, Cell, Grid, too_many_cells
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 

@@ -1,0 +1,1 @@
+"""Networks in files: lists of edges, GML and GraphML."""

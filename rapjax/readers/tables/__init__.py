@@ -1,0 +1,1 @@
+"""Parts tables and load curves, from delimited text or a workbook."""
