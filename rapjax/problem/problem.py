@@ -15,6 +15,8 @@ class Problem(Statement):
 
     #: What its reader had to say. That is no part of the problem, nor of its equality.
     _reading_notes: tuple[str, ...] = PrivateAttr(())
+    #: By subsystem, the bounds of `units` that its file left to follow `required`.
+    _implied_units: dict[str, tuple[str, ...]] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
