@@ -10,7 +10,7 @@ from functools import partial
 from rapjax.errors import TooLarge, nearest
 from rapjax.model import usage
 from rapjax.model.measures import MEASURES
-from rapjax.problem import combinations, formula, maintenance
+from rapjax.problem import combinations, fault_tree, formula, maintenance
 from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
 from rapjax.problem.schema import Statement
@@ -26,7 +26,7 @@ _GIVE_TIME = "give it in hours or with a unit, as in mission_time=8760 or missio
 def problem(spec: Statement) -> None:
     found = []
     checks: list[Callable[[Statement], None]] = [_names, _structure, _resources]
-    checks += [maintenance.check, *combinations.CHECKS, _goal]
+    checks += [fault_tree.check, maintenance.check, *combinations.CHECKS, _goal]
     checks += [partial(_formula, resource=resource) for resource in spec.usage]
     for check in checks:
         try:
@@ -52,7 +52,7 @@ def needs_time(spec: Statement) -> str | None:
         return f"the switch of {each.name!r} ages"
     timed = (part.name for part in spec.parts if part.life_distribution is not None)
     name = None if spec.repairable else next(timed, None)
-    return name and f"part {name!r} has a rate or a life"
+    return f"part {name!r} has a rate or a life" if name else fault_tree.needs_time(spec)
 
 
 def variables(spec: Statement, resource: str) -> set[str]:

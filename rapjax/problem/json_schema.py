@@ -52,6 +52,8 @@ _DESCRIPTIONS = {
     "downtime_uses": "What an hour of the system's downtime uses of each resource.",
     "phases": "The consecutive phases of the mission, each with its own needs.",
     "stress": "How fast units age in the phase: one factor, or a factor by subsystem.",
+    "expression": "A unit's unavailability over time t, as in [periodic-test, 1e-6, 720, 0, t].",
+    "tops": "Several top gates of a fault tree, each of which is analysed by itself.",
     "params": "Numbers for the usage formulas.",
 }
 #: The fields whose numbers may carry a unit of time or rate.
@@ -123,9 +125,12 @@ def _allow_files(schema: dict[str, Any], pieces: dict[str, Any], template: dict[
     network["properties"] |= {"file": path, "link": template, "junction": template}
     network |= {"required": ["source", "sink"], "oneOf": _one_of(("links", "file"))}
     files = {"anyOf": [path, {"type": "array", "items": path}]}
-    tree = {"properties": {"file": files, "top": _NAME}, "additionalProperties": False}
+    tree = {
+        "properties": {"file": files, "top": _NAME, "house": {"type": "object"}},
+        "additionalProperties": False,
+    }
     block["properties"]["fault_tree"] = {"anyOf": [files, tree | {"required": ["file"]}]}
-    block["oneOf"] = _one_of((*FORMS, "fault_tree"))
+    block["oneOf"] = _one_of((*FORMS, "tops", "fault_tree"))
     schema["anyOf"] = _one_of((*schema.pop("required"), "structure"))
 
 

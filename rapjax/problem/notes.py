@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rapjax.errors import WarningNote
 from rapjax.model import lifetimes
-from rapjax.problem import checks
+from rapjax.problem import checks, fault_tree
 from rapjax.problem.messages import listed, slip
 from rapjax.problem.network import Network
 from rapjax.problem.schema import Statement
@@ -38,6 +38,7 @@ def notes_on(problem: Statement) -> Iterator[str]:
             "crew, the default. Handbook formulas assume a crew for each unit; set `crews` to say "
             "how many there are."
         )
+    yield from fault_tree.notes(problem)
     yield from _on_rates(problem)
     yield from _on_formulas(problem)
     for block, _ in problem.members():

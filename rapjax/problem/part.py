@@ -8,6 +8,7 @@ from pydantic import Field, Tag, model_validator
 
 from rapjax.model.lifetimes import PARAMETERS, LifeDistribution
 from rapjax.problem.board import Board
+from rapjax.problem.expression import Expression
 from rapjax.problem.fields import (
     BY_SHAPE,
     AnyCase,
@@ -37,6 +38,7 @@ SOURCES = (
     "observed",
     "availability",
     "unavailability",
+    "expression",
 )
 
 
@@ -112,6 +114,8 @@ class Part(Spec):
     #: The fixed probability that a unit is up, with repairs of its own.
     availability: Probability | None = None
     unavailability: Probability | None = None
+    #: A unit's unavailability over time, in Open-PSA's terms; or "unquantified".
+    expression: Expression | None = None
     error_factor: Annotated[Number, Field(ge=1, le=1000)] = 1.0
     capacity: Capacity | None = None
     #: Bounds on the count of this part alone, in a subsystem that mixes parts.

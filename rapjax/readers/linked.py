@@ -48,6 +48,8 @@ def expanded(reading: Reading, folder: Path, options: Options) -> Reading:
         found["blocks"] = {**own_blocks, **expansion.blocks}
     if expansion.labels and isinstance(data.get("labels") or {}, Mapping):
         found["labels"] = {**expansion.labels, **(data.get("labels") or {})}
+    if expansion.default_hours and data.get("mission_time") is None:
+        found["mission_time"] = expansion.default_hours
     subsystems = expansion.subsystems
 
     def place(trail: Trail) -> str:
@@ -79,6 +81,8 @@ class _Expansion:
         self.notes: list[str] = []
         self.files = self.trees = 0
         self.timed = False
+        #: The mission time at which a tree was read, if the problem gives none.
+        self.default_hours: float | None = None
 
     def mistake(self, trail: Trail, cause: str) -> InputError:
         label = ".".join(map(printable, trail))
@@ -188,7 +192,10 @@ class _Expansion:
         hours = None
         with suppress(ValidationError):  # reported with the problem's other mistakes
             hours = TypeAdapter(Hours).validate_python(self.reading.data.get("mission_time"))
-        found = tree.tree(files, None if top is None else str(top), hours, self.own)
+        stated = {name: self.subsystems[i] for name, i in self.own.items()}
+        found = tree.tree(files, None if top is None else str(top), hours, stated)
+        if found.timed:
+            self.default_hours = tree.DEFAULT_HOURS
         for subsystem, place in found.events:
             self._add(subsystem, place)
         for name, block in found.blocks.items():

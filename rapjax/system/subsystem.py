@@ -13,7 +13,7 @@ from rapjax.model.arrays import Numbers, Operand, Probabilities, namespace
 from rapjax.model.measures import Measure
 from rapjax.model.redundancy import MODELS, STRATEGIES, dependence
 from rapjax.model.redundancy.base import RateQuadrature, Rules, Units
-from rapjax.problem import formula
+from rapjax.problem import expression, formula
 from rapjax.problem.part import Range
 from rapjax.problem.subsystem import AgeingSwitch, Subsystem
 from rapjax.runtime import clock
@@ -108,6 +108,9 @@ class SubsystemModel:
         law = part.life_distribution
         if law is not None:
             return lifetimes.survival(law, (self.mission_time or 0.0) if t is None else t)
+        if part.expression is not None:
+            hours = (self.mission_time or 0.0) if t is None else t
+            return expression.probabilities(part.name, part.expression, hours)
         if part.unreliability is not None:
             chance = Probabilities(1 - part.unreliability, part.unreliability)
         elif part.unavailability is not None:
@@ -194,11 +197,11 @@ class SubsystemModel:
         part = self.spec.parts[p]
         if resource not in self.formulas:
             return usage.Operation("*", (part.uses.get(resource, 0.0), "n"))
-        expression = formula.parse(self.formulas[resource])
+        parsed = formula.parse(self.formulas[resource])
         # A formula that scales an amount does not apply to a part that has no such amount.
-        if resource in usage.names(expression) and resource not in part.uses:
+        if resource in usage.names(parsed) and resource not in part.uses:
             return 0.0
-        return expression
+        return parsed
 
     def varies(self, k: int) -> bool:
         """Whether its use of resource k depends on a variable reliability."""
