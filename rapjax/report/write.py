@@ -18,6 +18,9 @@ from rapjax.results.kinds import Result
 from rapjax.runtime import lock
 
 _MOST_ROWS = 300
+_LEFT_FOR_LATER = (
+    "To draw the figures and write the tables, run `rapjax task=report source=` on this folder."
+)
 
 
 def write(
@@ -57,7 +60,7 @@ def check_formats(formats: Sequence[str]) -> None:
 
 
 def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> blocks.Report:
-    """Write the report of a saved result; with `figures` None, drawing nothing."""
+    """Write the report of a saved result; with `figures` None, only the page, undrawn."""
     return write_report(assemble(result), folder, figures, mark(result))
 
 
@@ -67,16 +70,15 @@ def write_report(
     """`owner` tells its files from another report's. What cannot be drawn gives way to a note."""
     contents: dict[str, str | bytes] = {}
     every = [block for section in report.sections for block in section.blocks]
-    for table in (block for block in every if isinstance(block, blocks.Table)):
+    grids = [block for block in every if isinstance(block, blocks.Table)]
+    plots = [block for block in every if isinstance(block, blocks.Figure)]
+    formats, faults = list(dict.fromkeys(["svg", *(figures or ())])), list[str]()
+    if figures is None:
+        grids, plots, faults = [], [], [_LEFT_FOR_LATER]
+    for table in grids:
         contents[f"tables/{table.name}.csv"] = tables.to_csv(table)
         contents[f"tables/{table.name}.tex"] = tables.to_latex(table)
-    images, spots, plots = {}, {}, [block for block in every if isinstance(block, blocks.Figure)]
-    formats, faults = list(dict.fromkeys(["svg", *(figures or ())])), list[str]()
-    if figures is None and plots:
-        plots, faults = (
-            [],
-            ["To draw the figures, run `rapjax task=report source=` on this folder."],
-        )
+    images, spots = {}, {}
     for plot, drawn in zip(plots, drawing.render_all(plots, formats, faults), strict=True):
         if drawn:
             images[plot.name] = base64.b64encode(drawn["svg"]).decode()
