@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rapjax.exact import bound
-from rapjax.exact.boxes import Boxes, Found
+from rapjax.exact import path_bound
 from rapjax.exact.core import Table
 from rapjax.exact.greedy import Greedy
+from rapjax.exact.search_region import Boxes, Found
 from rapjax.model.arrays import Numbers
 from rapjax.model.bdd import BDD, DOWN, probability
 
@@ -38,7 +38,7 @@ class _Nodes(NamedTuple):
     box: Numbers
     floor: Numbers
     alive: Numbers
-    duals: bound.Duals
+    duals: path_bound.Duals
 
     def take(self, nodes: Any) -> "_Nodes":
         return _Nodes(
@@ -55,7 +55,7 @@ class Tree:
         self.up = np.array([table.up[rows] for table, rows in padded])
         self.down = np.array([table.down[rows] for table, rows in padded])
         self.uses = np.array([table.uses[rows][:, list(resources)] for table, rows in padded])
-        logs = bound.log_chances(self.up, self.down).transpose(1, 0, 2)
+        logs = path_bound.log_probabilities(self.up, self.down).transpose(1, 0, 2)
         self.features = np.concatenate([logs, self.uses.transpose(0, 2, 1)], axis=1)
         self.each = np.arange(len(tables))[:, None]
         self.plenty = self.uses.max(1).sum(0) + 1e-9 * abs(self.uses.max(1).sum(0))
@@ -92,14 +92,14 @@ class Tree:
             taken += [heapq.heappop(heap) for _ in range(min(batch - len(taken), len(heap)))]
             floor, _, box, packed, log_down, prices = map(np.array, zip(*taken, strict=True))
             alive = np.unpackbits(packed, axis=2, count=self.real.shape[1]).transpose(1, 0, 2)
-            roots = _Nodes(box, floor, alive.astype(bool), bound.Duals(log_down.T, prices))
+            roots = _Nodes(box, floor, alive.astype(bool), path_bound.Duals(log_down.T, prices))
 
     def _roots(self, room: Numbers) -> _Nodes:
         boxes = len(room)
         middle = self.features[self.each, 0, self.real.sum(1, keepdims=True) // 2]
         span = np.minimum(room, self.uses.max(1).sum(0)) - self.uses.min(1).sum(0)
         prices = np.where(span > 0, 2 / np.maximum(span, 1e-100), 0.0)
-        duals = bound.Duals(np.repeat(np.maximum(middle, -30), boxes, axis=1), prices)
+        duals = path_bound.Duals(np.repeat(np.maximum(middle, -30), boxes, axis=1), prices)
         alive = np.repeat(self.real[:, None], boxes, axis=1)
         return _Nodes(np.arange(boxes), np.full(boxes, -np.inf), alive, duals)
 
@@ -134,12 +134,12 @@ class Tree:
             self.passes += len(steps)
             if not nodes.alive.any():
                 return nodes.take(slice(0))
-            alive = bound.fitting(self.features, nodes.alive, limits(nodes.box)[1])
+            alive = path_bound.fitting(self.features, nodes.alive, limits(nodes.box)[1])
             nodes = nodes._replace(alive=alive).take(alive.any(2).all(0))
             # Options are sorted, so the first alive are the best that the node could hope for.
             first = self.each, nodes.alive.argmax(2)
             attempt(nodes.box, first[1])
-            worst = bound.most_down(
+            worst = path_bound.most_down(
                 self.diagram, self.up[first], self.down[first], limits(nodes.box)[0]
             )
             alive = nodes.alive & (self.down[:, None] <= worst[..., None])
@@ -152,15 +152,17 @@ class Tree:
             features = np.take_along_axis(self.features, columns, 2)
             alive = np.take_along_axis(nodes.alive, columns, 2)
             most_loss, room = limits(nodes.box)
-            enough = bound.log_loss(most_loss)
-            found = bound.tighten(self.diagram, features, alive, room, nodes.duals, steps, enough)
+            enough = path_bound.log_loss(most_loss)
+            found = path_bound.tighten(
+                self.diagram, features, alive, room, nodes.duals, steps, enough
+            )
             rows = columns[self.each, 0, np.concatenate(found.picks, axis=1)]
             attempt(np.tile(nodes.box, len(found.picks)), rows)
 
             most_loss, new_room = limits(nodes.box)
             value = found.value + (found.duals.prices * (room - new_room)).sum(1)
-            floor = bound.floor(value, found.duals.prices, most_loss, new_room, boxes.minimise)
-            keep = found.excess <= (bound.log_loss(most_loss) - value)[:, None]
+            floor = path_bound.floor(value, found.duals.prices, most_loss, new_room, boxes.minimise)
+            keep = found.excess <= (path_bound.log_loss(most_loss) - value)[:, None]
             np.put_along_axis(nodes.alive, columns, alive & keep, 2)
             nodes = nodes._replace(floor=np.maximum(nodes.floor, floor), duals=found.last)
         left = nodes.alive.any(2).all(0)

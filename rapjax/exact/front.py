@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rapjax.errors import InputError, TooLarge
-from rapjax.exact import boxes, presolve
+from rapjax.exact import presolve, search_region
 from rapjax.exact.core import Table, reduced
 from rapjax.exact.discrete import searcher
 from rapjax.exact.state import SolverState
@@ -34,8 +34,8 @@ class Front(NamedTuple):
     complete: bool
 
 
-def front(proof: SolverState, objectives: Sequence[int]) -> Front:
-    system = proof.system
+def front(state: SolverState, objectives: Sequence[int]) -> Front:
+    system = state.system
     if system.continuous:
         raise InputError(
             "a problem with a range of reliabilities has infinitely many front points; "
@@ -50,10 +50,10 @@ def front(proof: SolverState, objectives: Sequence[int]) -> Front:
         with clock.overtime(0.5):
             core = reduced(system, tables, resources, whole=True)
         if system.measure.scalar and core.structure.is_series:
-            rows, complete = _series(proof, core.tables, resources, len(objectives))
+            rows, complete = _series(state, core.tables, resources, len(objectives))
         else:
             tree = searcher(system, core, resources)
-            rows, complete = boxes.front(proof, tree, core, resources, len(objectives))
+            rows, complete = search_region.front(state, tree, core, resources, len(objectives))
         rows = core.option_rows(rows)
     picked = [table.take(column) for table, column in zip(tables, rows.T, strict=True)]
     value, loss, uses, feasible = system.score_rows(picked)
@@ -63,18 +63,18 @@ def front(proof: SolverState, objectives: Sequence[int]) -> Front:
 
 
 def _series(
-    proof: SolverState, tables: Sequence[Table], resources: list[int], objectives: int
+    state: SolverState, tables: Sequence[Table], resources: list[int], objectives: int
 ) -> tuple[Numbers, bool]:
     """Add one subsystem at a time, keeping the non-dominated sums."""
     options = [np.column_stack([presolve.hazards(t), t.uses[:, resources]]) for t in tables]
-    room = np.array([np.inf, *allowance(proof.system.formulation.limits)[resources]])
+    room = np.array([np.inf, *allowance(state.system.formulation.limits)[resources]])
     later = sum(option.min(0) for option in options)
     states, rows, complete = np.zeros((1, len(room))), np.zeros((1, 0), dtype=np.int32), True
     for option in options:
         later, grown = later - option.min(0), None
         if complete:
             with clock.stoppable():
-                work = partial(_grown, states, option, room - later, proof.tick)
+                work = partial(_grown, states, option, room - later, state.tick)
                 grown = clock.awaited(work, "tracing the front")
         if grown is None:
             complete = False

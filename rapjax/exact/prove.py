@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rapjax.exact import continuous, discrete, refine
+from rapjax.exact import continuous, discrete, polish
 from rapjax.exact.state import SolverState
 from rapjax.runtime import clock
 from rapjax.system.options import Design
@@ -24,49 +24,49 @@ class Outcome(NamedTuple):
     interrupted: bool
 
 
-def prove(proof: SolverState, polish: bool = True) -> Outcome:
+def prove(state: SolverState, polish: bool = True) -> Outcome:
     """The best design that the clock allows."""
-    system = proof.system
+    system = state.system
     closed = False
     with clock.stoppable():
-        closed = _run(proof)
+        closed = _run(state)
     with clock.stoppable(), clock.overtime(0.5):
         clock.check()
         if not closed and not clock.interrupted():
-            proof.ask_for_help()
+            state.ask_for_help()
         # A design that is proven has only its last digits to gain.
         polish = polish and (not closed or len(system.subsystems) <= _MOST_TO_POLISH)
-        if system.continuous and polish and proof.design is not None and not clock.interrupted():
-            proof.update_incumbent(refine.polish(system, proof.design))
-    interrupted, method = clock.interrupted(), proof.method
-    if closed and proof.design is None:
-        return Outcome("infeasible", None, None, method, proof.nodes, interrupted)
+        if system.continuous and polish and state.design is not None and not clock.interrupted():
+            state.update_incumbent(polish.polish(system, state.design))
+    interrupted, method = clock.interrupted(), state.method
+    if closed and state.design is None:
+        return Outcome("infeasible", None, None, method, state.nodes, interrupted)
     if closed:
-        lower_bound = proof.cutoff if system.continuous else proof.objective
+        lower_bound = state.cutoff if system.continuous else state.objective
         lower_bound = (
-            min(lower_bound, proof.objective)
+            min(lower_bound, state.objective)
             if system.formulation.minimise is not None
             else max(lower_bound, 0.0)
         )
-        return Outcome("optimal", proof.design, lower_bound, method, proof.nodes, interrupted)
+        return Outcome("optimal", state.design, lower_bound, method, state.nodes, interrupted)
     with clock.stoppable(), clock.overtime(0.75):
-        proof.raise_lower_bound(_plain_floor(system))
-    lower_bound = min(proof.lower_bound, proof.cutoff)
-    status: Literal["feasible", "not_found"] = "not_found" if proof.design is None else "feasible"
+        state.raise_lower_bound(_plain_floor(system))
+    lower_bound = min(state.lower_bound, state.cutoff)
+    status: Literal["feasible", "not_found"] = "not_found" if state.design is None else "feasible"
     known = lower_bound if math.isfinite(lower_bound) else None
-    return Outcome(status, proof.design, known, method, proof.nodes, interrupted)
+    return Outcome(status, state.design, known, method, state.nodes, interrupted)
 
 
-def _run(proof: SolverState) -> bool:
-    system = proof.system
+def _run(state: SolverState) -> bool:
+    system = state.system
     if not all(own.fits for own in system.subsystems):
-        proof.method = "memetic search"
+        state.method = "memetic search"
         return False
     if system.continuous:
-        proof.method = "branch and bound over intervals"
+        state.method = "branch and bound over intervals"
     with clock.overtime(0.5):
         tables = system.tables
-    return continuous.solve(proof) if system.continuous else discrete.solve(proof, tables)
+    return continuous.solve(state) if system.continuous else discrete.solve(state, tables)
 
 
 def _plain_floor(system: System) -> float:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import moocore
 import numpy as np
 
-from rapjax.exact import presolve, prices
+from rapjax.exact import multipliers, presolve
 from rapjax.exact.core import Core
 from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
@@ -45,9 +45,9 @@ class Knapsack(NamedTuple):
         return cls(costs, [np.minimum(need, 2) for need in scaled])
 
 
-def solve(proof: SolverState, core: Core) -> bool:
+def solve(state: SolverState, core: Core) -> bool:
     """Work on the proof; True once its design is proven optimal, or that none exists."""
-    formulation, tables = proof.system.formulation, core.tables
+    formulation, tables = state.system.formulation, core.tables
     by_loss = formulation.minimise is None
     risks = [presolve.hazards(table) for table in tables]
     needs = [np.column_stack([table.uses, risk]) for table, risk in zip(tables, risks, strict=True)]
@@ -60,33 +60,33 @@ def solve(proof: SolverState, core: Core) -> bool:
     room, cutoff = np.append(allowance(formulation.limits), most_risk), math.inf
     if not by_loss:
         # A limit on what is minimised is a cutoff, which prunes far more than a constraint.
-        room[formulation.minimise], cutoff = math.inf, float(proof.cutoffs[1][formulation.minimise])
+        room[formulation.minimise], cutoff = math.inf, float(state.cutoffs[1][formulation.minimise])
     knapsack = Knapsack.within(costs, needs, room)
 
     def found(rows: Numbers, cost: float) -> float:
-        proof.update_incumbent(core.design(rows))
-        return cost * (1 - 1e-12) - 1e-305 if by_loss else proof.cutoff
+        state.update_incumbent(core.design(rows))
+        return cost * (1 - 1e-12) - 1e-305 if by_loss else state.cutoff
 
     def floored(floor: float) -> None:
-        proof.raise_lower_bound(-math.expm1(-max(floor, 0)) if by_loss else floor)
+        state.raise_lower_bound(-math.expm1(-max(floor, 0)) if by_loss else floor)
 
-    return knapsack is None or programme(proof, knapsack, cutoff, found, floored)
+    return knapsack is None or programme(state, knapsack, cutoff, found, floored)
 
 
 def programme(
-    proof: SolverState,
+    state: SolverState,
     knapsack: Knapsack,
     cutoff: float,
     found: Callable[[Numbers, float], float],
     floored: Callable[[float], None],
 ) -> bool:
     """True once no rows cost `cutoff` or less. `found` takes rows and cost, and gives a new one."""
-    scale = prices.common(*knapsack)
+    scale = multipliers.common(*knapsack)
     price = np.full(knapsack.needs[0].shape[1], scale)
     widths, base, formulation = list(_WIDTHS), -math.inf, math.inf
     while widths:
         formulation = min(formulation, cutoff)
-        rows, cost, lost = _pass(proof, knapsack, prices.around(price), formulation, widths[0])
+        rows, cost, lost = _pass(state, knapsack, multipliers.around(price), formulation, widths[0])
         if rows is not None:
             cutoff = found(rows, cost)
         floor = min(lost, formulation)
@@ -94,18 +94,18 @@ def programme(
             return True
         floored(floor)
         if lost <= formulation and widths.pop(0) == _WIDTHS[0] and len(price) > 1:
-            price = prices.optimal(*knapsack, scale)
+            price = multipliers.optimal(*knapsack, scale)
         # The work grows as a high power of the gap, so wide passes aim just above the floor.
         if len(widths) < len(_WIDTHS) - 1 and cutoff < math.inf:
             base = floor if base == -math.inf else base
             formulation = floor + max(
-                0.4 * (floor - base), (cutoff - base) / 12, proof.objective_step, 1e-12 * abs(floor)
+                0.4 * (floor - base), (cutoff - base) / 12, state.objective_step, 1e-12 * abs(floor)
             )
     return False
 
 
 def _pass(
-    proof: SolverState, knapsack: Knapsack, family: Numbers, cutoff: float, width: int
+    state: SolverState, knapsack: Knapsack, family: Numbers, cutoff: float, width: int
 ) -> tuple[Numbers | None, float, float]:
     """The best rows found (or None), their cost, and the least bound of all that overflowed."""
     weights = np.column_stack([np.ones(len(family)), family]).T
@@ -129,7 +129,7 @@ def _pass(
         step = max(1, _AT_ONCE // len(option))
         for start in range(0, len(states), step):
             if width > _WIDTHS[0]:
-                proof.tick()
+                state.tick()
             else:
                 # The first pass is the first design, which is worth some overtime.
                 with clock.overtime(0.5):
@@ -160,7 +160,7 @@ def _pass(
         states = states[index // len(option)] + option[index % len(option)]
         trail.append(index)
         kept += len(index)
-        proof.nodes += len(index)
+        state.nodes += len(index)
 
     at = int(states[:, 0].argmin())
     cost, picks = float(states[at, 0]), np.zeros(len(options), dtype=int)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import rapjax
-from rapjax.exact import bound, intervals
-from rapjax.exact.cells import Cutter, to_r, to_x
+from rapjax.exact import intervals, path_bound
+from rapjax.exact.interval_relaxation import Partitioner, to_r, to_x
 from rapjax.exact.prove import prove
 from rapjax.exact.state import SolverState
 from rapjax.model import usage
@@ -83,15 +83,15 @@ def test_no_point_of_a_grid_beats_the_proof(seed):
 def test_linear_floors_lie_below_the_truth_inside_every_cell(seed):
     system, rng = System.of(rapjax.load(generate.continuous(seed))), np.random.default_rng(seed)
     subsystem = system.subsystems[0]
-    cutter = Cutter(subsystem, system.subsystems[0].table, [0, 1])
-    cells = cutter.split(cutter.whole(), True, int(rng.integers(2, 30)))
+    partitioner = Partitioner(subsystem, system.subsystems[0].table, [0, 1])
+    cells = partitioner.split(partitioner.whole(), True, int(rng.integers(2, 30)))
     for cell in rng.choice(np.flatnonzero(cells.low[:, 0] < cells.high[:, 0]), 8):
-        share, choice = np.linspace(0, 1, 21), cutter.choice(cells, cell, 0)
+        share, choice = np.linspace(0, 1, 21), partitioner.choice(cells, cell, 0)
         r = to_r(to_x(cells.low[cell]) * (1 - share) + to_x(cells.high[cell]) * share)
         varied = [r, *choice.reliabilities[1:]]
         chance = subsystem.probabilities(choice.redundancy, choice.counts, varied)
         truth = np.column_stack(
-            [*bound.log_chances(*chance), subsystem.uses(choice.counts, varied)]
+            [*path_bound.log_probabilities(*chance), subsystem.uses(choice.counts, varied)]
         )
         floor = np.outer(1 - share, cells.floor[cell, 0]) + np.outer(share, cells.floor[cell, 1])
         assert (floor <= truth + 1e-9 * (1 + abs(truth))).all()

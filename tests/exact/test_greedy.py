@@ -3,8 +3,8 @@ import pytest
 
 import rapjax
 from experiments import generated
-from rapjax.exact import bound, branch, core, presolve
-from rapjax.exact.boxes import Boxes
+from rapjax.exact import branch, core, path_bound, presolve
+from rapjax.exact.search_region import Boxes
 from rapjax.system.system import System
 from tests import oracle
 from tests.logic.test_structures import with_choices
@@ -52,7 +52,7 @@ def test_listed_paths_give_the_bound_that_the_levels_give(monkeypatch):
     own = grid()[1].diagram
     log_down = -np.random.default_rng(0).exponential(3, (own.variables, 3))
     assert own.paths is not None
-    listed = bound._linearise(own, log_down)
-    monkeypatch.setattr(bound, "_PATHS_FOR_A_LEVEL", 0)
-    for ours, theirs in zip(listed, bound._linearise(own, log_down), strict=True):
+    listed = path_bound._linearise(own, log_down)
+    monkeypatch.setattr(path_bound, "_PATHS_FOR_A_LEVEL", 0)
+    for ours, theirs in zip(listed, path_bound._linearise(own, log_down), strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=1e-10, atol=1e-13)

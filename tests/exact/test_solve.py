@@ -5,7 +5,7 @@ import pytest
 
 import rapjax
 from experiments import generated
-from rapjax.exact import bound, series, state
+from rapjax.exact import path_bound, series, state
 from rapjax.exact.branch import Tree
 from rapjax.runtime import clock
 from rapjax.system.system import System
@@ -86,14 +86,14 @@ def test_the_bound_never_exceeds_the_truth(seed):
     truth = oracle.everything(data)[0].min()
     system = System.of(rapjax.load(data))
     tree, nodes = Tree(system.structure.flat, system.tables, [0, 1]), 50
-    duals = bound.Duals(
+    duals = path_bound.Duals(
         -rng.exponential(3, (len(system.subsystems), nodes)), rng.exponential(0.05, (nodes, 2))
     )
     alive, room = (
         np.repeat(tree.real[:, None], nodes, 1),
         np.tile(system.formulation.limits, (nodes, 1)),
     )
-    found = bound.tighten(
+    found = path_bound.tighten(
         system.structure.flat, tree.features, alive, room, duals, np.geomspace(0.5, 0.02, 30)
     )
     assert np.exp(found.value).max() <= truth * (1 + 1e-9) + 1e-300

@@ -46,26 +46,26 @@ class Searcher(Protocol):
         """Empty the boxes, yielding now and then a floor on the objective of what is left."""
 
 
-def optimum(proof: SolverState, searcher: Searcher, core: Core, resources: list[int]) -> None:
+def optimum(state: SolverState, searcher: Searcher, core: Core, resources: list[int]) -> None:
     """Work on the proof until its design is proven optimal, or that none exists."""
-    goal = proof.system.formulation.minimise
+    goal = state.system.formulation.minimise
     minimise = None if goal is None else resources.index(goal)
 
     def current() -> tuple[Numbers, Numbers]:
-        most_loss, room = proof.cutoffs
+        most_loss, room = state.cutoffs
         return np.array([most_loss]), room[None, resources]
 
     def report(found: Found) -> None:
-        proof.update_incumbent(core.design(found.best(minimise)))
+        state.update_incumbent(core.design(found.best(minimise)))
 
     try:
         for floor in searcher.search(Boxes(current, report, minimise)):
-            proof.raise_lower_bound(floor)
-            if floor > proof.cutoff:
+            state.raise_lower_bound(floor)
+            if floor > state.cutoff:
                 break
-            proof.tick()
+            state.tick()
     finally:
-        proof.nodes += searcher.nodes
+        state.nodes += searcher.nodes
 
 
 def occupied(searcher: Searcher, most_loss: float, rooms: Numbers) -> Numbers:
@@ -78,15 +78,15 @@ def occupied(searcher: Searcher, most_loss: float, rooms: Numbers) -> Numbers:
 
 
 def front(
-    proof: SolverState,
+    state: SolverState,
     searcher: Searcher,
     core: Core,
     resources: list[int],
     objectives: int,
 ) -> tuple[Numbers, bool]:
     """The front of loss against the first `objectives` resources, and whether it is complete."""
-    tables, room = core.tables, proof.cutoffs[1][resources]
-    outer = np.array([proof.system.formulation.target, *room[:objectives]])
+    tables, room = core.tables, state.cutoffs[1][resources]
+    outer = np.array([state.system.formulation.target, *room[:objectives]])
     grains = [0.0, *(presolve.objective_step(core.options, k) for k in resources[:objectives])]
     rows, points = np.zeros((0, len(tables)), dtype=int), np.zeros((0, 1 + objectives))
     corners, done = np.full((1, 1 + objectives), np.inf), np.zeros(1, dtype=bool)
@@ -113,7 +113,7 @@ def front(
         fresh, stopped = [(rows, points)], True
         with clock.stoppable():
             for _ in searcher.search(Boxes(current, report)):
-                proof.tick()
+                state.tick()
             stopped = False
         known = len(points)
         rows, points = map(np.concatenate, zip(*fresh, strict=True))

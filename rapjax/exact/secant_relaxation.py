@@ -18,19 +18,19 @@ from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import non_dominated
 
 
-def solve(proof: SolverState, core: Core) -> bool:
+def solve(state: SolverState, core: Core) -> bool:
     """Work on the proof; True once its design is proven optimal, or that none exists."""
-    weights, serial, stuck = proof.system.measure.weights, count(), math.inf
+    weights, serial, stuck = state.system.measure.weights, count(), math.inf
     hazards = [presolve.hazards(table) for table in core.tables]
     ends = np.sum([own.min(0) for own in hazards], 0), np.sum([own.max(0) for own in hazards], 0)
     heap = [(-math.inf, next(serial), *ends)]
-    while heap and heap[0][0] <= proof.cutoff:
-        proof.raise_lower_bound(min(heap[0][0], stuck))
-        if proof.design is not None:
-            proof.tick()
+    while heap and heap[0][0] <= state.cutoff:
+        state.raise_lower_bound(min(heap[0][0], stuck))
+        if state.design is not None:
+            state.tick()
         floor, _, low, high = heapq.heappop(heap)
         terms = -np.expm1(-low)
-        spare = proof.cutoffs[0] - terms @ weights
+        spare = state.cutoffs[0] - terms @ weights
         if spare < 0:
             continue
         most = np.array([presolve.hazard(loss) for loss in terms + spare / weights])
@@ -39,10 +39,10 @@ def solve(proof: SolverState, core: Core) -> bool:
         slope = np.exp(-low) * -np.expm1(-width) / width
         offset = terms - slope * low
         rows, least, closed = _least(
-            proof, core, [h @ (slope * weights) for h in hazards], offset @ weights
+            state, core, [h @ (slope * weights) for h in hazards], offset @ weights
         )
         stuck = stuck if closed else min(stuck, floor)
-        if rows is None or not closed or least > proof.cutoff:
+        if rows is None or not closed or least > state.cutoff:
             continue
         hazard = np.sum([own[row] for own, row in zip(hazards, rows, strict=True)], 0)
         error = weights * (-np.expm1(-hazard) - offset - slope * hazard)
@@ -57,11 +57,11 @@ def solve(proof: SolverState, core: Core) -> bool:
 
 
 def _least(
-    proof: SolverState, core: Core, risks: list[Numbers], offset: float
+    state: SolverState, core: Core, risks: list[Numbers], offset: float
 ) -> tuple[Numbers | None, float, bool]:
     """The best rows if the loss were `offset` + risks; their objective; whether that is sure."""
-    k, resources = proof.system.formulation.minimise, proof.system.formulation.relevant()
-    most_loss, room = proof.cutoffs
+    k, resources = state.system.formulation.minimise, state.system.formulation.relevant()
+    most_loss, room = state.cutoffs
     needs = [
         np.column_stack([r, t.uses[:, resources]]) for r, t in zip(risks, core.tables, strict=True)
     ]
@@ -77,8 +77,8 @@ def _least(
         nonlocal best, least
         best = np.array([own[row] for own, row in zip(kept, rows, strict=True)])
         least = cost + offset * (k is None)
-        proof.update_incumbent(core.design(best))
-        return cost - max(1e-12 * cost, 0.999 * proof.objective_step, 1e-305)
+        state.update_incumbent(core.design(best))
+        return cost - max(1e-12 * cost, 0.999 * state.objective_step, 1e-305)
 
-    closed = knapsack is None or series.programme(proof, knapsack, cutoff, found, lambda _: None)
+    closed = knapsack is None or series.programme(state, knapsack, cutoff, found, lambda _: None)
     return best, least, closed

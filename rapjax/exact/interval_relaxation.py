@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rapjax.exact import bound, intervals
+from rapjax.exact import intervals, path_bound
 from rapjax.model import usage
 from rapjax.model.arrays import Numbers
 from rapjax.model.redundancy import STRATEGIES
@@ -30,7 +30,7 @@ def to_r(x: Numbers) -> Numbers:
     return np.exp(-np.exp(x))
 
 
-class Cells(NamedTuple):
+class IntervalRelaxation(NamedTuple):
     option: Numbers  #: [cells]
     low: Numbers  #: [cells, variable parts]; equal to `high` for a part that is not in use
     high: Numbers
@@ -39,10 +39,10 @@ class Cells(NamedTuple):
     best: Numbers  #: [cells, 2]: up and down at the most reliable corner
 
     def take(self, index: Any) -> "Cells":
-        return Cells(*(column[index] for column in self))
+        return IntervalRelaxation(*(column[index] for column in self))
 
 
-class Cutter:
+class Partitioner:
     """Makes and splits the cells of one subsystem."""
 
     def __init__(self, subsystem: SubsystemModel, table: OptionTable, resources: list[int]) -> None:
@@ -51,13 +51,15 @@ class Cutter:
         self.used = table.choices.counts[:, self.parts] > 0
         self.dimensions = int(self.used.sum(1).max())
 
-    def whole(self) -> Cells:
+    def whole(self) -> IntervalRelaxation:
         """One cell for each option."""
         low, high = np.array(list(self.subsystem.ranges.values())).reshape(-1, 2).T
         high = np.broadcast_to(high, self.used.shape)
         return self._cells(np.arange(len(self.table)), np.where(self.used, low, high), high)
 
-    def split(self, cells: Cells, chosen: Numbers | bool, pieces: int) -> Cells:
+    def split(
+        self, cells: IntervalRelaxation, chosen: Numbers | bool, pieces: int
+    ) -> IntervalRelaxation:
         """Cut the `chosen` cells across their widest side."""
         chosen = np.asarray(chosen) & self.divisible(cells)
         if not chosen.any():
@@ -70,13 +72,13 @@ class Cutter:
         low[side] = np.where(piece == 0, low[side], np.clip(cuts, low[side], high[side]))
         high[side] = np.where(piece == pieces - 1, high[side], np.roll(low[side], -1))
         parts = zip(cells.take(~chosen), self._cells(option, low, high), strict=True)
-        return Cells(*map(np.concatenate, parts))
+        return IntervalRelaxation(*map(np.concatenate, parts))
 
-    def divisible(self, cells: Cells) -> Numbers:
+    def divisible(self, cells: IntervalRelaxation) -> Numbers:
         width = np.clip(to_x(cells.low), *X_RANGE) - np.clip(to_x(cells.high), *X_RANGE)
         return ((width > 1e-9) & (cells.high - cells.low > 1e-15 * cells.high)).any(1)
 
-    def points(self, cells: Cells) -> OptionTable:
+    def points(self, cells: IntervalRelaxation) -> OptionTable:
         """The most reliable corner of each cell, as an option of its own."""
         table = self.table.take(cells.option)
         r: Numbers = np.full(table.choices.counts.shape, np.nan)
@@ -87,7 +89,7 @@ class Cutter:
         up, down = cells.best.T
         return OptionTable(table.choices._replace(reliabilities=fixed), up, down, uses)
 
-    def choice(self, cells: Cells, cell: int, corner: int) -> Choice:
+    def choice(self, cells: IntervalRelaxation, cell: int, corner: int) -> Choice:
         option, r = cells.option[cell], np.full(self.table.choices.counts.shape[1], np.nan)
         r[self.parts] = self._corners(*cells.take([cell])[:3])[0, corner]
         choices = self.table.choices.take([option])
@@ -99,14 +101,14 @@ class Cutter:
         upper = (np.arange(2**self.dimensions)[:, None] >> bit) & 1
         return np.where(upper, high[:, None], low[:, None])
 
-    def _cells(self, option: Numbers, low: Numbers, high: Numbers) -> Cells:
+    def _cells(self, option: Numbers, low: Numbers, high: Numbers) -> IntervalRelaxation:
         table = self.table.take(option)
         if not self.parts:
             exact = np.column_stack(
-                [*bound.log_chances(table.up, table.down), table.uses[:, self.resources]]
+                [*path_bound.log_probabilities(table.up, table.down), table.uses[:, self.resources]]
             )
             best = np.column_stack([table.up, table.down])
-            return Cells(option, low, high, exact[:, None], np.zeros_like(exact), best)
+            return IntervalRelaxation(option, low, high, exact[:, None], np.zeros_like(exact), best)
         r = self._corners(option, low, high)
         up, down = np.empty(r.shape[:2]), np.empty(r.shape[:2])
         for strategy in np.unique(table.choices.strategy):
@@ -122,14 +124,16 @@ class Cutter:
             floors = self._log_floors(table, up, down, width, -np.log(low))
             floors += [self._use_floor(table, k, r, low, high, width) for k in self.resources]
         floor, error = (np.stack(column, axis=-1) for column in zip(*floors, strict=True))
-        return Cells(option, low, high, floor, error, np.column_stack([up[:, -1], down[:, -1]]))
+        return IntervalRelaxation(
+            option, low, high, floor, error, np.column_stack([up[:, -1], down[:, -1]])
+        )
 
     def _log_floors(
         self, table: OptionTable, up: Numbers, down: Numbers, width: Numbers, hazard: Numbers
     ) -> list[tuple[Numbers, Numbers]]:
         """q and 1 - q are sums of log-concave terms, so the slopes of those bound the curvature."""
         counts = table.choices.counts[:, self.parts]
-        logs = bound.log_chances(up, down)
+        logs = path_bound.log_probabilities(up, down)
         # A logarithm that was clipped is not the smooth function that the chord assumes.
         clipped = np.where((down < 1e-300).any(1) | (up < 2e-13).any(1), np.inf, 0.0)
         floors = []

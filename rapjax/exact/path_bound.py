@@ -51,7 +51,7 @@ class Bound(NamedTuple):
     last: Duals  #: where the rounds ended
 
 
-def log_chances(up: Numbers, down: Numbers) -> Numbers:
+def log_probabilities(up: Numbers, down: Numbers) -> Numbers:
     """ln q and ln(1 - q), finite, along a new first axis."""
     with np.errstate(divide="ignore"):
         log_down = np.maximum(np.log(np.minimum(down, 1 - _LEAST_UP)), LOG_ZERO)
@@ -70,7 +70,7 @@ def tighten(
 ) -> Bound:
     """One round for each of the `steps`, or until every node's bound is above `enough`.
 
-    `features` is [subsystems, 2 + resources, options]: `log_chances`, then the resource use.
+    `features` is [subsystems, 2 + resources, options]: `log_probabilities`, then the resource use.
     `room` is [nodes, resources], finite. A price moves by its resource's excess over `span`,
     by default the range of use that the node has left.
     """

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rapjax.exact import presolve, refine, series
-from rapjax.exact.cells import Cells, Cutter
+from rapjax.exact import polish, presolve, series
+from rapjax.exact.interval_relaxation import IntervalRelaxation, Partitioner
 from rapjax.exact.state import CONTINUOUS, SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.system.options import Choice, alone
@@ -19,21 +19,25 @@ from rapjax.system.options import Choice, alone
 _MOST_PRICES, _MOST_CELLS = 24, 20_000
 
 
-def solve(proof: SolverState, cutters: Sequence[Cutter], cells: Sequence[Cells]) -> bool:
+def solve(
+    state: SolverState, partitioners: Sequence[Partitioner], cells: Sequence[IntervalRelaxation]
+) -> bool:
     """Work on a proof that has a design; False if this method does not suit, or does not close."""
-    system, resources = proof.system, cutters[0].resources
+    system, resources = state.system, partitioners[0].resources
     varying = [k for k in resources if any(own.varies(k) for own in system.subsystems)]
-    if not system.structure.is_series or len(varying) != 1 or proof.design is None:
+    if not system.structure.is_series or len(varying) != 1 or state.design is None:
         return False
     (k,) = varying
     fixed = [other for other in resources if other != k]
-    stages = [_Stage(*pair, 2 + resources.index(k)) for pair in zip(cutters, cells, strict=True)]
-    pairs = zip(cutters, proof.design, strict=True)
+    stages = [
+        _Stage(*pair, 2 + resources.index(k)) for pair in zip(partitioners, cells, strict=True)
+    ]
+    pairs = zip(partitioners, state.design, strict=True)
     options = tuple(int(own.table.rows(alone(choice))[0]) for own, choice in pairs)
     tried, cuts = set(), list[tuple[float, list[Numbers]]]()
 
     def wanted() -> tuple[float, Numbers]:
-        most_loss, room = proof.cutoffs
+        most_loss, room = state.cutoffs
         return presolve.hazard(most_loss), room
 
     def found(rows: Numbers, cost: float) -> float:
@@ -43,9 +47,9 @@ def solve(proof: SolverState, cutters: Sequence[Cutter], cells: Sequence[Cells])
 
     def floored(floor: float) -> None:
         if system.formulation.minimise is None:
-            proof.raise_lower_bound(-math.expm1(min(price * room[k] - floor, 0)))
+            state.raise_lower_bound(-math.expm1(min(price * room[k] - floor, 0)))
         elif system.formulation.minimise == k:
-            proof.raise_lower_bound((floor - most) / price)
+            state.raise_lower_bound((floor - most) / price)
 
     while options not in tried and len(cuts) < _MOST_PRICES:
         tried.add(options)
@@ -63,25 +67,25 @@ def solve(proof: SolverState, cutters: Sequence[Cutter], cells: Sequence[Cells])
             scale = price * room[k] if system.formulation.minimise == k else most
             tolerance = 0.2 * CONTINUOUS * scale / len(stages)
             for stage, option in zip(stages, options, strict=True):
-                proof.tick()
+                state.tick()
                 stage.sharpen(price, tolerance, option)
         for stage in stages:
-            proof.tick()
+            state.tick()
             stage.sharpen(price, tolerance)
         chosen = zip(stages, options, strict=True)
-        proof.update_incumbent(
-            refine.spend(system, tuple(own.choice(o, price) for own, o in chosen))
+        state.update_incumbent(
+            polish.spend(system, tuple(own.choice(o, price) for own, o in chosen))
         )
         most, room = wanted()
         costs = [stage.least(price) for stage in stages]
         needs = [
-            np.column_stack([cutter.table.uses[:, fixed], *(own[i] for _, own in cuts)])
-            for i, cutter in enumerate(cutters)
+            np.column_stack([partitioner.table.uses[:, fixed], *(own[i] for _, own in cuts)])
+            for i, partitioner in enumerate(partitioners)
         ]
         limits = np.append(room[fixed], [most + earlier * room[k] for earlier, _ in cuts])
         knapsack, options = series.Knapsack.within(costs, needs, limits), ()
         closed = knapsack is None or series.programme(
-            proof, knapsack, most + price * room[k], found, floored
+            state, knapsack, most + price * room[k], found, floored
         )
         if not options:
             return closed
@@ -92,11 +96,11 @@ def solve(proof: SolverState, cutters: Sequence[Cutter], cells: Sequence[Cells])
 class _Stage:
     """One subsystem's cells, with linear floors on the hazard and on the priced resource."""
 
-    def __init__(self, cutter: Cutter, cells: Cells, feature: int) -> None:
-        self.cutter, self.feature = cutter, feature
+    def __init__(self, partitioner: Partitioner, cells: IntervalRelaxation, feature: int) -> None:
+        self.partitioner, self.feature = partitioner, feature
         self._take(cells)
 
-    def _take(self, cells: Cells) -> None:
+    def _take(self, cells: IntervalRelaxation) -> None:
         # The hazard is convex and rising in ln q, so its tangent carries the floor over.
         log_down = np.minimum(cells.floor[..., 0], -1e-13)
         middle = log_down.mean(1, keepdims=True)
@@ -105,7 +109,7 @@ class _Stage:
         self.hazard_error = (_hazard(log_down + cells.error[:, :1]) - self.hazard).max(1)
 
     def _by_option(self, values: Numbers) -> Numbers:
-        least = np.full(len(self.cutter.table), 1e100)
+        least = np.full(len(self.partitioner.table), 1e100)
         np.minimum.at(least, self.cells.option, values)
         return least
 
@@ -120,16 +124,16 @@ class _Stage:
         while len(self.use) < _MOST_CELLS:
             floor = (self.hazard + price * self.use).min(1)
             ceiling = self._by_option(floor + self._error(price))[self.cells.option]
-            rough = (floor < ceiling - tolerance) & self.cutter.divisible(self.cells)
+            rough = (floor < ceiling - tolerance) & self.partitioner.divisible(self.cells)
             rough &= only is None or self.cells.option == only
             if not rough.any():
                 return
-            self._take(self.cutter.split(self.cells, rough, 8))
+            self._take(self.partitioner.split(self.cells, rough, 8))
 
     def choice(self, option: int, price: float) -> Choice:
         error = np.where(self.cells.option == option, self._error(price), np.inf)
         values = self.hazard + price * self.use + error[:, None]
-        return self.cutter.choice(self.cells, *divmod(int(values.argmin()), values.shape[1]))
+        return self.partitioner.choice(self.cells, *divmod(int(values.argmin()), values.shape[1]))
 
 
 def _hazard(log_down: Numbers) -> Numbers:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rapjax.exact.cells import X_RANGE, to_r, to_x
+from rapjax.exact.interval_relaxation import X_RANGE, to_r, to_x
 from rapjax.model import structure
 from rapjax.model.arrays import Operand, namespace
 from rapjax.model.bdd import DOWN

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rapjax.exact import presolve
-from rapjax.exact.boxes import Boxes, Found
 from rapjax.exact.core import Table
+from rapjax.exact.search_region import Boxes, Found
 from rapjax.model.arrays import Numbers
 from rapjax.model.lifetimes import from_hazard
 from rapjax.system.measure import Measure
@@ -33,7 +33,7 @@ class _Partial(NamedTuple):
         return _Partial(*(column[index] for column in self))
 
 
-class Products:
+class SurvivalCurveSearch:
     def __init__(
         self,
         measure: Measure,
