@@ -80,7 +80,7 @@ class Tree:
             self.nodes += len(roots.box)
             children, opening = self._work(roots, (*opening, *sweeps), boxes), ()
             packed = np.packbits(children.alive, axis=2).transpose(1, 0, 2)
-            columns = children.box, packed, children.duals.log_down.T, children.duals.prices
+            columns = children.box, packed, children.duals.log_down.T, children.duals.multipliers
             for entry in zip(children.floor.tolist(), serial, *columns, strict=False):
                 stack.append(entry) if len(heap) >= _MOST_OPEN else heapq.heappush(heap, entry)
             if not heap and not stack:
@@ -153,21 +153,23 @@ class Tree:
             alive = np.take_along_axis(nodes.alive, columns, 2)
             most_loss, room = limits(nodes.box)
             enough = path_bound.log_loss(most_loss)
-            found = path_bound.tighten(
-                self.diagram, features, alive, room, nodes.duals, steps, enough
+            found = path_bound.ascend(
+                self.diagram, features, alive, room, nodes.duals, steps, None, enough
             )
             rows = columns[self.each, 0, np.concatenate(found.picks, axis=1)]
             attempt(np.tile(nodes.box, len(found.picks)), rows)
 
             most_loss, new_room = limits(nodes.box)
-            value = found.value + (found.duals.prices * (room - new_room)).sum(1)
-            floor = path_bound.floor(value, found.duals.prices, most_loss, new_room, boxes.minimise)
-            keep = found.excess <= (path_bound.log_loss(most_loss) - value)[:, None]
+            value = found.value + (found.duals.multipliers * (room - new_room)).sum(1)
+            floor = path_bound.objective_bound(
+                value, found.duals.multipliers, most_loss, new_room, boxes.minimise
+            )
+            keep = found.reduced_cost <= (path_bound.log_loss(most_loss) - value)[:, None]
             np.put_along_axis(nodes.alive, columns, alive & keep, 2)
             nodes = nodes._replace(floor=np.maximum(nodes.floor, floor), duals=found.last)
         left = nodes.alive.any(2).all(0)
         nodes = nodes._replace(duals=found.duals).take(left)
-        blame, unrest = found.shares[:, left, 0], found.unrest[:, left]
+        blame, unrest = found.shares[:, left, 0], found.branching_score[:, left]
         while True:
             nodes, unrest = self._split(nodes, blame, unrest)
             if not 0 < len(nodes.box) < min(_FEW, self.batch // 20):

@@ -1,4 +1,4 @@
-"""The complete non-dominated set of a discrete problem: its loss against some resources."""
+"""The complete Pareto front of a discrete problem: its loss against some resources."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rapjax.errors import InputError, TooLarge
-from rapjax.exact import presolve, search_region
+from rapjax.exact import methods, pareto, presolve, search_region
 from rapjax.exact.core import Table, reduced
-from rapjax.exact.discrete import searcher
 from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import non_dominated
@@ -18,9 +17,9 @@ from rapjax.runtime import clock
 from rapjax.system.options import OptionTable
 
 MAX_POINTS = 2_000_000
-_AT_ONCE = 200_000
 #: Once it is stopped, a series finishes this many of its partial designs.
 _SAMPLE = 200
+_APPROXIMATE = "with task=search algorithm=nsga2"
 
 
 class Front(NamedTuple):
@@ -35,11 +34,12 @@ class Front(NamedTuple):
 
 
 def front(state: SolverState, objectives: Sequence[int]) -> Front:
+    """The non-dominated designs in the loss and the resources whose indices are `objectives`."""
     system = state.system
     if system.continuous:
         raise InputError(
             "a problem with a range of reliabilities has infinitely many front points; "
-            "approximate them with task=search algorithm=nsga2"
+            f"approximate them {_APPROXIMATE}"
         )
     resources = system.formulation.relevant(objectives)
     with clock.overtime(0.5):
@@ -51,12 +51,21 @@ def front(state: SolverState, objectives: Sequence[int]) -> Front:
             core = reduced(system, tables, resources, whole=True)
         if system.measure.scalar and core.structure.is_series:
             rows, complete = _series(state, core.tables, resources, len(objectives))
-        else:
-            tree = searcher(system, core, resources)
+        elif tree := methods.searcher(state, core, resources):
             rows, complete = search_region.front(state, tree, core, resources, len(objectives))
+        else:
+            raise InputError(
+                "no exact method takes this measure on this structure; "
+                f"approximate the front {_APPROXIMATE}"
+            )
         rows = core.option_rows(rows)
     picked = [table.take(column) for table, column in zip(tables, rows.T, strict=True)]
     value, loss, uses, feasible = system.score_rows(picked)
+    # A design that the scorer refuses may have hidden others that it dominates. A series keeps
+    # its points without regard to the target, and one that misses it hides none that meets it.
+    formulation = system.formulation
+    misses_target = (loss > formulation.target) | (value < formulation.least_value)
+    complete = complete and bool((feasible | misses_target).all())
     order = np.lexsort([loss, *uses[:, list(objectives)].T[::-1]])
     order = order[feasible[order]]
     return Front(tables, rows[order], value[order], loss[order], uses[order], complete)
@@ -67,47 +76,42 @@ def _series(
 ) -> tuple[Numbers, bool]:
     """Add one subsystem at a time, keeping the non-dominated sums."""
     options = [np.column_stack([presolve.hazards(t), t.uses[:, resources]]) for t in tables]
-    room = np.array([np.inf, *allowance(state.system.formulation.limits)[resources]])
+    budget = np.array([np.inf, *allowance(state.system.formulation.limits)[resources]])
     later = sum(option.min(0) for option in options)
-    states, rows, complete = np.zeros((1, len(room))), np.zeros((1, 0), dtype=np.int32), True
+    sums, rows, complete = np.zeros((1, len(budget))), np.zeros((1, 0), dtype=np.int32), True
     for option in options:
-        later, grown = later - option.min(0), None
+        later, merged = later - option.min(0), None
         if complete:
             with clock.stoppable():
-                work = partial(_grown, states, option, room - later, state.tick)
-                grown = clock.awaited(work, "tracing the front")
-        if grown is None:
+                work = partial(_merged, sums, option, budget - later, state.tick)
+                merged = clock.awaited(work, "tracing the front")
+        if merged is None:
             complete = False
-            kept = np.argsort(states[:, 0])[:: 1 + len(states) // _SAMPLE]
-            states, rows = states[kept], rows[kept]
-            grown = _grown(states, option, room - later, lambda: None)
-        parent, row = grown
-        states, rows = states[parent] + option[row], np.column_stack([rows[parent], row])
+            kept = np.argsort(sums[:, 0])[:: 1 + len(sums) // _SAMPLE]
+            sums, rows = sums[kept], rows[kept]
+            merged = _merged(sums, option, budget - later, lambda: None)
+        parent, row = merged
+        sums, rows = sums[parent] + option[row], np.column_stack([rows[parent], row])
     # All designs that cannot work are equally bad.
-    states[:, 0] = np.minimum(states[:, 0], presolve.HOPELESS)
-    if states.shape[1] > 1 + objectives or (states[:, 0] == presolve.HOPELESS).any():
-        rows = rows[non_dominated(states[:, : 1 + objectives])]
+    sums[:, 0] = np.minimum(sums[:, 0], presolve.MAX_HAZARD)
+    if sums.shape[1] > 1 + objectives or (sums[:, 0] == presolve.MAX_HAZARD).any():
+        rows = rows[non_dominated(sums[:, : 1 + objectives])]
     return rows, complete
 
 
-def _grown(
-    states: Numbers, option: Numbers, room: Numbers, tick: Callable[[], None]
-) -> tuple[Numbers, Numbers]:
-    """The non-dominated sums of a state and an option that fit, as indices into each."""
+def _merged(
+    sums: Numbers, option: Numbers, budget: Numbers, tick: Callable[[], None]
+) -> list[Numbers]:
+    """The non-dominated sums of a partial design and an option that fit, as rows of each."""
 
-    def sums(index: Numbers) -> Numbers:
-        return states[index // len(option)] + option[index % len(option)]
+    def evaluate(rows: list[Numbers]) -> tuple[Numbers, Numbers]:
+        points = sums[rows[0]] + option[rows[1]]
+        return points, np.all(points <= budget, axis=1)
 
-    found, size = [np.zeros(0, dtype=int)], len(states) * len(option)
-    for start in range(0, size, _AT_ONCE):
-        index = np.arange(start, min(start + _AT_ONCE, size))
-        index = index[(sums(index) <= room).all(1)]
-        found.append(index[non_dominated(sums(index))])
-        tick()
-    index = np.concatenate(found)
-    if len(index) > MAX_POINTS:
+    rows = pareto.merge([len(sums), len(option)], evaluate, tick, MAX_POINTS)
+    if rows is None:
         raise TooLarge(
             f"the front passes {MAX_POINTS:,} points; take fewer objectives or tighter limits, "
-            "or approximate it with task=search algorithm=nsga2"
+            f"or approximate it {_APPROXIMATE}"
         )
-    return np.divmod(index[non_dominated(sums(index))] if found[2:] else index, len(option))
+    return rows

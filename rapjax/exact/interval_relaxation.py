@@ -1,9 +1,10 @@
-"""A subsystem's continuous reliabilities, cut into cells that each have a linear floor.
+"""Piecewise-linear relaxation of a subsystem whose reliabilities are continuous.
 
-A cell is one option and an interval for each variable part in it. In x = ln(-ln r), each feature
-(ln q, ln(1 - q), each resource) lies above its chord less an error of second order. A weighted
-sum of linear floors is least at a corner, so the corners can stand in for the cell as if they
-were discrete options. docs/exact.md derives the errors.
+A cell is one option, and an interval for each variable part in it. In x = ln(-ln r), a function
+with second derivative at most M lies above its secant less M h^2 / 8 on an interval of width h.
+That gives a linear underestimator of each feature: ln q, ln(1 - q) and each resource. A weighted
+sum of those is least at a corner of the cell, so the corners can stand in for the cell as if they
+were discrete options. docs/exact.md derives M.
 """
 
 from typing import Any, NamedTuple
@@ -34,11 +35,11 @@ class IntervalRelaxation(NamedTuple):
     option: Numbers  #: [cells]
     low: Numbers  #: [cells, variable parts]; equal to `high` for a part that is not in use
     high: Numbers
-    floor: Numbers  #: [cells, corners, features]: the linear floors
+    lower: Numbers  #: [cells, corners, features]: the linear underestimators at the corners
     error: Numbers  #: [cells, features]: how far below the truth they are, at most
     best: Numbers  #: [cells, 2]: up and down at the most reliable corner
 
-    def take(self, index: Any) -> "Cells":
+    def take(self, index: Any) -> "IntervalRelaxation":
         return IntervalRelaxation(*(column[index] for column in self))
 
 
@@ -105,7 +106,10 @@ class Partitioner:
         table = self.table.take(option)
         if not self.parts:
             exact = np.column_stack(
-                [*path_bound.log_probabilities(table.up, table.down), table.uses[:, self.resources]]
+                [
+                    *path_bound.log_probabilities(table.up, table.down),
+                    usage.charged(table.uses[:, self.resources]),
+                ]
             )
             best = np.column_stack([table.up, table.down])
             return IntervalRelaxation(option, low, high, exact[:, None], np.zeros_like(exact), best)
@@ -121,32 +125,34 @@ class Partitioner:
             )
         with np.errstate(all="ignore"):
             width = np.where(low < high, to_x(low) - to_x(high), 0.0)
-            floors = self._log_floors(table, up, down, width, -np.log(low))
-            floors += [self._use_floor(table, k, r, low, high, width) for k in self.resources]
-        floor, error = (np.stack(column, axis=-1) for column in zip(*floors, strict=True))
+            bounds = self._log_underestimators(table, up, down, width, -np.log(low))
+            bounds += [
+                self._use_underestimator(table, k, r, low, high, width) for k in self.resources
+            ]
+        lower, error = (np.stack(column, axis=-1) for column in zip(*bounds, strict=True))
         return IntervalRelaxation(
-            option, low, high, floor, error, np.column_stack([up[:, -1], down[:, -1]])
+            option, low, high, lower, error, np.column_stack([up[:, -1], down[:, -1]])
         )
 
-    def _log_floors(
+    def _log_underestimators(
         self, table: OptionTable, up: Numbers, down: Numbers, width: Numbers, hazard: Numbers
     ) -> list[tuple[Numbers, Numbers]]:
         """q and 1 - q are sums of log-concave terms, so the slopes of those bound the curvature."""
         counts = table.choices.counts[:, self.parts]
         logs = path_bound.log_probabilities(up, down)
-        # A logarithm that was clipped is not the smooth function that the chord assumes.
+        # A logarithm that was clipped is not the smooth function that the secant assumes.
         clipped = np.where((down < 1e-300).any(1) | (up < 2e-13).any(1), np.inf, 0.0)
-        floors = []
+        bounds = []
         for values, slope in zip(logs, (counts, counts * hazard), strict=True):
-            sag = np.where(width > 0, (slope * width) ** 2 / 32, 0.0).sum(1) + clipped
-            floors.append(_floor(values, sag, values.min(1)))
-        return floors
+            deviation = np.where(width > 0, (slope * width) ** 2 / 32, 0.0).sum(1) + clipped
+            bounds.append(_underestimator(values, deviation, values.min(1)))
+        return bounds
 
-    def _use_floor(
+    def _use_underestimator(
         self, table: OptionTable, k: int, r: Numbers, low: Numbers, high: Numbers, width: Numbers
     ) -> tuple[Numbers, Numbers]:
         subsystem = self.subsystem
-        floor, error = np.zeros(r.shape[:2]), np.zeros(len(r))
+        lower, error = np.zeros(r.shape[:2]), np.zeros(len(r))
         for p, count in enumerate(table.choices.counts.T):
             formula = subsystem.formula(p, subsystem.resources[k])
             constants = subsystem.constants(p) | {"n": np.maximum(count, 1.0)}
@@ -156,19 +162,24 @@ class Partitioner:
                 span = intervals.Interval(low[:, j], high[:, j])
                 value, slope = intervals.enclose(formula, constants, span)
                 slope = intervals.times(slope, intervals.times(span, intervals.log(span)))
-                own, off = _floor(values, width[:, j] * (slope.high - slope.low) / 4, value.low)
+                term, term_error = _underestimator(
+                    values, width[:, j] * (slope.high - slope.low) / 4, value.low
+                )
             else:
                 amount = usage.evaluate(formula, constants | {"r": subsystem.unit(p).up})
-                own, off = np.broadcast_to(amount, len(r))[:, None], np.zeros(len(r))
-            floor += np.where(count[:, None] > 0, own, 0.0)
-            error += np.where(count > 0, off, 0.0)
+                term, term_error = np.broadcast_to(amount, len(r))[:, None], np.zeros(len(r))
+            lower += np.where(count[:, None] > 0, term, 0.0)
+            error += np.where(count > 0, term_error, 0.0)
         # A use of inf or NaN fits no limit; a large finite one keeps the arithmetic clean.
-        return np.minimum(np.where(np.isnan(floor), np.inf, floor), 1e100), error
+        lower = np.minimum(np.where(np.isnan(lower), np.inf, lower), 1e100)
+        return usage.charged(lower), error
 
 
-def _floor(corners: Numbers, sag: Numbers, least: Numbers) -> tuple[Numbers, Numbers]:
-    """The chord less `sag`, or the constant `least` if that is higher on the whole; its error."""
-    chord = corners - sag[:, None]
-    better = np.isfinite(chord).all(1) & (chord.mean(1) > least)
-    error = np.where(better, sag, corners.max(1) - least)
-    return np.where(better[:, None], chord, least[:, None]), np.nan_to_num(error, nan=1e100)
+def _underestimator(
+    corners: Numbers, deviation: Numbers, least: Numbers
+) -> tuple[Numbers, Numbers]:
+    """The secant less `deviation`, or the constant `least` if that is higher; and its error."""
+    secant = corners - deviation[:, None]
+    better = np.isfinite(secant).all(1) & (secant.mean(1) > least)
+    error = np.where(better, deviation, corners.max(1) - least)
+    return np.where(better[:, None], secant, least[:, None]), np.nan_to_num(error, nan=1e100)

@@ -1,6 +1,6 @@
-"""Lagrange multipliers for a series programme: prices on its constraints.
+"""Lagrange multipliers for the constraints of a multiple-choice knapsack problem.
 
-Any prices that are not negative give a valid bound, so nothing here has to be exact.
+Any multipliers that are not negative give a valid lower bound, so nothing here has to be exact.
 """
 
 from collections.abc import Sequence
@@ -12,35 +12,35 @@ from rapjax.model.arrays import Numbers
 from rapjax.runtime import clock
 
 
-def common(costs: Sequence[Numbers], needs: Sequence[Numbers]) -> float:
-    """The best single price for all constraints, each of which has a room of 1."""
+def common(costs: Sequence[Numbers], weights: Sequence[Numbers]) -> float:
+    """By bisection, the best single multiplier for all the constraints, whose budgets are 1."""
     size = max(map(len, costs))
-    cost, need = np.full((len(costs), size), np.inf), np.zeros((len(costs), size))
-    for i, (own, amounts) in enumerate(zip(costs, needs, strict=True)):
-        cost[i, : len(own)], need[i, : len(own)] = own, amounts.sum(1)
+    cost, weight = np.full((len(costs), size), np.inf), np.zeros((len(costs), size))
+    for i, (stage, amounts) in enumerate(zip(costs, weights, strict=True)):
+        cost[i, : len(stage)], weight[i, : len(stage)] = stage, amounts.sum(1)
     low, high = -700.0, 100.0
     for _ in range(24):
         middle = (low + high) / 2
-        picks = (cost + np.exp(middle) * need).argmin(1)
-        over = need[np.arange(len(need)), picks].sum() > needs[0].shape[1]
+        picks = (cost + np.exp(middle) * weight).argmin(1)
+        over = weight[np.arange(len(weight)), picks].sum() > weights[0].shape[1]
         low, high = (middle, high) if over else (low, middle)
     return float(np.exp(high))
 
 
-def optimal(costs: Sequence[Numbers], needs: Sequence[Numbers], scale: float) -> Numbers:
+def optimal(costs: Sequence[Numbers], weights: Sequence[Numbers], scale: float) -> Numbers:
     """The duals of the linear relaxation; `scale` is about their size, as HiGHS needs to know."""
     from scipy.optimize import linprog
     from scipy.sparse import csr_array
 
-    owner = np.repeat(np.arange(len(costs)), [len(own) for own in costs])
+    owner = np.repeat(np.arange(len(costs)), [len(stage) for stage in costs])
     one_each = csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
-    constraints, stages = needs[0].shape[1], len(costs)
+    constraints, stages = weights[0].shape[1], len(costs)
     for _ in range(8):
         with np.errstate(over="ignore"):
-            cost = np.concatenate([own - own.min() for own in costs]) / scale * stages
+            cost = np.concatenate([stage - stage.min() for stage in costs]) / scale * stages
         solution = linprog(
             np.minimum(cost, 1e7),
-            A_ub=np.concatenate(needs).T * stages,
+            A_ub=np.concatenate(weights).T * stages,
             b_ub=np.full(constraints, stages),
             A_eq=one_each,
             b_eq=np.ones(stages),
@@ -55,12 +55,14 @@ def optimal(costs: Sequence[Numbers], needs: Sequence[Numbers], scale: float) ->
     return np.full(constraints, scale)
 
 
-def around(prices: Numbers) -> Numbers:
-    """`prices`, then others near and far. Their best bound is close to that of a fresh LP."""
-    axes = np.eye(len(prices))
+def around(multipliers: Numbers) -> Numbers:
+    """`multipliers`, then others near and far. Their best bound is close to that of a fresh LP."""
+    axes = np.eye(len(multipliers))
     pairs = [a - b for a, b in combinations(axes[:4], 2)]
-    directions = np.array([*axes, *pairs, *([axes.sum(0)] if len(prices) > 1 else [])])
+    directions = np.array([*axes, *pairs, *([axes.sum(0)] if len(multipliers) > 1 else [])])
     steps = np.outer([1, -1], [0.003, 0.015, 0.06, 0.2, 0.5, 1, 8]).ravel()
-    unit = np.maximum(prices, 0.2 * prices.max(initial=0))
-    moves = np.multiply.outer(steps, directions).reshape(len(steps) * len(directions), len(prices))
-    return np.vstack([prices, np.maximum(prices + moves * unit, 0)])
+    unit = np.maximum(multipliers, 0.2 * multipliers.max(initial=0))
+    moves = np.multiply.outer(steps, directions).reshape(
+        len(steps) * len(directions), len(multipliers)
+    )
+    return np.vstack([multipliers, np.maximum(multipliers + moves * unit, 0)])

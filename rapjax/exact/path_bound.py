@@ -1,12 +1,13 @@
 """The path bound: a separable lower bound on ln Q, for a batch of nodes at once.
 
 At a reference point q0, let a_i and b_i be the shares of Q on the diagram's paths that take
-subsystem i's down edge and its up edge. Then
+subsystem i's down edge and its up edge. By Jensen's inequality,
 
     ln Q(q) >= ln Q(q0) + sum_i a_i ln(q_i / q0_i) + b_i ln((1 - q_i) / (1 - q0_i)).
 
-With a price on each resource, every subsystem then minimises over its own options. Any q0 and
-prices give a valid bound; the rounds here only look for good ones. docs/exact.md derives it.
+With a Lagrange multiplier on each resource, every subsystem then minimises over its own options.
+Any q0 and multipliers give a valid bound; the subgradient ascent here only looks for good ones.
+docs/exact.md derives it. This NumPy form serves the problems that `branch_and_bound` cannot take.
 
 Arrays are [subsystems, nodes, options], with axes left out where they do not apply.
 """
@@ -21,11 +22,11 @@ from rapjax.model.bdd import BDD, probability_and_gradient
 
 #: Stands for ln 0. It raises an unreliability by less than the smallest float.
 LOG_ZERO = -760.0
-#: An option that is always down is taken as up with this chance, which can only lower the bound.
+#: An option that is always down is taken as up with this probability, which lowers the bound.
 _LEAST_UP = 1e-13
-#: The most that ln q0 is pulled by in a round, before the step's share is taken.
+#: The most that ln q0 may move by in a round, before the step's share is taken.
 _REACH = 6.0
-#: How hard a resource's excess moves its price, and the share of all prices that lets one leave 0.
+#: The gain from a limit's violation to its multiplier, and the share that lets one leave 0.
 _GAIN, _MIX = 4.0, 0.1
 #: Summing this many listed paths takes as long as the calls for one level of a diagram.
 _PATHS_FOR_A_LEVEL = 3000
@@ -33,20 +34,20 @@ _PATHS_FOR_A_LEVEL = 3000
 
 class Duals(NamedTuple):
     log_down: Numbers  #: [subsystems, nodes]: ln q0
-    prices: Numbers  #: [nodes, resources]
+    multipliers: Numbers  #: [nodes, resources]
 
     def take(self, nodes: Any) -> "Duals":
-        return Duals(self.log_down[:, nodes], self.prices[nodes])
+        return Duals(self.log_down[:, nodes], self.multipliers[nodes])
 
 
 class Bound(NamedTuple):
     """The best round of each node, and what all the rounds saw."""
 
-    value: Numbers  #: [nodes]: a floor on ln Q
+    value: Numbers  #: [nodes]: a lower bound on ln Q
     duals: Duals
     shares: Numbers  #: [subsystems, nodes, 2]: a and b
-    unrest: Numbers  #: [subsystems, nodes]: a running mean of a x |ln q - ln q0| at the minimiser
-    excess: Numbers  #: [subsystems, nodes, options]: what each option adds to `value`
+    branching_score: Numbers  #: [subsystems, nodes]: a running mean of a x |ln q - ln q0|
+    reduced_cost: Numbers  #: [subsystems, nodes, options]: what each option adds to `value`
     picks: Numbers  #: [rounds, subsystems, nodes]: each round's minimiser
     last: Duals  #: where the rounds ended
 
@@ -58,45 +59,49 @@ def log_probabilities(up: Numbers, down: Numbers) -> Numbers:
     return np.stack([log_down, np.log(np.maximum(up, _LEAST_UP))])
 
 
-def tighten(
+def ascend(
     diagram: BDD,
     features: Numbers,
     alive: Numbers,
-    room: Numbers,
+    budget: Numbers,
     duals: Duals,
     steps: Iterable[float],
-    enough: Numbers | float = np.inf,
     span: Numbers | None = None,
+    enough: Numbers | float = np.inf,
 ) -> Bound:
-    """One round for each of the `steps`, or until every node's bound is above `enough`.
+    """One subgradient step for each of the `steps`, or until every node's bound is above `enough`.
 
     `features` is [subsystems, 2 + resources, options]: `log_probabilities`, then the resource use.
-    `room` is [nodes, resources], finite. A price moves by its resource's excess over `span`,
-    by default the range of use that the node has left.
+    `budget` is [nodes, resources], finite. A multiplier moves by its limit's violation over
+    `span`, by default the range of use that the node has left.
     """
     subsystems, nodes, _ = alive.shape
-    barred = np.where(alive, 0.0, np.inf)
+    excluded = np.where(alive, 0.0, np.inf)
     if span is None:
         uses = features[:, 2:, None]
-        span = ((uses - barred[:, None]).max(3) - (uses + barred[:, None]).min(3)).sum(0).T
+        span = ((uses - excluded[:, None]).max(3) - (uses + excluded[:, None]).min(3)).sum(0).T
     span = np.where(span > 0, span, 1.0)
     by_option = np.ascontiguousarray(features.transpose(0, 2, 1))
     each = np.arange(subsystems)[:, None]
-    log_down, prices = duals
+    log_down, multipliers = duals
     weights, costs = np.empty((subsystems, nodes, features.shape[1])), np.empty(alive.shape)
     best, best_weights = np.full(nodes, -np.inf), np.zeros_like(weights)
-    best_log_down, unrest = log_down, np.zeros(log_down.shape)
+    best_log_down, branching_score = log_down, np.zeros(log_down.shape)
     history: list[Numbers] = []
     for step in steps:
         log_down = np.clip(log_down, -700.0, -1e-9)
         base, weights[..., 0], weights[..., 1] = _linearise(diagram, log_down)
-        weights[..., 2:] = prices
+        weights[..., 2:] = multipliers
         np.matmul(weights, features, out=costs)
-        costs += barred
+        costs += excluded
         picks = costs.argmin(2)
         picked = by_option[each, picks]
-        over = picked[..., 2:].sum(0) - room
-        value = base + (weights[..., :2] * picked[..., :2]).sum((0, 2)) + (prices * over).sum(1)
+        violation = picked[..., 2:].sum(0) - budget
+        value = (
+            base
+            + (weights[..., :2] * picked[..., :2]).sum((0, 2))
+            + (multipliers * violation).sum(1)
+        )
         better = (value > best) | (not history)
         best = np.where(better, value, best)
         best_log_down = np.where(better, log_down, best_log_down)
@@ -104,23 +109,26 @@ def tighten(
         history.append(picks)
         if (best > enough).all():
             break
-        pull = (picked[..., 0] - log_down).clip(-_REACH, _REACH)
-        log_down, unrest = log_down + step * pull, 0.85 * unrest + weights[..., 0] * abs(pull)
-        total = np.maximum((prices * span).sum(1, keepdims=True), 1e-9)
-        change = np.clip(_GAIN * step * over / span, -0.5, 1.0)
-        prices = np.maximum(prices + change * (prices + _MIX * total / span), 0)
+        direction = (picked[..., 0] - log_down).clip(-_REACH, _REACH)
+        log_down, branching_score = (
+            log_down + step * direction,
+            0.85 * branching_score + weights[..., 0] * abs(direction),
+        )
+        total = np.maximum((multipliers * span).sum(1, keepdims=True), 1e-9)
+        change = np.clip(_GAIN * step * violation / span, -0.5, 1.0)
+        multipliers = np.maximum(multipliers + change * (multipliers + _MIX * total / span), 0)
     np.matmul(best_weights, features, out=costs)
-    costs += barred
+    costs += excluded
     costs -= costs.min(2, keepdims=True)
     found = Duals(best_log_down, best_weights[0, :, 2:])
     return Bound(
         best,
         found,
         best_weights[..., :2],
-        unrest,
+        branching_score,
         costs,
         np.array(history),
-        Duals(log_down, prices),
+        Duals(log_down, multipliers),
     )
 
 
@@ -129,8 +137,8 @@ def _linearise(diagram: BDD, log_down: Numbers) -> tuple[Numbers, Numbers, Numbe
     down, up = np.exp(log_down), -np.expm1(log_down)
     logs, paths = np.concatenate([log_down, np.log(up)]), diagram.paths
     if paths is not None and len(paths) * down.shape[1] < _PATHS_FOR_A_LEVEL * len(down):
-        chances = np.exp(paths @ logs)
-        whole, weights = chances.sum(0), paths.T @ chances
+        probabilities = np.exp(paths @ logs)
+        whole, weights = probabilities.sum(0), paths.T @ probabilities
     else:
         whole, by_down, by_up = probability_and_gradient(diagram, up, down)
         weights = np.concatenate([down * by_down, up * by_up])
@@ -141,13 +149,13 @@ def _linearise(diagram: BDD, log_down: Numbers) -> tuple[Numbers, Numbers, Numbe
     return np.where(known, base, -np.inf), shares[: len(down)], shares[len(down) :]
 
 
-def fitting(features: Numbers, alive: Numbers, room: Numbers) -> Numbers:
+def fitting(features: Numbers, alive: Numbers, budget: Numbers) -> Numbers:
     """`alive`, less the options that cannot fit beside the cheapest of the other subsystems."""
-    for k in range(room.shape[1]):
+    for k in range(budget.shape[1]):
         uses = features[:, 2 + k, None]
         least = np.where(alive, uses, np.inf).min(2)
         with np.errstate(invalid="ignore"):
-            alive = alive & (uses <= (room[:, k] - least.sum(0) + least)[..., None])
+            alive = alive & (uses <= (budget[:, k] - least.sum(0) + least)[..., None])
     return alive
 
 
@@ -169,13 +177,13 @@ def log_loss(loss: Numbers) -> Numbers:
         return np.where(loss < 0, -np.inf, np.log(np.maximum(loss, 1e-305)) + 1e-13)
 
 
-def floor(
-    value: Numbers, prices: Numbers, most_loss: Numbers, room: Numbers, minimise: int | None
+def objective_bound(
+    value: Numbers, multipliers: Numbers, most_loss: Numbers, budget: Numbers, minimise: int | None
 ) -> Numbers:
-    """The bound as a floor on the objective: the loss, or the use of resource `minimise`."""
+    """The bound on ln Q as one on the objective: the loss, or the use of resource `minimise`."""
     if minimise is None:
         return np.exp(np.minimum(value, 0))
-    price = prices[:, minimise]
+    multiplier = multipliers[:, minimise]
     with np.errstate(all="ignore"):
-        least = room[:, minimise] + (value - log_loss(most_loss)) / price
-    return np.where(price > 0, least, -np.inf)
+        least = budget[:, minimise] + (value - log_loss(most_loss)) / multiplier
+    return np.where(multiplier > 0, least, -np.inf)

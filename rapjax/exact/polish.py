@@ -1,12 +1,17 @@
-"""Improve a design's continuous reliabilities, with its counts held and its limits kept."""
+"""Local search on a design's continuous reliabilities, with its counts held and its limits kept.
+
+The variables are x = ln(-ln r), in which the loss and the usual cost formulas are close to
+exponentials, and so are well scaled.
+"""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from rapjax.exact.interval_relaxation import X_RANGE, to_r, to_x
 from rapjax.model import structure
-from rapjax.model.arrays import Operand, namespace
+from rapjax.model.arrays import Numbers, Operand
 from rapjax.model.bdd import DOWN
 from rapjax.model.usage import SLACK
 from rapjax.runtime import clock
@@ -14,6 +19,9 @@ from rapjax.system.options import Design
 from rapjax.system.system import System
 
 _SHIFTS = np.concatenate([-np.geomspace(45, 1e-7, 48), [0], np.geomspace(1e-7, 45, 48)])
+#: The step in x of a central difference, whose truncation and rounding errors are then alike.
+_DIFFERENCE = 1e-4
+_MOST_ITERATIONS = 200
 
 
 class _Variables:
@@ -40,47 +48,45 @@ class _Variables:
             for i, choice in enumerate(self.design)
         )
 
-    def figures(self, r: Operand) -> tuple[Operand, Operand]:
-        """Loss and uses, with the variables along the first axis of `r`."""
-        xp = namespace(r)
+    def reliabilities(self, x: Numbers) -> Numbers:
+        """For x of shape [variables, points], each within its range."""
+        return np.clip(to_r(x), self.low[:, None], self.high[:, None])
+
+    def figures(self, r: Operand) -> tuple[Numbers, Numbers]:
+        """The loss [points] and the uses [points, resources], for r [variables, points]."""
         pairs = list(zip(self.system.subsystems, self.at(r), strict=True))
-        chances = [subsystem.probabilities(*choice) for subsystem, choice in pairs]
+        each = [subsystem.probabilities(*choice) for subsystem, choice in pairs]
         up, down = (
-            [xp.broadcast_to(c, r.shape[1:]) for c in side] for side in zip(*chances, strict=True)
+            [np.broadcast_to(p, r.shape[1:]) for p in side] for side in zip(*each, strict=True)
         )
-        loss = structure.probability(self.system.structure, up, down, DOWN)
-        each = (subsystem.uses(choice.counts, choice.reliabilities) for subsystem, choice in pairs)
-        shape = (*r.shape[1:], len(self.system.resources))
-        return loss, sum(xp.broadcast_to(uses, shape) for uses in each)
+        uses = np.zeros((*r.shape[1:], len(self.system.resources)))
+        for subsystem, choice in pairs:
+            uses += subsystem.uses(*choice[1:])
+        return structure.probability(self.system.structure, up, down, DOWN), uses
 
 
-def spend(system: System, design: Design, beat: float = np.inf) -> Design | None:
-    """Scale all the variable hazards by the one factor that is best within the limits.
+def scale_hazards(system: System, design: Design, beat: float = np.inf) -> Design | None:
+    """Scale all the variable cumulative hazards by the one factor that is best within the limits.
 
     Near an optimum every variable trades loss for resources at the same rate, so this loses
-    nothing to first order. None if no factor is feasible. It stops early if it cannot `beat`
-    an objective.
+    nothing to first order. The result is None if no factor is feasible. The search stops early
+    if it cannot `beat` an objective.
     """
-    variables = _Variables(system, design)
+    variables, formulation = _Variables(system, design), system.formulation
     if not variables.places:
         return design
     x, shifts, best = np.clip(to_x(variables.start), *X_RANGE)[:, None], _SHIFTS, None
     for _ in range(6):
-        r = np.clip(to_r(x + shifts), variables.low[:, None], variables.high[:, None])
+        r = variables.reliabilities(x + shifts)
         loss, uses = variables.figures(r)
-        feasible = system.formulation.is_feasible(1 - loss, loss, uses)
+        feasible = formulation.is_feasible(1 - loss, loss, uses)
         # The slack is for rounding, and no margin to be spent where there is a choice.
-        strict = (
-            feasible
-            & (uses <= system.formulation.limits).all(1)
-            & (loss * (1 + 2 * SLACK) <= system.formulation.target)
-        )
+        strict = feasible & (uses <= formulation.limits).all(1)
+        strict &= loss * (1 + 2 * SLACK) <= formulation.target
         feasible = strict if strict.any() else feasible
         if not feasible.any():
             return best
-        objective = (
-            loss if system.formulation.minimise is None else uses[:, system.formulation.minimise]
-        )
+        objective = loss if formulation.minimise is None else uses[:, formulation.minimise]
         at = np.lexsort([loss, np.where(feasible, objective, np.inf)])[0]
         best = variables.at(r[:, at].tolist())
         # Even the neighbours, feasible or not, are too poor: no finer shift can do better.
@@ -91,74 +97,59 @@ def spend(system: System, design: Design, beat: float = np.inf) -> Design | None
     return best
 
 
-def polish(system: System, design: Design) -> Design | None:
-    """A local optimum near `design`, by optax's L-BFGS on an augmented Lagrangian."""
-    import jax
-    import jax.numpy as jnp
-    import optax
+def local_optimum(system: System, design: Design) -> Design | None:
+    """A local optimum near `design`, by sequential quadratic programming (SciPy's SLSQP).
 
-    from rapjax.runtime import devices
-
-    variables = _Variables(system, design)
+    The derivatives are central differences, and all of a Jacobian's points are scored at once.
+    """
+    variables, formulation = _Variables(system, design), system.formulation
     if not (variables.low < variables.high).any():
         return design
-    top, bottom = (np.clip(to_x(end), *X_RANGE) for end in (variables.low, variables.high))
-    middle, half = (top + bottom) / 2, np.maximum((top - bottom) / 2, 1e-300)
-    limited = np.flatnonzero(np.isfinite(system.formulation.limits))
+    from scipy.optimize import minimize
+
+    lowest, highest = (np.clip(to_x(end), *X_RANGE) for end in (variables.high, variables.low))
+    limited = np.flatnonzero(np.isfinite(formulation.limits))
     sizes = np.maximum(abs(system.score(design).uses), 1e-300)
+    count = len(variables.places)
+    steps = _DIFFERENCE * np.hstack([np.zeros((count, 1)), np.eye(count), -np.eye(count)])
 
-    def reliabilities(z: Operand) -> Operand:
-        # The sine reaches both ends of the range, smoothly.
-        return jnp.exp(-jnp.exp(middle + half * jnp.sin(z / np.maximum(half, 1))))
+    @lru_cache(maxsize=1)
+    def linearised(*point: float) -> tuple[Numbers, Numbers]:
+        """The objective and then each constraint's slack; and their Jacobian."""
+        clock.check()
+        r = variables.reliabilities(np.array(point)[:, None] + steps)
+        loss, uses = variables.figures(r)
+        with np.errstate(all="ignore"):
+            log_loss = np.log(np.maximum(loss, 1e-300))
+            slacks = ((formulation.limits - uses) / sizes).T[limited]
+            if formulation.minimise is None:
+                rows = np.vstack([log_loss, slacks])
+            else:
+                use = uses[:, formulation.minimise] / sizes[formulation.minimise]
+                rows = np.vstack(
+                    [use, slacks, np.log(np.clip(formulation.target, 1e-300, 2)) - log_loss]
+                )
+            # The steps are those between the floats that were scored, which near 1 are coarse.
+            x = np.clip(to_x(r), *X_RANGE)
+            width = x[:, 1 : count + 1].diagonal() - x[:, count + 1 :].diagonal()
+            jacobian = (rows[:, 1 : count + 1] - rows[:, count + 1 :]) / width
+        return rows[:, 0], np.nan_to_num(jacobian, nan=0.0, posinf=0.0, neginf=0.0)
 
-    def terms(z: Operand) -> tuple[Operand, Operand]:
-        loss, uses = variables.figures(reliabilities(z))
-        over = (uses[limited] - system.formulation.limits[limited]) / sizes[limited]
-        if system.formulation.minimise is None:
-            return jnp.log(loss), over
-        missed = jnp.log(loss / min(system.formulation.target, 2.0))
-        return uses[system.formulation.minimise] / sizes[system.formulation.minimise], jnp.append(
-            over, missed
-        )
-
-    optimiser = optax.lbfgs(linesearch=optax.scale_by_backtracking_linesearch(30))
-    stiffness = 100.0
-
-    def lagrangian(z: Operand, prices: Operand) -> tuple[Operand, Operand]:
-        objective, over = terms(z)
-        raised = jnp.maximum(prices + stiffness * over, 0)
-        return objective + (raised**2).sum() / (2 * stiffness), raised
-
-    @jax.jit
-    def step(z: Operand, prices: Operand, state: optax.OptState) -> tuple[Operand, ...]:
-        (value, raised), gradient = jax.value_and_grad(lagrangian, has_aux=True)(z, prices)
-        move, state = optimiser.update(
-            gradient,
-            state,
-            z,
-            value=value,
-            grad=gradient,
-            value_fn=lambda z: lagrangian(z, prices)[0],
-        )
-        return z + move, state, raised, abs(gradient).max(), reliabilities(z)
-
-    # Hundreds of tiny steps, each of which would wait for a card.
-    with jax.enable_x64(), jax.default_device(devices.choose("cpu")[0]):
-        place = (np.clip(to_x(variables.start), *X_RANGE) - middle) / half
-        z = np.arcsin(np.clip(place, -0.9999, 0.9999)) * np.maximum(half, 1)
-        prices = np.zeros(len(limited) + (system.formulation.minimise is not None))
-        fresh = jax.tree.map(np.asarray, optimiser.init(z))
-        with clock.paused():
-            step(z, prices, fresh)
-        for _ in range(12):
-            clock.check()
-            state = fresh
-            for _ in range(60):
-                moved, state, raised, steepness, r = jax.device_get(step(z, prices, state))
-                if not (steepness > 1e-9 and np.isfinite(moved).all()):
-                    break
-                z = moved
-            prices = raised
-    if not np.isfinite(r).all():
+    slack = {
+        "type": "ineq",
+        "fun": lambda x: linearised(*x)[0][1:],
+        "jac": lambda x: linearised(*x)[1][1:],
+    }
+    solution = minimize(
+        lambda x: linearised(*x)[0][0],
+        np.clip(to_x(variables.start), lowest, highest),
+        jac=lambda x: linearised(*x)[1][0].copy(),
+        method="SLSQP",
+        bounds=list(zip(lowest, highest, strict=True)),
+        constraints=[slack] if len(limited) or formulation.minimise is not None else [],
+        options={"ftol": 1e-15, "maxiter": _MOST_ITERATIONS},
+    )
+    if not np.isfinite(solution.x).all():
         return None
-    return spend(system, variables.at(np.clip(r, variables.low, variables.high).tolist()))
+    r = variables.reliabilities(solution.x[:, None])[:, 0]
+    return scale_hazards(system, variables.at(r.tolist()))

@@ -1,4 +1,4 @@
-"""The options worth a solver's time: those that can fit, and that no other option beats."""
+"""Presolve: drop the options that cannot fit, and those that another option dominates."""
 
 import math
 from collections.abc import Sequence
@@ -9,28 +9,31 @@ import numpy as np
 from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.model.dominance import non_dominated
 from rapjax.model.lifetimes import to_hazard
-from rapjax.model.usage import allowance
+from rapjax.model.usage import allowance, charged
 from rapjax.runtime import clock
 from rapjax.system.options import OptionTable
 from rapjax.system.system import System
 
-#: A hazard past this is a reliability of zero in floating point.
-HOPELESS = 1000.0
+#: A cumulative hazard past this is a reliability of zero in floating point.
+MAX_HAZARD = 1000.0
+#: Curves with more points than this are too wide for moocore's filter.
+_WIDEST_CURVE = 20
 
 
-class Chances(Protocol):
+class HasProbabilities(Protocol):
     @property
     def up(self) -> Numbers: ...
     @property
     def down(self) -> Numbers: ...
 
 
-def hazards(table: Chances) -> Numbers:
-    """-ln R of each option, which adds up along a series."""
-    return np.minimum(to_hazard(Probabilities(table.up, table.down)), HOPELESS)
+def hazards(table: HasProbabilities) -> Numbers:
+    """The cumulative hazard -ln R of each option, which adds up along a series."""
+    return np.minimum(to_hazard(Probabilities(table.up, table.down)), MAX_HAZARD)
 
 
 def hazard(loss: float) -> float:
+    """The cumulative hazard of an unreliability."""
     return -math.log1p(-loss) if loss < 1 else math.inf
 
 
@@ -38,25 +41,23 @@ def undominated(
     system: System, tables: Sequence[OptionTable], resources: Sequence[int]
 ) -> list[OptionTable] | None:
     """Each subsystem's options, the most reliable first; None if some subsystem has none."""
-    least = np.array([table.uses.min(0) for table in tables])
-    spare = allowance(system.formulation.limits) - least.sum(0)
+    least = charged(np.array([table.uses.min(0) for table in tables]))
+    slack = allowance(system.formulation.limits) - least.sum(0)
     kept = []
-    for table, own in zip(tables, least, strict=True):
+    for table, least_use in zip(tables, least, strict=True):
         with clock.overtime(0.5):
             clock.check("listing the options")
-        table = table.take((table.uses - own <= spare).all(1))
+        table = table.take((charged(table.uses) - least_use <= slack).all(1))
         if not len(table):
             return None
-        risk = hazards(table).reshape(len(table), -1)
-        # Of options that tie on all that counts, the order puts the thriftiest first.
-        order = np.lexsort([table.choices.counts.sum(1), *table.uses.T[::-1], risk.sum(1)])
-        points = np.column_stack([risk, table.uses[:, list(resources)]])[order]
-        rows = (
-            non_dominated(points)
-            if points.shape[1] <= 20 + len(resources)
-            else _unbeaten_curves(points)
-        )
-        kept.append(table.take(order[rows]))
+        curves = hazards(table).reshape(len(table), -1)
+        # Of options that tie on all that counts, the order puts the one that uses least first.
+        order = np.lexsort([table.choices.counts.sum(1), *table.uses.T[::-1], curves.sum(1)])
+        if system.measure.monotone:
+            points = np.column_stack([curves, table.uses[:, list(resources)]])[order]
+            wide = curves.shape[1] > _WIDEST_CURVE
+            order = order[_non_dominated_curves(points) if wide else non_dominated(points)]
+        kept.append(table.take(order))
     return kept
 
 
@@ -70,8 +71,8 @@ def objective_step(tables: Sequence[OptionTable], resource: int) -> float:
     return 0.0
 
 
-def _unbeaten_curves(points: Numbers) -> list[int]:
-    """For rows too wide for moocore, sorted so that none beats an earlier one."""
+def _non_dominated_curves(points: Numbers) -> list[int]:
+    """For rows that are sorted so that none dominates an earlier one."""
     rows: list[int] = []
     for row, point in enumerate(points):
         if not (points[rows] <= point).all(1).any():

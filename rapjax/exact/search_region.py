@@ -1,7 +1,9 @@
-"""Boxes: regions of loss and resource use, which a tree search must prove empty.
+"""The search region: the boxes of loss and resource use in which a better design may lie.
 
-Whatever the search finds in a box, it reports, and the box shrinks past it. One box gives an
-optimum. The boxes under the corners of a front, once all are empty, prove the front complete.
+A tree search reports whatever it finds in a box, and the box then shrinks past that design. One
+box, once empty, proves an optimum. The region that a set of points does not dominate is the union
+of the boxes below its local upper bounds (Klamroth, Lacour and Vanderpooten 2015); once all of
+those are empty, the set is the complete Pareto front.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -15,8 +17,9 @@ from rapjax.exact.state import SolverState
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import TIE, non_dominated
 from rapjax.runtime import clock
+from rapjax.system.system import System
 
-_AT_ONCE = 256
+_BOXES_AT_ONCE = 256
 
 
 class Found(NamedTuple):
@@ -32,7 +35,7 @@ class Found(NamedTuple):
 
 
 class Boxes(NamedTuple):
-    #: Gives the most loss [boxes] and the room [boxes, resources], as they stand now.
+    #: Gives the most loss [boxes] and the budget [boxes, resources], as they stand now.
     current: Callable[[], tuple[Numbers, Numbers]]
     report: Callable[[Found], None]
     #: The resource that is the objective; None for the loss.
@@ -43,70 +46,65 @@ class Searcher(Protocol):
     nodes: int
 
     def search(self, boxes: Boxes) -> Iterator[float]:
-        """Empty the boxes, yielding now and then a floor on the objective of what is left."""
+        """Empty the boxes. Now and then, yield a lower bound on the objective of what is left."""
 
 
-def optimum(state: SolverState, searcher: Searcher, core: Core, resources: list[int]) -> None:
-    """Work on the proof until its design is proven optimal, or that none exists."""
-    goal = state.system.formulation.minimise
-    minimise = None if goal is None else resources.index(goal)
+def optimum(state: SolverState, build: Callable[[System, Core, list[int]], Searcher]) -> bool:
+    """Search the state's core until the incumbent is proven optimal, or no design is left."""
+    core, formulation = state.reduced(), state.system.formulation
+    resources = formulation.relevant()
+    minimise = None if formulation.minimise is None else resources.index(formulation.minimise)
+    searcher = build(state.system, core, resources)
 
     def current() -> tuple[Numbers, Numbers]:
-        most_loss, room = state.cutoffs
-        return np.array([most_loss]), room[None, resources]
+        most_loss, budget = state.cutoffs
+        return np.array([most_loss]), budget[None, resources]
 
     def report(found: Found) -> None:
-        state.update_incumbent(core.design(found.best(minimise)))
+        state.accept(core.design(found.best(minimise)))
 
     try:
-        for floor in searcher.search(Boxes(current, report, minimise)):
-            state.raise_lower_bound(floor)
-            if floor > state.cutoff:
+        for lower_bound in searcher.search(Boxes(current, report, minimise)):
+            state.raise_lower_bound(lower_bound)
+            if lower_bound > state.cutoff:
                 break
             state.tick()
     finally:
         state.nodes += searcher.nodes
+    return True
 
 
-def occupied(searcher: Searcher, most_loss: float, rooms: Numbers) -> Numbers:
-    """Whether each room holds a design of at most that loss."""
-    losses = np.full(len(rooms), most_loss)
-    boxes = Boxes(lambda: (losses, rooms), lambda found: losses.put(found.box, -1.0))
+def occupied(searcher: Searcher, most_loss: float, budgets: Numbers) -> Numbers:
+    """Whether each budget allows a design of at most that loss."""
+    losses = np.full(len(budgets), most_loss)
+    boxes = Boxes(lambda: (losses, budgets), lambda found: losses.put(found.box, -1.0))
     for _ in searcher.search(boxes):
         clock.check()
     return losses < 0
 
 
 def front(
-    state: SolverState,
-    searcher: Searcher,
-    core: Core,
-    resources: list[int],
-    objectives: int,
+    state: SolverState, searcher: Searcher, core: Core, resources: list[int], objectives: int
 ) -> tuple[Numbers, bool]:
     """The front of loss against the first `objectives` resources, and whether it is complete."""
-    tables, room = core.tables, state.cutoffs[1][resources]
-    outer = np.array([state.system.formulation.target, *room[:objectives]])
-    grains = [0.0, *(presolve.objective_step(core.options, k) for k in resources[:objectives])]
+    tables, budget = core.tables, state.cutoffs[1][resources]
+    outer = np.array([state.system.formulation.target, *budget[:objectives]])
+    steps = [0.0, *(presolve.objective_step(core.options, k) for k in resources[:objectives])]
     rows, points = np.zeros((0, len(tables)), dtype=int), np.zeros((0, 1 + objectives))
-    corners, done = np.full((1, 1 + objectives), np.inf), np.zeros(1, dtype=bool)
-    # Budgets drawn at random give the first points, so that the corners soon fill a batch.
+    upper_bounds, empty = np.full((1, 1 + objectives), np.inf), np.zeros(1, dtype=bool)
+    # Budgets drawn at random give the first points, so that there are soon many boxes to share.
     low = np.sum([table.uses[:, resources[:objectives]].min(0) for table in tables], axis=0)
     high = np.sum([table.uses[:, resources[:objectives]].max(0) for table in tables], axis=0)
     high = np.minimum(high, outer[1:])
     shares = np.random.default_rng(0).random((32, objectives))
     boxes = np.column_stack([np.full(len(shares), outer[0]), low + shares * (high - low)])
 
-    def below(values: Numbers, steps: Sequence[float] | float = 0.0) -> Numbers:
-        margin = np.maximum(np.maximum(2 * TIE * abs(values), 0.999 * np.array(steps)), 1e-305)
-        return values - np.minimum(margin, 1e300)
-
     def current() -> tuple[Numbers, Numbers]:
-        others = np.broadcast_to(room[objectives:], (len(boxes), len(room) - objectives))
+        others = np.broadcast_to(budget[objectives:], (len(boxes), len(budget) - objectives))
         return boxes[:, 0], np.column_stack([boxes[:, 1:], others])
 
     def report(found: Found) -> None:
-        np.minimum.at(boxes[:, 0], found.box, below(found.loss))
+        np.minimum.at(boxes[:, 0], found.box, _just_below(found.loss))
         fresh.append((found.rows, np.column_stack([found.loss, found.uses[:, :objectives]])))
 
     while len(boxes):
@@ -124,24 +122,29 @@ def front(
         for point in points[kept >= known]:
             if clock.left() <= 0:
                 return rows, False
-            corners, done = _cut(corners, done, point)
-        inner: Numbers = np.minimum(below(corners, grains), outer)
-        done |= np.any((inner[:, None] <= boxes).all(2), axis=1) | (
-            inner[:, 1:] < low - 1e-9 * abs(low)
-        ).any(1)
-        boxes = inner[~done][:_AT_ONCE]
+            upper_bounds, empty = _updated(upper_bounds, empty, point)
+        inner: Numbers = np.minimum(_just_below(upper_bounds, steps), outer)
+        empty |= np.any((inner[:, None] <= boxes).all(2), axis=1)
+        empty |= (inner[:, 1:] < low - 1e-9 * abs(low)).any(1)
+        boxes = inner[~empty][:_BOXES_AT_ONCE]
     return rows, True
 
 
-def _cut(corners: Numbers, done: Numbers, point: Numbers) -> tuple[Numbers, Numbers]:
-    """Update the corners of the region that no point dominates (Klamroth et al. 2015)."""
-    hit = (point < corners).all(1)
-    parts = [(corners[~hit], done[~hit])]
+def _just_below(values: Numbers, steps: Sequence[float] | float = 0.0) -> Numbers:
+    """The largest values that are better than these, and not tied with them."""
+    margin = np.maximum(np.maximum(2 * TIE * abs(values), 0.999 * np.array(steps)), 1e-305)
+    return values - np.minimum(margin, 1e300)
+
+
+def _updated(upper_bounds: Numbers, empty: Numbers, point: Numbers) -> tuple[Numbers, Numbers]:
+    """The local upper bounds after a new point, and which of their boxes are known to be empty."""
+    hit = (point < upper_bounds).all(1)
+    parts = [(upper_bounds[~hit], empty[~hit])]
     for axis, value in enumerate(point):
-        lowered = corners[hit]
+        lowered = upper_bounds[hit]
         lowered[:, axis] = value
-        rivals = np.vstack([lowered, corners[~hit & (corners[:, axis] == value)]])
-        inside = (lowered[:, None] <= rivals).all(2).sum(1) > 1
-        parts.append((lowered[~inside], done[hit][~inside]))
-    corners, done = map(np.concatenate, zip(*parts, strict=True))
-    return corners, done
+        rivals = np.vstack([lowered, upper_bounds[~hit & (upper_bounds[:, axis] == value)]])
+        redundant = (lowered[:, None] <= rivals).all(2).sum(1) > 1
+        parts.append((lowered[~redundant], empty[hit][~redundant]))
+    upper_bounds, empty = map(np.concatenate, zip(*parts, strict=True))
+    return upper_bounds, empty

@@ -30,7 +30,7 @@ def test_published_optima_are_proven(name):
     assert proof.objective == pytest.approx(published, rel=1e-6)
 
 
-def test_optax_refines_to_the_published_digits():
+def test_the_polish_reaches_the_published_digits():
     result = rapjax.solve("rrap_overspeed")
     found = [entry["part_reliability"][name] for name, entry in result.design.items()]
     assert sorted(found) == pytest.approx([0.8499212, 0.8882229, 0.9016147, 0.9481414], abs=2e-6)
@@ -93,7 +93,7 @@ def test_linear_floors_lie_below_the_truth_inside_every_cell(seed):
         truth = np.column_stack(
             [*path_bound.log_probabilities(*chance), subsystem.uses(choice.counts, varied)]
         )
-        floor = np.outer(1 - share, cells.floor[cell, 0]) + np.outer(share, cells.floor[cell, 1])
+        floor = np.outer(1 - share, cells.lower[cell, 0]) + np.outer(share, cells.lower[cell, 1])
         assert (floor <= truth + 1e-9 * (1 + abs(truth))).all()
 
 

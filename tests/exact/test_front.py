@@ -13,7 +13,7 @@ from rapjax.availability.system import with_archive
 from rapjax.exact import front as exact
 from rapjax.exact.prove import prove
 from rapjax.exact.state import SolverState
-from rapjax.system.measure import MeanTime
+from rapjax.model.measures import MeanTime
 from rapjax.system.options import OptionTable
 from rapjax.system.system import System
 from tests import generate, oracle
@@ -58,7 +58,7 @@ def test_mean_time_to_first_failure_agrees_with_enumeration(seed):
         scale, shape = rng.uniform(1, 2, (2, len(table), 1))
         up = np.exp(-((times / scale / table.choices.counts.sum(1, keepdims=True)) ** shape))
         tables.append(OptionTable(table.choices, up, 1 - up, table.uses))
-    plain = replace(plain, measure=MeanTime("mttff"))
+    plain = replace(plain, measure=MeanTime())
     system = with_archive(plain, Archive(tuple(tables), np.full(40, times[1]), {}), Settings())
     points = []
     for rows in product(*(range(len(table)) for table in tables)):

@@ -93,7 +93,7 @@ def test_the_bound_never_exceeds_the_truth(seed):
         np.repeat(tree.real[:, None], nodes, 1),
         np.tile(system.formulation.limits, (nodes, 1)),
     )
-    found = path_bound.tighten(
+    found = path_bound.ascend(
         system.structure.flat, tree.features, alive, room, duals, np.geomspace(0.5, 0.02, 30)
     )
     assert np.exp(found.value).max() <= truth * (1 + 1e-9) + 1e-300
@@ -109,7 +109,8 @@ def test_narrow_passes_alone_prove_nothing_false(monkeypatch):
     assert rough.reliability <= truth.reliability <= rough.bound < 1
 
 
-def test_series_and_network_methods_agree_beyond_enumeration():
+def test_series_and_network_methods_agree_beyond_enumeration(monkeypatch):
+    monkeypatch.setattr("rapjax.exact.core.SMALL_CORE", 0)
     data = generated.mixed(9)
     names = [subsystem["name"] for subsystem in data["subsystems"]]
     data["subsystems"].append({"name": "dead", "units": 1, "reliability": 0})

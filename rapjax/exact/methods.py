@@ -1,0 +1,141 @@
+"""The table that chooses the exact method. docs/exact.md describes each row."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from rapjax.exact import (
+    continuous,
+    lagrangian_series,
+    low_reliability,
+    search_region,
+    secant_relaxation,
+    series,
+)
+from rapjax.exact.branch import Tree
+from rapjax.exact.core import Core
+from rapjax.exact.search_region import Searcher
+from rapjax.exact.state import SolverState
+from rapjax.exact.survival_curves import SurvivalCurveSearch
+from rapjax.system.system import System
+
+#: The relative optimality gap of a proof over ranges of reliabilities.
+CONTINUOUS = 1e-6
+
+
+class Method(NamedTuple):
+    """A row of `METHODS`. It needs `solve`, `searcher` or both."""
+
+    name: str
+    applies: Callable[[SolverState], bool]
+    #: Works on the state. It returns True once no design can beat the incumbent, False if it
+    #: gives up, and None to hand over to the next row that applies. Without it, the searcher
+    #: is used.
+    solve: Callable[[SolverState], bool | None] | None = None
+    #: Builds a tree search from a core and the resources that count. Fronts need one.
+    searcher: Callable[[System, Core, list[int]], Searcher] | None = None
+    #: The relative optimality gap of its proofs; 0 if they are exact but for rounding.
+    tolerance: float = 0.0
+
+
+def run(state: SolverState) -> bool:
+    """Run the first method that applies. True once it has closed its search."""
+    for method in METHODS:
+        if not method.applies(state):
+            continue
+        state.method, state.tolerance = method.name, max(state.tolerance, method.tolerance)
+        if method.solve is not None:
+            closed = method.solve(state)
+        else:
+            assert method.searcher is not None
+            closed = search_region.optimum(state, method.searcher)
+        if closed is not None:
+            return closed
+    state.method = "memetic search"
+    state.notes.append("There is no proof: no exact method takes this measure on this structure.")
+    return False
+
+
+def searcher(state: SolverState, core: Core, resources: list[int]) -> Searcher | None:
+    """The tree search of the first method that has one and applies."""
+    for method in METHODS:
+        if method.searcher is not None and method.applies(state):
+            return method.searcher(state.system, core, resources)
+    return None
+
+
+def _too_large(state: SolverState) -> bool:
+    return not all(subsystem.fits for subsystem in state.system.subsystems)
+
+
+def _one_choice(state: SolverState) -> bool:
+    return all(len(table) == 1 for table in state.options or ())
+
+
+def _score_one_choice(state: SolverState) -> bool:
+    # Every other option is dominated or cannot fit, so the scorer has the last word.
+    state.update_incumbent(tuple(table.choice(0) for table in state.options or ()))
+    return True
+
+
+def _scalar(state: SolverState) -> bool:
+    return state.system.measure.scalar
+
+
+def _knapsack(state: SolverState) -> bool:
+    formulation = state.system.formulation
+    # With no target, the least use of a resource does not depend on the structure.
+    only_resources = formulation.minimise is not None and formulation.target == math.inf
+    return _scalar(state) and (state.reduced().structure.is_series or only_resources)
+
+
+def _series_over(axis: str, state: SolverState) -> bool:
+    return state.system.measure.axis == axis and state.system.structure.is_series
+
+
+def _tree(system: System, core: Core, resources: list[int]) -> Searcher:
+    return Tree(core.diagram, core.tables, resources)
+
+
+def _branch_and_bound(state: SolverState) -> bool | None:
+    """It compares unreliabilities, so it hands over where those have lost their digits."""
+    formulation = state.system.formulation
+    if 0 < formulation.least_value < low_reliability.THRESHOLD:
+        return None
+    search_region.optimum(state, _tree)
+    hardly_works = state.design is not None and state.value < low_reliability.THRESHOLD
+    return None if hardly_works and formulation.minimise is None else True
+
+
+METHODS = (
+    Method("memetic search", _too_large, lambda state: False),
+    Method(
+        "Lagrangian relaxation over intervals",
+        lambda state: not state.discrete and lagrangian_series.applies(state.system),
+        lambda state: continuous.solve(state, run, lagrangian_series.solve),
+        tolerance=CONTINUOUS,
+    ),
+    Method(
+        "branch and bound over intervals",
+        lambda state: not state.discrete,
+        lambda state: continuous.solve(state, run, continuous.branch_and_bound),
+        tolerance=CONTINUOUS,
+    ),
+    Method("presolve", lambda state: state.options is None, lambda state: True),
+    Method("scoring its one choice", _one_choice, _score_one_choice),
+    Method("dynamic programming", _knapsack, series.solve),
+    Method("branch and bound", _scalar, _branch_and_bound, _tree),
+    Method("depth-first search on the reliability", _scalar, low_reliability.solve),
+    Method(
+        "branch and bound on secants",
+        partial(_series_over, "demand"),
+        secant_relaxation.solve,
+        SurvivalCurveSearch,
+    ),
+    Method(
+        "branch and bound on survival curves",
+        partial(_series_over, "survival"),
+        searcher=SurvivalCurveSearch,
+    ),
+)
