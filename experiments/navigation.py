@@ -5,14 +5,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from rapjax.fdi import Faults, ParityTest, Simulation, dodecahedron
+from rapjax.fdi import Faults, ParityTest, Simulation, cone, dodecahedron
 from rapjax.readers.load import load
 from rapjax.report.write import write
 from rapjax.runtime import files
 from rapjax.tasks.architectures import architectures
 from rapjax.tasks.fdi import fault_detection
+from rapjax.tasks.front import front
 
 THRESHOLDS = 2e-9, 1.5e-9
+SELF_TEST = 0.95
 #: The paper's table 2: its simulated detection rate, by fault-to-noise ratio.
 PUBLISHED_DETECTION = {3: 0.721, 6: 0.941, 8: 0.948}
 
@@ -75,32 +77,50 @@ def tune_thresholds(out: Path, trials: int) -> str:
 
 
 def simulated_coverage(out: Path, trials: int) -> str:
-    """The hexad, with its first two sensor failures survived only if they are rightly isolated.
-
-    Six sensors isolate the first, and the five that remain the second. Four cannot isolate, so the
-    third stays with the built-in test.
-    """
-    problems, coverages = [load("ins_hexad").to_dict()], [[1.0, 1.0]]
+    """The hexad, which survives a sensor failure only if a test isolates or catches it."""
+    problems = [load("ins_hexad")]
     for size in (6, 10, 14):
-        settings = {"fault_size": size, "fault_probability": 1, "sensitivity_trials": 0}
-        coverage = [
-            fault_detection(geometry=axes, trials=trials, **settings).coverage["probability"]
-            for axes in (dodecahedron(), dodecahedron()[1:])
-        ]
-        hexad = load("ins_hexad").to_dict() | {"name": f"ins_hexad, faults of size {size}"}
-        for subsystem in hexad["subsystems"]:
-            if subsystem["name"] in ("gyro", "accelerometer"):
-                subsystem["coverage"][:2] = coverage
-        problems.append(hexad)
-        coverages.append(coverage)
+        coverage = {"fault_size": size, "self_test": SELF_TEST, "trials": trials}
+        changes = {name: {"coverage": coverage} for name in ("gyro", "accelerometer")}
+        hexad = load("ins_hexad", subsystems=changes).to_dict()
+        problems.append(load(hexad | {"name": f"ins_hexad, faults of size {size}"}))
     result = architectures(problems)
     write(result, out / "coverage")
-    rows = (
-        [name, *coverage, entry["reliability"]]
-        for (name, entry), coverage in zip(result.architectures.items(), coverages, strict=True)
-    )
-    header = ["Architecture", "First failure", "Second failure", "Reliability at ten years"]
+    rows = ([name, entry["reliability"]] for name, entry in result.architectures.items())
+    header = ["Architecture", "Reliability at ten years"]
     return table("Simulated isolation as the hexad's coverage", header, rows)
+
+
+def two_faults(trials: int) -> str:
+    """The paper's future work: how many sensors it takes to isolate two faults."""
+    rows = []
+    for name, axes in (("hexad", dodecahedron()), *((f"cone of {n}", cone(n)) for n in (6, 7, 8))):
+        coverages = []
+        for together in (False, True):
+            faults = Faults([10, 30], fault_probability=1, count=2, together=together)
+            counts = Simulation(ParityTest(axes), faults).count(*THRESHOLDS, trials)
+            coverages.append(counts.correct_isolation / trials)
+        rows.append([name, *coverages])
+    title = "The probability of isolating two faults of size 10 to 30"
+    return table(title, ["Array", "In turn", "At once"], rows)
+
+
+def choose_sensor_counts(out: Path, trials: int) -> str:
+    """Both halves of the study at once: the best cones of sensors for each budget."""
+    coverage = {"geometry": "cone", "fault_size": 10, "self_test": SELF_TEST, "trials": trials}
+    array = {"units": {"max": 8}, "required": 3, "coverage": coverage}
+    subsystems = [
+        {"name": "gyro", "fit": 4200, "uses": {"cost": 9}, **array},
+        {"name": "accelerometer", "fit": 2600, "uses": {"cost": 5}, **array},
+    ]
+    result = front({"name": "cones", "mission_time": "10 years", "subsystems": subsystems})
+    write(result, out / "sensor_counts")
+    rows = (
+        [point.uses["cost"], *(e["units"][n] for n, e in point.design.items()), point.reliability]
+        for point in result.points
+    )
+    header = ["Cost (assumed)", "Gyros", "Accelerometers", "Reliability at ten years"]
+    return table("The number of sensors as a decision", header, rows)
 
 
 def main() -> None:
@@ -116,6 +136,8 @@ def main() -> None:
         detection_by_size(trials),
         tune_thresholds(out, trials),
         simulated_coverage(out, trials),
+        two_faults(trials),
+        choose_sensor_counts(out, trials),
     ]
     summary = "\n".join(parts)
     files.write(out / "README.md", summary)

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from rapjax.fdi import Faults, ParityTest, Simulation
+from rapjax.fdi import Faults, ParityTest, Simulation, cone
 from rapjax.runtime import devices
 
 TRIALS = 2**24
@@ -70,6 +70,11 @@ def _best(jobs: dict[str, Callable[[], float]]) -> dict[str, tuple[float, float]
     return best
 
 
+def two_faults(together: bool) -> float:
+    faults = Faults(FAULT_SIZE, 0.5, count=2, together=together)
+    return Simulation(ParityTest(cone(7)), faults).count(*THRESHOLDS, TRIALS).reliability()
+
+
 def measure() -> str:
     test, cores = ParityTest(), devices.cores()
     simulation = Simulation(test, Faults(FAULT_SIZE, 0.5))
@@ -86,6 +91,8 @@ def measure() -> str:
             peer: lambda: numpy_reliability(test, cores),
             point: lambda: simulation.count(*THRESHOLDS, TRIALS).reliability(),
             surface: lambda: simulation.surface(axis, axis, TRIALS).reliability()[40, 30],
+            f"rapjax, two faults at once on seven sensors, {where}": lambda: two_faults(True),
+            f"rapjax, two faults in turn on seven sensors, {where}": lambda: two_faults(False),
         }
     )
     single = best["NumPy, one thread"][0]

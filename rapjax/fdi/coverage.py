@@ -25,7 +25,7 @@ def by_count(spec: Subsystem, settings: SimulatedCoverage) -> Mapping[int, tuple
     """The coverage of each successive failure, for each count of units that has any spare."""
     counts = range(max(spec.units.min, spec.required + 1), spec.units.max + 1)
     try:
-        for sensors in counts:
+        for sensors in counts or [spec.units.max]:
             _check(spec, settings, sensors)
         stated = settings.model_dump_json()
         return {sensors: _simulated(stated, sensors, spec.required) for sensors in counts}

@@ -136,6 +136,12 @@ class Simulation:
     def _scheme(self, noise_factor: float) -> schemes.Scheme:
         return schemes.scheme(self.test, self.faults, self.self_test, noise_factor)
 
+    def _batch_shape(self, on_cpu: bool) -> tuple[int, int]:
+        """A trial with several faults takes longer and holds more, so a batch has fewer of them."""
+        width, chunk = CPU_SHAPE if on_cpu else GPU_SHAPE
+        effort = 1 << (self.faults.count**2 - 1).bit_length()
+        return max(width // effort, 1), max(chunk // effort, kernel.GROUP)
+
     def _histogram(
         self, detection: ArrayLike, isolation: ArrayLike, start: int, stop: int, noise: float = 1.0
     ) -> np.ndarray:
@@ -156,10 +162,7 @@ class Simulation:
             )
         cells = max(CELLS, 2 ** used.bit_length())
         chosen = devices.choose(self.device, (stop - start) * TRIAL_SECONDS)
-        width, chunk = CPU_SHAPE if devices.on_cpu(chosen) else GPU_SHAPE
-        # A trial with several faults takes longer and holds more, so fewer go side by side.
-        effort = 1 << (self.faults.count**2 - 1).bit_length()
-        width, chunk = max(width // effort, 1), max(chunk // effort, width * kernel.GROUP)
+        width, chunk = self._batch_shape(devices.on_cpu(chosen))
         steps = None if devices.on_cpu(chosen) else chunk // (width * kernel.GROUP)
         copies = min(cells >> used.bit_length(), 16 * width)
         bins = kernel.Bins(

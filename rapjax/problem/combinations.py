@@ -80,7 +80,7 @@ def _demand(spec: Statement) -> None:
         barred = {
             "required": each.required != 1 and "the demand says how many units are needed",
             "redundancy": not each.all_active and "all units are active",
-            "coverage": each.coverage and "there is no model of coverage",
+            "coverage": each.stated_coverage and "there is no model of coverage",
             "crews": each.crews != 1 and "each unit has a crew of its own",
             "crew_uses": each.crew_uses and "each unit has its own crew, so add this to its uses",
         }

@@ -96,8 +96,9 @@ def json_schema() -> dict[str, Any]:
     pieces["Units"]["required"] = ["max"]
     for counted in (fields, part["properties"]):
         _also(counted, "units", pieces["Units"]["properties"]["max"])
-    for key in ("redundancy", "coverage", "test_interval"):
+    for key in ("redundancy", "test_interval"):
         _also(fields, key, fields[key]["items"])
+    _also(fields, "coverage", fields["coverage"]["oneOf"][0]["items"])
     _allow_files(schema, pieces, {**subsystem, "required": []})
     pieces["Block"]["dependentRequired"] = {"at_least": ["of"], "of": ["at_least"]}
     targets = _one_of(tuple(name for names in TARGETS.values() for name in names))

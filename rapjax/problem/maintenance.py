@@ -59,7 +59,7 @@ def _repairs(spec: Statement) -> None:
         barred = {
             "redundancy": "mixed" in subsystem.redundancy and "is active, cold or warm, not mixed",
             "mixing": subsystem.mixing and spec.simulated and "cannot mix parts",
-            "coverage": subsystem.coverage and "takes no coverage",
+            "coverage": subsystem.stated_coverage and "takes no coverage",
             "switch": subsystem.switch != 1 and "takes no switch",
         }
         for field, rule in barred.items():

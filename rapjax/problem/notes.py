@@ -39,6 +39,11 @@ def notes_on(problem: Statement) -> Iterator[str]:
             "how many there are."
         )
     yield from fault_tree.notes(problem)
+    if names := [repr(s.name) for s in problem.subsystems if s.simulated_coverage is not None]:
+        yield (
+            f"The coverage of {listed(names)} is a Monte Carlo estimate, so every figure and any "
+            "proof is relative to it. More `trials` in the coverage make it more precise."
+        )
     yield from _on_rates(problem)
     yield from _on_formulas(problem)
     for block, _ in problem.members():

@@ -44,7 +44,7 @@ class SimulatedCoverage(Spec):
     cone_angle: Positive | None = None
     noise_variance: _Numbers = 1e-10
     samples: _Whole = 1
-    fault_size: _Numbers = 6
+    fault_size: _Numbers = 6.0
     detection_threshold: NonNegative = 2e-9
     isolation_threshold: NonNegative = 1.5e-9
     self_test: Probability = 0.0

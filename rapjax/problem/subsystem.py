@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import (
+    BeforeValidator,
     Discriminator,
     Field,
     Tag,
@@ -38,6 +39,7 @@ from rapjax.problem.fields import (
 from rapjax.problem.messages import Mistake
 from rapjax.problem.part import Part, Range
 from rapjax.problem.shapes import LIST_OR_SCALAR, Units, as_list, as_unit_range
+from rapjax.problem.simulated_coverage import SimulatedCoverage
 
 if TYPE_CHECKING:
     Strategy = str
@@ -89,6 +91,11 @@ Votes = Annotated[
     | Annotated[list[PositiveCount], Field(min_length=1), Tag("[]")],
     LIST_OR_SCALAR,
 ]
+Coverage = Annotated[
+    Annotated[list[Probability], Field(fail_fast=True), BeforeValidator(as_list), Tag("scalar")]
+    | Annotated[SimulatedCoverage, Tag("{}")],
+    BY_SHAPE,
+]
 CrewCount = Annotated[
     Annotated[PositiveCount, Tag("scalar")] | Annotated[Crews, Tag("{}")], BY_SHAPE
 ]
@@ -109,7 +116,7 @@ class Subsystem(Spec):
     units: Units
     redundancy: list[Annotated[Strategy, AnyCase]] = Field(default=["active"], min_length=1)
     switch: Switch = 1.0
-    coverage: list[Probability] = Field(default_factory=list, fail_fast=True)
+    stated_coverage: Coverage = Field(default_factory=list, alias="coverage")
     dormancy: Probability | None = None
     mixing: Mixing = False
     stated_common_cause: CommonCause | None = Field(default=None, alias="common_cause")
@@ -137,7 +144,7 @@ class Subsystem(Spec):
         data["units"] = as_unit_range(data.get("units", most), fewest)
         return data
 
-    @field_validator("redundancy", "coverage", "test_interval", mode="before")
+    @field_validator("redundancy", "test_interval", mode="before")
     @classmethod
     def _as_list(cls, value: Any) -> Any:
         return as_list(value)
@@ -164,6 +171,15 @@ class Subsystem(Spec):
     def required(self) -> int:
         """How many units must work: the least of the votes, if that is a decision."""
         return min(self.votes)
+
+    @property
+    def coverage(self) -> list[float]:
+        """The probability of surviving the 1st, 2nd... failure; empty if that is simulated."""
+        return self.stated_coverage if isinstance(self.stated_coverage, list) else []
+
+    @property
+    def simulated_coverage(self) -> SimulatedCoverage | None:
+        return None if isinstance(self.stated_coverage, list) else self.stated_coverage
 
     @property
     def beta_factors(self) -> tuple[float, float]:
@@ -263,7 +279,7 @@ class Subsystem(Spec):
         lives = {part.life.distribution for part in self.parts if part.life} - {"exponential"}
         asked = {
             Feature.K_OUT_OF_N: max(self.votes) > 1,
-            Feature.COVERAGE: self.coverage,
+            Feature.COVERAGE: self.stated_coverage,
             Feature.COMMON_CAUSE: self.common_cause,
             Feature.UNCERTAIN_RATES: any(part.uncertain for part in self.parts),
             Feature.AGEING_LIVES: lives,
@@ -370,6 +386,15 @@ def _check(spec: Subsystem) -> None:
         raise Mistake(f"applies to active redundancy only; {advice}", "mixing")
     if isinstance(spec.crews, Crews) and spec.crews.min > spec.crews.max:
         raise Mistake(f"min {spec.crews.min} is above max {spec.crews.max}", "crews", "min")
+    if spec.simulated_coverage is not None:
+        barred = {
+            "faults that come `together`": spec.simulated_coverage.together,
+            "standby": not all(MODELS[strategy].all_active for strategy in strategies),
+            "mixing": spec.mixing,
+            "a range of reliabilities": any(isinstance(p.reliability, Range) for p in spec.parts),
+        }
+        for other in (other for other, stated in barred.items() if stated):
+            raise Mistake(f"there is no model of a simulated coverage with {other}", "coverage")
     check_distinct([part.name for part in spec.parts], "parts")
     owners = {resource: part.name for part in spec.parts[::-1] for resource in part.uses}
     for p, part in enumerate(spec.parts):

@@ -17,7 +17,7 @@ from rapjax.problem import expression, formula
 from rapjax.problem.part import Range
 from rapjax.problem.subsystem import AgeingSwitch, Subsystem
 from rapjax.runtime import clock
-from rapjax.system import layout
+from rapjax.system import layout, sensor_array
 from rapjax.system.options import Choice, Choices, OptionTable
 
 _CELLS_AT_ONCE = 200_000
@@ -50,6 +50,10 @@ class SubsystemModel:
             elif part.error_factor > 1:
                 found[p] = dependence.lognormal(part.error_factor, most)
         return found
+
+    @cached_property
+    def coverage_by_count(self) -> Mapping[int, tuple[float, ...]]:
+        return sensor_array.coverage_by_count(self.spec)
 
     @cached_property
     def ranges(self) -> dict[int, tuple[float, float]]:
@@ -158,11 +162,13 @@ class SubsystemModel:
         # Parts that are known to be absent cost nothing to leave out.
         used = [p for p, n in enumerate(counts) if namespace(n) is not np or np.any(n)] or [0]
         parts = [self.units(p, counts[p], reliabilities[p], t, drawn) for p in used]
-        rules = self.rules._replace(active=allotted)
+        rules, coverages = self.rules._replace(active=allotted), self.coverage_by_count
         if isinstance(self.spec.switch, AgeingSwitch):
             rules = rules._replace(switch_hazard=self.spec.switch.rate * parts[0].time)
         try:
-            return MODELS[strategy].probabilities(rules, parts)
+            return sensor_array.probabilities(
+                MODELS[strategy].probabilities, rules, parts, coverages
+            )
         except InputError as error:
             raise InputError(f"subsystem {self.spec.name!r}: {error}") from None
 

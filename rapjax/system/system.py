@@ -81,7 +81,7 @@ class System:
     @property
     def simulated(self) -> bool:
         """Whether the option tables hold Monte Carlo estimates."""
-        return False
+        return any(spec.simulated_coverage for spec in self.problem.subsystems)
 
     @property
     def resources(self) -> tuple[str, ...]:

@@ -164,12 +164,15 @@ def test_trials_past_32_bits_are_new_ones():
     assert (early != late).any()
 
 
-@pytest.mark.parametrize("sensors", [6, 13])
-def test_lowers_for_cuda(sensors):
-    model = Simulation(ParityTest(cone(sensors)), Faults())._scheme(1.0).model
+@pytest.mark.parametrize(
+    ("sensors", "faults"),
+    [(6, Faults()), (13, Faults()), (7, Faults(count=2)), (13, Faults(count=2, together=True))],
+)
+def test_lowers_for_cuda(sensors, faults):
+    group, model, *_ = Simulation(ParityTest(cone(sensors)), faults)._scheme(1.0)
     pair = np.ones(2, np.float32)
     bins = kernel.Bins(pair, pair, pair.astype(np.int32), np.int32(1))
-    sizes = {"cells": simulation.CELLS, "width": simulation.GPU_SHAPE[0]}
+    sizes = {"cells": simulation.CELLS, "width": simulation.GPU_SHAPE[0], "group": group}
     with jax.enable_x64():
         export = jax.export.export(kernel.histogram, platforms=["cuda"])
         module = export(model, bins, np.zeros(3, np.int64), np.int32(9), **sizes).mlir_module()

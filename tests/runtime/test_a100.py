@@ -87,14 +87,16 @@ def test_simulators(first):
         assert memory < 1e9 and not unknown
 
 
-def test_fault_detection():
-    model = Simulation(ParityTest("dodecahedron", 1e-10), Faults(6, 0.5))._scheme(1.0).model
+@pytest.mark.parametrize(("faults", "together"), [(1, False), (3, False), (2, True)])
+def test_fault_detection(faults, together):
+    trial = Simulation(ParityTest("dodecahedron", 1e-10), Faults(count=faults, together=together))
+    group, model, *_ = trial._scheme(1.0)
     bins = kernel.Bins(*np.ones((2, 2), np.float32), np.ones(2, np.int32), np.int32(1))
-    width, trials = simulation.GPU_SHAPE
+    width, trials = trial._batch_shape(on_cpu=False)
     sizes = {"cells": simulation.CELLS, "width": width, "steps": trials // width // kernel.GROUP}
     with jax.enable_x64():
         memory, unknown, _ = compiled(
-            lambda *given: kernel.histogram(*given, **sizes),
+            lambda *given: kernel.histogram(*given, **sizes, group=group),
             model,
             bins,
             np.zeros(3, int),
