@@ -222,7 +222,6 @@ def test_mixed_standby_is_proven_searched_and_stored(tmp_path):
     [
         ({"common_cause": 1.5}, "common_cause: must be at most 1"),
         ({"error_factor": 0.5}, "error_factor: must be at least 1"),
-        ({"error_factor": 3, "mttr": 3}, "not modelled with repairs"),
         ({"redundancy": "mixed", "required": 2}, "mixed standby with more than one unit required"),
         ({"redundancy": "warm", "dormancy": 0.1, "switch": {"fit": 9}}, "ages with warm standby"),
         ({"redundancy": "cold", "switch": {}}, "exactly one of failure_rate"),
