@@ -1,6 +1,14 @@
-"""The chance that the working units of a subsystem deliver each of some levels."""
+"""The universal generating function (UGF) of a multi-state subsystem whose capacities add.
 
-from collections.abc import Sequence
+A unit that delivers the capacity g_j with the probability p_j has the UGF u(z) = sum of
+p_j z^(g_j). Independent units multiply their UGFs, and the subsystem meets a demand d with the
+probability that is the sum of the product's coefficients at exponents of d or more. Exponents
+above the largest demand are collected in one term.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,52 +17,155 @@ from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.runtime import clock
 
 #: A sum this close to a level, relatively, meets it: 0.1 + 0.2 is enough for 0.3, and so is 0.3.
-_TIE = 1e-12
-_MOST_CELLS = 60_000_000
+TIE = 1e-12
+_MOST_CELLS, _MOST_TERMS = 60_000_000, 20_000_000
+_DOING = "adding up the capacities"
 
 
-def sums(capacities: Sequence[float], most: Sequence[int], top: float) -> list[Numbers]:
-    """What the first 0, 1, 2... parts can deliver together, ascending, and cut off at `top`."""
-    found = [np.zeros(1)]
-    for capacity, count in zip(capacities, most, strict=True):
-        every = np.unique(np.minimum(found[-1][:, None] + capacity * np.arange(count + 1), top))
-        found.append(every[np.append(np.diff(every) > _TIE / 100 * every[1:], True)])
+class PartUGF(NamedTuple):
+    """What the units of one part deliver together, for each number n of them."""
+
+    exponents: Numbers  #: [terms], ascending
+    coefficients: Numbers  #: [n, ..., terms]
+
+
+def _too_many() -> TooLarge:
+    return TooLarge("its units can add up to too many capacities; round them, or mix fewer")
+
+
+def _added(first: Numbers, second: Numbers, top: float) -> Numbers:
+    """Every distinct sum of one of each, ascending, and cut off at `top`."""
+    if len(first) * len(second) > _MOST_TERMS:
+        raise _too_many()
+    clock.check(_DOING)
+    every = np.unique(np.minimum(first[:, None] + second, top))
+    return every[np.append(np.diff(every) > TIE / 100 * every[1:], True)]
+
+
+def _places(exponents: Numbers, sums: Numbers, top: float) -> Numbers:
+    return exponents.searchsorted(np.minimum(sums, top) * (1 - TIE / 10))
+
+
+def part_exponents(states: Mapping[float, float], most: int, top: float) -> Numbers:
+    """What up to `most` units can deliver together, if a working one delivers one of `states`."""
+    if len(states) == 1:
+        return next(iter(states)) * np.arange(most + 1)
+    found = np.zeros(1)
+    for _ in range(most):
+        found = _added(found, np.array([0, *states]), top)
     return found
 
 
-def probability_meets_demand(
-    levels: Numbers, capacities: Sequence[float], counts: Numbers, failed: Sequence[Numbers]
-) -> Probabilities:
-    """[choices, ..., levels], for `counts` [choices, parts].
+def partial_sums(exponents: Sequence[Numbers], top: float) -> list[Numbers]:
+    """What the first 0, 1, 2... parts can deliver together, ascending, and cut off at `top`."""
+    found = [np.zeros(1)]
+    for of_part in exponents:
+        found.append(_added(found[-1], of_part, top))
+    return found
 
-    `failed[p][n, ..., j]` is the chance that j of n units of part p fail. From the last part back,
-    the chances are kept for each sum that the earlier parts may have delivered.
+
+def part_ugf(states: Mapping[float, float], failed: Numbers, top: float) -> PartUGF:
+    """From `failed[n, ..., j]`, the probability that j of n units fail, for n and j up to a most.
+
+    Each working unit delivers a level of `states` with its probability, whatever the others do.
     """
-    most = counts.max(0, initial=0)
-    before = sums(capacities[:-1], most[:-1], levels.max())
-    extra = np.broadcast_shapes(*(own.shape[1:-1] for own in failed))
+    most = len(failed) - 1
+    working = np.zeros_like(failed)
+    for n in range(most + 1):
+        working[n, ..., : n + 1] = failed[n, ..., n::-1]
+    exponents = part_exponents(states, most, top)
+    if len(states) == 1:
+        return PartUGF(exponents, working)
+    if working[..., 0].size * len(exponents) > _MOST_CELLS:
+        raise _too_many()
+    powers = np.zeros((most + 1, len(exponents)))  # of the UGF of one working unit
+    powers[0, 0] = 1.0
+    for w in range(most):
+        held = np.flatnonzero(powers[w])
+        for level, share in states.items():
+            places = _places(exponents, exponents[held] + level, top)
+            powers[w + 1] += np.bincount(places, share * powers[w, held], len(exponents))
+    return PartUGF(exponents, working @ powers)
+
+
+def probability_meets_demand(
+    levels: Numbers, counts: Numbers, parts: Sequence[PartUGF]
+) -> Probabilities:
+    """[choices, ..., levels], for `counts` [choices, parts], by the method that takes less work."""
+    before = partial_sums([part.exponents for part in parts[:-1]], levels.max())
+    forward = backward = 0.0
+    for p, part in enumerate(parts):
+        terms = len(before[p]) * len(part.exponents)
+        distinct = min(len(counts), math.prod(len(later.coefficients) for later in parts[p:]))
+        forward, backward = forward + terms * len(counts), backward + terms * distinct * len(levels)
+    method = _by_products if 2 * forward < backward else _by_remaining_demand
+    return Probabilities(*np.minimum(method(levels, counts, parts, before), 1.0))
+
+
+def _aligned(coefficients: Numbers, axes: int) -> Numbers:
+    """[choices, ..., terms] with `axes` middle axes, so that those of all parts broadcast."""
+    return np.expand_dims(coefficients, tuple(range(1, 3 + axes - coefficients.ndim)))
+
+
+def _by_products(
+    levels: Numbers, counts: Numbers, parts: Sequence[PartUGF], before: Sequence[Numbers]
+) -> Numbers:
+    """Multiply out each choice's UGF. The work hardly depends on the number of levels."""
+    top = levels.max()
+    sums = [*before, _added(before[-1], parts[-1].exponents, top)]
+    extra = np.broadcast_shapes(*(part.coefficients.shape[1:-1] for part in parts))
+    cells = math.prod(extra) * np.array([len(sums[-1]), len(counts) * len(levels)])
+    if cells.max() > _MOST_CELLS:
+        raise _too_many()
+    found, step = [], max(1, _MOST_CELLS // 30 // cells[0])
+    for rows in np.split(counts, range(step, len(counts), step)):
+        product = np.ones((len(rows), *extra, 1))
+        for p, part in enumerate(parts):
+            clock.check(_DOING)
+            factor = _aligned(part.coefficients[rows[:, p]], len(extra))
+            previous, product = product, np.zeros((len(rows), *extra, len(sums[p + 1])))
+            for term, exponent in enumerate(part.exponents):
+                places = _places(sums[p + 1], sums[p] + exponent, top)
+                starts = np.flatnonzero(np.diff(places, prepend=-1))
+                collected = np.add.reduceat(previous, starts, axis=-1)
+                product[..., places[starts]] += factor[..., term, None] * collected
+        none = np.zeros_like(product[..., :1])
+        below = np.concatenate([none, product], -1).cumsum(-1)
+        at_least = np.concatenate([none, product[..., ::-1]], -1).cumsum(-1)[..., ::-1]
+        first = sums[-1].searchsorted(levels * (1 - TIE))
+        found.append(np.array([at_least[..., first], below[..., first]]))
+    return np.concatenate(found, axis=1)
+
+
+def _by_remaining_demand(
+    levels: Numbers, counts: Numbers, parts: Sequence[PartUGF], before: Sequence[Numbers]
+) -> Numbers:
+    """A recursion from the last part back, in which choices that end alike share their work.
+
+    It holds the probability of meeting each level, given what the earlier parts have delivered.
+    """
+    top = levels.max()
+    extra = np.broadcast_shapes(*(part.coefficients.shape[1:-1] for part in parts))
     which, known = np.zeros(len(counts), int), None
-    for p in reversed(range(len(capacities))):
-        clock.check("listing the options")
-        # Choices that agree in this part and all later ones share their work.
-        keys, which = np.unique(which * (most[p] + 1) + counts[:, p], return_inverse=True)
-        later, fitted = np.divmod(keys, most[p] + 1)
+    for p, (exponents, coefficients) in reversed(list(enumerate(parts))):
+        clock.check(_DOING)
+        keys, which = np.unique(which * len(coefficients) + counts[:, p], return_inverse=True)
+        later, fitted = np.divmod(keys, len(coefficients))
         size = (len(keys), len(before[p]), 2, *extra, len(levels))
-        if np.prod(size) > _MOST_CELLS:
-            raise TooLarge("its units can add up to too many capacities; round them, or mix fewer")
+        if math.prod(size) > _MOST_CELLS:
+            raise _too_many()
         fresh = np.zeros(size)
-        for working in range(most[p] + 1):
-            rows = np.flatnonzero(fitted >= working)
-            total = np.minimum(before[p] + working * capacities[p], levels.max())
+        possible = coefficients.reshape(len(coefficients), -1, len(exponents)).max(1) > 0
+        for term in np.flatnonzero(possible[np.unique(fitted)].any(0)):
+            rows = np.flatnonzero(possible[fitted, term])
+            total = np.minimum(before[p] + exponents[term], top)
             if known is None:
-                met = total[:, None] >= levels * (1 - _TIE)
+                met = total[:, None] >= levels * (1 - TIE)
                 onward = np.stack([met, ~met], 1).reshape(len(total), 2, *(1,) * len(extra), -1)
             else:
-                at = before[p + 1].searchsorted(total * (1 - _TIE / 10))
-                onward = known[later[rows, None], at]
-            chance = failed[p][fitted[rows], ..., fitted[rows] - working]
-            shape = (len(rows), 1, 1, *(1,) * (len(extra) + 1 - chance.ndim), *chance.shape[1:], 1)
-            fresh[rows] += chance.reshape(shape) * onward
+                onward = known[later[rows, None], _places(before[p + 1], total, top)]
+            factor = _aligned(coefficients[fitted[rows], ..., term, None], len(extra))
+            fresh[rows] += factor[:, None, None] * onward
         known = fresh
     assert known is not None
-    return Probabilities(*np.minimum(np.moveaxis(known[which, 0], 1, 0), 1.0))
+    return np.moveaxis(known[which, 0], 1, 0)

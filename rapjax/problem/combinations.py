@@ -33,11 +33,6 @@ def _fixed_availabilities(spec: Statement) -> None:
 def _not_modelled(spec: Statement) -> None:
     if spec.phases:
         raise Mistake("is not modelled", "phases")
-    for part, trail in spec.placed_parts():
-        if isinstance(part.capacity, list):
-            raise Mistake("several levels are not modelled", *trail, "capacity")
-        if part.units is not None:
-            raise Mistake("a part's own count is not modelled", *trail, "units")
 
 
 def check_series(spec: Statement, what: str) -> None:

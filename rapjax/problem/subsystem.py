@@ -22,6 +22,7 @@ from rapjax.model.redundancy import MODELS, STRATEGIES
 from rapjax.model.redundancy.base import Feature
 from rapjax.problem.fields import (
     BY_SHAPE,
+    MAX_UNITS,
     AnyCase,
     Fit,
     Flag,
@@ -113,7 +114,8 @@ class Subsystem(Spec):
 
     name: Name
     stated_required: Votes = Field(default=1, alias="required")
-    units: Units
+    #: None only where the parts' own counts settle it.
+    stated_units: Units | None = Field(default=None, alias="units")
     redundancy: list[Annotated[Strategy, AnyCase]] = Field(default=["active"], min_length=1)
     switch: Switch = 1.0
     stated_coverage: Coverage = Field(default_factory=list, alias="coverage")
@@ -141,7 +143,8 @@ class Subsystem(Spec):
                 "belongs to a part: move it into each entry of `parts`", next(iter(inline))
             )
         fewest, most = _extreme_votes(data.get("required", 1))
-        data["units"] = as_unit_range(data.get("units", most), fewest)
+        if data.get("units") is not None or not _counted_by_part(data["parts"]):
+            data["units"] = as_unit_range(data.get("units", most), fewest)
         return data
 
     @field_validator("redundancy", "test_interval", mode="before")
@@ -151,6 +154,7 @@ class Subsystem(Spec):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        _check_fleet(self)
         _check(self)
         if unmodelled := self.unmodelled():
             raise unmodelled
@@ -161,6 +165,42 @@ class Subsystem(Spec):
         names = {field.alias: name for name, field in type(self).model_fields.items()}
         changes = {names.get(key, key): value for key, value in (update or {}).items()}
         return super().model_copy(update=changes, deep=deep)
+
+    @property
+    def is_fleet(self) -> bool:
+        """Whether any part has a count of its own."""
+        return any(part.units is not None for part in self.parts)
+
+    @property
+    def part_bounds(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The least count of each part, and the most."""
+        most = self.stated_units.max if self.stated_units else 0
+        return (
+            tuple(part.units.min if part.units else 0 for part in self.parts),
+            tuple(part.units.max if part.units else most for part in self.parts),
+        )
+
+    @property
+    def units(self) -> Units:
+        """The bounds on the number of all its units, which the parts' own counts may narrow."""
+        stated = self.stated_units
+        if stated is not None and not self.is_fleet:
+            return stated
+        least, most = map(sum, self.part_bounds)
+        if stated is not None:
+            least, most = max(least, stated.min), min(most, stated.max)
+        return Units.model_construct(min=least, max=most)
+
+    @property
+    def fixed_counts(self) -> tuple[int, ...] | None:
+        """Each part's count, if the problem leaves only one way to set them."""
+        units, (least, most) = self.units, self.part_bounds
+        if units.min != units.max or not (self.is_fleet or len(self.parts) == 1):
+            return None
+        free = [p for p in range(len(least)) if least[p] < most[p]]
+        if len(free) == 1:
+            return tuple(n + (p in free) * (units.max - sum(least)) for p, n in enumerate(least))
+        return next((counts for counts in (least, most) if sum(counts) == units.max), None)
 
     @property
     def votes(self) -> list[int]:
@@ -216,7 +256,7 @@ class Subsystem(Spec):
     @property
     def fixed(self) -> bool:
         """Whether there is only one way to fit it."""
-        alone = len(self.parts) == len(self.redundancy) == 1 and self.units.min == self.units.max
+        alone = len(self.redundancy) == 1 and self.fixed_counts is not None
         alone = alone and len(self.allotments(self.redundancy[0], self.units.max)) == 1
         alone = alone and len(self.votes) == 1 and len(self.test_interval) <= 1
         return alone and not isinstance(self.parts[0].reliability, Range)
@@ -352,6 +392,38 @@ def _extreme_votes(required: Any) -> tuple[Any, Any]:
 @cache
 def _vote_reader() -> TypeAdapter[Any]:
     return TypeAdapter(Votes)
+
+
+def _counted_by_part(parts: Any) -> bool:
+    """Whether any of the parts, as they were written, has `units`."""
+    return isinstance(parts, list | tuple) and any(
+        (part.get("units") if isinstance(part, Mapping) else getattr(part, "units", None))
+        is not None
+        for part in parts
+    )
+
+
+def _check_fleet(spec: Subsystem) -> None:
+    if not spec.is_fleet:
+        return
+    counted = next(p for p, part in enumerate(spec.parts) if part.units is not None)
+    if not all(spec.mixing in MODELS[strategy].mixes for strategy in spec.redundancy):
+        cause = "a part has a count of its own only where every strategy mixes parts"
+        raise Mistake(f"{cause}; set `mixing: true`, or remove it", "parts", counted, "units")
+    for p, part in enumerate(spec.parts):
+        if isinstance(part.reliability, Range):
+            cause = "there is no model of a range where parts have counts of their own"
+            raise Mistake(cause, "parts", p, "reliability")
+        if part.units is None and spec.stated_units is None:
+            cause = "give `units` to every part, or to the subsystem as a bound on them all"
+            raise Mistake(cause, "parts", p)
+    least, most = map(sum, spec.part_bounds)
+    stated = spec.stated_units
+    if stated is None and most > MAX_UNITS:
+        raise Mistake(f"they have {most:,} units in all; the limit is {MAX_UNITS:,}", "parts")
+    if stated is not None and (least > stated.max or most < stated.min):
+        cause = f"is {stated.min} to {stated.max}, but the parts' own add up to {least} to {most}"
+        raise Mistake(cause, "units")
 
 
 def _check(spec: Subsystem) -> None:

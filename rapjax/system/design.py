@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from rapjax.errors import InputError, nearest, whole_number
 from rapjax.problem.fields import Hours
+from rapjax.problem.shapes import Units
 from rapjax.problem.subsystem import Subsystem
 from rapjax.system.options import Choice, Choices, Design
 from rapjax.system.subsystem import SubsystemModel
@@ -92,12 +93,20 @@ def _choice(subsystem: SubsystemModel, given: Any) -> Choice:
     strategy = strategy.strip().lower() if isinstance(strategy, str) else strategy
     if strategy not in spec.redundancy:
         raise InputError(f"{place}.redundancy: give one of {', '.join(spec.redundancy)}")
-    fixed = spec.units.min if spec.units.min == spec.units.max else None
-    units = _by_part(subsystem, f"{place}.units", given.get("units", fixed))
+    names, fixed = [part.name for part in spec.parts], spec.fixed_counts
+    implied = None if fixed is None else dict(zip(names, fixed, strict=True))
+    units = _by_part(subsystem, f"{place}.units", given.get("units", implied or _only(spec.units)))
+    # In a fleet, a part whose own count is fixed may be left out.
+    units = {part.name: _only(part.units) or 0 for part in spec.parts} | dict(units)
     counts = tuple(
-        whole_number(f"{place}.units.{part.name}", units.get(part.name, 0), least=0)
-        for part in spec.parts
+        whole_number(f"{place}.units.{part.name}", units[part.name], least=0) for part in spec.parts
     )
+    for part, count in zip(spec.parts, counts, strict=True):
+        if part.units is not None and not part.units.min <= count <= part.units.max:
+            raise InputError(
+                f"{place}.units.{part.name}: {count} units is outside the part's "
+                f"{part.units.min} to {part.units.max}"
+            )
     if not spec.units.min <= sum(counts) <= spec.units.max:
         raise InputError(
             f"{place}.units: {sum(counts)} units is outside the problem's "
@@ -122,6 +131,10 @@ def _choice(subsystem: SubsystemModel, given: Any) -> Choice:
         elif p not in subsystem.ranges and part.name in stated:
             raise InputError(f"{place}.{part.name}: the problem fixes this part's reliability")
     return Choice(strategy, counts, tuple(reliabilities), allotted)
+
+
+def _only(units: Units | None) -> int | None:
+    return units.min if units is not None and units.min == units.max else None
 
 
 def _allotted(spec: Subsystem, given: Mapping[str, Any], strategy: str, units: int) -> int:

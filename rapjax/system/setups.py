@@ -11,14 +11,14 @@ from rapjax.model.measures import (
     MissionReliability,
 )
 from rapjax.problem.problem import Problem
-from rapjax.system.multi_state import MultiStateSubsystem
+from rapjax.system.multi_state import MultiStateSubsystem, merged_levels
 from rapjax.system.subsystem import Setup
 
 
 def _against_a_demand(problem: Problem) -> Setup | None:
     if problem.demand is None:
         return None
-    levels = problem.levels
+    levels = merged_levels(problem)
     measure = DemandAvailability if problem.repairable else DemandReliability
     return Setup(measure(np.array(list(levels.values()))), MultiStateSubsystem, (tuple(levels),))
 

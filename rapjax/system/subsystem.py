@@ -71,13 +71,18 @@ class SubsystemModel:
 
     @property
     def tabled(self) -> bool:
-        """Whether its table holds every way to fit it."""
-        return self.fits and not self.ranges
+        """Whether it is scored through a table of all its options."""
+        return self.needs_table or (self.fits and not self.ranges)
+
+    @property
+    def needs_table(self) -> bool:
+        """Whether nothing but a table describes it to a search, however large that would be."""
+        return self.spec.is_fleet
 
     @cached_property
     def table(self) -> OptionTable:
         """Every option, with any variable reliability at the top of its range."""
-        choices = layout.every(self.spec)
+        choices = layout.every(self.spec, searchable=not self.needs_table)
         return OptionTable(choices, *self.all_probabilities(choices), self.checked_uses(choices))
 
     def scored(self, choices: Choices) -> OptionTable:
@@ -89,9 +94,11 @@ class SubsystemModel:
 
     def best(self) -> Probabilities:
         """No option is up more often, or down less."""
-        if self.spec.mixing and (
-            self.spreads or self.rules.common_cause or self.spec.mixes("cold")
-        ):
+        dependent = self.spreads or self.rules.common_cause
+        in_standby = any(
+            self.spec.mixes(s) for s in self.spec.redundancy if not MODELS[s].all_active
+        )
+        if self.needs_table or in_standby or (self.spec.mixing and dependent):
             if not self.fits:
                 return Probabilities(1.0, 0.0)
             return Probabilities(self.table.up.max(), self.table.down.min())
