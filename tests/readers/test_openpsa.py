@@ -115,12 +115,10 @@ def test_groups_of_common_cause(model, kind, factors, single, double, triple):
         <distribution>{value(0.1)}</distribution><factors>{listed}</factors></define-CCF-group>"""
     path = model(gate("top", f"<and>{refs(*'abc')}</and>"), group)
     one_pair = 3 * double * (1 - double) ** 2
-    optimization_barrier = (
+    without_triple = (
         (1 - double) ** 3 * single**3 + one_pair * single + 1 - (1 - double) ** 3 - one_pair
     )
-    assert probability(path) == pytest.approx(
-        triple + (1 - triple) * optimization_barrier, rel=1e-12
-    )
+    assert probability(path) == pytest.approx(triple + (1 - triple) * without_triple, rel=1e-12)
     with pytest.raises(InputError, match="'a' has nothing to choose"):
         rapjax.load({"structure": {"fault_tree": str(path)}, "subsystems": [{"name": "a"}]})
 
@@ -156,9 +154,8 @@ def test_allocation_on_a_tree(model):
 @pytest.mark.parametrize(
     ("piece", "message"),
     [
-        (gate("other", refs("a")), "2 top gates: 'top', 'other'; choose one with tree.top"),
         (gate("x", refs("top", "z")), "line 5: <event> names 'z', and no such event"),
-        (gate("x", f"<imply>{refs('top', 'a')}</imply>"), "line 5: <imply> is not supported"),
+        (gate("x", f"<pand>{refs('top', 'a')}</pand>"), "line 5: <pand> is not supported"),
         (gate("x", '<or><gate name="a"/></or>'), "line 5: .*which is a basic-event"),
         (
             gate("x", f"<or>{refs('top', 'y')}</or>") + gate("y", f"<or>{refs('y', 'a')}</or>"),

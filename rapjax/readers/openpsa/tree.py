@@ -1,29 +1,28 @@
-"""A fault tree as named blocks, which say when things work: an OR of failures is a series."""
+"""A fault tree as part of a problem: its gates are named blocks, its basic events subsystems."""
 
-from collections.abc import Collection, Iterator, Sequence
-from graphlib import CycleError, TopologicalSorter
-from typing import Any, NamedTuple, TypeAlias
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from rapjax.errors import InputError, nearest
 from rapjax.problem.messages import listed, shown
-from rapjax.readers.openpsa import groups
-from rapjax.readers.openpsa.definitions import Definition, Model, content, only
+from rapjax.problem.part import SOURCES
+from rapjax.readers.openpsa.builder import Builder
+from rapjax.readers.openpsa.definitions import Definition, Model
 from rapjax.readers.openpsa.expressions import Evaluator
 from rapjax.readers.source import File, Reading
-from rapjax.readers.xml_text import Element
 
 DEFAULT_HOURS = 8760.0
-_REFERENCES = ("event", "gate", "basic-event", "house-event")
-#: A name or a block; or, if it is certain, whether it works.
-Working: TypeAlias = str | dict[str, Any] | bool
 
 
 class Tree(NamedTuple):
-    top: str
+    #: The name of its top gate, or `{"tops": names}`.
+    top: str | dict[str, list[str]]
     blocks: dict[str, Any]
     #: As subsystems, each with its place in the files.
     events: list[tuple[dict[str, Any], str]]
     labels: dict[str, str]
+    #: Beside those in the files' accounts.
     notes: list[str]
     #: Whether it has used the mission time.
     timed: bool
@@ -34,204 +33,129 @@ def read(file: File) -> Reading:
     return Reading({"structure": {"fault_tree": file.path.name}}, lambda trail: file.name)
 
 
-def tree(files: Sequence[File], top: str | None, hours: float | None, own: Collection[str]) -> Tree:
-    """`own` are the events that the problem describes itself, which are never folded in."""
+def tree(
+    files: Sequence[File],
+    top: str | None,
+    hours: float | None,
+    stated: Mapping[str, Mapping[str, Any]],
+) -> Tree:
+    """Read a model, below the gate `top` or below all its top gates.
+
+    `stated` are the events that the problem describes itself, which are never folded in. The
+    states of house events are taken from the first file's options.
+    """
     model = Model(files)
-    chosen = _top(model, top, files[0].name)
-    values = Evaluator(model.parameters, hours or DEFAULT_HOURS)
-    builder = _Builder(model, values, own)
-    builder.build(chosen)
-    root = builder.known[chosen.name]
-    if isinstance(root, bool):
-        builder.events[chosen.name] = float(not root), chosen.element.place
-    used = builder.used(chosen.name)
+    tops, house = _tops(model, top), _house_events(model, files[0].options.house or {})
+    values = Evaluator(model, hours or DEFAULT_HOURS)
+    # Folding may cut off an event that the problem describes, and each of those needs a place.
+    for folds in (True, False):
+        builder = Builder(model, values, stated, house, folds)
+        builder.build(tops)
+        used = builder.used(tops)
+        if all(name in used for name in stated if name in builder.events):
+            break
+    _account_for(builder, used, stated)
+    _warn_of_assumed_lives(builder, stated)
     notes = []
-    if model.has_sequences:
-        notes.append("The model's event trees are passed over; only its fault tree is read.")
-    if values.timed:
-        usual = "" if hours else ", the default; set mission_time for another"
-        notes.append(f"The tree's events are taken at {values.hours:,g} hours{usual}.")
-    if values.averaged:
-        notes.append("The tree's deviates are taken at their means.")
-    if values.units:
-        notes.append(f"Warning: the units of {listed(map(repr, values.units))} are not converted.")
-    if builder.certain:
+    if values.reads_time and not hours:
         notes.append(
-            f"Events of probability 0 or 1 are folded into their gates: {listed(builder.certain)}."
+            f"The tree's events are taken at {DEFAULT_HOURS:,g} hours, the default; set "
+            "mission_time for another."
         )
     events = [
-        ({"name": name} | ({} if chance is None else {"unreliability": chance}), place)
-        for name, (chance, place) in builder.events.items()
+        ({"name": name, **keys}, place)
+        for name, (keys, place) in builder.events.items()
         if name in used
     ]
     blocks = {name: block for name, block in builder.blocks.items() if name in used}
-    labels = {n: d.label for n, d in model.events.by_name.items() if n in used and d.label}
-    return Tree(chosen.name, blocks, events, labels, notes, values.timed)
+    defined = model.events.by_name
+    labels = {name: text for name in defined if name in used and (text := defined[name].label)}
+    names = [gate.name for gate in tops]
+    root = {"tops": names} if names[1:] else names[0]
+    return Tree(root, blocks, events, labels, notes, values.reads_time)
 
 
-def _references(model: Model, element: Element, scope: tuple[str, ...]) -> Iterator[Definition]:
-    for child in element.children:
-        if child.tag in _REFERENCES:
-            found = model.events.referred(child, scope)
-            kind = child.attributes.get("type", found.kind) if child.tag == "event" else child.tag
-            if kind != found.kind:
-                raise child.mistake(f"names {shown(found.name)}, which is a {found.kind}")
-            yield found
-        elif child.children:
-            yield from _references(model, child, scope)
-
-
-def _top(model: Model, top: str | None, file: str) -> Definition:
-    gates = {name: own for name, own in model.events.by_name.items() if own.kind == "gate"}
+def _tops(model: Model, top: str | None) -> list[Definition]:
+    gates = model.of_kind("gate")
     if not gates:
-        raise InputError(f"{file}: defines no gate, so it holds no fault tree")
+        raise InputError(f"{model.name}: defines no gate, so it holds no fault tree")
     if top is not None:
         found = model.events.get(top)
         if found is None or found.kind != "gate":
-            raise InputError(f"{file}: there is no gate {shown(top)}; {nearest(top, gates)}")
-        return found
-    below = {d.name for own in gates.values() for d in _references(model, own.element, own.scope)}
-    tops = [name for name in gates if name not in below] or [next(iter(gates))]
-    if len(tops) > 1:
-        raise InputError(
-            f"{file}: has {len(tops)} top gates: {', '.join(map(shown, tops[:100]))}; choose one "
-            "with tree.top=GATE, or `top` in Python and in a problem file"
+            raise InputError(f"{model.name}: there is no gate {shown(top)}; {nearest(top, gates)}")
+        return [found]
+    below = {each.name for gate in gates.values() for each in model.inputs(*gate[2:])}
+    # With no such gate there is a circle, which the builder reports.
+    return [gate for name, gate in gates.items() if name not in below] or list(gates.values())
+
+
+def _house_events(model: Model, states: Mapping[str, bool]) -> dict[str, bool]:
+    """The states that the user has set, by the events' full names."""
+    found = {}
+    for name, state in states.items():
+        event = model.events.get(name)
+        if event is None or event.kind != "house-event":
+            known = model.of_kind("house-event")
+            hint = nearest(name, known) if known else "the model has none"
+            hint = f"that is a {event.kind}" if event else hint
+            raise InputError(f"{model.name}: there is no house event {shown(name)}; {hint}")
+        found[event.name] = state
+    return found
+
+
+def _account_for(builder: Builder, used: set[str], stated: Collection[str]) -> None:
+    """Say what the model defines and the problem does not hold."""
+    model, account = builder.model, builder.model.account
+    builder.values.account_for_units()
+    if missing := sorted(model.undeclared.intersection(builder.known).difference(stated)):
+        defined = model.of_kind("basic-event").keys() - model.undeclared
+        hint = nearest(missing[0], defined)
+        hint = f" For {shown(missing[0])}, {hint}" if hint.startswith("did you") else ""
+        account.assumed(
+            f"No file defines the basic events {_names(missing)}, so they have no probability. If "
+            f"their data is in another file, give the model as a list of files.{hint}"
         )
-    return gates[tops[0]]
+    if idle := [name for name in builder.house if name not in builder.known]:
+        account.assumed(
+            f"Setting the house events {_names(idle)} has no effect, since no gate below the top "
+            "names them. Check `top` and `house`."
+        )
+    if builder.certain:
+        account.note(
+            "Events of probability 0 or 1 are folded into their gates, and are in no cut set: "
+            f"{_names(builder.certain)}."
+        )
+    house = model.of_kind("house-event")
+    if cut_off := [name for name in builder.events if name not in used and name not in house]:
+        account.note(
+            f"With the house events and certain events as they are, {_names(cut_off)} cannot "
+            "affect the top event, and are left out."
+        )
+    unread = {
+        "events are not below the top": model.events.by_name.keys() - builder.known.keys(),
+        "parameters are not needed": model.parameters.by_name.keys() - builder.values.known.keys(),
+    }
+    for reason, names in unread.items():
+        if names:
+            account.note(f"These {reason}, and were not read: {_names(sorted(names))}.")
 
 
-class _Builder:
-    def __init__(self, model: Model, values: Evaluator, own: Collection[str]) -> None:
-        self.model, self.values, self.own = model, values, own
-        self.known: dict[str, Working] = {}
-        self.blocks: dict[str, Any] = {}
-        self.events: dict[str, tuple[float | None, str]] = {}
-        self.certain: list[str] = []
-
-    def build(self, top: Definition) -> None:
-        inputs, stack = dict[str, list[str]](), [top]
-        while stack:
-            own = stack.pop()
-            if own.name not in inputs:
-                below = list(_references(self.model, own.element, own.scope))
-                inputs[own.name] = [each.name for each in below]
-                stack += reversed(below)
-        try:
-            order = list(TopologicalSorter(inputs).static_order())
-        except CycleError as error:
-            circle = error.args[1][::-1]
-            element = self.model.events.by_name[circle[0]].element
-            raise element.mistake(f"is an input of itself: {' > '.join(circle)}") from None
-        for own in map(self.model.events.by_name.__getitem__, order):
-            if own.name not in self.known:
-                self._define(own)
-
-    def used(self, top: str) -> set[str]:
-        """The names that are left once the certain events are folded in."""
-        found, stack = set(), list[Any]([top])
-        while stack:
-            block = stack.pop()
-            if isinstance(block, dict):
-                stack += [block["not"]] if "not" in block else [*block.values()][-1]
-            elif block not in found:
-                found.add(block)
-                stack += [self.blocks[block]] if block in self.blocks else []
-        return found
-
-    def _define(self, own: Definition) -> None:
-        name, given = own.name, content(own.element)
-        if own.kind != "basic-event" and name in self.own:
-            raise own.element.mistake(f"{shown(name)} is no basic event, yet `subsystems` has it")
-        if name in self.model.groups:
-            self._group(*self.model.groups[name])
-        elif own.kind == "gate":
-            self._name(name, self._formula(only(own.element, "formula"), own))
-        elif own.kind == "house-event":
-            self.known[name] = not given or self._formula(only(own.element, "constant"), own)
-        elif not given and name in self.own:
-            self._event(name, None, own.element)
-        else:
-            expression = only(own.element, "probability")
-            self._event(name, self.values.probability(expression, own.scope), own.element)
-
-    def _name(self, name: str, block: Working) -> Working:
-        if not isinstance(block, bool):
-            self.blocks[name], block = block, name
-        self.known[name] = block
-        return block
-
-    def _event(self, name: str, chance: float | None, element: Element) -> Working:
-        if chance in (0, 1) and name not in self.own:
-            self.known[name] = not chance
-            self.certain.append(repr(name))
-        else:
-            self.known[name], self.events[name] = name, (chance, element.place)
-        return self.known[name]
-
-    def _group(self, group: Definition, members: list[str]) -> None:
-        for name in filter(self.own.__contains__, members):
-            raise group.element.mistake(
-                f"holds for {len(members)} members as they are, so {shown(name)} has nothing to "
-                "choose; take it out of `subsystems`"
-            )
-        causes = {
-            subset: self._event(f"[{' '.join(subset)}]", chance, group.element)
-            for subset, chance in groups.events(group, members, self.values).items()
-        }
-        for name in members:
-            own = [cause for subset, cause in causes.items() if name in subset]
-            self._name(name, _at_least(len(own), own))
-
-    def _formula(self, element: Element, gate: Definition) -> Working:
-        tag = element.tag
-        if tag in _REFERENCES:
-            return self.known[self.model.events.referred(element, gate.scope).name]
-        if tag in ("constant", "bool"):
-            if element["value"] not in ("true", "false"):
-                raise element.mistake(f"has the value {shown(element['value'])}, not true or false")
-            return element["value"] == "false"
-        if tag not in ("and", "or", "nand", "nor", "atleast", "not", "xor"):
-            raise element.mistake("is not supported, and could change the answer")
-        if tag == "not":
-            return _not(self._formula(only(element, "input"), gate))
-        inputs = [self._formula(child, gate) for child in content(element)]
-        if not inputs:
-            raise element.mistake("has no inputs")
-        if tag == "xor":
-            return self._parity(inputs, gate.name)
-        failures = len(inputs) if tag.endswith("and") else 1
-        if tag == "atleast":
-            if element["min"] not in map(str, range(1, len(inputs) + 1)):
-                raise element.mistake(f"needs a `min` from 1 to its {len(inputs)} inputs")
-            failures = int(element["min"])
-        works = _at_least(len(inputs) - failures + 1, inputs)
-        return _not(works) if tag in ("nand", "nor") else works
-
-    def _parity(self, inputs: list[Working], gate: str) -> Working:
-        """It works while an even number fail. What is used twice gets a name, not a copy."""
-
-        def named(block: Working) -> Working:
-            fresh = f"{gate} (part {len(self.blocks)})"
-            return self._name(fresh, block) if isinstance(block, dict) else block
-
-        even = inputs[0]
-        for other in inputs[1:]:
-            pair = [named(even), named(other)]
-            even = _at_least(1, [_at_least(2, pair), _at_least(2, list(map(_not, pair)))])
-        return even
+def _warn_of_assumed_lives(builder: Builder, stated: Mapping[str, Mapping[str, Any]]) -> None:
+    """A spare in standby needs a life distribution, which a bare probability does not give."""
+    names = [
+        name
+        for name, subsystem in stated.items()
+        if name in builder.events and "unreliability" in builder.events[name][0]
+        if subsystem.keys().isdisjoint(("parts", *SOURCES))
+        if re.search("cold|warm|mixed", str(subsystem.get("redundancy")), re.IGNORECASE)
+    ]
+    if names:
+        builder.model.account.assumed(
+            f"The tree gives only a probability for {_names(names)}, so the spares in standby are "
+            "taken to have exponential lives. That is wrong for a failure on demand. Give a `life` "
+            "or an `unreliability` under `subsystems` to settle it."
+        )
 
 
-def _not(block: Working) -> Working:
-    return not block if isinstance(block, bool) else {"not": block}
-
-
-def _at_least(needed: int, inputs: list[Working]) -> Working:
-    needed -= sum(block is True for block in inputs)
-    inputs = [block for block in inputs if not isinstance(block, bool)]
-    if not 0 < needed <= len(inputs):
-        return needed <= 0
-    if len(inputs) == 1:
-        return inputs[0]
-    if needed in (1, len(inputs)):
-        return {"parallel" if needed == 1 else "series": inputs}
-    return {"at_least": needed, "of": inputs}
+def _names(names: Sequence[str]) -> str:
+    return listed(map(repr, names))
