@@ -1,7 +1,9 @@
-"""Compile a problem's structure."""
+"""Compile a problem's structure into modules, each with a binary decision diagram."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Self
 
 import numpy as np
 
@@ -9,9 +11,12 @@ from rapjax.logic import networks
 from rapjax.logic.gates import Gate, Graph
 from rapjax.model.bdd import BDD, DOWN, UP
 from rapjax.model.structure import Module, Structure
-from rapjax.problem.structure import Block
+from rapjax.problem.schema import Statement
+from rapjax.problem.structure import Block, names_in
+from rapjax.runtime import clock
 
-_MOST_IN_A_VOTE = 20_000_000
+#: The most nodes of a k-out-of-n diagram that is written down directly.
+_MOST_K_OUT_OF_N_NODES = 20_000_000
 
 
 def build(
@@ -20,43 +25,86 @@ def build(
     subsystems: Sequence[str],
     shocks: Mapping[str, Sequence[str]],
 ) -> Structure:
-    """Without a `root`, the subsystems are all in series. A shock is one, with those it fails."""
+    """The structure of `root` over the `subsystems`; without a root, they are all in series.
+
+    A shock is listed among the subsystems, and `shocks` gives those that it fails.
+    """
     if root is None:
         return Structure.series(len(subsystems))
-    graph = Graph(root, blocks, subsystems, shocks)
-    found = dict.fromkeys(graph.modules())
-    # A module that turns out not to matter to its parent is never built.
-    built, stack = dict[int, Module](), [graph.root]
-    while stack:
-        number = stack.pop()
-        built[number] = _module(number, graph.gates, found)
-        stack += [i for i in built[number].inputs if i in found]
-    place = {number: len(subsystems) + k for k, number in enumerate(reversed(built))}
-    modules = [
-        Module(diagram, tuple(place.get(i, i) for i in inputs))
-        for diagram, inputs in reversed(built.values())
-    ]
-    coherent = not any(gate.negates for gate in graph.gates.values())
-    return Structure(len(subsystems), tuple(modules), coherent)
+    return Compiler(blocks, subsystems, shocks).structure(root)
 
 
-def _module(number: int, gates: Mapping[int, Gate], modules: Mapping[int, None]) -> Module:
-    gate = gates[number]
-    independent = {i for i in gate.inputs if i in modules or i not in gates}
-    if len(independent) == len(gate.inputs):
+@dataclass(frozen=True)
+class Compiler:
+    """Compiles any blocks of one problem. Modules of the same shape are built only once."""
+
+    blocks: Mapping[str, Block | str]
+    subsystems: Sequence[str]
+    shocks: Mapping[str, Sequence[str]]
+    _by_shape: dict[Hashable, Module] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def of(cls, problem: Statement) -> Self:
+        shocks = {shock.name: shock.fails for shock in problem.shocks}
+        return cls(problem.blocks, [*(each.name for each in problem.subsystems), *shocks], shocks)
+
+    def structure(self, root: Block | str) -> Structure:
+        needed = names_in(root, self.blocks)
+        blocks = {name: block for name, block in self.blocks.items() if name in needed}
+        graph = Graph(root, blocks, self.subsystems, self.shocks)
+        found = dict.fromkeys(graph.modules())
+        # A module that turns out not to matter to its parent is never built.
+        built, stack = dict[int, Module](), [graph.root]
+        while stack:
+            if len(built) % 256 == 255:
+                clock.check("building the decision diagram")
+            number = stack.pop()
+            built[number] = self._module(number, graph.gates, found)
+            stack += [i for i in built[number].inputs if i in found]
+        place = {number: len(self.subsystems) + k for k, number in enumerate(reversed(built))}
+        modules = [
+            Module(diagram, tuple(place.get(i, i) for i in inputs))
+            for diagram, inputs in reversed(built.values())
+        ]
+        coherent = not any(gate.negates for gate in graph.gates.values())
+        return Structure(len(self.subsystems), tuple(modules), coherent)
+
+    def _module(self, root: int, gates: Mapping[int, Gate], modules: Mapping[int, None]) -> Module:
+        # Gates and variables are numbered as they are met, so that only the shape is left.
+        met, numbers, shape = [root], {root: 0}, {}
+        for position, node in enumerate(met):
+            if node == root or (node in gates and node not in modules):
+                for i in gates[node].inputs:
+                    if numbers.setdefault(i, len(met)) == len(met):
+                        met.append(i)
+                inputs = tuple(numbers[i] for i in gates[node].inputs)
+                shape[position] = gates[node]._replace(inputs=inputs)
+        key = tuple((i, gate.inputs, gate.needed, id(gate.network)) for i, gate in shape.items())
+        if key not in self._by_shape:
+            self._by_shape[key] = _built(shape)
+        diagram, inputs = self._by_shape[key]
+        return Module(diagram, tuple(met[i] for i in inputs))
+
+
+def _built(gates: Mapping[int, Gate]) -> Module:
+    """The module whose top is gate 0. An input that is no gate is a variable."""
+    gate = gates[0]
+    if len(gates) == 1 and len(set(gate.inputs)) == len(gate.inputs):
         if gate.network is not None:
             diagram, order = networks.module(gate.network)
             return Module(diagram, tuple(gate.inputs[i] for i in order))
-        if 0 < gate.needed * (len(gate.inputs) - gate.needed + 1) <= _MOST_IN_A_VOTE:
+        if 0 < gate.needed * (len(gate.inputs) - gate.needed + 1) <= _MOST_K_OUT_OF_N_NODES:
             return Module(k_out_of_n(gate.needed, len(gate.inputs)), gate.inputs)
     from rapjax.logic import variable_ordering  # oxidd takes a tenth of a second to import
 
-    return variable_ordering.module(number, gates, modules)
+    return variable_ordering.module(gates)
 
 
 @lru_cache(256)
 def k_out_of_n(needed: int, variables: int) -> BDD:
-    """A node for each variable and each number that is still needed from there on."""
+    """It has a node for each variable and each number that must still work from there on."""
+    if needed == variables:
+        return BDD.series(variables)
     levels, size = [], 2
     node = np.where(np.arange(needed + 1), DOWN, UP)
     for taken in range(1, variables + 1):

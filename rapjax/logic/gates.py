@@ -22,15 +22,15 @@ class Gate(NamedTuple):
         return not self.needed and self.network is None
 
     @property
-    def joint(self) -> str | None:
+    def connection(self) -> str | None:
         if self.needed == len(self.inputs):
             return "series"
         return "parallel" if self.needed == 1 else None
 
     def over(self, inputs: Sequence[int]) -> "Gate":
-        """The same series or parallel joint, of other inputs."""
+        """The same series or parallel connection, of other inputs."""
         own = tuple(dict.fromkeys(inputs))
-        return Gate(own, len(own) if self.joint == "series" else 1)
+        return Gate(own, len(own) if self.connection == "series" else 1)
 
 
 class Graph:
@@ -72,7 +72,7 @@ class Graph:
         if block.network is not None or block.negated is not None:
             return self._add(Gate(inputs, 0, block.network))
         gate = Gate(inputs, block.needed)
-        gate = gate.over(inputs) if gate.joint else gate
+        gate = gate.over(inputs) if gate.connection else gate
         return gate.inputs[0] if len(gate.inputs) == 1 else self._add(gate)
 
     def _add(self, gate: Gate) -> int:
@@ -129,7 +129,9 @@ class Graph:
             inner = {
                 i
                 for i in gate.inputs
-                if gate.joint and i in self.gates and self.gates[i].joint == gate.joint
+                if gate.connection
+                and i in self.gates
+                and self.gates[i].connection == gate.connection
                 if users[i] == 1 and i not in modules
             }
             if inner:
@@ -147,9 +149,9 @@ class Graph:
             together.setdefault(tuple(own), []).append(i)
         for own_users, group in together.items():
             gates = [self.gates[number] for number in own_users]
-            joints = {gate.joint for gate in gates}
+            connections = {gate.connection for gate in gates}
             whole = len(gates) == 1 and len(group) == len(gates[0].inputs)
-            if len(group) > 1 and len(joints) == 1 and None not in joints and not whole:
+            if len(group) > 1 and len(connections) == 1 and None not in connections and not whole:
                 members, new, self._next = set(group), self._next, self._next + 1
                 self.gates[new] = gates[0].over([i for i in gates[0].inputs if i in members])
                 for number, gate in zip(own_users, gates, strict=True):

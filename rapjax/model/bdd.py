@@ -3,7 +3,7 @@
 `up[i]` and `down[i]` are the chances of variable i, as arrays of one shape.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -63,8 +63,9 @@ class BDD:
         return self._is_chain(2, UP)
 
     def _is_chain(self, side: int, end: int) -> bool:
-        one_each = len(self.nodes) == self.variables and self.nodes[0, 3 - side] != end
-        return bool(one_each and (self.nodes[:, side] == end).all())
+        one_each = len(self.nodes) == self.variables and self.nodes[0, 3 - side] == 1 - end
+        chained = one_each and (self.nodes[1:, 3 - side] == np.arange(2, len(self.nodes) + 1)).all()
+        return bool(chained and (self.nodes[:, side] == end).all())
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -113,6 +114,32 @@ class BDD:
             sides = below[low] | edges[i], below[high] | edges[self.variables + i]
             below.append(np.concatenate(sides))
         return below[-1].astype(float)
+
+    def pruned(self) -> "BDD":
+        """Without the nodes that no path from the root reaches."""
+        reached = np.zeros(len(self.nodes) + 2, bool)
+        reached[[DOWN, UP, -1]] = True
+        for _, nodes, low, high in reversed(self.levels):
+            reached[low[reached[nodes]]] = reached[high[reached[nodes]]] = True
+        if reached.all():
+            return self
+        kept = self.nodes[reached[2:]]
+        return BDD(self.variables, np.column_stack([kept[:, 0], reached.cumsum()[kept[:, 1:]] - 1]))
+
+    def restricted(self, states: Mapping[int, int]) -> "BDD":
+        """With some variables fixed at `DOWN` or `UP`. Their nodes stay, with one child twice."""
+        nodes = self.nodes.copy()
+        for state, kept in ((DOWN, 1), (UP, 2)):
+            rows = np.isin(nodes[:, 0], [i for i in states if states[i] == state])
+            nodes[rows, 3 - kept] = nodes[rows, kept]
+        return BDD(self.variables, nodes).pruned()
+
+    def end_if_all(self, state: int) -> int:
+        """Where the path ends on which every variable is `DOWN`, or every variable `UP`."""
+        node = len(self.nodes) + 1
+        while node > UP:
+            node = self.nodes.item(node - 2, 1 + state)
+        return node
 
     def with_inside(self, variable: int, inner: "BDD") -> "BDD":
         """`inner` in place of one variable. Its own variables are numbered after all these."""

@@ -32,9 +32,9 @@ def birnbaum(structure: Structure, up: Numbers, down: Numbers) -> Numbers:
     return np.abs(slope) if structure.coherent else slope
 
 
-def shares(importance: Numbers, down: Numbers) -> Numbers:
-    """Each subsystem's share of the unreliability: q x dQ/dq, scaled to sum to 1 (or all 0)."""
-    critical = np.maximum(importance, 0) * down
+def shares(critical: Numbers) -> Numbers:
+    """Each subsystem's q x dQ/dq where that is positive, scaled to sum to 1 (or all 0)."""
+    critical = np.maximum(critical, 0)
     total = critical.sum(0)
     return critical / np.where(total > 0, total, 1.0)
 

@@ -3,6 +3,7 @@
 A module's subsystems appear nowhere else, so it stands as one variable in its parent's diagram.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -84,7 +85,22 @@ class Structure:
                 whole = whole.with_inside(variable, inner.diagram)
                 meaning += inner.inputs
         subsystem = np.array(meaning)[whole.nodes[:, 0]]
-        return BDD(self.subsystems, np.column_stack([subsystem, whole.nodes[:, 1:]]))
+        # A module that is constant cuts off what lies behind one of its two outcomes.
+        return BDD(self.subsystems, np.column_stack([subsystem, whole.nodes[:, 1:]])).pruned()
+
+    def restricted(self, states: Mapping[int, int]) -> "Structure":
+        """With some subsystems fixed at `DOWN` or `UP`, and the modules that this decides."""
+        if not states:
+            return self
+        states, modules = dict(states), []
+        for number, (diagram, inputs) in enumerate(self.modules, self.subsystems):
+            if fixed := {place: states[i] for place, i in enumerate(inputs) if i in states}:
+                diagram = diagram.restricted(fixed)
+                # Every module below the top is coherent, so its two extremes tell.
+                if diagram.end_if_all(UP) == diagram.end_if_all(DOWN):
+                    states[number] = diagram.end_if_all(UP)
+            modules.append(Module(diagram, inputs))
+        return Structure(self.subsystems, tuple(modules), self.coherent)
 
 
 def system(structure: Structure, up: Operand, down: Operand) -> Probabilities:

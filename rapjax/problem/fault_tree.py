@@ -42,6 +42,16 @@ def top_gates(spec: Statement) -> list[str]:
     return (spec.structure.tops or []) if isinstance(spec.structure, Block) else []
 
 
+def has_top_gate(spec: Statement) -> bool:
+    """Whether the structure is the name of a block, as that of a fault tree is."""
+    return isinstance(spec.structure, str) and spec.structure in spec.blocks and not spec.phases
+
+
+def has_one_figure(spec: Statement) -> bool:
+    """Whether there is one top event, and a probability for every basic event."""
+    return not top_gates(spec) and not unquantified(spec)
+
+
 def needs_time(spec: Statement) -> str | None:
     """Why an expression makes the mission time matter, if one does."""
     for part in spec.parts:

@@ -147,7 +147,7 @@ def test_diagrams_past_the_limits_are_refused(monkeypatch):
     monkeypatch.setattr(networks, "MAX_STATES", 100)
     with pytest.raises(TooLarge, match="over 100 states"):
         rapjax.solve(generated.grid(5, 4))
-    monkeypatch.setattr(variable_ordering, "ROOMS", (64,))
+    monkeypatch.setattr(variable_ordering, "NODE_LIMITS", (64,))
     rng, names = random.Random(0), list(range(30))
     paths = [[i, *rng.sample(names, 3)] for i in names]
     subsystems = [{"name": name, "reliability": 0.5} for name in names]
