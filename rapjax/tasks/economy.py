@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rapjax.exact import discrete
+from rapjax.exact import sensitivity
 from rapjax.exact.prove import prove
 from rapjax.exact.state import SolverState
 from rapjax.results.design import Economical
@@ -35,7 +35,7 @@ def economical(first: SolverState, best: Design) -> Economical | None:
         cuts = np.where(
             np.eye(len(score.uses))[spent], score.uses * (1 - saved), system.formulation.limits
         )
-        for k in spent[discrete.may_reach(first, most_loss, cuts)].tolist() if len(spent) else ():
+        for k in spent[sensitivity.may_reach(first, most_loss, cuts)].tolist() if len(spent) else ():
             clock.check()
             limits = system.formulation.limits.copy()
             limits[k] = score.uses[k] * (1 - saved)

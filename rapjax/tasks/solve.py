@@ -105,6 +105,7 @@ def _optimised(system: System, kind: Kind) -> dict[str, Any]:
         if outcome.status == "infeasible":
             fields |= diagnose(system)
     notes = fields["notes"]
+    notes += map(WarningNote, outcome.notes)
     if outcome.status == "optimal" and outcome.design is not None and "limits" in fields:
         allowed = _BINDING_SECONDS if quick and not system.continuous else 0.0
         with clock.optional("Which limits bind", notes):
@@ -146,16 +147,11 @@ def proof_fields(system: System, outcome: Outcome) -> dict[str, Any]:
         lower_bound=lower_bound,
         floor=lower_bound,
         gap=gap,
-        tolerance=proof_tolerance(system),
+        tolerance=outcome.tolerance,
         nodes=outcome.nodes,
         interrupted=outcome.interrupted,
     )
     return {"bound": bound, "proof": proof}
-
-
-def proof_tolerance(system: System) -> float:
-    """The relative distance from the optimum within which a design counts as optimal."""
-    return 1e-6 if system.continuous else 0.0
 
 
 def _most_reliable_at_that_cost(solver: SolverState, outcome: Outcome) -> Outcome:
