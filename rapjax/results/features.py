@@ -10,6 +10,7 @@ from rapjax.results import (
     capacity,
     design,
     fault_tree,
+    loss_of_load,
     repair,
     uncertainty,
 )
@@ -20,6 +21,7 @@ class FeatureFields(
     capacity.CapacityFields,
     design.LifetimeFields,
     fault_tree.TreeFields,
+    loss_of_load.LossOfLoadFields,
     repair.RepairFields,
     uncertainty.UncertaintyFields,
 ):
@@ -31,6 +33,7 @@ HEADLINES: list[Callable[[Fields], str | None]] = []
 
 #: What a reader should know about the design, printed under the answer in this order.
 REMARKS: list[Callable[[Fields], Iterable[str]]] = [
+    loss_of_load.remarks,
     capacity.remarks,
     uncertainty.remarks,
     design.remarks,

@@ -54,7 +54,9 @@ def _gates(system: System, design: Sequence[Choice], _: list[str]) -> dict[str, 
 
 
 def _capacity(system: System, design: Sequence[Choice], _: list[str]) -> dict[str, Any] | None:
-    return delivered_capacity.against_demand(system, design) if system.problem.levels else None
+    if system.problem.demand is None:
+        return None
+    return delivered_capacity.against_demand(system, design)
 
 
 _over_time = over_time.lifetime_fields
@@ -64,6 +66,7 @@ EXPLANATIONS = [
     Explanation("The list of minimal cut sets", _cut_sets),
     Explanation("The top of the fault tree", _gates),
     Explanation("The capacity against the demand", _capacity),
+    Explanation("The loss of load", delivered_capacity.loss_of_load),
     Explanation("The figure with a common cause", uncertainty.if_common_cause),
     Explanation("The spread over uncertain rates", uncertainty.propagated, sampled=True),
     Explanation("The course over time", lambda *given: _over_time(*given)),
