@@ -35,7 +35,9 @@ def economical(first: SolverState, best: Design) -> Economical | None:
         cuts = np.where(
             np.eye(len(score.uses))[spent], score.uses * (1 - saved), system.formulation.limits
         )
-        for k in spent[sensitivity.may_reach(first, most_loss, cuts)].tolist() if len(spent) else ():
+        for k in (
+            spent[sensitivity.may_reach(first, most_loss, cuts)].tolist() if len(spent) else ()
+        ):
             clock.check()
             limits = system.formulation.limits.copy()
             limits[k] = score.uses[k] * (1 - saved)
