@@ -1,6 +1,7 @@
 """What repairs, proof tests and life-cycle costs need of a problem, and what they exclude."""
 
 from rapjax.problem.combinations import check_series
+from rapjax.problem.fault_tree import averages_over_mission
 from rapjax.problem.messages import Mistake
 from rapjax.problem.schema import Statement
 from rapjax.problem.structure import Block
@@ -65,7 +66,7 @@ def _repairs(spec: Statement) -> None:
         for field, rule in barred.items():
             if repairable and rule:
                 raise Mistake(f"a repairable subsystem {rule}", "subsystems", s, field)
-    if not repairable and spec.measured_by != "reliability":
+    if not repairable and spec.measured_by != "reliability" and not averages_over_mission(spec):
         raise Mistake(f"{spec.measure} needs parts with a repair or mttr", "measure")
     for block, trail in spec.members() if repairable else ():
         if isinstance(block, Block) and block.negated is not None:

@@ -22,7 +22,10 @@ class CutSet(Record):
     """A minimal set of subsystems whose joint failure brings the system down."""
 
     subsystems: list[str]
-    probability: float
+    #: None if one of its events has no probability.
+    probability: float | None
+    #: Over the mission, in a tree with tested or repaired events.
+    mean_probability: float = ABSENT
 
 
 class Gate(Record):

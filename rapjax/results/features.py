@@ -12,6 +12,7 @@ from rapjax.results import (
     fault_tree,
     loss_of_load,
     repair,
+    tree_analysis,
     uncertainty,
 )
 from rapjax.results.phrases import Fields
@@ -23,17 +24,19 @@ class FeatureFields(
     fault_tree.TreeFields,
     loss_of_load.LossOfLoadFields,
     repair.RepairFields,
+    tree_analysis.TreeAnalysisFields,
     uncertainty.UncertaintyFields,
 ):
     """The fields that a design's result has where they apply."""
 
 
 #: The first of these that gives a text replaces the usual answer about a design.
-HEADLINES: list[Callable[[Fields], str | None]] = []
+HEADLINES: list[Callable[[Fields], str | None]] = [tree_analysis.headline]
 
 #: What a reader should know about the design, printed under the answer in this order.
 REMARKS: list[Callable[[Fields], Iterable[str]]] = [
     loss_of_load.remarks,
+    tree_analysis.remarks,
     capacity.remarks,
     uncertainty.remarks,
     design.remarks,

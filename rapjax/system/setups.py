@@ -11,6 +11,7 @@ from rapjax.model.measures import (
     MissionReliability,
 )
 from rapjax.problem.problem import Problem
+from rapjax.system import mission_average
 from rapjax.system.multi_state import MultiStateSubsystem, merged_levels
 from rapjax.system.subsystem import Setup
 
@@ -30,7 +31,11 @@ def _mission_with_repairs(problem: Problem) -> Setup | None:
 
 
 #: Each function answers None unless it applies, and the first answer is taken.
-SETUPS: list[Callable[[Problem], Setup | None]] = [_against_a_demand, _mission_with_repairs]
+SETUPS: list[Callable[[Problem], Setup | None]] = [
+    mission_average.setup,
+    _against_a_demand,
+    _mission_with_repairs,
+]
 
 
 def setup_of(problem: Problem) -> Setup:

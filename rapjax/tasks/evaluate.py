@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rapjax.errors import InputError
+from rapjax.problem.fault_tree import has_one_figure
 from rapjax.readers.load import Source, load, read_document
 from rapjax.results.kind import kind_of_solution
 from rapjax.results.kinds import DesignResult
@@ -14,7 +15,8 @@ from rapjax.runtime import clock, settings
 from rapjax.system.design import from_mapping
 from rapjax.system.options import Design
 from rapjax.system.system import System
-from rapjax.tasks import limits
+from rapjax.tasks import fault_tree, limits
+from rapjax.tasks.cut_sets import attach_file, rows_asked_for
 from rapjax.tasks.explain import explained, table_basis
 from rapjax.tasks.prepare import prepare
 
@@ -28,6 +30,7 @@ def evaluate(
     *,
     simulation: Mapping[str, Any] | None = None,
     time_limit: float | None = None,
+    cut_sets: int | None = None,
 ) -> DesignResult:
     """Score one given design, and explain where its risk lies.
 
@@ -37,6 +40,8 @@ def evaluate(
             left out, so a problem with nothing to choose needs none.
         simulation: For a repairable problem, the settings by which it is simulated.
         time_limit: Seconds.
+        cut_sets: How many minimal cut sets `save` writes to `cut_sets.csv`, the likeliest first.
+            By default 100 for a fault tree, and otherwise none.
 
     Returns:
         The design with its figures. `status` is "infeasible" if it breaks a limit or misses the
@@ -53,29 +58,39 @@ def evaluate(
         >>> round(rapjax.evaluate({"subsystems": [pump]}, {"pump": 2}).reliability, 6)
         0.99
     """
-    started = time.perf_counter()
+    started, rows = time.perf_counter(), rows_asked_for(cut_sets)
     with clock.task(settings.time_limit(time_limit)):
         with clock.overtime(0.5):
             system = System.of(load(problem))
             chosen = _read(system, design)
         system = prepare(system.problem, simulation, design=chosen)
-        with clock.overtime():
-            status = "feasible" if system.score(chosen).feasible else "infeasible"
-            is_tree = status == "feasible" and kind_of_solution(system.problem) == "fault_tree"
-            fields: dict[str, Any] = {
-                "kind": "fault_tree" if is_tree else "evaluation",
-                "status": status,
-            }
-            fields |= explained(system, chosen) | {"bound": None}
-        if status == "feasible" and "limits" in fields and table_basis(system) == "exact":
-            with clock.optional("Which limits bind", fields["notes"]):
-                states = limits.settled_if_optimal(system, chosen, fields["limits"], _PROOF_SECONDS)
-                fields["limits"] = states
+        if has_one_figure(system.problem):
+            fields = _evaluated(system, chosen)
+            attach_file(system, fields, rows)
+        else:
+            fields = fault_tree.analysed(system, rows)
         used = {"design": fields["design"], "simulation": simulation}
+        used |= {} if rows is None else {"cut_sets": rows}
         result = DesignResult.finished(
             "evaluate", fields, problem=system.problem, settings=used, started=started
         )
     return result._unless_interrupted()
+
+
+def _evaluated(system: System, chosen: Design) -> dict[str, Any]:
+    with clock.overtime():
+        status = "feasible" if system.score(chosen).feasible else "infeasible"
+        is_tree = status == "feasible" and kind_of_solution(system.problem) == "fault_tree"
+        fields: dict[str, Any] = {
+            "kind": "fault_tree" if is_tree else "evaluation",
+            "status": status,
+        }
+        fields |= explained(system, chosen) | {"bound": None}
+    if status == "feasible" and "limits" in fields and table_basis(system) == "exact":
+        with clock.optional("Which limits bind", fields["notes"]):
+            states = limits.settled_if_optimal(system, chosen, fields["limits"], _PROOF_SECONDS)
+            fields["limits"] = states
+    return fields
 
 
 def _read(system: System, design: Mapping[str, Any] | str | PathLike[str] | None) -> Design:

@@ -9,10 +9,13 @@ from rapjax.runtime import clock
 from rapjax.system.options import Choice
 from rapjax.system.system import System
 from rapjax.tasks import (
+    cut_sets,
     delivered_capacity,
+    gates,
     importance_measures,
     limits,
     over_time,
+    time_average,
     uncertainty,
 )
 from rapjax.tasks.fields import scored
@@ -33,26 +36,6 @@ class Explanation(NamedTuple):
     sampled: bool = False
 
 
-def _importance(system: System, design: Sequence[Choice], _: list[str]) -> dict[str, Any] | None:
-    if not system.measure.scalar:
-        return None
-    return {"importance": importance_measures.importances(system, design)}
-
-
-def _cut_sets(system: System, design: Sequence[Choice], _: list[str]) -> dict[str, Any] | None:
-    if not system.measure.scalar:
-        return None
-    with clock.within(10):
-        return {"cut_sets": importance_measures.likeliest(system, design)}
-
-
-def _gates(system: System, design: Sequence[Choice], _: list[str]) -> dict[str, Any] | None:
-    problem = system.problem
-    if not (system.measure.scalar and isinstance(problem.structure, str) and problem.blocks):
-        return None
-    return {"gates": importance_measures.top_gates(system, design)}
-
-
 def _capacity(system: System, design: Sequence[Choice], _: list[str]) -> dict[str, Any] | None:
     if system.problem.demand is None:
         return None
@@ -62,9 +45,10 @@ def _capacity(system: System, design: Sequence[Choice], _: list[str]) -> dict[st
 _over_time = over_time.lifetime_fields
 
 EXPLANATIONS = [
-    Explanation("The subsystems' importance", _importance),
-    Explanation("The list of minimal cut sets", _cut_sets),
-    Explanation("The top of the fault tree", _gates),
+    Explanation("The mean over the mission", time_average.time_average),
+    Explanation("The subsystems' importance", importance_measures.importance_fields),
+    Explanation("The list of minimal cut sets", cut_sets.minimal_cut_set_fields),
+    Explanation("The top of the fault tree", gates.top_of_tree),
     Explanation("The capacity against the demand", _capacity),
     Explanation("The loss of load", delivered_capacity.loss_of_load),
     Explanation("The figure with a common cause", uncertainty.if_common_cause),
@@ -94,6 +78,8 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
         validated = system.confirmed(design, notes)
         basis |= dict.fromkeys(names, validated.pop("basis", None) or _of_run(validated, of_tables))
         fields |= validated
+        if validated:
+            gates.agree_with_validation(fields, system.measure.loss_name)
         if validated and _misses_the_goal(system, design, fields):
             notes.append(WarningNote(_MISSED))
     return fields

@@ -9,6 +9,7 @@ from typing import Any
 from rapjax.errors import WarningNote
 from rapjax.exact.prove import Outcome, prove
 from rapjax.exact.state import SolverState
+from rapjax.problem.fault_tree import has_one_figure
 from rapjax.readers.load import Source, load
 from rapjax.results.design import Proof
 from rapjax.results.kind import Kind, kind_of_solution
@@ -17,7 +18,8 @@ from rapjax.runtime import clock, progress, settings
 from rapjax.system.formulation import Formulation
 from rapjax.system.options import Design
 from rapjax.system.system import System
-from rapjax.tasks import economy, limits
+from rapjax.tasks import economy, fault_tree, limits
+from rapjax.tasks.cut_sets import attach_file, rows_asked_for
 from rapjax.tasks.explain import explained, table_basis
 from rapjax.tasks.fields import ceiling
 from rapjax.tasks.infeasibility import diagnose
@@ -31,7 +33,11 @@ _BINDING_SECONDS = 1.0
 
 
 def solve(
-    problem: Source, *, time_limit: float = 60.0, simulation: Mapping[str, Any] | None = None
+    problem: Source,
+    *,
+    time_limit: float = 60.0,
+    simulation: Mapping[str, Any] | None = None,
+    cut_sets: int | None = None,
 ) -> DesignResult:
     """Solve a redundancy allocation problem, and prove the answer optimal.
 
@@ -44,6 +50,8 @@ def solve(
         time_limit: Seconds. Then, or on Ctrl-C, the answer is the best design found so far, with
             a proven bound.
         simulation: For a repairable problem, the settings by which its options are simulated.
+        cut_sets: How many minimal cut sets `save` writes to `cut_sets.csv`, the likeliest first.
+            By default 100 for a fault tree, and otherwise none.
 
     Returns:
         The design with its figures. `status` is "optimal", "feasible" (not proven), "infeasible"
@@ -61,14 +69,19 @@ def solve(
         ('optimal', {'pump': 3}, 0.999)
     """
     started = time.perf_counter()
-    seconds = settings.time_limit(time_limit)
+    seconds, rows = settings.time_limit(time_limit), rows_asked_for(cut_sets)
     with clock.task(seconds):
         with clock.overtime(0.5):
             problem = load(problem)
         system = prepare(problem, simulation)
         kind = kind_of_solution(system.problem)
-        fields = _optimised(system, kind) if kind == "design" else _analysed(system, kind)
+        if has_one_figure(system.problem):
+            fields = _optimised(system, kind) if kind == "design" else _analysed(system, kind)
+            attach_file(system, fields, rows)
+        else:
+            fields = fault_tree.analysed(system, rows)
         chosen = {"time_limit": seconds, "simulation": simulation}
+        chosen |= {} if rows is None else {"cut_sets": rows}
         return DesignResult.finished(
             "solve", fields, problem=system.problem, settings=chosen, started=started
         )

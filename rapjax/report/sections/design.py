@@ -31,10 +31,13 @@ def sections(result: Fields, notes: list[str]) -> list[Section]:
 
 def _allocation(result: Fields) -> list[Section]:
     blocks: list[Block] = [Text(remark, result["kind"] != "front") for remark in remarks(result)]
-    blocks += [importance.fault_tree(result)] if "gates" in result else block_diagram.blocks(result)
+    if "gates" in result:
+        blocks.append(importance.fault_tree(result))
+    elif "tops" not in result:
+        blocks += block_diagram.blocks(result)
     if shows_allocation(result):
         blocks.append(design_table(result))
-    return [Section(_TITLES.get(result["kind"], "Design"), blocks)]
+    return [Section(_TITLES.get(result["kind"], "Design"), blocks)] if blocks else []
 
 
 def _limits(result: Fields) -> list[Section]:
