@@ -6,7 +6,7 @@ import numpy as np
 from scipy import integrate, stats
 
 from experiments.benchmarks import tools
-from rapjax.availability import closed, driver, plan
+from rapjax.availability import closed_forms, driver, plan
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
 from rapjax.model.lifetimes import LifeDistribution
@@ -34,7 +34,7 @@ def cold_queue(mtbf: float, repair: LifeDistribution, units: int) -> tuple[Optio
 
 
 def formula(option: Option, first: bool) -> tuple[Option, bool, float]:
-    return option, first, closed.known(option, first, True).loss
+    return option, first, closed_forms.known(option, first, True).loss
 
 
 def cases() -> dict[str, tuple[Option, bool, float]]:
@@ -77,7 +77,7 @@ def cases() -> dict[str, tuple[Option, bool, float]]:
 
 def covered(option: Option, first: bool, loss: float, events: int, estimates: int) -> float:
     experiments = [plan.experiment(option, first, stream) for stream in range(estimates)]
-    effort = driver.Effort(driver.CONFIRM, Settings().confirm_precision, events)
+    effort = driver.Effort(driver.VALIDATION, Settings().confirm_precision, events)
     intervals = [own.interval for own in driver.run(experiments, first, effort, Settings())]
     return float(np.mean([low <= loss <= high for low, high in intervals]))
 

@@ -69,9 +69,9 @@ def _ours() -> Iterator[tuple[str, float, float]]:
     plain = whole.experiment([option], Structure.series(1), 1, False, EVENTS)
     forced = plan.experiment(option, False, 0)
     for name, experiment, events in [("plain", plain, EVENTS), ("weighted", forced, EVENTS // 2)]:
-        driver.run([experiment], False, driver.Effort(driver.ARCHIVE, 1e-9, 1), Settings())
+        driver.run([experiment], False, driver.Effort(driver.TABLES, 1e-9, 1), Settings())
         start = time.perf_counter()
-        effort = driver.Effort(driver.ARCHIVE, 1e-9, events)
+        effort = driver.Effort(driver.TABLES, 1e-9, events)
         (result,) = driver.run([experiment], False, effort, Settings())
         yield name, result.events / (time.perf_counter() - start), result.loss
 

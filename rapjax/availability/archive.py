@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rapjax.availability import closed, curves, driver, laws, plan
+from rapjax.availability import closed_forms, distribution_tables, driver, plan, survival_curves
 from rapjax.availability.driver import Effort, Placed
 from rapjax.availability.estimate import Estimate
 from rapjax.availability.option import Option, fitted
@@ -42,7 +42,7 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
         _check(
             system.subsystems[i].spec.name, option, system.measure.name != "availability", settings
         )
-    effort = Effort(driver.ARCHIVE, settings.precision, settings.max_events)
+    effort = Effort(driver.TABLES, settings.precision, settings.max_events)
     wanted = every if design is None else placed_options(system, design)
     rest = set(every) - set(wanted)
     found = estimated(system, [p for p in every if p in rest], effort._replace(events=1), settings)
@@ -52,7 +52,7 @@ def build(system: System, settings: Settings, design: Sequence[Choice] | None = 
     weights = system.measure.weights
     if first:
         survivals = [[curve_of(found[placed]) for placed in own] for own in rows]
-        low, high, weights = curves.grid(survivals, 32, _CELLS)
+        low, high, weights = survival_curves.grid(survivals, 32, _CELLS)
         ups = [np.array([curve.on(low, high) for curve in own]) for own in survivals]
         sides = [(up, 1 - up) for up in ups]
     else:
@@ -78,13 +78,16 @@ def mission_of(system: System) -> float | None:
 
 def _check(name: str, option: Option, first: bool, settings: Settings) -> None:
     for law in (option.repair, *([] if option.immortal else [option.life])):
-        if not laws.fits(law):
+        if not distribution_tables.fits(law):
             raise InputError(
                 f"subsystem {name!r}: the {law.distribution} distribution {law.parameters} is out "
                 "of range: a mean must lie between 1e-30 and 1e30 hours, and a standard deviation "
                 "below 1,000 means"
             )
-    if option.units > plan.MAX_UNITS and closed.known(option, first, settings.closed_forms) is None:
+    if (
+        option.units > plan.MAX_UNITS
+        and closed_forms.known(option, first, settings.closed_forms) is None
+    ):
         raise TooLarge(
             f"subsystem {name!r}: {option.units} units have no closed form and are too many to "
             f"simulate (the limit is {plan.MAX_UNITS}); lower its max units"
@@ -98,7 +101,7 @@ def placed_options(system: System, design: Sequence[Choice]) -> list[Placed]:
     ]
 
 
-def curve_of(estimate: Estimate) -> curves.Curve:
+def curve_of(estimate: Estimate) -> survival_curves.Curve:
     assert estimate.curve is not None
     return estimate.curve
 
@@ -109,10 +112,10 @@ def describe(estimates: Sequence[Estimate]) -> dict[str, Any]:
         "options": len(estimates),
         "simulated": sum(each.events > 0 for each in estimates),
         "events": sum(each.events for each in estimates),
-        "capped": sum(each.capped for each in estimates),
-        "hurried": sum(each.hurried for each in estimates),
-        "bounded": sum(each.bounded for each in estimates),
+        "capped": sum(each.event_limited for each in estimates),
+        "hurried": sum(each.time_limited for each in estimates),
+        "bounded": sum(each.upper_bound_only for each in estimates),
         "worst_precision": max(
-            (each.precision for each in estimates if not each.bounded), default=0.0
+            (each.precision for each in estimates if not each.upper_bound_only), default=0.0
         ),
     }

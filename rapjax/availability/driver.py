@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import jax
 import numpy as np
 
-from rapjax.availability import closed, estimate, mission, plan
+from rapjax.availability import closed_forms, estimate, mission, plan
 from rapjax.availability.estimate import Estimate
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
@@ -17,7 +17,7 @@ from rapjax.availability.tally import Experiment, Tally
 from rapjax.runtime import clock, devices, progress, random
 
 #: What the random numbers are for. Each purpose has its own.
-ARCHIVE, CONFIRM, WHOLE = range(3)
+TABLES, VALIDATION, WHOLE = range(3)
 #: The blocks in a call to a GPU. A few sizes, as each is compiled, and none is ever padded.
 _GPU_BLOCKS = (256, 64, 16, 4, 1)
 #: About what a core takes for an event.
@@ -55,7 +55,7 @@ def options(
     for placed in dict.fromkeys(wanted):
         clock.check(_DOING)
         if effort.mission is None:
-            known = closed.known(placed[1], first, settings.closed_forms)
+            known = closed_forms.known(placed[1], first, settings.closed_forms)
         else:
             known = mission.known(placed[1], effort.mission, settings.closed_forms)
         if known is None:
@@ -71,11 +71,11 @@ def options(
     # One more unit does no harm, so an option with one fewer may give the tighter bound.
     for stream, option in sorted(waiting, key=lambda placed: placed[1].units):
         own, fewer = found[stream, option], (stream, option.one_fewer())
-        if own.bounded and option.spares:
+        if own.upper_bound_only and option.spares:
             other = found.get(fewer) or options([fewer], first, effort, settings)[fewer]
             if other.loss < own.loss:
                 found[stream, option] = other._replace(
-                    events=own.events, bounded=True, capped=own.capped
+                    events=own.events, upper_bound_only=True, event_limited=own.event_limited
                 )
     return found
 
@@ -121,7 +121,7 @@ def run(
             result = _summary(sums[i], first, experiments[i], effort)
             blocks[i] = range(done.stop, _blocks_needed(result, done.stop, effort))
             if not blocks[i]:
-                results[i] = result._replace(capped=result.precision > effort.precision)
+                results[i] = result._replace(event_limited=result.precision > effort.precision)
                 del blocks[i], sums[i]
                 advance(1)
 
@@ -131,7 +131,7 @@ def run(
             while blocks:
                 simulate(advance)
     for i in blocks:
-        results[i] = _summary(sums[i], first, experiments[i], effort)._replace(hurried=True)
+        results[i] = _summary(sums[i], first, experiments[i], effort)._replace(time_limited=True)
     return [results[i] for i in range(len(experiments))]
 
 

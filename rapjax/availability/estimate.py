@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from rapjax.availability import curves
-from rapjax.availability.curves import Curve
+from rapjax.availability import survival_curves
+from rapjax.availability.survival_curves import Curve
 from rapjax.availability.tally import GROUPS, Tally
 from rapjax.model.arrays import Numbers
 
@@ -30,21 +30,27 @@ class Estimate(NamedTuple):
     curve: Curve | None = None
     events: int = 0  #: 0 for a closed form
     #: Too few failures were seen: `loss` is an upper bound, and the truth may be far below it.
-    bounded: bool = False
+    upper_bound_only: bool = False
     #: Stopped short of the wanted precision: by the cap on events, or by the clock.
-    capped: bool = False
-    hurried: bool = False
+    event_limited: bool = False
+    time_limited: bool = False
 
     @property
     def precision(self) -> float:
         """The half-width of the interval, as a share of the loss."""
-        return math.inf if self.bounded else STUDENT * self.error / self.loss if self.error else 0.0
+        return (
+            math.inf
+            if self.upper_bound_only
+            else STUDENT * self.error / self.loss
+            if self.error
+            else 0.0
+        )
 
     @property
     def interval(self) -> tuple[float, float]:
         """Of the loss."""
         low, high = interval(self.loss, self.error)
-        return 0.0 if self.bounded else low, high
+        return 0.0 if self.upper_bound_only else low, high
 
 
 def interval(loss: float, error: float) -> tuple[float, float]:
@@ -63,7 +69,7 @@ def steady_state(tally: Tally, outage: float) -> Estimate:
     if loss > math.sqrt(_FEW) * error:
         return Estimate(float(up[0] / hours[0]), loss, error, events=events)
     bound = min(interval(loss, error)[1] if loss else float(_UNSEEN * outage / hours[0]), 1.0)
-    return Estimate(1 - bound, bound, events=events, bounded=True)
+    return Estimate(1 - bound, bound, events=events, upper_bound_only=True)
 
 
 def first_failure(tally: Tally) -> Estimate:
@@ -80,7 +86,7 @@ def first_failure(tally: Tally) -> Estimate:
     def at(rate: Numbers) -> Estimate:
         rate = np.maximum(rate, 1e-290)
         mean = binned[..., 1].sum(1) + alive * (start + 1 / rate)
-        curve = curves.sampled(binned, alive, start, rate)
+        curve = survival_curves.sampled(binned, alive, start, rate)
         value, events = float(mean[0]), int(tally.events.sum())
         return Estimate(value, 1 / value, standard_error(1 / mean), curve, events)
 
@@ -90,7 +96,7 @@ def first_failure(tally: Tally) -> Estimate:
     if rate[0] > 0 and estimate.loss > math.sqrt(_FEW) * estimate.error:
         return estimate
     bound = interval(rate[0], standard_error(rate))[1] if rate[0] else _UNSEEN / exposure[0]
-    return at(np.full_like(rate, bound))._replace(bounded=True)
+    return at(np.full_like(rate, bound))._replace(upper_bound_only=True)
 
 
 def standard_error(rows: Numbers) -> float:

@@ -1,14 +1,17 @@
-"""The simulator of one option, whose cost does not grow as its failures become rare.
+"""Rare-event simulation of one option, by splitting and importance sampling.
 
-A replication holds a weighted path for each level: each number of failed units. At an event every
-path splits in two: a unit fails before the next repair ends, or none does. The chance of each is
-known from the units' ages, and goes into the weights. Two paths then arrive at each level; one is
-kept, at random in proportion to its weight, and takes the weight of both. So every sum is
-unbiased, and the deepest failure is visited as often as the commonest.
+Splitting. A replication holds one weighted path for each level, which is a number of failed units.
+At an event a path of weight w splits into its two outcomes: a unit fails before the next repair
+ends, with weight w p, or none does, with weight w (1 - p). The probability p is known from the
+units' ages. Two paths then arrive at each level. Russian roulette keeps one of them, with a
+probability in proportion to its weight, and gives it the weight of both. Every sum is therefore
+unbiased, and the deepest level is visited as often as the commonest.
 
-Deep failures come from long repairs in which units fail early. Both are drawn more often than they
-occur, and weighted down. A merge must not undo that, so it goes by the weight without that factor.
-Otherwise a few runs would carry most of the sum, and a typical interval would be too low.
+Importance sampling. Most deep failures come from a long repair in which units fail early. So a
+repair's cumulative hazard is drawn from a tilted exponential distribution, and the time of a forced
+failure is biased toward the start of the repair (failure biasing). The weight is multiplied by the
+likelihood ratio. The roulette must not undo that, so it goes by the weight without that ratio.
+Otherwise a few replications would carry most of the sum, and a typical interval would be too low.
 
 An event changes the level by one, so only every other level is occupied at a time. The loops
 over levels and units have traced lengths on a CPU: one compilation serves all that fit `Shape`.
@@ -21,16 +24,17 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from rapjax.availability import laws, tally
+from rapjax.availability import distribution_tables, tally
+from rapjax.availability.distribution_tables import NEVER, Tables, look_up
 from rapjax.availability.fusion import as_one_kernel
-from rapjax.availability.laws import NEVER, Tables, look_up
 from rapjax.availability.tally import Tally
 from rapjax.model.arrays import Operand
 from rapjax.runtime.loops import repeat
 
-#: Where failures are rare: the least chance of either path in a merge, and the share of races
-#: that are won by lot. A new unit seldom fails first, but it then leaves an old one to follow it.
-_LEAST_CHANCE, _BY_LOT = 0.1, 0.3
+#: Where failures are rare: the least probability that a path survives the roulette, and the share
+#: of draws in which the failing unit is picked uniformly. A new unit seldom fails first, but it
+#: then leaves an old one to follow it.
+_LEAST_SURVIVAL, _UNIFORM_SHARE = 0.1, 0.3
 
 
 class Shape(NamedTuple):
@@ -39,7 +43,7 @@ class Shape(NamedTuple):
     units: int
     crews: int
     lanes: int
-    first: bool  #: stop at the first failure, from new
+    until_first_failure: bool  #: stop at the first failure, from new
     #: If set, the steps; and then every loop has a known length.
     steps: int | None = None
 
@@ -61,29 +65,29 @@ class Inputs(NamedTuple):
 
     life: Tables
     repair: Tables
-    #: By level, the factor on the hazard of a repair that begins on the way to a failure.
-    stretch: Operand
+    #: By level, the factor on the cumulative hazard of a repair that begins before a failure.
+    repair_tilt: Operand
     #: By level, how many more failures are to fit into the repair under way; or 0.
-    haste: Operand
+    failure_bias: Operand
 
 
 class Path(NamedTuple):
     weight: jax.Array
-    favour: jax.Array  #: how much more often than they occur its draws were made
+    oversampling: jax.Array  #: the inverse of the likelihood ratio of its draws
     clock: jax.Array
     ages: jax.Array  #: of the running units, and then of the spares in the order of their turn
     left: jax.Array  #: the hours left of the repairs under way, soonest first
     begun: jax.Array  #: whether one more has just begun, its length not yet drawn
 
 
-class Race(NamedTuple):
-    """The running units against the next repair to end."""
+class NextFailure(NamedTuple):
+    """A failure of some unit before the next repair ends."""
 
-    chance: jax.Array  #: that one of them fails first
+    probability: jax.Array  #: that there is one
     wait: jax.Array  #: given that, when and which
     unit: jax.Array
-    favour: jax.Array
-    lost: jax.Array  #: the same chance, against the repair as it was drawn without stretching
+    oversampling: jax.Array
+    untilted: jax.Array  #: the same probability, against the repair as drawn without the tilt
 
 
 @partial(jax.jit, static_argnums=0)
@@ -100,14 +104,16 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
     nowhere = Path(
         zeros, zeros + 1, zeros, ages, jnp.full((shape.crews, shape.lanes), NEVER), zeros > 0
     )
-    if not shape.first:
+    if not shape.until_first_failure:
         life, repair = inputs.life.scale[option], inputs.repair.scale[option]
         away = jnp.where(sizes.slots == sizes.units, repair, 0.0)
-        age, delay = laws.phase(inputs.life.age, option, life, away, start, ages.shape)
+        age, delay = distribution_tables.phase(
+            inputs.life.age, option, life, away, start, ages.shape
+        )
         ages = jnp.where(delay > 0, -delay, age)
     paths = jax.tree.map(lambda row: jnp.stack([row] * (shape.units // 2 + 2)), nowhere)
     paths = _put(paths, 0, nowhere._replace(weight=zeros + 1, ages=ages))
-    top = sizes.spares if shape.first else sizes.units
+    top = sizes.spares if shape.until_first_failure else sizes.units
 
     def advance(step: jax.Array, state: tuple[Path, Tally]) -> tuple[Path, Tally]:
         (paths, sums), odd, settled = state, step % 2, step >= sizes.warm_up
@@ -116,8 +122,8 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
             after, below, sums = state
             level = 2 * i + odd
             path = jax.tree.map(lambda rows: rows[i + odd], paths)
-            own = jax.random.fold_in(key, step * (shape.units + 1) + level)
-            splitting, merging = jax.random.split(own)
+            level_key = jax.random.fold_in(key, step * (shape.units + 1) + level)
+            splitting, merging = jax.random.split(level_key)
             worse, better, hours = _split(shape, sizes, inputs, option, path, level, splitting)
             down = level > sizes.spares
             sums = sums._replace(
@@ -125,7 +131,9 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
                 up=sums.up + jnp.where(settled & ~down, hours, 0.0),
                 down=sums.down + jnp.where(settled & down, hours, 0.0),
             )
-            least = jnp.where(inputs.haste[option, jnp.maximum(level - 2, 0)] > 0, _LEAST_CHANCE, 0)
+            least = jnp.where(
+                inputs.failure_bias[option, jnp.maximum(level - 2, 0)] > 0, _LEAST_SURVIVAL, 0
+            )
             return _put(after, i, _merge(below, better, least, merging)), worse, sums
 
         count = (top - odd + 2) // 2
@@ -133,14 +141,14 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
         after, worst, swept = as_one_kernel(sweep, (paths, nowhere, sums._replace(binned=None)))
         sums = swept._replace(binned=sums.binned)
         beyond = (top - odd) % 2 == 0
-        if shape.first:
-            lost = jnp.where(beyond, worst.weight, 0.0)
-            sums = tally.add_failures(sums, lost, worst.clock, inputs.life.scale[option], settled)
+        if shape.until_first_failure:
+            failed = jnp.where(beyond, worst.weight, 0.0)
+            sums = tally.add_failures(sums, failed, worst.clock, inputs.life.scale[option], settled)
         return _put(after, count, worst._replace(weight=jnp.where(beyond, 0.0, worst.weight))), sums
 
-    sums = tally.empty(shape.lanes, shape.first)
+    sums = tally.empty(shape.lanes, shape.until_first_failure)
     paths, sums = jax.lax.fori_loop(0, shape.steps or sizes.steps, advance, (paths, sums))
-    if shape.first:
+    if shape.until_first_failure:
         # The number of steps is even, so row i holds level 2i.
         alive = jnp.where(2 * _rows(paths.weight) <= top, paths.weight, 0.0)
         sums = sums._replace(alive=alive.sum(0), alive_hours=(alive * paths.clock).sum(0))
@@ -158,7 +166,7 @@ def _split(
 ) -> tuple[Path, Path, jax.Array]:
     """The path after a failure, that after a repair, and the weighted hours until either."""
     repairing, racing = jax.random.split(key)
-    weight, favour, clock, ages, left, begun = path
+    weight, oversampling, clock, ages, left, begun = path
     running, warm = jnp.minimum(sizes.units - level, sizes.slots), sizes.dormancy > 0
     ageing = jnp.where(warm, sizes.units - level, running)
     pace = jnp.where(_rows(ages) < sizes.slots, 1.0, sizes.dormancy)
@@ -169,13 +177,13 @@ def _split(
         return jnp.clip(jnp.where(begun, length, NEVER)[None], earlier, left)
 
     # Deep failures come from long repairs, so the failing branch may draw a longer one of its own.
-    hazard, other = laws.exponentials(repairing, weight.shape)
-    stretch = jnp.where(begun, inputs.stretch[option, level], 1.0)
-    longer = jnp.where(stretch > 1, other * stretch, hazard)
-    likelihood = stretch * jnp.exp((longer / stretch - longer).astype(jnp.float32))
+    hazard, other = distribution_tables.exponentials(repairing, weight.shape)
+    repair_tilt = jnp.where(begun, inputs.repair_tilt[option, level], 1.0)
+    longer = jnp.where(repair_tilt > 1, other * repair_tilt, hazard)
+    likelihood = repair_tilt * jnp.exp((longer / repair_tilt - longer).astype(jnp.float32))
     slow, usual = begin(longer), begin(hazard)
     rest = usual[0]
-    race = _race(
+    failure = _next_failure(
         shape.steps and shape.units,
         inputs.life,
         option,
@@ -184,37 +192,37 @@ def _split(
         ageing,
         slow[0],
         rest,
-        inputs.haste[option, level],
+        inputs.failure_bias[option, level],
         racing,
     )
-    likelihood = jnp.maximum(likelihood / race.favour, 1e-30)
+    likelihood = jnp.maximum(likelihood / failure.oversampling, 1e-30)
 
-    older, spare = ages + race.wait[None] * pace, sizes.units - level > sizes.slots
+    older, spare = ages + failure.wait[None] * pace, sizes.units - level > sizes.slots
     # A spare takes the failed unit's row; if there is none, the last running unit moves there.
     moved = jnp.where(spare, warm * older[sizes.slots], older[jnp.maximum(running - 1, 0)])
-    behind = spare & (_rows(ages) >= jnp.maximum(race.unit, sizes.slots)[None])
-    older = jnp.where(_rows(ages) == race.unit[None], moved[None], older)
-    older = jnp.where(behind, jnp.roll(ages + race.wait[None] * pace, -1, 0), older)
+    behind = spare & (_rows(ages) >= jnp.maximum(failure.unit, sizes.slots)[None])
+    older = jnp.where(_rows(ages) == failure.unit[None], moved[None], older)
+    older = jnp.where(behind, jnp.roll(ages + failure.wait[None] * pace, -1, 0), older)
     worse = Path(
-        weight * race.chance * likelihood,
-        favour / likelihood,
-        clock + race.wait,
+        weight * failure.probability * likelihood,
+        oversampling / likelihood,
+        clock + failure.wait,
         older,
-        slow - race.wait[None],
+        slow - failure.wait[None],
         jnp.full_like(begun, level < sizes.crews),
     )
     better = Path(
-        jnp.where(level > 0, weight * (1 - race.lost), 0.0),
-        jnp.ones_like(favour),
+        jnp.where(level > 0, weight * (1 - failure.untilted), 0.0),
+        jnp.ones_like(oversampling),
         clock + rest,
         jnp.where(_rows(ages) < ageing, ages + rest[None] * pace, 0.0),
         jnp.concatenate([usual[1:] - rest[None], jnp.full_like(left[:1], NEVER)]),
         jnp.full_like(begun, level > sizes.crews),
     )
-    return worse, better, worse.weight * race.wait + better.weight * rest
+    return worse, better, worse.weight * failure.wait + better.weight * rest
 
 
-def _race(
+def _next_failure(
     most: int | None,
     life: Tables,
     option: jax.Array,
@@ -223,58 +231,67 @@ def _race(
     ageing: jax.Array,
     slow: jax.Array,
     usual: jax.Array,
-    haste: jax.Array,
+    failure_bias: jax.Array,
     key: jax.Array,
-) -> Race:
+) -> NextFailure:
     """Take in the units one by one, each forced to fail within `slow` hours."""
     scale, fixed = life.scale[option], life.fixed[option]
 
     def hazard(age: jax.Array) -> jax.Array:
         x = age * (1 / scale)
-        return jnp.where(fixed, (x > 1 + laws.TIE) * laws.CERTAIN, look_up(life.hazard, option, x))
+        return jnp.where(
+            fixed,
+            (x > 1 + distribution_tables.TIE) * distribution_tables.CERTAIN,
+            look_up(life.hazard, option, x),
+        )
 
-    def add(unit: jax.Array, race: Race) -> Race:
+    def add(unit: jax.Array, failure: NextFailure) -> NextFailure:
         age, pace = ages[unit], paces[unit]
-        u, v = laws.uniforms(jax.random.fold_in(key, unit), age.shape)
-        # The share of the unit's chance that passes before it fails is drawn toward 0.
-        near = 1 / (1 + haste)
-        favour = (1 - (1 - near) * u) ** 2 / near
+        u, v = distribution_tables.uniforms(jax.random.fold_in(key, unit), age.shape)
+        # The share of the unit's failure probability that passes before it fails is drawn toward 0.
+        near = 1 / (1 + failure_bias)
+        oversampling = (1 - (1 - near) * u) ** 2 / near
         u = near * u / (1 - (1 - near) * u)
         spent = hazard(age)
         exposure = hazard(age + slow * pace) - spent
-        chance, lost = _chance(exposure), _chance(hazard(age + usual * pace) - spent)
-        amount = -jnp.log1p(jnp.maximum(-u * chance, -1 + 2.0**-24).astype(jnp.float32))
+        probability, untilted = (
+            _failure_probability(exposure),
+            _failure_probability(hazard(age + usual * pace) - spent),
+        )
+        amount = -jnp.log1p(jnp.maximum(-u * probability, -1 + 2.0**-24).astype(jnp.float32))
         amount = jnp.where(exposure < 1e-6, u * exposure, amount)
         # Within a knot's width the tabled hazard rate is constant, and an inverse loses digits.
-        brief = (slow * pace * laws.PER_OCTAVE < age) & ~fixed
+        brief = (slow * pace * distribution_tables.PER_OCTAVE < age) & ~fixed
         inverse = (look_up(life.time, option, spent + amount) * scale - age) * (1 / pace)
         share = jnp.where(exposure < 1e-6, u, amount / jnp.maximum(exposure, 1e-6))
         wait = jnp.clip(jnp.where(brief, slow * share, inverse), 0.0, slow)
         # Given that some unit fails: this one alone, this one and an earlier one, or not this one.
-        alone = (1 - race.chance) * chance
-        either = race.chance + alone
-        odds = chance / either
-        lot = jnp.where((haste > 1) & (chance > 0) & (race.chance > 0), _BY_LOT, 0.0)
-        drawn = (1 - lot) * odds + lot / (unit + 1)
-        takes_part, only = v < drawn, v < drawn * (1 - race.chance)
-        wins = only | (takes_part & (wait < race.wait))
-        own = favour * drawn / odds * jnp.where(only, 1.0, race.favour)
-        others = race.favour * jnp.where(
-            lot > 0, (1 - drawn) * either / (race.chance * (1 - chance)), 1.0
+        alone = (1 - failure.probability) * probability
+        either = failure.probability + alone
+        odds = probability / either
+        uniform_share = jnp.where(
+            (failure_bias > 1) & (probability > 0) & (failure.probability > 0), _UNIFORM_SHARE, 0.0
         )
-        return Race(
+        drawn = (1 - uniform_share) * odds + uniform_share / (unit + 1)
+        takes_part, only = v < drawn, v < drawn * (1 - failure.probability)
+        wins = only | (takes_part & (wait < failure.wait))
+        if_it_fails = oversampling * drawn / odds * jnp.where(only, 1.0, failure.oversampling)
+        otherwise = failure.oversampling * jnp.where(
+            uniform_share > 0, (1 - drawn) * either / (failure.probability * (1 - probability)), 1.0
+        )
+        return NextFailure(
             either,
-            jnp.where(wins, wait, race.wait),
-            jnp.where(wins, unit, race.unit),
-            jnp.where(takes_part, own, others),
-            race.lost + (1 - race.lost) * lost,
+            jnp.where(wins, wait, failure.wait),
+            jnp.where(wins, unit, failure.unit),
+            jnp.where(takes_part, if_it_fails, otherwise),
+            failure.untilted + (1 - failure.untilted) * untilted,
         )
 
     zeros = jnp.zeros_like(slow)
-    return repeat(ageing, add, Race(zeros, zeros, zeros.astype(int), zeros + 1, zeros), most)
+    return repeat(ageing, add, NextFailure(zeros, zeros, zeros.astype(int), zeros + 1, zeros), most)
 
 
-def _chance(hazard: jax.Array) -> jax.Array:
+def _failure_probability(hazard: jax.Array) -> jax.Array:
     """1 - exp(-hazard) to five digits, however small it is, at the price of a 32-bit exp."""
     hazard = jnp.maximum(hazard, 0.0)
     survives = jnp.exp(-hazard.astype(jnp.float32)).astype(jnp.float64)
@@ -282,17 +299,17 @@ def _chance(hazard: jax.Array) -> jax.Array:
 
 
 def _merge(below: Path, above: Path, least: jax.Array, key: jax.Array) -> Path:
-    """Keep one path. The lighter may yet matter more, so it has at least the chance `least`."""
-    rising, falling = below.weight * below.favour, above.weight * above.favour
+    """Russian roulette. The lighter path may matter more later, so it survives with `least`."""
+    rising, falling = below.weight * below.oversampling, above.weight * above.oversampling
     total = rising + falling
     least = jnp.where((rising > 0) & (falling > 0), least * total, 0.0)
     rising, falling = (jnp.clip(share, least, total - least) for share in (rising, falling))
-    rises = laws.uniforms(key, total.shape)[0] * total <= rising
+    rises = distribution_tables.uniforms(key, total.shape)[0] * total <= rising
     kept = jax.tree.map(
         lambda a, b: jnp.where(jnp.broadcast_to(rises, a.shape), a, b), below, above
     )
-    favour = jnp.where(total > 0, jnp.where(rises, rising, falling) / kept.weight, 1.0)
-    return kept._replace(weight=total / favour, favour=jnp.minimum(favour, 1e200))
+    oversampling = jnp.where(total > 0, jnp.where(rises, rising, falling) / kept.weight, 1.0)
+    return kept._replace(weight=total / oversampling, oversampling=jnp.minimum(oversampling, 1e200))
 
 
 def _put(paths: Path, row: Operand, path: Path) -> Path:

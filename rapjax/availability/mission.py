@@ -49,6 +49,6 @@ def from_curve(estimate: Estimate, hours: float) -> Estimate:
         loss, error = float(rows[0]), standard_error(rows)
         if loss > 3 * error:
             break
-    if later or estimate.bounded:
+    if later or estimate.upper_bound_only:
         loss, error = min(interval(loss, error)[1], 1.0), 0.0
-    return Estimate(1 - loss, loss, error, events=estimate.events, bounded=not error)
+    return Estimate(1 - loss, loss, error, events=estimate.events, upper_bound_only=not error)

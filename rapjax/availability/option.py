@@ -20,7 +20,7 @@ class Option(NamedTuple):
     units: int
     required: int
     #: Whether spares stand by; if they are warm, they age at `dormancy` times the clock.
-    cold: bool
+    standby: bool
     crews: int
     dormancy: float = 0.0
 
@@ -31,7 +31,7 @@ class Option(NamedTuple):
     @property
     def slots(self) -> int:
         """The most units that run at once."""
-        return self.required if self.cold else self.units
+        return self.required if self.standby else self.units
 
     @property
     def immortal(self) -> bool:
@@ -43,9 +43,11 @@ class Option(NamedTuple):
 
     def one_fewer(self) -> "Option":
         units = self.units - 1
-        cold = self.cold and units > self.required
+        standby = self.standby and units > self.required
         crews = min(self.crews, units)
-        return self._replace(units=units, cold=cold, crews=crews, dormancy=self.dormancy * cold)
+        return self._replace(
+            units=units, standby=standby, crews=crews, dormancy=self.dormancy * standby
+        )
 
     def running(self) -> Numbers:
         """How many units run with 0, 1... of them failed; a warm spare counts as a fraction."""
@@ -69,5 +71,7 @@ def fitted(spec: Subsystem, choice: Choice) -> Option:
     life, repair = part.life_distribution, part.repair_distribution
     assert life is not None and repair is not None
     dormancy = {"active": 1.0, "warm": spec.dormancy}.get(choice.redundancy) or 0.0
-    cold, crews = dormancy < 1 and units > spec.required, spec.crews_with(choice.allotted)
-    return Option(life, repair, units, spec.required, cold, min(crews, units), dormancy * cold)
+    standby, crews = dormancy < 1 and units > spec.required, spec.crews_with(choice.allotted)
+    return Option(
+        life, repair, units, spec.required, standby, min(crews, units), dormancy * standby
+    )

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from rapjax.availability import archive, confirm, driver, whole
+from rapjax.availability import archive, driver, validation, whole
 from rapjax.availability.archive import Archive
 from rapjax.availability.settings import Settings
 from rapjax.errors import InputError
@@ -59,10 +59,10 @@ class RepairableSystem(System):
 
     def confirmed(self, design: Sequence[Choice], notes: list[str]) -> dict[str, Any]:
         chosen, shared = self.settings, None
-        effort = driver.Effort(driver.CONFIRM, chosen.confirm_precision, chosen.confirm_events)
-        (fresh,), record = confirm.afresh(self, [design], effort, chosen)
+        effort = driver.Effort(driver.VALIDATION, chosen.confirm_precision, chosen.confirm_events)
+        (fresh,), record = validation.on_separate_crews(self, [design], effort, chosen)
         with clock.optional("The simulation on shared crews", notes):
-            if found := confirm.as_a_whole(self, design, chosen.shared_crews, chosen):
+            if found := validation.as_one_system(self, design, chosen.shared_crews, chosen):
                 shared = {"crews": chosen.shared_crews} | self._fields(found[0]) | found[1]
         if record["hurried"] or self.archive.record["hurried"]:
             notes.append(f"Some simulations are short of their precision: {clock.cause()}.")
@@ -75,10 +75,15 @@ class RepairableSystem(System):
 
     def intervals(self, designs: Callable[[], Sequence[Sequence[Choice]]]) -> list[dict[str, Any]]:
         """At the archive's precision. An option that several designs share is simulated once."""
-        effort = driver.Effort(driver.CONFIRM, self.settings.precision, self.settings.max_events)
-        return list(map(self._fields, confirm.afresh(self, designs(), effort, self.settings)[0]))
+        effort = driver.Effort(driver.VALIDATION, self.settings.precision, self.settings.max_events)
+        return list(
+            map(
+                self._fields,
+                validation.on_separate_crews(self, designs(), effort, self.settings)[0],
+            )
+        )
 
-    def _fields(self, figures: confirm.Figures) -> dict[str, Any]:
+    def _fields(self, figures: validation.Figures) -> dict[str, Any]:
         fields = self.measure.fields(figures.value, figures.loss)
         if self.measure.loss_name in fields:
             # An availability of 1 - 1e-20 rounds to 1, and its interval with it.
@@ -92,10 +97,10 @@ class WholeSystem(RepairableSystem):
 
     _known: dict[Design, Any] = field(default_factory=dict, init=False, repr=False)
 
-    def _simulated(self, design: Sequence[Choice]) -> tuple[confirm.Figures, dict[str, Any]]:
+    def _simulated(self, design: Sequence[Choice]) -> tuple[validation.Figures, dict[str, Any]]:
         design = tuple(design)
         if design not in self._known:
-            self._known[design] = confirm.as_a_whole(self, design, None, self.settings)
+            self._known[design] = validation.as_one_system(self, design, None, self.settings)
         if self._known[design] is None:
             raise InputError(
                 "measure: this design has no time to first failure to simulate: it never works, "

@@ -42,9 +42,17 @@ class Experiment(NamedTuple):
     outage: float
 
 
-def empty(lanes: int, first: bool) -> Tally:
+def empty(lanes: int, until_first_failure: bool) -> Tally:
     zeros = jnp.zeros(lanes)
-    return Tally(zeros, zeros, zeros, zeros, zeros, zeros, jnp.zeros((GROUPS, _BINS * first, 2)))
+    return Tally(
+        zeros,
+        zeros,
+        zeros,
+        zeros,
+        zeros,
+        zeros,
+        jnp.zeros((GROUPS, _BINS * until_first_failure, 2)),
+    )
 
 
 def add_failures(

@@ -1,7 +1,8 @@
-"""The simulator of a whole system, whose crews are its subsystems' own or serve them all.
+"""Discrete-event simulation of a whole system, on each subsystem's own crews or on shared ones.
 
-A plain event simulation. There is no queue to keep: when a unit fails, the crew that will be free
-soonest is booked for it, which fixes the end of its repair. Replications lie along the last axis.
+This is plain Monte Carlo: unavailability = hours down / hours simulated. There is no queue to keep.
+When a unit fails, the crew that will be free soonest is booked for it, which fixes the end of its
+repair. Replications lie along the last axis.
 """
 
 import math
@@ -13,8 +14,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from rapjax.availability import laws, plan, tally
-from rapjax.availability.laws import NEVER, look_up
+from rapjax.availability import distribution_tables, plan, tally
+from rapjax.availability.distribution_tables import NEVER, look_up
 from rapjax.availability.option import Option
 from rapjax.availability.tally import GROUPS, Experiment, Tally
 from rapjax.model import lifetimes
@@ -31,12 +32,12 @@ class Shape(NamedTuple):
 
     structure: Structure
     crews: int
-    first: bool  #: stop at the first failure, from new
+    until_first_failure: bool  #: stop at the first failure, from new
     #: If set, the steps, which then make a loop of known length.
     steps: int | None = None
     #: Whether any spare ages, and whether each crew keeps to one subsystem.
     warm: bool = False
-    own_crews: bool = False
+    separate_crews: bool = False
 
 
 class Inputs(NamedTuple):
@@ -70,7 +71,7 @@ def experiment(
     options: Sequence[Option],
     structure: Structure,
     crews: int | None,
-    first: bool,
+    until_first_failure: bool,
     events: int,
     known_loops: bool = False,
 ) -> Experiment:
@@ -79,9 +80,13 @@ def experiment(
     `crews` are shared by all; with None, each option has its own.
     """
     mortal = [option for option in options if option.units and not option.immortal]
-    # A subsystem with no unit that can fail has no events; any law can fill its row.
+    # A subsystem with no unit that can fail has no events; any distribution can fill its row.
     filled = [option if option in mortal else mortal[0] for option in options]
-    tables = [laws.tables(law) for side in list(zip(*filled, strict=True))[:2] for law in side]
+    tables = [
+        distribution_tables.tables(distribution)
+        for side in list(zip(*filled, strict=True))[:2]
+        for distribution in side
+    ]
     units = [(i, n < o.slots) for i, o in enumerate(options) if o in mortal for n in range(o.units)]
     home, runs = np.array(units).T
     means = [lifetimes.mean(option.life) for option in mortal]
@@ -99,16 +104,19 @@ def experiment(
     )
 
     rate = sum(2 * option.slots / mean for option, mean in zip(mortal, means, strict=True))
-    lives = [laws.lives_to_settle(o.life) * mean for o, mean in zip(mortal, means, strict=True)]
+    lives = [
+        distribution_tables.lives_to_settle(o.life) * mean
+        for o, mean in zip(mortal, means, strict=True)
+    ]
     # In steady state the ages start settled, and what has yet to form is the queue for the crews.
     queue = 10 * max(plan.outage(option, 1) for option in mortal)
-    hours = max(queue, max(lives) if first else min(lives))
-    lengths = 2 if first else 8
+    hours = max(queue, max(lives) if until_first_failure else min(lives))
+    lengths = 2 if until_first_failure else 8
     # Even, so that failures and repairs count equally where they take turns.
     warm_up = 2 * max(8 * len(units), math.ceil(min(hours * rate, events / LANES / lengths) / 2))
     size = len(inputs.crew_home) if crews is None else min(crews, len(units))
     steps, warm = lengths * warm_up if known_loops else None, bool(inputs.dormancy.any())
-    shape = Shape(structure, size, first, steps, warm, crews is None)
+    shape = Shape(structure, size, until_first_failure, steps, warm, crews is None)
     run = (lengths - 1) * warm_up / rate
     outage = max(plan.outage(o, max(1, run / mean)) for o, mean in zip(mortal, means, strict=True))
     return Experiment(partial(simulate, shape, warm_up, lengths * warm_up), inputs, None, 0, outage)
@@ -127,10 +135,10 @@ def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Arra
     start, key = jax.random.split(key)
     home = design.home[:, None]
     size, life = (len(home), LANES), design.scale[home]
-    due = look_up(design.time, home, laws.exponentials(start, size)[0]) * life
-    if not shape.first:
+    due = look_up(design.time, home, distribution_tables.exponentials(start, size)[0]) * life
+    if not shape.until_first_failure:
         away = jnp.where(design.standby[home] == 0, design.scale[home + len(design.spares)], 0.0)
-        left, delay = laws.phase(design.age, home, life, away, start, size)
+        left, delay = distribution_tables.phase(design.age, home, life, away, start, size)
         due = jnp.where(delay > 0, delay + due, left)
     due = jnp.where(design.runs[:, None], due, _in_store(due, design.dormancy[home], 0.0))
     idle = jnp.where(design.runs[:, None], NEVER, jnp.zeros(size)) if shape.warm else None
@@ -138,7 +146,7 @@ def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Arra
     state = State(
         due, idle, _next(design, due), failed, jnp.zeros((shape.crews, LANES)), jnp.zeros(LANES)
     )
-    sums = tally.empty(LANES, shape.first)
+    sums = tally.empty(LANES, shape.until_first_failure)
 
     def advance(step: jax.Array, carry: tuple[State, Tally]) -> tuple[State, Tally]:
         state, sums = carry
@@ -148,7 +156,7 @@ def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Arra
         )
         hours = jnp.where(step >= warm_up, after.clock - state.clock, 0.0)
         sums = sums._replace(up=sums.up + jnp.where(up, hours, 0.0))
-        if not shape.first:
+        if not shape.until_first_failure:
             return after, sums._replace(events=sums.events + 1, down=sums.down + hours * ~up)
         # A run that has failed keeps its clock and its state; `failed` marks the late ones.
         sums = sums._replace(
@@ -158,7 +166,7 @@ def _block(shape: Shape, warm_up: int, steps: int, design: Inputs, key: jax.Arra
         return after._replace(failed=failed, clock=jnp.where(up, after.clock, state.clock)), sums
 
     carry = (state, sums)
-    if not shape.first:
+    if not shape.until_first_failure:
         return tally.grouped(jax.lax.fori_loop(0, shape.steps or steps, advance, carry)[1])
     carry = (state, sums._replace(binned=None))
     if shape.steps:
@@ -188,24 +196,26 @@ def _event(shape: Shape, design: Inputs, state: State, key: jax.Array) -> State:
     """The next failure or end of a repair, and the life or the repair that begins with it."""
     due, idle, unit, failed, free, clock = state
     lane = jnp.arange(LANES)
-    own, subsystem = due[unit, lane], design.home[unit]
-    fails, clock = own >= 0, jnp.maximum(abs(own), clock)
+    next_due, subsystem = due[unit, lane], design.home[unit]
+    fails, clock = next_due >= 0, jnp.maximum(abs(next_due), clock)
     life, repair = (
-        look_up(design.time, law, hazard) * design.scale[law]
-        for law, hazard in zip(
-            (subsystem, subsystem + len(failed)), laws.exponentials(key, (LANES,)), strict=True
+        look_up(design.time, distribution, hazard) * design.scale[distribution]
+        for distribution, hazard in zip(
+            (subsystem, subsystem + len(failed)),
+            distribution_tables.exponentials(key, (LANES,)),
+            strict=True,
         )
     )
-    if shape.own_crews:
+    if shape.separate_crews:
         offered = jnp.where(design.crew_home[:, None] == subsystem[None], free, NEVER)
-        mended = jnp.maximum(clock, offered.min(0)) + repair
+        repaired_at = jnp.maximum(clock, offered.min(0)) + repair
         booked = jnp.where(
-            jnp.arange(len(free))[:, None] == offered.argmin(0)[None], mended[None], free
+            jnp.arange(len(free))[:, None] == offered.argmin(0)[None], repaired_at[None], free
         )
     else:
-        mended = jnp.maximum(clock, free[0]) + repair
+        repaired_at = jnp.maximum(clock, free[0]) + repair
         later = jnp.concatenate([free[1:], jnp.full_like(free[:1], NEVER)])
-        booked = jnp.clip(mended[None], free, later)
+        booked = jnp.clip(repaired_at[None], free, later)
     free = jnp.where(fails[None], booked, free)
     # A repaired unit runs at once if a slot is empty, and otherwise stands by.
     short = failed[subsystem, lane] > design.standby[subsystem]
@@ -213,12 +223,14 @@ def _event(shape: Shape, design: Inputs, state: State, key: jax.Array) -> State:
     rows = jnp.arange(len(due), dtype=jnp.int32)[:, None]
     at_home = design.home[:, None] == jnp.where(fails, subsystem, -1)[None]
     if idle is None:
-        own = jnp.where(fails, -mended, jnp.where(short, ends, NEVER))
+        next_due = jnp.where(fails, -repaired_at, jnp.where(short, ends, NEVER))
         spare = jnp.where(at_home & (due == NEVER), rows, len(due)).min(0)
     else:
         # The spare that has stood longest is called, and works on from the age that it has.
         dormancy = design.dormancy[subsystem]
-        own = jnp.where(fails, -mended, jnp.where(short, ends, _in_store(life, dormancy, clock)))
+        next_due = jnp.where(
+            fails, -repaired_at, jnp.where(short, ends, _in_store(life, dormancy, clock))
+        )
         waiting = jnp.where(at_home & (idle[unit, lane] == NEVER)[None], idle, NEVER)
         spare = jnp.where(waiting.min(0) < NEVER, waiting.argmin(0), len(due))
         left = due[jnp.minimum(spare, len(due) - 1), lane] - clock
@@ -227,7 +239,9 @@ def _event(shape: Shape, design: Inputs, state: State, key: jax.Array) -> State:
         idle = jnp.where(
             rows == unit[None], since[None], jnp.where(rows == spare[None], NEVER, idle)
         )
-    due = jnp.where(rows == unit[None], own[None], jnp.where(rows == spare[None], ends[None], due))
+    due = jnp.where(
+        rows == unit[None], next_due[None], jnp.where(rows == spare[None], ends[None], due)
+    )
     change = (jnp.arange(len(failed))[:, None] == subsystem[None]) * jnp.where(fails, 1, -1)[None]
     return State(due, idle, _next(design, due), failed + change.astype(jnp.int32), free, clock)
 
@@ -235,7 +249,7 @@ def _event(shape: Shape, design: Inputs, state: State, key: jax.Array) -> State:
 def _next(design: Inputs, due: jax.Array) -> jax.Array:
     """Positive floats order as their bits do, so the unit can ride in the lowest of them."""
     # A failure is held back by a hair, so that a repair wins a tie.
-    order = jnp.where(due < 0, -due, due + laws.TIE * design.life)
+    order = jnp.where(due < 0, -due, due + distribution_tables.TIE * design.life)
     bits = jax.lax.bitcast_convert_type(order, jnp.int64) & -MAX_UNITS
     return ((bits | jnp.arange(len(due))[:, None]).min(0) % MAX_UNITS).astype(jnp.int32)
 

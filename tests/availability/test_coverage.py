@@ -32,7 +32,9 @@ def test_a_deep_failure_has_no_bias_that_a_long_run_would_show():
         1,
     )
     experiments = [plan.experiment(option, False, stream) for stream in range(16)]
-    found = driver.run(experiments, False, driver.Effort(driver.CONFIRM, 1e-4, 10**7), Settings())
+    found = driver.run(
+        experiments, False, driver.Effort(driver.VALIDATION, 1e-4, 10**7), Settings()
+    )
     states = np.cumprod([1, *np.arange(6, 0, -1) / 500])
     ratio = np.mean([own.loss for own in found]) * states.sum() / states[-1]
     assert ratio == pytest.approx(1, abs=0.003)

@@ -9,7 +9,14 @@ import jax
 import numpy as np
 import pytest
 
-from rapjax.availability import closed, driver, importance_sampling, laws, plan, whole
+from rapjax.availability import (
+    closed_forms,
+    distribution_tables,
+    driver,
+    importance_sampling,
+    plan,
+    whole,
+)
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
 from rapjax.model.lifetimes import LifeDistribution
@@ -100,7 +107,7 @@ def test_one_compilation_serves_all_laws_and_sizes_and_a_batch_changes_nothing()
         alone = pair[1].kernel(*batch(pair[1])[:2], keys[1:])
         np.testing.assert_allclose(together.down[1], alone.down[0], rtol=1e-6)
         compiled = importance_sampling.simulate._cache_size()
-        cold = plan.experiment(other._replace(units=6, required=2, cold=True, crews=2), False, 0)
+        cold = plan.experiment(other._replace(units=6, required=2, standby=True, crews=2), False, 0)
         cold.kernel(*batch(cold)[:2], keys[1:])
         assert importance_sampling.simulate._cache_size() == compiled
 
@@ -115,13 +122,19 @@ def test_one_compilation_serves_all_laws_and_sizes_and_a_batch_changes_nothing()
     ],
 )
 def test_tables_hold_a_law_far_into_both_tails(law):
-    exact, tables = truth.frozen(truth.law(law.distribution, *law.parameters)), laws.tables(law)
+    exact, tables = (
+        truth.frozen(truth.law(law.distribution, *law.parameters)),
+        distribution_tables.tables(law),
+    )
     hazards = np.geomspace(1e-12, 30, 500)
     times = np.where(hazards < 1, exact.ppf(-np.expm1(-hazards)), exact.isf(np.exp(-hazards)))
     with jax.enable_x64():
-        forward = laws.look_up(jax.numpy.array(tables.hazard[None]), 0, times / tables.scale)
+        forward = distribution_tables.look_up(
+            jax.numpy.array(tables.hazard[None]), 0, times / tables.scale
+        )
         back, ages = (
-            np.asarray(laws.look_up(jax.numpy.array(table[None]), 0, hazards)) * tables.scale
+            np.asarray(distribution_tables.look_up(jax.numpy.array(table[None]), 0, hazards))
+            * tables.scale
             for table in (tables.time, tables.age)
         )
     np.testing.assert_allclose(forward, hazards, rtol=1e-3)
@@ -139,7 +152,7 @@ def test_every_compiled_shape(units, crews, first):
         LifeDistribution("exponential", (50.0 * crews / units,)),
     )
     option = Option(life, repair, units, units - 4, False, crews)
-    effort = driver.Effort(driver.ARCHIVE, 0.05, 1_000_000)
+    effort = driver.Effort(driver.TABLES, 0.05, 1_000_000)
     (result,) = driver.run([plan.experiment(option, first, 0)], first, effort, Settings())
-    assert abs(result.loss - closed.known(option, first, True).loss) < 4 * result.error
+    assert abs(result.loss - closed_forms.known(option, first, True).loss) < 4 * result.error
     assert result.precision < 0.2

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from rapjax import load
-from rapjax.availability import confirm, driver
+from rapjax.availability import driver, validation
 from rapjax.availability.settings import Settings
 from rapjax.system.design import from_mapping
 from rapjax.system.system import System
@@ -24,16 +24,20 @@ LAWS = [
 
 def fresh(spec, precision=0.03, events=1_000_000, **settings):
     system = System.of(load(spec))
-    effort = driver.Effort(driver.CONFIRM, precision, events)
+    effort = driver.Effort(driver.VALIDATION, precision, events)
     settings = Settings(**{"closed_forms": False, **settings})
-    (figures,), record = confirm.afresh(system, [from_mapping(system, {})], effort, settings)
+    (figures,), record = validation.on_separate_crews(
+        system, [from_mapping(system, {})], effort, settings
+    )
     return figures, record
 
 
 def whole(spec, **settings):
     system = System.of(load(spec))
     settings = Settings(**{"confirm_events": 2_000_000, "confirm_precision": 0.03, **settings})
-    return confirm.as_a_whole(system, from_mapping(system, {}), settings.shared_crews, settings)
+    return validation.as_one_system(
+        system, from_mapping(system, {}), settings.shared_crews, settings
+    )
 
 
 def agrees(figures, loss, precision=0.05):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import integrate, linalg
 
-from rapjax.availability import curves, laws
+from rapjax.availability import distribution_tables, survival_curves
 from rapjax.availability.estimate import Estimate
 from rapjax.availability.option import Option
 from rapjax.model import lifetimes
@@ -15,9 +15,9 @@ from rapjax.model.arrays import Numbers
 def known(option: Option, first: bool, formulas: bool) -> Estimate | None:
     """Without `formulas`, only what is always down or never fails, and so cannot be simulated."""
     if option.spares < 0:
-        return Estimate(0.0, math.inf if first else 1.0, curve=curves.constant(0.0))
+        return Estimate(0.0, math.inf if first else 1.0, curve=survival_curves.constant(0.0))
     if option.immortal:
-        return Estimate(math.inf if first else 1.0, 0.0, curve=curves.constant(1.0))
+        return Estimate(math.inf if first else 1.0, 0.0, curve=survival_curves.constant(1.0))
     if not formulas:
         return None
     return _first_failure(option) if first else _steady_state(option)
@@ -29,7 +29,7 @@ def _steady_state(option: Option) -> Estimate | None:
     Units circulate between running and repair. Each of the two stations is insensitive to its
     law if no unit ever waits there, and is Markov if its law is exponential.
     """
-    lives = not option.cold or option.life.distribution == "exponential"
+    lives = not option.standby or option.life.distribution == "exponential"
     repairs = option.crews == option.units or option.repair.distribution == "exponential"
     if not (lives and repairs):
         return None
@@ -50,16 +50,16 @@ def _without_spares(option: Option) -> Estimate:
     life, units = option.life, option.units
     if life.distribution == "fixed":
         hours = life.parameters[0]
-        return Estimate(hours, 1 / hours, curve=curves.step(hours))
+        return Estimate(hours, 1 / hours, curve=survival_curves.step(hours))
     hazards = np.exp(np.arange(-40, 6.5, 1 / 16))
-    times = laws.quantile(life, hazards / units)
+    times = distribution_tables.quantile(life, hazards / units)
     mean = float(integrate.trapezoid(times * hazards * np.exp(-hazards), dx=1 / 16))
     end = (
         0.0
         if life.distribution == "exponential"
-        else laws.quantile(life, np.full(1, 25 / units))[0]
+        else distribution_tables.quantile(life, np.full(1, 25 / units))[0]
     )
-    curve = curves.smooth(lambda t: lifetimes.survival(life, t).up ** units, float(end))
+    curve = survival_curves.smooth(lambda t: lifetimes.survival(life, t).up ** units, float(end))
     return Estimate(mean, 1 / mean, curve=curve)
 
 
@@ -86,4 +86,4 @@ def _markov(option: Option) -> Estimate | None:
     def survival(t: Numbers) -> Numbers:
         return np.exp(-t[..., None] * rates) @ terms
 
-    return Estimate(mean, 1 / mean, curve=curves.smooth(survival, 30 / rates[1]))
+    return Estimate(mean, 1 / mean, curve=survival_curves.smooth(survival, 30 / rates[1]))

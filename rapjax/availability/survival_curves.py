@@ -23,7 +23,7 @@ class Curve(NamedTuple):
     average: Callable[[Numbers, Numbers, slice], Numbers]
     #: The hours past which it is one exponential, or nothing.
     settled: float
-    #: For a simulated curve: by row, the chance of having failed at a time, however small it is.
+    #: For a simulated curve: by row, the probability of having failed by a time, however small.
     failed: Callable[[float], Numbers] | None = None
 
     def on(self, low: Numbers, high: Numbers) -> Numbers:

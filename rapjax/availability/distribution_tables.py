@@ -31,7 +31,7 @@ NEVER = 1e200
 
 
 class Tables(NamedTuple):
-    """A law, with times in units of `scale` hours."""
+    """A distribution, with times in units of `scale` hours."""
 
     scale: Operand
     fixed: Operand
@@ -40,17 +40,19 @@ class Tables(NamedTuple):
     age: Operand  #: the same for the age, or the time left, at a random moment
 
 
-def fits(law: LifeDistribution) -> bool:
-    """Whether the tables can hold the law."""
-    return 1e-30 < lifetimes.mean(law) < 1e30 and variation(law) < 1e3
+def fits(distribution: LifeDistribution) -> bool:
+    """Whether the tables can hold the distribution."""
+    return 1e-30 < lifetimes.mean(distribution) < 1e30 and variation(distribution) < 1e3
 
 
 @lru_cache(maxsize=128)
-def tables(law: LifeDistribution) -> Tables:
-    scale = lifetimes.mean(law)
-    fixed = law.distribution == "fixed"
-    hazard = np.minimum(lifetimes.to_hazard(lifetimes.survival(law, _KNOTS * scale)), CERTAIN)
-    time = quantile(law, np.minimum(_KNOTS, CERTAIN)) / scale
+def tables(distribution: LifeDistribution) -> Tables:
+    scale = lifetimes.mean(distribution)
+    fixed = distribution.distribution == "fixed"
+    hazard = np.minimum(
+        lifetimes.to_hazard(lifetimes.survival(distribution, _KNOTS * scale)), CERTAIN
+    )
+    time = quantile(distribution, np.minimum(_KNOTS, CERTAIN)) / scale
     hazard[0], time[0] = 0.0, float(fixed)
     alive = np.exp(-(hazard[:-1] + hazard[1:]) / 2)
     lived = np.minimum(_KNOTS[1:], 1.0) if fixed else np.cumsum(np.diff(_KNOTS) * alive)
@@ -63,9 +65,9 @@ def _packed(values: Numbers) -> Numbers:
     return top[:-1] << 32 | top[1:]
 
 
-def quantile(law: LifeDistribution, hazard: Numbers) -> Numbers:
+def quantile(distribution: LifeDistribution, hazard: Numbers) -> Numbers:
     """The time at which the cumulative hazard is reached."""
-    match law:
+    match distribution:
         case ("exponential", (mean,)):
             return mean * hazard
         case ("weibull", (shape, scale)):
@@ -78,12 +80,12 @@ def quantile(law: LifeDistribution, hazard: Numbers) -> Numbers:
             early = special.gammaincinv(shape, down[distinct < 1])
             late = special.gammainccinv(shape, up[distinct >= 1])
             return scale * np.concatenate([early, late])[where]
-    return np.full(np.shape(hazard), float(law.parameters[0]))
+    return np.full(np.shape(hazard), float(distribution.parameters[0]))
 
 
-def variation(law: LifeDistribution) -> float:
+def variation(distribution: LifeDistribution) -> float:
     """The standard deviation over the mean."""
-    match law:
+    match distribution:
         case ("weibull", (shape, _)):
             log = math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape)
         case ("lognormal", (_, sigma)):
@@ -91,16 +93,17 @@ def variation(law: LifeDistribution) -> float:
         case ("gamma", (shape, _)):
             return shape**-0.5
         case _:
-            return float(law.distribution == "exponential")
+            return float(distribution.distribution == "exponential")
     return math.sqrt(math.expm1(min(max(log, 0.0), CERTAIN)))
 
 
-def lives_to_settle(law: LifeDistribution) -> int:
+def lives_to_settle(distribution: LifeDistribution) -> int:
     """How many lives pass before units that began together have drifted apart.
 
-    The excess of coincidences decays like exp(-40 x variation² x lives); a wide law is slow too.
+    The excess of coincidences decays like exp(-40 x variation² x lives); a wide distribution settles
+    slowly too.
     """
-    square = max(variation(law) ** 2, 1e-9)
+    square = max(variation(distribution) ** 2, 1e-9)
     return 8 * 2 ** math.ceil(math.log2(min(max(1, 1 / (32 * square), square / 2), 16)))
 
 
@@ -126,8 +129,8 @@ def phase(
 ) -> tuple[jax.Array, jax.Array]:
     """Units at a random moment of a cycle of `life` hours running and `away` hours not.
 
-    Gives each one's age, which has the same law as its time left, and a delay that is above zero
-    if it has yet to start. Units with fixed laws never drift apart, so they must start apart.
+    Gives each one's age, which is distributed as its residual life is, and a delay that is above
+    zero if it has yet to start. Units with fixed times never drift apart, so they must start apart.
     """
     ageing, placing = jax.random.split(key)
     age = look_up(ages, row, exponentials(ageing, shape)[0]) * life

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rapjax.availability import curves, driver, whole
+from rapjax.availability import driver, survival_curves, whole
 from rapjax.availability.archive import curve_of, describe, estimated, mission_of, placed_options
 from rapjax.availability.driver import Effort
 from rapjax.availability.estimate import Estimate, interval, standard_error
@@ -25,7 +25,7 @@ class Figures(NamedTuple):
     loss_interval: tuple[float, float]
 
 
-def afresh(
+def on_separate_crews(
     system: System, designs: Sequence[Sequence[Choice]], effort: Effort, settings: Settings
 ) -> tuple[list[Figures], dict[str, Any]]:
     """Each design with every subsystem on its own crews, as in the archive; and how it was done."""
@@ -37,7 +37,7 @@ def afresh(
     return figures, describe(list(found.values()))
 
 
-def as_a_whole(
+def as_one_system(
     system: System, design: Sequence[Choice], crews: int | None, settings: Settings
 ) -> tuple[Figures, dict[str, Any]] | None:
     """The design on shared `crews`, or on its own. None if it is too large, or never changes."""
@@ -62,14 +62,18 @@ def as_a_whole(
         driver.on_a_gpu(1, effort, settings),
     )
     (result,) = driver.run([experiment], first, effort, settings)
-    record = {"events": result.events, "capped": result.capped, "bounded": result.bounded}
+    record = {
+        "events": result.events,
+        "capped": result.event_limited,
+        "bounded": result.upper_bound_only,
+    }
     return _figures(result.value, result.loss, *result.interval, not system.measure.scalar), record
 
 
 def _independent(system: System, parts: Sequence[Estimate]) -> Figures:
     """Subsystems are simulated independently, so their errors add in squares."""
     up, down, errors = np.array([part[:3] for part in parts]).T
-    bounded = np.array([part.bounded for part in parts])
+    upper_bound_only = np.array([part.upper_bound_only for part in parts])
 
     def spread(up: Any, down: Any, errors: Any) -> tuple[float, float, tuple[float, float]]:
         value, loss = map(float, structure.system(system.structure, up, down))
@@ -77,7 +81,9 @@ def _independent(system: System, parts: Sequence[Estimate]) -> Figures:
         return value, loss, interval(loss, error)
 
     value, loss, (_, high) = spread(up, down, errors)
-    _, _, (low, _) = spread(np.where(bounded, 1.0, up), down * ~bounded, errors * ~bounded)
+    _, _, (low, _) = spread(
+        np.where(upper_bound_only, 1.0, up), down * ~upper_bound_only, errors * ~upper_bound_only
+    )
     return _figures(value, loss, low, min(high, 1.0), False)
 
 
@@ -90,7 +96,7 @@ def _first_failure(parts: Sequence[Estimate]) -> Figures:
             return 0.0, (0.0, 0.0)
         survivals = [curve_of(part) for part in parts]
         per_octave = 32 if any(part.events for part in parts) else 1024
-        low, high, weights = curves.grid([[curve] for curve in survivals], per_octave)
+        low, high, weights = survival_curves.grid([[curve] for curve in survivals], per_octave)
         up = np.array([curve.on(low, high) for curve in survivals])
         ones = np.ones_like(up[:1])
         before, after = (np.cumprod(np.vstack([ones, side[:-1]]), 0) for side in (up, up[::-1]))
@@ -102,8 +108,8 @@ def _first_failure(parts: Sequence[Estimate]) -> Figures:
         return loss, interval(loss, math.hypot(*errors))
 
     loss, (low, high) = spread(parts)
-    if any(part.bounded for part in parts):
-        _, (low, _) = spread([part for part in parts if not part.bounded])
+    if any(part.upper_bound_only for part in parts):
+        _, (low, _) = spread([part for part in parts if not part.upper_bound_only])
     return _figures(1 / loss, loss, low, high, True)
 
 
