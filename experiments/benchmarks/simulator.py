@@ -55,6 +55,7 @@ def _ours() -> Iterator[tuple[str, float, float]]:
     from rapjax.availability import driver, plan, whole
     from rapjax.availability.option import Option
     from rapjax.availability.settings import Settings
+    from rapjax.availability.target import STEADY_STATE
     from rapjax.model.lifetimes import LifeDistribution
     from rapjax.model.structure import Structure
 
@@ -67,12 +68,15 @@ def _ours() -> Iterator[tuple[str, float, float]]:
         1,
     )
     plain = whole.experiment([option], Structure.series(1), 1, False, EVENTS)
-    forced = plan.experiment(option, False, 0)
-    for name, experiment, events in [("plain", plain, EVENTS), ("weighted", forced, EVENTS // 2)]:
-        driver.run([experiment], False, driver.Effort(driver.TABLES, 1e-9, 1), Settings())
+    splitting = plan.experiment(option, False, 0)
+    for name, experiment, events in [
+        ("plain", plain, EVENTS),
+        ("splitting", splitting, EVENTS // 2),
+    ]:
+        driver.run([experiment], STEADY_STATE, driver.Effort(driver.TABLES, 1e-9, 1), Settings())
         start = time.perf_counter()
         effort = driver.Effort(driver.TABLES, 1e-9, events)
-        (result,) = driver.run([experiment], False, effort, Settings())
+        (result,) = driver.run([experiment], STEADY_STATE, effort, Settings())
         yield name, result.events / (time.perf_counter() - start), result.loss
 
 
@@ -86,8 +90,8 @@ def measure() -> str:
     lines = [
         f"A {REQUIRED}-of-{UNITS} active subsystem with Weibull lives, lognormal repairs and one "
         f"crew, warm, on {devices.choose()[0].platform}, where an event is a failure or the end of "
-        "a repair; the plain simulator is the one for whole systems, and the weighted one, which "
-        "fills the archive, works out both outcomes of each event that it counts.",
+        "a repair. The plain simulator is the one for whole systems. The one with splitting and "
+        "importance sampling fills the option tables, and follows both outcomes of each event.",
         "",
         "| Simulator | Cores | Events a second | Times SimPy | Times SimPy on all cores "
         "| Unavailability |",

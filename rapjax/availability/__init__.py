@@ -1,1 +1,1 @@
-"""Repairable systems: closed forms, the event simulators, and the archive that solvers read."""
+"""Repairable systems: closed forms, Markov chains and simulators, which fill option tables."""

@@ -1,4 +1,8 @@
-"""The options whose figures are known exactly."""
+"""The options whose figures have a closed form: birth-death chains and first passage times.
+
+Without `formulas`, each function answers only for an option that is always down or never fails,
+since that cannot be simulated.
+"""
 
 import math
 
@@ -6,43 +10,42 @@ import numpy as np
 from scipy import integrate, linalg
 
 from rapjax.availability import distribution_tables, survival_curves
-from rapjax.availability.estimate import Estimate
+from rapjax.availability.estimate import Estimate, Frequencies
 from rapjax.availability.option import Option
 from rapjax.model import lifetimes
 from rapjax.model.arrays import Numbers
 
 
-def known(option: Option, first: bool, formulas: bool) -> Estimate | None:
-    """Without `formulas`, only what is always down or never fails, and so cannot be simulated."""
-    if option.spares < 0:
-        return Estimate(0.0, math.inf if first else 1.0, curve=survival_curves.constant(0.0))
-    if option.immortal:
-        return Estimate(math.inf if first else 1.0, 0.0, curve=survival_curves.constant(1.0))
-    if not formulas:
-        return None
-    return _first_failure(option) if first else _steady_state(option)
-
-
-def _steady_state(option: Option) -> Estimate | None:
-    """The birth-death chain, wherever only the means matter.
+def steady_state(option: Option, formulas: bool = True) -> Estimate | None:
+    """The birth-death chain, wherever only the mean life and the mean time to repair matter.
 
     Units circulate between running and repair. Each of the two stations is insensitive to its
-    law if no unit ever waits there, and is Markov if its law is exponential.
+    distribution if no unit ever waits there, and is Markov if that is exponential. With p(j) the
+    probability of j failed units, the failure frequency is p(spares) x running(spares) / mtbf.
     """
+    if option.spares < 0 or option.never_fails:
+        up = float(option.spares >= 0)
+        return Estimate(up, 1 - up, frequencies=Frequencies(0.0, 0.0))
     lives = not option.standby or option.life.distribution == "exponential"
     repairs = option.crews == option.units or option.repair.distribution == "exponential"
-    if not (lives and repairs):
+    if not (formulas and lives and repairs):
         return None
-    up, down = np.split(option.levels(option.load), [option.spares + 1])
-    return Estimate(min(float(up.sum()), 1.0), min(float(down.sum()), 1.0))
+    levels = option.levels(option.load)
+    flows = levels * option.running() / lifetimes.mean(option.life)
+    frequencies = Frequencies(float(flows[option.spares]), float(flows.sum()))
+    up, down = (min(float(side.sum()), 1.0) for side in np.split(levels, [option.spares + 1]))
+    return Estimate(up, down, frequencies=frequencies if option.has_rates else None)
 
 
-def _first_failure(option: Option) -> Estimate | None:
-    if option.spares == 0:
+def first_failure(option: Option, formulas: bool = True) -> Estimate | None:
+    """The time from new until the option is first down."""
+    if option.spares < 0:
+        return Estimate(0.0, math.inf, curve=survival_curves.constant(0.0))
+    if option.never_fails:
+        return Estimate(math.inf, 0.0, curve=survival_curves.constant(1.0))
+    if formulas and option.spares == 0:
         return _without_spares(option)
-    if option.life.distribution == option.repair.distribution == "exponential":
-        return _markov(option)
-    return None
+    return _markov(option) if formulas and option.is_exponential else None
 
 
 def _without_spares(option: Option) -> Estimate:

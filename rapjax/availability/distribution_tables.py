@@ -100,8 +100,8 @@ def variation(distribution: LifeDistribution) -> float:
 def lives_to_settle(distribution: LifeDistribution) -> int:
     """How many lives pass before units that began together have drifted apart.
 
-    The excess of coincidences decays like exp(-40 x variation² x lives); a wide distribution settles
-    slowly too.
+    The excess of coincidences decays like exp(-40 x variation² x lives). A wide distribution
+    settles slowly too.
     """
     square = max(variation(distribution) ** 2, 1e-9)
     return 8 * 2 ** math.ceil(math.log2(min(max(1, 1 / (32 * square), square / 2), 16)))

@@ -1,19 +1,19 @@
-"""Run experiments, block by block, until each is precise enough or out of events."""
+"""Sequential sampling: run experiments in blocks until each is precise enough or out of events."""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 
-from rapjax.availability import closed_forms, estimate, mission, plan
+from rapjax.availability import estimate, mission
 from rapjax.availability.estimate import Estimate
-from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
 from rapjax.availability.tally import Experiment, Tally
+from rapjax.availability.target import Target
 from rapjax.runtime import clock, devices, progress, random
 
 #: What the random numbers are for. Each purpose has its own.
@@ -22,20 +22,13 @@ TABLES, VALIDATION, WHOLE = range(3)
 _GPU_BLOCKS = (256, 64, 16, 4, 1)
 #: About what a core takes for an event.
 _EVENT_SECONDS = 2e-7
-#: Options simulated together; it bounds the memory that their tables and tallies take.
-_AT_ONCE = 256
 _DOING = "simulating the options"
-
-#: An option in a subsystem, by the subsystem's index, which is its stream of random numbers.
-Placed: TypeAlias = tuple[int, Option]
 
 
 class Effort(NamedTuple):
     purpose: int
     precision: float
     events: int
-    #: If set, a time to first failure is wanted only for the chance of lasting these hours.
-    mission: float | None = None
 
 
 def on_a_gpu(experiments: int, effort: Effort, settings: Settings) -> bool:
@@ -46,43 +39,9 @@ def _devices(experiments: int, effort: Effort, settings: Settings) -> list[devic
     return devices.choose(settings.device, experiments * effort.events * _EVENT_SECONDS)
 
 
-def options(
-    wanted: Sequence[Placed], first: bool, effort: Effort, settings: Settings
-) -> dict[Placed, Estimate]:
-    """Estimate each option's availability, or with `first` its time to first failure."""
-    found: dict[Placed, Estimate] = {}
-    waiting = []
-    for placed in dict.fromkeys(wanted):
-        clock.check(_DOING)
-        if effort.mission is None:
-            known = closed_forms.known(placed[1], first, settings.closed_forms)
-        else:
-            known = mission.known(placed[1], effort.mission, settings.closed_forms)
-        if known is None:
-            waiting.append(placed)
-        else:
-            found[placed] = known
-    for start in range(0, len(waiting), _AT_ONCE):
-        some = waiting[start : start + _AT_ONCE]
-        known_loops = on_a_gpu(len(some), effort, settings)
-        experiments = [plan.experiment(own, first, stream, known_loops) for stream, own in some]
-        share = len(some) / (len(waiting) - start) / 2
-        found.update(zip(some, run(experiments, first, effort, settings, share), strict=True))
-    # One more unit does no harm, so an option with one fewer may give the tighter bound.
-    for stream, option in sorted(waiting, key=lambda placed: placed[1].units):
-        own, fewer = found[stream, option], (stream, option.one_fewer())
-        if own.upper_bound_only and option.spares:
-            other = found.get(fewer) or options([fewer], first, effort, settings)[fewer]
-            if other.loss < own.loss:
-                found[stream, option] = other._replace(
-                    events=own.events, upper_bound_only=True, event_limited=own.event_limited
-                )
-    return found
-
-
 def run(
     experiments: Sequence[Experiment],
-    first: bool,
+    target: Target,
     effort: Effort,
     settings: Settings,
     share: float = 0.5,
@@ -118,7 +77,7 @@ def run(
                 new = Tally._make(each[row] for each in tally)
                 sums[i] = Tally._make(map(np.add, sums[i], new)) if i in sums else new
         for i, done in list(blocks.items()):
-            result = _summary(sums[i], first, experiments[i], effort)
+            result = _summary(sums[i], target, experiments[i])
             blocks[i] = range(done.stop, _blocks_needed(result, done.stop, effort))
             if not blocks[i]:
                 results[i] = result._replace(event_limited=result.precision > effort.precision)
@@ -131,16 +90,15 @@ def run(
             while blocks:
                 simulate(advance)
     for i in blocks:
-        results[i] = _summary(sums[i], first, experiments[i], effort)._replace(time_limited=True)
+        results[i] = _summary(sums[i], target, experiments[i])._replace(time_limited=True)
     return [results[i] for i in range(len(experiments))]
 
 
-def _summary(tally: Tally, first: bool, experiment: Experiment, effort: Effort) -> Estimate:
-    if effort.mission is not None:
-        return mission.from_curve(estimate.first_failure(tally), effort.mission)
-    return (
-        estimate.first_failure(tally) if first else estimate.steady_state(tally, experiment.outage)
-    )
+def _summary(tally: Tally, target: Target, experiment: Experiment) -> Estimate:
+    if target.quantity == "steady_state":
+        return estimate.steady_state(tally, experiment.outage)
+    lifetime = estimate.first_failure(tally)
+    return lifetime if target.is_time else mission.from_curve(lifetime, target.mission_time)
 
 
 def _blocks_needed(result: Estimate, done: int, effort: Effort) -> int:

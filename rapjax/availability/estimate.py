@@ -1,15 +1,20 @@
-"""What is known of an option or a system: its figures, their error, and what they cost."""
+"""An option's figures, whether they are exact or simulated, and their error.
+
+A standard error comes from the delete-a-group jackknife over independent groups of replications.
+"""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from rapjax.availability import survival_curves
+from rapjax.availability.records import Basis
 from rapjax.availability.survival_curves import Curve
 from rapjax.availability.tally import GROUPS, Tally
-from rapjax.model.arrays import Numbers
+from rapjax.model.arrays import Numbers, Probabilities
 
 #: The half-width of a 95% interval, in standard errors that come from `GROUPS` groups.
 STUDENT = float(special.stdtrit(GROUPS - 1, 0.975))
@@ -17,23 +22,52 @@ STUDENT = float(special.stdtrit(GROUPS - 1, 0.975))
 _UNSEEN = -math.log(0.025)
 #: An estimate that is worth fewer failures than this gives way to its upper bound.
 _FEW = 10
-#: The relative accuracy of the tabled laws, under which no sampling error is believed.
+#: The relative accuracy of the tabulated distributions, under which no error is believed.
 _RESOLUTION = 5e-5
 #: Twice Johnson's (1978) correction of a 95% limit, since a sample understates its own skewness.
 _SKEW = 1.5
 
 
+class Frequencies(NamedTuple):
+    """Events an hour in the steady state. For a tested option, failures are given at each time."""
+
+    #: Passages of the option from up to down.
+    failures: Numbers | float
+    #: Repairs of its units, which are as many as their failures.
+    repairs: float
+    #: The passages from up to down that a hidden failure completes.
+    hidden_failures: Numbers | float = 0.0
+
+
 class Estimate(NamedTuple):
-    value: float  #: availability or mttff
-    loss: float  #: unavailability or 1 / mttff
+    value: float  #: availability, reliability or mean time to first failure
+    loss: float  #: 1 - value, or 1 / value for a time
     error: float = 0.0  #: the standard error of the loss
     curve: Curve | None = None
-    events: int = 0  #: 0 for a closed form
+    events: int = 0  #: 0 if nothing was simulated
     #: Too few failures were seen: `loss` is an upper bound, and the truth may be far below it.
     upper_bound_only: bool = False
     #: Stopped short of the wanted precision: by the cap on events, or by the clock.
     event_limited: bool = False
     time_limited: bool = False
+    #: In the steady state only, and not for units that are given by their availability.
+    frequencies: Frequencies | None = None
+    #: For a tested option: at each time of the axis. `value` and `loss` are their means.
+    over_time: Probabilities | None = None
+
+    @property
+    def basis(self) -> Basis:
+        return "bound" if self.upper_bound_only else "simulated" if self.events else "exact"
+
+    @property
+    def survival(self) -> Curve:
+        """Of an estimate of the time to first failure."""
+        assert self.curve is not None
+        return self.curve
+
+    def probabilities(self, shape: tuple[int, ...]) -> Numbers:
+        """[up or down, *shape], over an axis of times. They are constant if it is not tested."""
+        return np.array([np.broadcast_to(side, shape) for side in self.over_time or self[:2]])
 
     @property
     def precision(self) -> float:
@@ -53,6 +87,12 @@ class Estimate(NamedTuple):
         return 0.0 if self.upper_bound_only else low, high
 
 
+def basis_of(estimates: Sequence[Estimate]) -> Basis:
+    """What a figure rests on that is computed from all of these."""
+    bases = {estimate.basis for estimate in estimates}
+    return "bound" if "bound" in bases else "simulated" if "simulated" in bases else "exact"
+
+
 def interval(loss: float, error: float) -> tuple[float, float]:
     """A 95% interval that is Poisson's for a few equal failures, and Student's for many."""
     if not error:
@@ -63,13 +103,17 @@ def interval(loss: float, error: float) -> tuple[float, float]:
 
 
 def steady_state(tally: Tally, outage: float) -> Estimate:
+    """Ratio estimates: hours down, passages from up to down and repairs, each over all hours."""
     up, down = _jackknife(tally.up), _jackknife(tally.down)
     hours, events = up + down, int(tally.events.sum())
     loss, error = float(down[0] / hours[0]), standard_error(down / hours)
+    crossings, repairs = tally.crossings.sum() / hours[0], tally.unit_failures.sum() / hours[0]
+    frequencies = Frequencies(float(crossings), float(repairs))
     if loss > math.sqrt(_FEW) * error:
-        return Estimate(float(up[0] / hours[0]), loss, error, events=events)
+        value = float(up[0] / hours[0])
+        return Estimate(value, loss, error, events=events, frequencies=frequencies)
     bound = min(interval(loss, error)[1] if loss else float(_UNSEEN * outage / hours[0]), 1.0)
-    return Estimate(1 - bound, bound, events=events, upper_bound_only=True)
+    return Estimate(1 - bound, bound, events=events, upper_bound_only=True, frequencies=frequencies)
 
 
 def first_failure(tally: Tally) -> Estimate:
@@ -77,9 +121,10 @@ def first_failure(tally: Tally) -> Estimate:
 
     That rate is the weight lost after the warm-up, over the weighted hours lived in that time.
     """
-    _, exposure, _, failed, alive, alive_hours, binned = map(_jackknife, tally)
+    sums = Tally._make(map(_jackknife, tally))
+    exposure, failed, alive, binned = sums.up, sums.failed, sums.alive, sums.binned
     total = alive + binned[..., 0].sum(1)
-    start = alive_hours / np.where(alive > 0, alive, 1.0)
+    start = sums.alive_hours / np.where(alive > 0, alive, 1.0)
     alive, binned = alive / total, binned / total[:, None, None]
     exposure = np.where(exposure > 0, exposure, 1.0)
 

@@ -131,6 +131,12 @@ def _block(shape: Shape, sizes: Sizes, inputs: Inputs, option: jax.Array, key: j
                 up=sums.up + jnp.where(settled & ~down, hours, 0.0),
                 down=sums.down + jnp.where(settled & down, hours, 0.0),
             )
+            if not shape.until_first_failure:
+                failing = jnp.where(settled, worse.weight, 0.0)
+                sums = sums._replace(
+                    crossings=sums.crossings + jnp.where(level == sizes.spares, failing, 0.0),
+                    unit_failures=sums.unit_failures + failing,
+                )
             least = jnp.where(
                 inputs.failure_bias[option, jnp.maximum(level - 2, 0)] > 0, _LEAST_SURVIVAL, 0
             )

@@ -5,15 +5,45 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rapjax.errors import InputError
 from rapjax.model import lifetimes
 from rapjax.model.arrays import Numbers
 from rapjax.model.lifetimes import LifeDistribution
+from rapjax.model.redundancy import MODELS, dependence
+from rapjax.model.redundancy.base import RateQuadrature
+from rapjax.problem.part import Part
 from rapjax.problem.subsystem import Subsystem
 from rapjax.system.options import Choice
 
+#: The repair of a tested unit that states no repair time.
+INSTANT = LifeDistribution("exponential", (0.0,))
+
+
+class RateUncertainty(NamedTuple):
+    """A factor of mean 1 on a failure rate: gamma if it has a shape, and otherwise lognormal."""
+
+    error_factor: float
+    gamma_shape: float | None = None
+
+    def quadrature(self, power: int) -> RateQuadrature:
+        """For expectations of what grows with at most this power of the rate."""
+        if self.gamma_shape is None:
+            return dependence.lognormal(self.error_factor, power)
+        return dependence.gamma(self.gamma_shape, power)
+
+    @property
+    def high_factor(self) -> float:
+        """A factor that is seldom exceeded."""
+        if self.gamma_shape is None:
+            return self.error_factor**2
+        return 1 + 5 / self.gamma_shape + 5 / math.sqrt(self.gamma_shape)
+
 
 class Option(NamedTuple):
-    """Options that behave alike are equal: cold standby with no spare is active."""
+    """A k-out-of-n group with its crews. It holds all that its figures depend on.
+
+    Options that behave alike are equal: standby with no spare is active, for example.
+    """
 
     life: LifeDistribution
     repair: LifeDistribution
@@ -23,6 +53,15 @@ class Option(NamedTuple):
     standby: bool
     crews: int
     dormancy: float = 0.0
+    #: The beta factors of hidden failures and of detected ones.
+    beta_factors: tuple[float, float] = (0.0, 0.0)
+    uncertainty: RateUncertainty | None = None
+    #: Hours; 0 if it is not tested.
+    test_interval: float = 0.0
+    #: The share of failures that is detected at once. Without tests, all are.
+    diagnostic_coverage: float = 1.0
+    #: False for units given by their availability: `life` and `repair` then hold only its odds.
+    has_rates: bool = True
 
     @property
     def spares(self) -> int:
@@ -34,20 +73,28 @@ class Option(NamedTuple):
         return self.required if self.standby else self.units
 
     @property
-    def immortal(self) -> bool:
+    def never_fails(self) -> bool:
         return math.isinf(self.life.parameters[0])
 
     @property
+    def needs_markov_chain(self) -> bool:
+        """Whether it has tests, a common cause or an uncertain rate, which no simulator models."""
+        return bool(self.test_interval or any(self.beta_factors) or self.uncertainty)
+
+    @property
+    def is_exponential(self) -> bool:
+        return self.life.distribution == self.repair.distribution == "exponential"
+
+    @property
     def load(self) -> float:
+        """The mean time to repair over the mean life."""
         return lifetimes.mean(self.repair) / lifetimes.mean(self.life)
 
     def one_fewer(self) -> "Option":
         units = self.units - 1
         standby = self.standby and units > self.required
-        crews = min(self.crews, units)
-        return self._replace(
-            units=units, standby=standby, crews=crews, dormancy=self.dormancy * standby
-        )
+        crews, dormancy = min(self.crews, units), self.dormancy * standby
+        return self._replace(units=units, standby=standby, crews=crews, dormancy=dormancy)
 
     def running(self) -> Numbers:
         """How many units run with 0, 1... of them failed; a warm spare counts as a fraction."""
@@ -55,23 +102,59 @@ class Option(NamedTuple):
         return np.minimum(sound, self.slots) + self.dormancy * np.maximum(sound - self.slots, 0)
 
     def repairing(self) -> Numbers:
+        """How many crews are busy with 0, 1... units in the workshop."""
         return np.minimum(np.arange(self.units + 1), self.crews)
 
     def levels(self, load: float) -> Numbers:
-        """The long-run chances of 0, 1... failed units, were lives and repairs exponential."""
+        """The stationary probabilities of 0, 1... failed units in the birth-death chain.
+
+        p(j + 1) / p(j) = load x running(j) / repairing(j + 1)
+        """
         with np.errstate(divide="ignore"):
             ratios = np.log(load * self.running()[:-1] / self.repairing()[1:])
         logs = np.concatenate([[0.0], np.cumsum(ratios)])
-        chances = np.exp(logs - logs.max())
-        return chances / chances.sum()
+        relative = np.exp(logs - logs.max())
+        return relative / relative.sum()
+
+
+def part_of(spec: Subsystem, choice: Choice) -> Part:
+    """A repairable subsystem mixes no parts."""
+    return spec.parts[int(np.argmax(choice.counts))]
 
 
 def fitted(spec: Subsystem, choice: Choice) -> Option:
-    part, units = spec.parts[int(np.argmax(choice.counts))], sum(choice.counts)
-    life, repair = part.life_distribution, part.repair_distribution
-    assert life is not None and repair is not None
-    dormancy = {"active": 1.0, "warm": spec.dormancy}.get(choice.redundancy) or 0.0
-    standby, crews = dormancy < 1 and units > spec.required, spec.crews_with(choice.allotted)
+    """The option that a choice makes of a subsystem."""
+    part, units = part_of(spec, choice), sum(choice.counts)
+    required = int(spec.required_with(choice.allotted))
+    if part.life_distribution is None:
+        return _of_fixed_availability(part, units, required)
+    dormancy_of = MODELS[choice.redundancy].dormancy_under_repair
+    if dormancy_of is None:
+        raise InputError(
+            f"subsystem {spec.name!r}: {choice.redundancy} redundancy has no model with repairs"
+        )
+    dormancy = float(dormancy_of(spec.dormancy or 0.0))
+    standby = dormancy < 1 and units > required
+    shape = None if part.observed is None else part.observed.shape
     return Option(
-        life, repair, units, spec.required, standby, min(crews, units), dormancy * standby
+        part.life_distribution,
+        part.repair_distribution or INSTANT,
+        units,
+        required,
+        standby,
+        min(int(spec.crews_with(choice.allotted)), units),
+        dormancy * standby,
+        spec.beta_factors if units > 1 else (0.0, 0.0),
+        RateUncertainty(part.error_factor, shape) if part.uncertain else None,
+        float(spec.test_interval_with(choice.allotted)) if spec.tested else 0.0,
+        part.diagnostic_coverage if spec.tested else 1.0,
     )
+
+
+def _of_fixed_availability(part: Part, units: int, required: int) -> Option:
+    """Independent units, each with a crew, whose mean times stand in the ratio of its odds."""
+    down = 1 - (part.availability or 0.0) if part.unavailability is None else part.unavailability
+    up = 1 - down if part.availability is None else part.availability
+    life = LifeDistribution("exponential", (up / down if down else math.inf,))
+    repair, usable = LifeDistribution("exponential", (1.0,)), units if up else 0
+    return Option(life, repair, usable, required, False, usable, has_rates=False)

@@ -21,18 +21,25 @@ class Settings(NamedTuple):
     device: str = "auto"
 
 
+#: The standard name of a setting, and the released name that it stands for.
+ALIASES = {"validation_precision": "confirm_precision", "validation_events": "confirm_events"}
+
+
 def read(simulation: Mapping[str, Any] | None) -> Settings:
-    """Check a `simulation` mapping. What is absent or None keeps its default."""
+    """Check a `simulation` mapping. What is absent or None keeps its default.
+
+    Of a setting's two names, the alias wins: the command line always gives the other its default.
+    """
     if simulation is None:
         return Settings()
     if not isinstance(simulation, Mapping):
         raise InputError(f"simulation: expected a mapping of settings, not {simulation!r}")
+    names = [*Settings._fields, *ALIASES]
     for name in simulation:
-        if name not in Settings._fields:
-            hint = nearest(name, Settings._fields)
-            raise InputError(f"simulation: unknown setting {name!r}; {hint}")
-    given = {name: value for name, value in simulation.items() if value is not None}
-    return Settings(**{name: _checked(name, value) for name, value in given.items()})
+        if name not in names:
+            raise InputError(f"simulation: unknown setting {name!r}; {nearest(name, names)}")
+    given = [name for name in names if simulation.get(name) is not None]
+    return Settings(**{ALIASES.get(name, name): _checked(name, simulation[name]) for name in given})
 
 
 def _checked(name: str, value: Any) -> Any:

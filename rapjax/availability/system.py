@@ -1,41 +1,46 @@
-"""A repairable system: its tables are estimates, so its designs are confirmed on fresh numbers."""
+"""A repairable problem as a system that solvers read, whose designs get a validation run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
-from rapjax.availability import archive, driver, validation, whole
-from rapjax.availability.archive import Archive
+from rapjax.availability import driver, estimation, markov_chain, option_tables, validation
+from rapjax.availability.option import fitted
+from rapjax.availability.option_tables import RepairTables
+from rapjax.availability.records import RunSummary
 from rapjax.availability.settings import Settings
-from rapjax.errors import InputError
-from rapjax.model.arrays import Numbers, Probabilities
+from rapjax.availability.target import STEADY_STATE, Target
+from rapjax.availability.time_axis import TimeAxis
+from rapjax.availability.validation import Figures, Validation
+from rapjax.errors import InputError, TooLarge, WarningNote
+from rapjax.model.arrays import Numbers, Operand, Probabilities
+from rapjax.model.measures import TimeAverage
 from rapjax.runtime import clock
-from rapjax.system.formulation import Score
+from rapjax.system import layout
 from rapjax.system.options import Choice, Design, OptionTable, alone
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
 
-_NOTE = (
-    "Designs are ranked, and any optimum or bound is proven, relative to the archive's estimates "
-    "of the options. The figure reported comes from fresh random numbers."
+_SIMULATED = (
+    "Designs are ranked, and any optimum or bound is proven, relative to the simulated option "
+    "tables. The figure reported comes from an independent validation run."
 )
-_ONE_DESIGN = (
-    "measure: designs are chosen by mttff for series systems only; for another structure, give "
-    "one design to task=evaluate"
-)
-#: The latest archives, by all that they depend on. Limits and goals are no part of that.
-_ARCHIVES: dict[str, Archive] = {}
-_KEPT = 64
+_EXACT = "The option tables are exact, so no design was ranked by a simulated figure."
+#: The latest tables, each under all that it was made from, and the most values that they hold.
+_CACHE: dict[tuple[Any, ...], RepairTables] = {}
+_MOST_CACHED, _MOST_CACHED_VALUES = 64, 5_000_000
+_MOST_DRAWN_VALUES = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class EstimatedSubsystem(SubsystemModel):
-    """All that is known of it is its table."""
+    """A subsystem whose option table is given."""
 
     estimates: OptionTable
+    axis: TimeAxis | None = None
 
     @cached_property
     def table(self) -> OptionTable:
@@ -51,41 +56,106 @@ class EstimatedSubsystem(SubsystemModel):
         row = self.scored(alone(choice))
         return Probabilities(row.up[0], row.down[0]), row.uses[0]
 
+    def probabilities(
+        self,
+        strategy: str,
+        counts: Sequence[Operand],
+        reliabilities: Sequence[Operand] | None = None,
+        allotted: Operand = 0,
+        t: Operand = None,
+        drawn: Mapping[int, Numbers] | None = None,
+    ) -> Probabilities:
+        """The table's row; or, along a new first axis, with each `drawn` factor on its rate."""
+        choice = Choice(strategy, tuple(counts), (None,) * len(counts), allotted)
+        if not drawn:
+            return self.figures(choice)[0]
+        option, (factors,) = fitted(self.spec, choice), drawn.values()
+        if self.axis is not None and len(factors) * len(self.axis.weights) > _MOST_DRAWN_VALUES:
+            raise TooLarge("the period of the proof tests is too long to draw rates over it")
+        sides = markov_chain.given_factors(option, factors, self.axis)
+        if self.axis is None or option.test_interval:
+            return sides
+        return Probabilities(*(side[:, None] * np.ones_like(self.axis.weights) for side in sides))
+
 
 @dataclass(frozen=True, eq=False)
 class RepairableSystem(System):
-    archive: Archive
+    repair_tables: RepairTables
     settings: Settings
+    _validated: dict[tuple[Design, Target], Validation] = field(
+        default_factory=dict, init=False, repr=False
+    )
+
+    @property
+    def simulated(self) -> bool:
+        return any(each.basis != "exact" for each in self.repair_tables.estimates.values())
+
+    @property
+    def archive(self) -> RepairTables:
+        return self.repair_tables
+
+    @property
+    def target(self) -> Target:
+        return Target.of(self, self.repair_tables.axis)
+
+    def validated(self, design: Sequence[Choice], target: Target) -> Validation:
+        """The validation run of one design. All figures of one target come from the same run."""
+        key, settings = (tuple(design), target), self.settings
+        if key not in self._validated:
+            for i, option in estimation.placed_options(self, design):
+                option_tables.check(self.subsystems[i].spec.name, option, target, settings)
+            effort = driver.Effort(
+                driver.VALIDATION, settings.confirm_precision, settings.confirm_events
+            )
+            known = self.repair_tables.estimates if target == self.target else None
+            self._validated[key] = validation.on_separate_crews(
+                self, [design], target, effort, settings, known
+            )
+        return self._validated[key]
+
+    @property
+    def steady_state(self) -> Target:
+        """The target that gives frequencies, whatever the measure is."""
+        return STEADY_STATE if self.target.until_first_failure else self.target
 
     def confirmed(self, design: Sequence[Choice], notes: list[str]) -> dict[str, Any]:
-        chosen, shared = self.settings, None
-        effort = driver.Effort(driver.VALIDATION, chosen.confirm_precision, chosen.confirm_events)
-        (fresh,), record = validation.on_separate_crews(self, [design], effort, chosen)
+        (figures,), _, summary = self.validated(design, self.target)
+        tables, shared = self.repair_tables.record, None
+        notes += map(WarningNote, _validation_warnings(summary))
+        if not all(spec.fixed for spec in self.problem.subsystems):
+            notes += map(WarningNote, _table_warnings(tables))
+        obstacle = validation.obstacle(self, design)
         with clock.optional("The simulation on shared crews", notes):
-            if found := validation.as_one_system(self, design, chosen.shared_crews, chosen):
-                shared = {"crews": chosen.shared_crews} | self._fields(found[0]) | found[1]
-        if record["hurried"] or self.archive.record["hurried"]:
-            notes.append(f"Some simulations are short of their precision: {clock.cause()}.")
-        return self._fields(fresh) | {
-            "confirmation": record,
+            shared = None if obstacle else self._on_shared_crews(design)
+        from_tables = self.measure.fields(*self.score(design)[:2]) | dict(tables)
+        return self._fields(figures) | {
+            "basis": figures.basis,
+            "validation": summary,
+            "confirmation": summary,
             "shared_crews": shared,
-            "archive": self.measure.fields(*self.score(design)[:2]) | self.archive.record,
-            "note": _NOTE,
+            **({"shared_crews_obstacle": obstacle} if obstacle else {}),
+            "option_tables": from_tables,
+            "archive": from_tables,
+            "note": _SIMULATED if self.simulated else _EXACT,
         }
 
     def intervals(self, designs: Callable[[], Sequence[Sequence[Choice]]]) -> list[dict[str, Any]]:
-        """At the archive's precision. An option that several designs share is simulated once."""
-        effort = driver.Effort(driver.VALIDATION, self.settings.precision, self.settings.max_events)
-        return list(
-            map(
-                self._fields,
-                validation.on_separate_crews(self, designs(), effort, self.settings)[0],
-            )
-        )
+        """At the tables' precision. An option that several designs share is simulated once."""
+        settings, known = self.settings, self.repair_tables.estimates
+        effort = driver.Effort(driver.VALIDATION, settings.precision, settings.max_events)
+        run = validation.on_separate_crews(self, designs(), self.target, effort, settings, known)
+        return list(map(self._fields, run.figures))
 
-    def _fields(self, figures: validation.Figures) -> dict[str, Any]:
+    def _on_shared_crews(self, design: Sequence[Choice]) -> dict[str, Any]:
+        crews = self.settings.shared_crews
+        figures, summary = validation.as_one_system(self, design, crews, self.settings)
+        flags = ("event_limited", "upper_bound_only", "capped", "bounded")
+        run = {"events": summary.events} | {flag: bool(summary[flag]) for flag in flags}
+        return {"crews": crews} | self._fields(figures) | run
+
+    def _fields(self, figures: Figures) -> dict[str, Any]:
         fields = self.measure.fields(figures.value, figures.loss)
-        if self.measure.loss_name in fields:
+        if self.measure.is_probability:
             # An availability of 1 - 1e-20 rounds to 1, and its interval with it.
             fields[f"{self.measure.loss_name}_interval"] = list(figures.loss_interval)
         return fields | {"interval": list(figures.interval)}
@@ -93,68 +163,131 @@ class RepairableSystem(System):
 
 @dataclass(frozen=True, eq=False)
 class WholeSystem(RepairableSystem):
-    """A structure whose time to first failure does not follow from those of its subsystems."""
+    """One design of a structure, whose time to first failure is simulated as one system."""
 
-    _known: dict[Design, Any] = field(default_factory=dict, init=False, repr=False)
+    run: tuple[Figures, RunSummary]
 
-    def _simulated(self, design: Sequence[Choice]) -> tuple[validation.Figures, dict[str, Any]]:
-        design = tuple(design)
-        if design not in self._known:
-            self._known[design] = validation.as_one_system(self, design, None, self.settings)
-        if self._known[design] is None:
-            raise InputError(
-                "measure: this design has no time to first failure to simulate: it never works, "
-                f"never fails, or has more than {whole.MAX_UNITS} units"
-            )
-        return self._known[design]
-
-    def score(self, design: Sequence[Choice]) -> Score:
-        (value, loss, *_), uses = self._simulated(design)[0], super().score(design).uses
-        return Score(
-            value,
-            loss,
-            uses,
-            bool(self.formulation.is_feasible(np.array(value), np.array(loss), uses)),
-        )
-
-    def score_rows(self, each: Sequence[OptionTable]) -> NoReturn:
-        raise InputError(_ONE_DESIGN)
+    @property
+    def simulated(self) -> bool:
+        return True
 
     def confirmed(self, design: Sequence[Choice], notes: list[str]) -> dict[str, Any]:
-        figures, record = self._simulated(design)
-        notes.append("The system was simulated whole, with each subsystem on its own crews.")
-        if record["bounded"]:
-            notes.append("Too few failures were seen, so the time given is only a lower bound.")
-        low, high = figures.interval
-        notes.append(f"The 95% interval of the mttff is {low:.4g} to {high:.4g} hours.")
-        return self._fields(figures) | {"confirmation": record}
+        """No design was chosen by the run, so it needs no second one."""
+        figures, summary = self.run
+        notes.append("The system was simulated as a whole, with each subsystem on its own crews.")
+        notes += map(WarningNote, _validation_warnings(summary))
+        fields = {"basis": figures.basis, "validation": summary, "confirmation": summary}
+        return self._fields(figures) | fields
+
+    def intervals(self, designs: Callable[[], Sequence[Sequence[Choice]]]) -> list[dict[str, Any]]:
+        return [self._fields(self.run[0]) for _ in designs()]
 
 
-def _is_whole(system: System) -> bool:
-    return not system.measure.scalar and not system.structure.is_series
+def _validation_warnings(summary: RunSummary) -> list[str]:
+    found = []
+    if summary.upper_bound_only:
+        found.append(
+            "The figure given is a pessimistic bound, not an estimate: the validation run saw too "
+            "few failures. Raise `simulation.validation_events`."
+        )
+    if summary.time_limited:
+        found.append(
+            f"The validation run is short of its precision: {clock.cause()}. Its interval shows "
+            "by how much; raise `time_limit`."
+        )
+    return found
 
 
-def simulated(
+def _table_warnings(record: Mapping[str, Any]) -> list[str]:
+    """What may have put designs in the wrong order."""
+    short = record["event_limited"] - record["upper_bound_only"]
+    causes = {
+        "failed too seldom to estimate, and a pessimistic bound stands in": (
+            record["upper_bound_only"],
+            "simulation.max_events",
+        ),
+        "stopped at the cap on events, short of the wanted precision": (
+            max(short, 0),
+            "simulation.max_events",
+        ),
+        "stopped at the time limit, short of the wanted precision": (
+            record["time_limited"],
+            "time_limit",
+        ),
+    }
+    return [
+        f"Of {record['options']:,} options, {count:,} {cause}. Designs that use such an option may "
+        f"be ranked wrongly; raise `{setting}`."
+        for cause, (count, setting) in causes.items()
+        if count
+    ]
+
+
+def with_repairs(
     system: System, settings: Settings, design: Sequence[Choice] | None = None
 ) -> RepairableSystem:
     """If one `design` is all that will be scored, the other options get a rough estimate only."""
-    if _is_whole(system) and design is None and not all(s.fixed for s in system.problem.subsystems):
-        raise InputError(_ONE_DESIGN)
-    key = repr((system.problem.model_copy(update={"limits": {}, "goal": None}), settings, design))
-    found = _ARCHIVES.pop(key, None) or archive.build(system, settings, design)
-    if not found.record["hurried"]:
-        _ARCHIVES[key] = found
-    if len(_ARCHIVES) > _KEPT:
-        del _ARCHIVES[next(iter(_ARCHIVES))]
-    return with_archive(system, found, settings)
+    if Target.of(system).is_time and not system.structure.is_series:
+        return _simulated_whole(system, settings, design)
+    # Limits, goals and the price of downtime are read by solvers, and not by any table.
+    problem = system.problem.model_dump_json(exclude={"limits", "goal", "downtime_uses"})
+    key = problem, system.resources, settings, None if design is None else tuple(design)
+    found = _CACHE.pop(key, None) or option_tables.build(system, settings, design)
+    if not any(estimate.time_limited for estimate in found.estimates.values()):
+        _CACHE[key] = found
+    while len(_CACHE) > _MOST_CACHED or (len(_CACHE) > 1 and _cached() > _MOST_CACHED_VALUES):
+        _CACHE.pop(next(iter(_CACHE)), None)
+    return with_tables(system, found, settings)
 
 
-def with_archive(system: System, found: Archive, settings: Settings) -> RepairableSystem:
+def _cached() -> int:
+    return sum(table.up.size for each in list(_CACHE.values()) for table in each.tables)
+
+
+def with_tables(system: System, found: RepairTables, settings: Settings) -> RepairableSystem:
+    return RepairableSystem(*_members(system, found), found, settings)
+
+
+with_archive = with_tables
+
+
+def _members(system: System, found: RepairTables) -> tuple[Any, Any, Any, Any, Any]:
+    """The fields of a `System` that reads these tables."""
     subsystems = tuple(
-        EstimatedSubsystem(own.spec, own.resources, own.formulas, own.mission_time, table)
-        for own, table in zip(system.subsystems, found.tables, strict=True)
+        EstimatedSubsystem(s.spec, s.resources, s.formulas, s.mission_time, table, found.axis)
+        for s, table in zip(system.subsystems, found.tables, strict=True)
     )
-    measure = replace(system.measure, weights=found.weights)
-    return (WholeSystem if _is_whole(system) else RepairableSystem)(
-        system.problem, subsystems, measure, system.formulation, system._structure, found, settings
-    )
+    if found.axis is None:
+        measure = replace(system.measure, weights=found.weights)
+    else:
+        measure = TimeAverage(weights=found.weights, times=found.axis.times)
+    return system.problem, subsystems, measure, system.formulation, system._structure
+
+
+def _simulated_whole(
+    system: System, settings: Settings, design: Sequence[Choice] | None
+) -> WholeSystem:
+    """Outside a series, the time to first failure does not follow from those of the subsystems.
+
+    So only one design is scored. Its tables hold a survival curve of one cell, at 1 for as many
+    hours as were simulated, which has the right area. Other options count as failed.
+    """
+    layouts = [layout.every(subsystem.spec) for subsystem in system.subsystems]
+    if design is None and not all(spec.fixed for spec in system.problem.subsystems):
+        raise InputError(
+            f"measure: designs are chosen by {system.measure.name} for series systems only; for "
+            "another structure, give one design to task=evaluate"
+        )
+    design = design or [choices.choice(0) for choices in layouts]
+    if obstacle := validation.obstacle(system, design):
+        raise InputError(f"measure: there is no time to first failure to simulate: it {obstacle}")
+    tables = []
+    for subsystem, choices, choice in zip(system.subsystems, layouts, design, strict=True):
+        # The limit on units is that of the other simulator, so only the distributions are checked.
+        option = fitted(subsystem.spec, choice)._replace(units=1)
+        option_tables.check(subsystem.spec.name, option, Target.of(system), settings)
+        up = (choices.keys() == alone(choice).keys())[:, None].astype(float)
+        tables.append(OptionTable(choices, up, 1 - up, subsystem.checked_uses(choices)))
+    run = validation.as_one_system(system, design, None, settings)
+    found = RepairTables(tuple(tables), np.array([run[0].value]), run[1])
+    return WholeSystem(*_members(system, found), found, settings, run)

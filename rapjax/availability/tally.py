@@ -20,6 +20,10 @@ class Tally(NamedTuple):
     events: Operand
     up: Operand  #: hours, after the warm-up
     down: Operand
+    #: After the warm-up, in the steady state of one option: its passages from up to down, and the
+    #: failures of its units.
+    crossings: Operand
+    unit_failures: Operand
     #: The rest is for the time to first failure alone.
     failed: Operand  #: the weight that failed after the warm-up
     alive: Operand  #: the weight left at the end, and that weight x its clock
@@ -44,15 +48,8 @@ class Experiment(NamedTuple):
 
 def empty(lanes: int, until_first_failure: bool) -> Tally:
     zeros = jnp.zeros(lanes)
-    return Tally(
-        zeros,
-        zeros,
-        zeros,
-        zeros,
-        zeros,
-        zeros,
-        jnp.zeros((GROUPS, _BINS * until_first_failure, 2)),
-    )
+    binned = jnp.zeros((GROUPS, _BINS * until_first_failure, 2))
+    return Tally._make([*[zeros] * (len(Tally._fields) - 1), binned])
 
 
 def add_failures(

@@ -1,122 +1,161 @@
-"""Chosen designs again, from random numbers that had no part in choosing them."""
+"""The independent validation run: chosen designs again, on random numbers that did not choose them.
+
+Picking the best of many estimates favours lucky ones, so the reported figure comes from here.
+Subsystems are simulated independently, so by the delta method, with B the Birnbaum importance,
+
+    variance of the system's loss = sum over subsystems of (B_i x standard error_i)^2
+"""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from rapjax.availability import driver, survival_curves, whole
-from rapjax.availability.archive import curve_of, describe, estimated, mission_of, placed_options
+from rapjax.availability import driver, estimation, survival_curves, whole
 from rapjax.availability.driver import Effort
-from rapjax.availability.estimate import Estimate, interval, standard_error
+from rapjax.availability.estimate import Estimate, basis_of, interval, standard_error
+from rapjax.availability.estimation import Placed
+from rapjax.availability.records import Basis, RunSummary
 from rapjax.availability.settings import Settings
+from rapjax.availability.target import Target
 from rapjax.model import importance, structure
+from rapjax.model.structure import Structure
 from rapjax.system.options import Choice
 from rapjax.system.system import System
 
 
 class Figures(NamedTuple):
-    """A design's measure, with 95% intervals."""
+    """A design's measure, with what it rests on and with 95% intervals."""
 
-    value: float  #: availability or mttff
-    loss: float  #: unavailability or 1 / mttff
+    value: float  #: availability, reliability or mean time to first failure
+    loss: float  #: 1 - value, or 1 / value for a time
     interval: tuple[float, float]
     loss_interval: tuple[float, float]
+    basis: Basis
+
+
+class Validation(NamedTuple):
+    """For each design, its figures and its subsystems' estimates; and how those were made."""
+
+    figures: list[Figures]
+    subsystems: list[list[Estimate]]
+    summary: RunSummary
 
 
 def on_separate_crews(
-    system: System, designs: Sequence[Sequence[Choice]], effort: Effort, settings: Settings
-) -> tuple[list[Figures], dict[str, Any]]:
-    """Each design with every subsystem on its own crews, as in the archive; and how it was done."""
-    first = system.measure.name == "mttff"
-    rows = [placed_options(system, design) for design in designs]
-    found = estimated(system, [placed for row in rows for placed in row], effort, settings)
-    each = [[found[placed] for placed in row] for row in rows]
-    figures = [_first_failure(row) if first else _independent(system, row) for row in each]
-    return figures, describe(list(found.values()))
+    system: System,
+    designs: Sequence[Sequence[Choice]],
+    target: Target,
+    effort: Effort,
+    settings: Settings,
+    known: Mapping[Placed, Estimate] | None = None,
+) -> Validation:
+    """Each subsystem has its own crews. Of the `known` estimates, the exact ones are reused."""
+    rows = [estimation.placed_options(system, design) for design in designs]
+    wanted, known = dict.fromkeys(placed for row in rows for placed in row), known or {}
+    found = {p: known[p] for p in wanted if p in known and known[p].basis == "exact"}
+    found |= estimation.estimated([p for p in wanted if p not in found], target, effort, settings)
+    subsystems = [[found[placed] for placed in row] for row in rows]
+    figures = [
+        _mean_time(each) if target.is_time else _probability(system.structure, each, target)
+        for each in subsystems
+    ]
+    return Validation(figures, subsystems, estimation.summary(list(found.values())))
+
+
+def obstacle(system: System, design: Sequence[Choice]) -> str | None:
+    """Why the design cannot be simulated as one system, to follow "it"; None if it can."""
+    options = [option for _, option in estimation.placed_options(system, design)]
+    if any(option.needs_markov_chain or not option.has_rates for option in options):
+        return (
+            "has proof tests, a common cause, an uncertain rate or a fixed availability, which "
+            "that simulator does not model"
+        )
+    if sum(option.units for option in options) > whole.MAX_UNITS:
+        return f"has more than {whole.MAX_UNITS} units"
+    at_best = np.array([option.spares >= 0 for option in options], float)
+    at_worst = at_best * [option.never_fails for option in options]
+    best, worst = (
+        structure.system(system.structure, list(up), list(1 - up)).up for up in (at_best, at_worst)
+    )
+    return None if best != worst else "never fails" if worst else "never works"
 
 
 def as_one_system(
     system: System, design: Sequence[Choice], crews: int | None, settings: Settings
-) -> tuple[Figures, dict[str, Any]] | None:
-    """The design on shared `crews`, or on its own. None if it is too large, or never changes."""
-    first = system.measure.name != "availability"
-    options = [option for _, option in placed_options(system, design)]
-    fitted = np.array([option.spares >= 0 for option in options], float)
-    lasting = fitted * [option.immortal for option in options]
-    best, worst = (
-        structure.system(system.structure, list(up), list(1 - up)).up for up in (fitted, lasting)
-    )
-    if best == worst or sum(option.units for option in options) > whole.MAX_UNITS:
-        return None
-    effort = Effort(
-        driver.WHOLE, settings.confirm_precision, settings.confirm_events, mission_of(system)
-    )
+) -> tuple[Figures, RunSummary]:
+    """On shared `crews`, or with None on each subsystem's own. It must have no `obstacle`."""
+    target = Target.of(system)
+    effort = Effort(driver.WHOLE, settings.confirm_precision, settings.confirm_events)
     experiment = whole.experiment(
-        options,
+        [option for _, option in estimation.placed_options(system, design)],
         system.structure,
         crews,
-        first,
+        target.until_first_failure,
         effort.events,
         driver.on_a_gpu(1, effort, settings),
     )
-    (result,) = driver.run([experiment], first, effort, settings)
-    record = {
-        "events": result.events,
-        "capped": result.event_limited,
-        "bounded": result.upper_bound_only,
-    }
-    return _figures(result.value, result.loss, *result.interval, not system.measure.scalar), record
+    (result,) = driver.run([experiment], target, effort, settings)
+    figures = _figures(result.value, result.loss, *result.interval, result.basis, target.is_time)
+    return figures, estimation.summary([result])
 
 
-def _independent(system: System, parts: Sequence[Estimate]) -> Figures:
-    """Subsystems are simulated independently, so their errors add in squares."""
-    up, down, errors = np.array([part[:3] for part in parts]).T
-    upper_bound_only = np.array([part.upper_bound_only for part in parts])
+def _probability(built: Structure, subsystems: Sequence[Estimate], target: Target) -> Figures:
+    weights = np.ones(1) if target.axis is None else target.axis.weights
+    basis = basis_of(subsystems)
 
-    def spread(up: Any, down: Any, errors: Any) -> tuple[float, float, tuple[float, float]]:
-        value, loss = map(float, structure.system(system.structure, up, down))
-        error = math.hypot(*(importance.birnbaum(system.structure, up, down) * errors))
-        return value, loss, interval(loss, error)
+    def combined(estimates: Sequence[Estimate]) -> tuple[float, float, tuple[float, float]]:
+        up, down = np.stack([each.probabilities(weights.shape) for each in estimates], axis=1)
+        value, loss = (
+            min(float(side @ weights), 1.0) for side in structure.system(built, up, down)
+        )
+        errors = np.array([each.error for each in estimates])
+        slopes = importance.birnbaum(built, up, down) @ weights if errors.any() else 0.0
+        return value, loss, interval(loss, math.hypot(*(slopes * errors)))
 
-    value, loss, (_, high) = spread(up, down, errors)
-    _, _, (low, _) = spread(
-        np.where(upper_bound_only, 1.0, up), down * ~upper_bound_only, errors * ~upper_bound_only
-    )
-    return _figures(value, loss, low, min(high, 1.0), False)
+    value, loss, (low, high) = combined(subsystems)
+    if basis == "bound":
+        perfect = Estimate(1.0, 0.0)
+        low = combined([perfect if each.upper_bound_only else each for each in subsystems])[2][0]
+    return _figures(value, loss, low, high, basis, is_time=False)
 
 
-def _first_failure(parts: Sequence[Estimate]) -> Figures:
-    if any(part.value == 0 for part in parts):
-        return _figures(0.0, math.inf, math.inf, math.inf, True)
+def _mean_time(subsystems: Sequence[Estimate]) -> Figures:
+    """The area under the product of the subsystems' survival curves."""
+    if any(each.value == 0 for each in subsystems):
+        return _figures(0.0, math.inf, math.inf, math.inf, "exact", is_time=True)
 
-    def spread(parts: Sequence[Estimate]) -> tuple[float, tuple[float, float]]:
-        if not any(part.loss for part in parts):
+    def combined(estimates: Sequence[Estimate]) -> tuple[float, tuple[float, float]]:
+        if not any(each.loss for each in estimates):
             return 0.0, (0.0, 0.0)
-        survivals = [curve_of(part) for part in parts]
-        per_octave = 32 if any(part.events for part in parts) else 1024
-        low, high, weights = survival_curves.grid([[curve] for curve in survivals], per_octave)
-        up = np.array([curve.on(low, high) for curve in survivals])
+        curves = [each.survival for each in estimates]
+        per_octave = 32 if any(each.events for each in estimates) else 1024
+        low, high, weights = survival_curves.grid([[curve] for curve in curves], per_octave)
+        up = np.array([curve.on(low, high) for curve in curves])
         ones = np.ones_like(up[:1])
         before, after = (np.cumprod(np.vstack([ones, side[:-1]]), 0) for side in (up, up[::-1]))
         errors = [
             standard_error(1 / (curve.average(low, high, slice(None)) @ (others * weights)))
-            for curve, others in zip(survivals, before * after[::-1], strict=True)
+            for curve, others in zip(curves, before * after[::-1], strict=True)
         ]
         loss = float(1 / (up.prod(0) @ weights))
         return loss, interval(loss, math.hypot(*errors))
 
-    loss, (low, high) = spread(parts)
-    if any(part.upper_bound_only for part in parts):
-        _, (low, _) = spread([part for part in parts if not part.upper_bound_only])
-    return _figures(1 / loss, loss, low, high, True)
+    loss, (low, high) = combined(subsystems)
+    if any(each.upper_bound_only for each in subsystems):
+        _, (low, _) = combined([each for each in subsystems if not each.upper_bound_only])
+    value = 1 / loss if loss else math.inf
+    return _figures(value, loss, low, high, basis_of(subsystems), is_time=True)
 
 
-def _figures(value: float, loss: float, low: float, high: float, first: bool) -> Figures:
+def _figures(
+    value: float, loss: float, low: float, high: float, basis: Basis, is_time: bool
+) -> Figures:
+    """`low` and `high` are the ends of the loss's interval."""
     if low == high:
-        return Figures(value, loss, (value, value), (loss, loss))
-    if first:
-        return Figures(value, loss, (1 / high, 1 / low if low else math.inf), (low, high))
+        return Figures(value, loss, (value, value), (loss, loss), basis)
+    if is_time:
+        return Figures(value, loss, (1 / high, 1 / low if low else math.inf), (low, high), basis)
     high = min(high, 1.0)
-    return Figures(value, loss, (1 - high, 1 - low), (low, high))
+    return Figures(value, loss, (1 - high, 1 - low), (low, high), basis)

@@ -79,7 +79,7 @@ def experiment(
 
     `crews` are shared by all; with None, each option has its own.
     """
-    mortal = [option for option in options if option.units and not option.immortal]
+    mortal = [option for option in options if option.units and not option.never_fails]
     # A subsystem with no unit that can fail has no events; any distribution can fill its row.
     filled = [option if option in mortal else mortal[0] for option in options]
     tables = [

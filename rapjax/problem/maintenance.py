@@ -13,6 +13,13 @@ def check(spec: Statement) -> None:
     _repairs(spec)
 
 
+def needs_time(spec: Statement) -> str | None:
+    """Why the mission time matters to the cost of running the system, if it does."""
+    priced = [key for key in ("test_uses", "repair_uses") for p in spec.parts if getattr(p, key)]
+    priced += ["downtime_uses"] * bool(spec.downtime_uses)
+    return f"{priced[0]} is charged over the mission" if priced else None
+
+
 def _not_modelled(spec: Statement) -> None:
     if spec.downtime_uses:
         raise Mistake("is not modelled", "downtime_uses")

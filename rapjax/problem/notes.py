@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rapjax.errors import WarningNote
 from rapjax.model import lifetimes
-from rapjax.problem import checks, fault_tree
+from rapjax.problem import checks, fault_tree, maintenance
 from rapjax.problem.messages import listed, slip
 from rapjax.problem.network import Network
 from rapjax.problem.schema import Statement
@@ -17,7 +17,9 @@ _MOST_LIVES = 50
 
 
 def notes_on(problem: Statement) -> Iterator[str]:
-    if problem.mission_time is not None and not checks.needs_time(problem):
+    if problem.mission_time is not None and not (
+        checks.needs_time(problem) or maintenance.needs_time(problem)
+    ):
         reason = (
             f"{problem.measured_by} does not depend on it"
             if problem.repairable
@@ -72,7 +74,7 @@ def _on_rates(problem: Statement) -> Iterator[str]:
         }.get((key, high), {"failure_rate": "per hour", "fit": "per billion hours"}.get(key))
         size = "high" if high != (key == "mtbf") else "low"
         yield WarningNote(
-            f"Warning: the {key} of {listed(names)} is implausibly {size}. With no unit it is "
+            f"The {key} of {listed(names)} is implausibly {size}. With no unit it is "
             f"{advice or 'in hours'}."
         )
 
@@ -93,7 +95,7 @@ def _on_formulas(problem: Statement) -> Iterator[str]:
 
 def _on_network(network: Network) -> Iterator[str]:
     joined = network.reached()
-    links = Counter(junction for ends in network.links.values() for junction in ends)
+    links = Counter(node for ends in network.links.values() for node in ends)
     links.update((network.source, *network.sinks))
     idle = [
         repr(name)
@@ -101,4 +103,4 @@ def _on_network(network: Network) -> Iterator[str]:
         if a == b or a not in joined or 1 in (links[a], links[b])
     ]
     if idle:
-        yield f"In the network, no path runs through {listed(idle)}: check the junctions' names."
+        yield f"In the network, no path runs through {listed(idle)}: check the nodes' names."

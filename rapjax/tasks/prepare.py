@@ -17,15 +17,15 @@ def prepare(
     *,
     design: Sequence[Choice] | None = None,
 ) -> System:
-    """A repairable problem is simulated into its archive; for one `design`, the rest roughly."""
+    """A repairable problem's options are estimated; with a `design`, those outside it roughly."""
     system = System.of(load(problem))
     if not system.problem.simulated:
         return system
     with clock.paused():  # other problems never load JAX
         from rapjax.availability import settings
-        from rapjax.availability.system import simulated
+        from rapjax.availability.system import with_repairs
 
-    return simulated(system, settings.read(simulation), design)
+    return with_repairs(system, settings.read(simulation), design)
 
 
 def objective_indices(system: System, objectives: str | Sequence[str] | None) -> list[int]:

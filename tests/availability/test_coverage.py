@@ -7,6 +7,7 @@ from experiments.benchmarks import coverage
 from rapjax.availability import driver, plan
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
+from rapjax.availability.target import STEADY_STATE
 from rapjax.model.lifetimes import LifeDistribution
 
 
@@ -33,8 +34,8 @@ def test_a_deep_failure_has_no_bias_that_a_long_run_would_show():
     )
     experiments = [plan.experiment(option, False, stream) for stream in range(16)]
     found = driver.run(
-        experiments, False, driver.Effort(driver.VALIDATION, 1e-4, 10**7), Settings()
+        experiments, STEADY_STATE, driver.Effort(driver.VALIDATION, 1e-4, 10**7), Settings()
     )
     states = np.cumprod([1, *np.arange(6, 0, -1) / 500])
-    ratio = np.mean([own.loss for own in found]) * states.sum() / states[-1]
+    ratio = np.mean([estimate.loss for estimate in found]) * states.sum() / states[-1]
     assert ratio == pytest.approx(1, abs=0.003)

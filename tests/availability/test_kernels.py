@@ -1,4 +1,4 @@
-"""The kernels on other backends and in batches, and the tables of laws that they read."""
+"""The kernels on other backends and in batches, and the tables of distributions that they read."""
 
 import ast
 import os
@@ -10,15 +10,16 @@ import numpy as np
 import pytest
 
 from rapjax.availability import (
-    closed_forms,
     distribution_tables,
     driver,
+    estimation,
     importance_sampling,
     plan,
     whole,
 )
 from rapjax.availability.option import Option
 from rapjax.availability.settings import Settings
+from rapjax.availability.target import FIRST_FAILURE, STEADY_STATE
 from rapjax.model.lifetimes import LifeDistribution
 from rapjax.model.structure import Structure
 from rapjax.runtime import random
@@ -27,12 +28,15 @@ from tests.availability import truth
 OPTION = Option(
     LifeDistribution("weibull", (2, 300)), LifeDistribution("gamma", (2, 20)), 3, 1, False, 1
 )
+TARGETS = {False: STEADY_STATE, True: FIRST_FAILURE}
 _FIGURES = """
 from rapjax.availability import driver, plan, whole
 from rapjax.availability.settings import Settings
+from rapjax.availability.target import STEADY_STATE
 from tests.availability.test_kernels import experiments
 effort = driver.Effort(0, 1e-3, 400_000)
-figures = [driver.run([each], False, effort, Settings())[0][:3] for each in experiments(False)]
+runs = (driver.run([each], STEADY_STATE, effort, Settings()) for each in experiments(False))
+figures = [run[0][:3] for run in runs]
 """
 
 
@@ -64,9 +68,8 @@ def test_batches_and_loops_as_on_a_gpu_give_the_same_figures(first, monkeypatch)
     def figures(known):
         weighted = [plan.experiment(OPTION, first, stream, known) for stream in range(4)]
         plain = [whole.experiment([OPTION], one, 1, first, 1, known)]
-        return [
-            r[:3] for own in (weighted, plain) for r in driver.run(own, first, effort, Settings())
-        ]
+        runs = (driver.run(each, TARGETS[first], effort, Settings()) for each in (weighted, plain))
+        return [estimate[:3] for run in runs for estimate in run]
 
     expected = figures(False)
     monkeypatch.setattr(driver.devices, "on_cpu", lambda _: False)
@@ -153,6 +156,6 @@ def test_every_compiled_shape(units, crews, first):
     )
     option = Option(life, repair, units, units - 4, False, crews)
     effort = driver.Effort(driver.TABLES, 0.05, 1_000_000)
-    (result,) = driver.run([plan.experiment(option, first, 0)], first, effort, Settings())
-    assert abs(result.loss - closed_forms.known(option, first, True).loss) < 4 * result.error
+    (result,) = driver.run([plan.experiment(option, first, 0)], TARGETS[first], effort, Settings())
+    assert abs(result.loss - estimation.exactly(option, TARGETS[first]).loss) < 4 * result.error
     assert result.precision < 0.2

@@ -72,8 +72,15 @@ def warm_by_hand(rng, events, first):
 @pytest.mark.parametrize("field", ["unavailability", "mttff"])
 def test_both_simulators_age_warm_spares(field):
     life = {"distribution": "weibull", "shape": 2, "scale": 100}
-    own = {"name": "s", "units": 3, "redundancy": "warm", "dormancy": 0.4, "life": life, "mttr": 50}
-    result = rapjax.evaluate({"measure": field.removeprefix("un"), "subsystems": [own]})
+    group = {
+        "name": "s",
+        "units": 3,
+        "redundancy": "warm",
+        "dormancy": 0.4,
+        "life": life,
+        "mttr": 50,
+    }
+    result = rapjax.evaluate({"measure": field.removeprefix("un"), "subsystems": [group]})
     truth = warm_by_hand(random.Random(0), 400_000, field == "mttff")
     assert result[field] == pytest.approx(truth, rel=0.025)
     assert result.shared_crews[field] == pytest.approx(truth, rel=0.025)
@@ -81,8 +88,8 @@ def test_both_simulators_age_warm_spares(field):
 
 @pytest.mark.parametrize("hours", [5, 300, 20_000])
 def test_a_mission_with_repairs(hours):
-    own = {"name": "s", "units": 3, "crews": 2, "mtbf": 200, "mttr": 10}
-    data = {"measure": "reliability", "mission_time": hours, "subsystems": [own]}
+    group = {"name": "s", "units": 3, "crews": 2, "mtbf": 200, "mttr": 10}
+    data = {"measure": "reliability", "mission_time": hours, "subsystems": [group]}
     rates = np.diag([0.015, 0.01, 0.005], 1) + np.diag([0.1, 0.2, 0], -1)
     truth = expm((rates - np.diag(rates.sum(1))) * hours)[0, 3]
     assert rapjax.solve(data).unreliability == pytest.approx(truth, rel=1e-9)
@@ -110,6 +117,6 @@ def test_time_to_first_failure_of_a_structure():
 
 
 def test_the_default_crew_gets_a_note():
-    own = {"name": "s", "units": 2, "mtbf": 100, "mttr": 5}
-    assert "share one repair crew" in rapjax.load({"subsystems": [own]}).notes[0]
-    assert not rapjax.load({"subsystems": [own | {"crews": 1}]}).notes
+    group = {"name": "s", "units": 2, "mtbf": 100, "mttr": 5}
+    assert "share one repair crew" in rapjax.load({"subsystems": [group]}).notes[0]
+    assert not rapjax.load({"subsystems": [group | {"crews": 1}]}).notes

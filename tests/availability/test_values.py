@@ -7,6 +7,7 @@ from scipy import stats
 from rapjax import load
 from rapjax.availability import driver, validation
 from rapjax.availability.settings import Settings
+from rapjax.availability.target import Target
 from rapjax.system.design import from_mapping
 from rapjax.system.system import System
 from tests.availability import truth
@@ -26,9 +27,8 @@ def fresh(spec, precision=0.03, events=1_000_000, **settings):
     system = System.of(load(spec))
     effort = driver.Effort(driver.VALIDATION, precision, events)
     settings = Settings(**{"closed_forms": False, **settings})
-    (figures,), record = validation.on_separate_crews(
-        system, [from_mapping(system, {})], effort, settings
-    )
+    designs, target = [from_mapping(system, {})], Target.of(system)
+    (figures,), _, record = validation.on_separate_crews(system, designs, target, effort, settings)
     return figures, record
 
 

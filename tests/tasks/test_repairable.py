@@ -1,4 +1,4 @@
-"""Every solver on an archive. With exponential laws it is exact, and has a truth to meet."""
+"""Every solver on a repairable problem. With exponential distributions it has an exact answer."""
 
 from itertools import product
 
@@ -48,7 +48,7 @@ def truth(measure):
             loss = 1 / np.linalg.solve(-joint, np.ones(len(joint)))[0]
         else:
             odds = [np.cumprod([1, *np.diag(q, 1) / np.diag(q, -1)]) for q in (a, b)]
-            loss = 1 - np.prod([1 - own[-1] / own.sum() for own in odds])
+            loss = 1 - np.prod([1 - each[-1] / each.sum() for each in odds])
         rows += [[cost, loss]] * (cost <= 17)
     return oracle.front(rows)
 

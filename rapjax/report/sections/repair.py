@@ -1,112 +1,100 @@
 """How sure a repairable design's figure is, and what sharing the crews does to it."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
 
-from rapjax.results.answer import measure
-from rapjax.results.blocks import Block, Cell, Number, Section, Table, Text, chance
+from rapjax.model.measures import MEASURES, Measure
+from rapjax.results.blocks import Block, Cell, Number, Section, Table, Text, probability
+from rapjax.results.phrases import Fields, counted
 
-Fields = Mapping[str, Any]
 _HOURS_A_YEAR = 8760
 
 
 def section(result: Fields) -> Section:
-    """For a result that has an `archive` field."""
-    shared = result["shared_crews"]
-    sources = {"Own crews, fresh numbers": result, "Own crews, archive": result["archive"]}
+    """For a result that has an `archive` field, which is the summary of its option tables."""
+    measure, shared, tables = MEASURES[result["measure"]], result["shared_crews"], result["archive"]
+    simulated = tables["simulated"] or result["confirmation"]["simulated"]
+    sources = {"Separate crews, exact": result}
+    if simulated:
+        sources = {
+            "Separate crews, validation run": result,
+            "Separate crews, option tables": tables,
+        }
     if shared:
-        sources[f"{_count(shared['crews'], 'crew')} for the whole system"] = shared
-    if "mttff" in result:
-        caption, header = "Mean time to first failure (hours)", ["MTTFF", "95% low", "95% high"]
-        rows = [[name, *_first_failure(fields)] for name, fields in sources.items()]
-    elif "reliability" in result:
-        caption = "The chance of no failure in the mission, and of one, with its interval"
-        header = ["Reliability", "Unreliability", "95% low", "95% high"]
-        rows = [[name, *_chances(fields, "reliability")] for name, fields in sources.items()]
-    else:
-        caption = "Steady-state availability, and the unavailability with its interval"
-        header = ["Availability", "Unavailability", "95% low", "95% high", "Hours down a year"]
-        rows = [[name, *_steady_state(fields)] for name, fields in sources.items()]
-    blocks: list[Block] = [Table("repair", caption, ["Estimate", *header], rows, brief=True)]
-    if result["archive"]["simulated"]:
+        sources[f"{counted(shared['crews'], 'crew')} for the whole system, simulated"] = shared
+    caption = f"The {measure.label}, with the 95% interval of the {_plotted(measure)}"
+    header = [measure.short_label] * measure.is_probability
+    header += [measure.plotted_label, "95% low", "95% high"]
+    rows: list[list[Cell]] = [[name, *_cells(measure, each)] for name, each in sources.items()]
+    if "unavailability" in measure.field_names:
+        header.append("Hours down a year")
+        for row, fields in zip(rows, sources.values(), strict=True):
+            row.append(_figure(fields["unavailability"] * _HOURS_A_YEAR))
+    blocks: list[Block] = [Table("repair", caption, ["Basis", *header], rows, len(rows) > 1)]
+    if simulated:
         blocks.append(Text(result["note"], brief=True))
-    blocks += [Text(_sharing(result)), Text(_archive(result["archive"]))]
-    return Section("Repair and simulation", [*blocks, *(Text(w, True) for w in _warnings(result))])
+    blocks += [Text(_sharing(measure, result)), Text(_option_tables(tables))]
+    blocks += [Text(text, brief=True) for text in _limitations(result)]
+    return Section("Repair and simulation" if simulated or shared else "Repair", blocks)
 
 
-def _chances(fields: Fields, name: str) -> list[Cell]:
-    ends = fields.get(f"un{name}_interval", (None, None))
-    return [chance(fields[name]), *map(_figure, (fields[f"un{name}"], *ends))]
+def _plotted(measure: type[Measure]) -> str:
+    return measure.loss_name if measure.is_probability else measure.short_label
 
 
-def _steady_state(fields: Fields) -> list[Cell]:
-    return [*_chances(fields, "availability"), _figure(fields["unavailability"] * _HOURS_A_YEAR)]
+def _interval(measure: type[Measure], fields: Fields) -> list[float] | None:
+    """Of the plotted figure. JSON has no infinity, and holds None in its place."""
+    ends = fields.get(f"{measure.loss_name}_interval" if measure.is_probability else "interval")
+    return ends and [math.inf if end is None else end for end in ends]
 
 
-def _first_failure(fields: Fields) -> list[Cell]:
-    # JSON has no infinity, and holds None in its place.
-    figures: list[Cell] = [
-        _figure(hours, "no limit") for hours in (fields["mttff"], *fields.get("interval", ()))
-    ]
-    return [*figures, _figure(None), _figure(None)][:3]
+def _cells(measure: type[Measure], fields: Fields) -> list[Cell]:
+    value = [probability(fields[measure.name])] * measure.is_probability
+    ends = _interval(measure, fields)
+    plotted = math.inf if fields[measure.plotted] is None else fields[measure.plotted]
+    return [*value, _figure(plotted), *(map(_figure, ends) if ends else [Number(None, "-")] * 2)]
 
 
-def _figure(value: float | None, absent: str = "-") -> Number:
-    if value is None or math.isinf(value):
-        return Number(None, absent)
+def _figure(value: float) -> Number:
+    if math.isinf(value):
+        return Number(None, "no limit")
     return Number(value, f"{value:,.0f}" if 1e3 <= value < 1e9 else f"{value:.4g}")
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _sharing(result: Fields) -> str:
-    shared = result["shared_crews"]
-    if not shared:
-        return "The design was not simulated whole: it is too large, never changes, or had no time."
-    method = "The archive gives each subsystem crews of its own. Simulated whole, on shared crews, "
+def _sharing(measure: type[Measure], result: Fields) -> str:
+    start = "Each subsystem is taken to have repair crews of its own. "
+    if not (shared := result["shared_crews"]):
+        why = result.get("shared_crews_obstacle")
+        return f"{start}The design was not simulated on shared crews{f': it {why}' if why else ''}."
+    start += "Simulated as one system on shared crews, "
     if shared["bounded"] or result["confirmation"]["bounded"]:
-        return method + "the design failed too seldom for a comparison."
-    name, key = ("mttff", "interval")
-    if "mttff" not in result:
-        name, key = f"un{measure(result)}", f"un{measure(result)}_interval"
-    (low, high), (own_low, own_high) = shared[key], result[key]
-    if low <= own_high and own_low <= high:
-        return method + "the design shows no difference beyond the sampling error."
-    noun = "MTTFF" if name == "mttff" else name
-    return method + f"the design's {noun} is {shared[name] / result[name]:.3g} times as large."
+        return f"{start}the design failed too seldom for a comparison."
+    together, apart = _interval(measure, shared), _interval(measure, result)
+    assert together and apart
+    if together[0] <= apart[1] and apart[0] <= together[1]:
+        return f"{start}the design shows no difference beyond the sampling error."
+    ratio = shared[measure.plotted] / result[measure.plotted]
+    return f"{start}the design's {_plotted(measure)} is {ratio:.3g} times as large."
 
 
-def _archive(record: Fields) -> str:
-    start = f"The archive holds {_count(record['options'], 'distinct option')}"
+def _option_tables(record: Fields) -> str:
+    start = f"{counted(record['options'], 'distinct option')} went into the option tables"
     if not record["simulated"]:
-        return f"{start}, all from exact formulas."
+        return f"{start}, with no simulation."
     return (
-        f"{start}. {record['simulated']:,} took simulation, {record['events']:,} events in all, "
-        f"aiming at {record['settings']['precision']:.2%} each; the rest are exact."
+        f"{start}. Of them, {record['simulated']:,} took simulation, with {record['events']:,} "
+        f"events in all, aiming at a precision of {record['settings']['precision']:.2%} each."
     )
 
 
-def _warnings(result: Fields) -> Iterator[str]:
-    archive, fresh, shared = result["archive"], result["confirmation"], result["shared_crews"]
-    if archive["capped"]:
-        yield (
-            f"In the archive, {_count(archive['capped'], 'option')} stopped at "
-            "simulation.max_events, short of the wanted precision."
-        )
-    if archive["bounded"]:
-        yield (
-            f"In the archive, {_count(archive['bounded'], 'option')} failed too seldom to "
-            "estimate; a pessimistic bound stands in."
-        )
-    if fresh["bounded"]:
-        yield (
-            f"The design's figure is a pessimistic bound: {_count(fresh['bounded'], 'subsystem')} "
-            "failed too seldom to estimate."
-        )
-    elif fresh["capped"]:
-        yield "The fresh run stopped at simulation.confirm_events, so its interval is wider."
+def _limitations(result: Fields) -> list[str]:
+    """What widens an interval. What may change the answer is among the result's warnings."""
+    validation, shared, found = result["confirmation"], result["shared_crews"], []
+    setting = "`simulation.validation_events`"
+    if validation["capped"] and not validation["bounded"]:
+        found.append(f"The validation run stopped at {setting}, short of the wanted precision.")
     if shared and shared["bounded"]:
-        yield "The figure on shared crews is a pessimistic bound; raise simulation.confirm_events."
+        found.append(
+            f"On shared crews too few failures were seen, so that figure is only a pessimistic "
+            f"bound; raise {setting}."
+        )
+    return found

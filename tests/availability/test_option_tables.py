@@ -1,4 +1,4 @@
-"""The archive, the fresh figures of a design, and their section of the report."""
+"""The option tables, the validation run of a design, and their section of the report."""
 
 import itertools
 import json
@@ -13,7 +13,7 @@ import yaml
 
 import rapjax
 from experiments.instances import instances
-from rapjax.availability.settings import Settings
+from rapjax.availability.settings import ALIASES, Settings
 from rapjax.errors import InputError, TooLarge
 from rapjax.report.sections.repair import section
 from rapjax.results.blocks import Table, Text
@@ -68,14 +68,14 @@ def test_an_option_that_never_failed_is_bounded_and_no_worse_than_fewer_units():
         system = prepare(problem(spec, measure=measure), {"max_events": 100_000} | QUICK)
         losses = [system.score(design).loss for design in designs(system)]
         assert truth.decreasing(losses) and 0 < losses[-1] < 1e-3 * losses[0]
-        assert system.archive.record["bounded"] == system.archive.record["capped"] == 3
+        assert system.repair_tables.record["bounded"] == system.repair_tables.record["capped"] == 3
         (fields,) = system.intervals(lambda system=system: list(designs(system))[-1:])
         assert fields["interval"][1] == (1 if measure == "availability" else math.inf)
         assert fields[measure] < fields["interval"][1]
 
 
 def test_the_cap_on_events_holds_and_is_reported():
-    record = prepare(problem(WORN), {"precision": 1e-4, "max_events": 400_000}).archive.record
+    record = prepare(problem(WORN), {"precision": 1e-4, "max_events": 400_000}).repair_tables.record
     assert record["capped"] == record["simulated"] == 3
     assert 600_000 < record["events"] <= 1_200_000 and record["worst_precision"] > 1e-3
 
@@ -116,7 +116,7 @@ def test_system_mttff_is_the_area_under_the_product_of_curves(other):
 
 
 @pytest.mark.parametrize("measure", ["availability", "mttff"])
-def test_a_design_is_reported_from_fresh_numbers(measure):
+def test_a_design_is_reported_from_its_validation_run(measure):
     spec = problem(MARKOV | {"units": 3, "required": 2}, MARKOV, measure=measure)
     result = rapjax.evaluate(spec, simulation=QUICK | {"closed_forms": False})
     exact = rapjax.evaluate(spec, simulation=QUICK)
@@ -135,7 +135,9 @@ def test_a_design_is_reported_from_fresh_numbers(measure):
         source[measure] for source in (result, result.archive, shared)
     ]
     assert all(len(row) == len(table.header) for row in table.rows)
-    assert any(isinstance(text, Text) and "relative to the archive" in text.text for text in texts)
+    assert any(
+        isinstance(text, Text) and "relative to the simulated" in text.text for text in texts
+    )
 
 
 def test_parts_that_never_fail_and_designs_that_never_work():
@@ -149,7 +151,8 @@ def test_parts_that_never_fail_and_designs_that_never_work():
         )
         fields = system.confirmed(absent, [])
         assert fields[measure] == 0 and fields["shared_crews"] is None
-        assert "not simulated whole" in str(section(json.loads(to_json(fields))))
+        stored = json.loads(to_json(fields)) | {"measure": measure}
+        assert "on shared crews: it never works" in str(section(stored))
     with pytest.raises(InputError, match="infinite"):
         prepare(problem(lasting, measure="mttff"))
 
@@ -159,14 +162,14 @@ def test_one_design_spares_the_other_options():
     design = from_mapping(System.of(rapjax.load(spec)), {"s0": {"redundancy": "cold", "units": 3}})
     full, single = prepare(spec), prepare(spec, design=design)
     assert single.score(design).loss == full.score(design).loss
-    assert single.archive.record["simulated"] == 1
+    assert single.repair_tables.record["simulated"] == 1
 
 
-def test_an_archive_is_reused_when_only_limits_change():
+def test_tables_are_reused_when_only_limits_change():
     spec = problem(MARKOV | {"uses": {"cost": 1}})
     first, second = (prepare(spec | {"limits": {"cost": cost}}) for cost in (1, 2))
-    assert first.archive is second.archive and second.formulation.limits.tolist() == [2]
-    assert prepare(spec, {"seed": 1}).archive is not first.archive
+    assert first.repair_tables is second.repair_tables and second.formulation.limits.tolist() == [2]
+    assert prepare(spec, {"seed": 1}).repair_tables is not first.repair_tables
 
 
 @pytest.mark.parametrize(
@@ -196,7 +199,9 @@ def test_what_cannot_be_simulated_names_its_subsystem():
 
 def test_the_config_file_holds_the_defaults():
     path = Path(__file__).parents[2] / "conf/simulation/default.yaml"
-    assert yaml.safe_load(path.read_text()) == Settings()._asdict() | {"seed": None, "device": None}
+    assert yaml.safe_load(path.read_text()) == Settings()._asdict() | dict.fromkeys(
+        ["seed", "device", *ALIASES]
+    )
 
 
 def test_other_problems_do_not_load_jax():

@@ -1,0 +1,38 @@
+"""How figures were estimated, as results store it."""
+
+from typing import Any, Literal
+
+from rapjax.runtime.typed_record import ABSENT, Record
+
+#: A figure is exact, a Monte Carlo estimate, or a pessimistic bound that stands in for one.
+Basis = Literal["exact", "simulated", "bound"]
+
+
+class RunSummary(Record):
+    """How a set of options was estimated. Options that behave alike count once.
+
+    Attributes:
+        options: How many distinct options there were.
+        simulated: How many of them had no exact solution, and were simulated.
+        events: The failures and repairs that were simulated in all.
+        event_limited: The options that the cap on events stopped short of the wanted precision.
+        time_limited: Those that the time limit stopped short of it.
+        upper_bound_only: Those that failed too seldom to estimate, for which a bound stands in.
+        worst_precision: The largest half-width of a 95% interval, as a share of its estimate.
+        capped: The same as `event_limited`.
+        hurried: The same as `time_limited`.
+        bounded: The same as `upper_bound_only`.
+        settings: The `simulation` settings, in the summary of the option tables.
+    """
+
+    options: int
+    simulated: int
+    events: int
+    event_limited: int
+    time_limited: int
+    upper_bound_only: int
+    worst_precision: float
+    capped: int
+    hurried: int
+    bounded: int
+    settings: dict[str, Any] = ABSENT
