@@ -19,8 +19,6 @@ from rapjax.model.usage import SLACK
 from rapjax.system.formulation import Formulation
 from rapjax.system.options import Design
 
-METHOD = "epsilon-constraint search over the cost of the options"
-
 
 class _Interval(NamedTuple):
     lower_bound: float
@@ -41,7 +39,7 @@ def solve(state: SolverState, least_loss: Callable[[SolverState], bool]) -> bool
     system, formulation = state.system, state.system.formulation
     k = formulation.minimise
     assert k is not None and formulation.loss_uses is not None
-    price, state.method = float(formulation.loss_uses[k]), METHOD
+    price = float(formulation.loss_uses[k])
     cheapest = sum(float(table.uses[:, k].min()) for table in system.tables)
     dearest = sum(float(table.uses[:, k].max()) for table in system.tables)
     queue = [_Interval(cheapest, cheapest, dearest, 0.0, bisect=False)]
@@ -62,7 +60,9 @@ def solve(state: SolverState, least_loss: Callable[[SolverState], bool]) -> bool
         finally:
             state.nodes += inner.nodes
             state.update_incumbent(inner.design)
-        if not closed:
+        # A design that the scorer refused may have hidden others from the inner solver.
+        if not closed or inner.refused < inner.objective:
+            state.notes += inner.notes
             return False
         # No design whose cost is from `reached` to the budget can beat the one that was found.
         reached, loss = low, math.inf

@@ -17,15 +17,14 @@ import numpy as np
 
 from rapjax.exact import knapsack
 from rapjax.exact import time_average_bound as relaxation
-from rapjax.exact.boxes import Boxes, Found
 from rapjax.exact.core import Core
+from rapjax.exact.search_region import Boxes, Found
 from rapjax.exact.time_average_bound import Options
 from rapjax.model import bdd
 from rapjax.model.arrays import Numbers
 from rapjax.model.bdd import DOWN
 from rapjax.system.system import System
 
-METHOD = "branch and bound on the time-averaged path bound"
 _ROOT_ROUNDS, _ROUNDS = 8, 3
 #: The steps of the search for multipliers, from nothing and from those of the round before.
 _COLD, _WARM = np.geomspace(4, 0.02, 10), np.geomspace(0.5, 0.02, 4)
@@ -62,7 +61,8 @@ class TimeAverageSearch:
         )
         self.up = np.concatenate([table.up for table in core.tables])
         self.mean_down = self.options.down @ self.weights
-        self.most_uses = -self.options.least(-self.options.uses).sum(0)
+        #: No design uses more than this of any resource.
+        self.most_uses = -self.options.least(-abs(self.options.uses)).sum(0)
         work = (len(self.diagram.nodes) + len(core.tables)) * len(self.weights)
         self.scored_at_once = max(4, _SCORING_WORK // work)
         self._order = itertools.count(0, -1)
