@@ -68,6 +68,10 @@ def front(state: SolverState, objectives: Sequence[int]) -> Front:
     complete = complete and bool((feasible | misses_target).all())
     order = np.lexsort([loss, *uses[:, list(objectives)].T[::-1]])
     order = order[feasible[order]]
+    if formulation.loss_uses is not None:
+        # With the price of its downtime added, a cheap design may be dominated after all.
+        points = np.column_stack([loss, uses[:, list(objectives)]])
+        order = order[np.sort(non_dominated(points[order]))]
     return Front(tables, rows[order], value[order], loss[order], uses[order], complete)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rapjax.exact import (
     continuous,
     lagrangian_series,
+    life_cycle,
     low_reliability,
     search_region,
     secant_relaxation,
@@ -18,6 +19,7 @@ from rapjax.exact.core import Core
 from rapjax.exact.search_region import Searcher
 from rapjax.exact.state import SolverState
 from rapjax.exact.survival_curves import SurvivalCurveSearch
+from rapjax.exact.time_average import TimeAverageSearch
 from rapjax.system.system import System
 
 #: The relative optimality gap of a proof over ranges of reliabilities.
@@ -122,6 +124,11 @@ METHODS = (
         lambda state: continuous.solve(state, run, continuous.branch_and_bound),
         tolerance=CONTINUOUS,
     ),
+    Method(
+        "epsilon-constraint search on the cost",
+        life_cycle.applies,
+        lambda state: life_cycle.solve(state, run),
+    ),
     Method("presolve", lambda state: state.options is None, lambda state: True),
     Method("scoring its one choice", _one_choice, _score_one_choice),
     Method("dynamic programming", _knapsack, series.solve),
@@ -137,5 +144,10 @@ METHODS = (
         "branch and bound on survival curves",
         partial(_series_over, "survival"),
         searcher=SurvivalCurveSearch,
+    ),
+    Method(
+        "branch and bound on the time-averaged path bound",
+        lambda state: state.system.measure.axis == "time" and state.system.structure.coherent,
+        searcher=TimeAverageSearch,
     ),
 )

@@ -7,9 +7,9 @@ import pytest
 
 import rapjax
 from experiments import satellite
-from rapjax.availability.archive import Archive
+from rapjax.availability.option_tables import RepairTables
 from rapjax.availability.settings import Settings
-from rapjax.availability.system import with_archive
+from rapjax.availability.system import with_tables
 from rapjax.exact import front as exact
 from rapjax.exact.prove import prove
 from rapjax.exact.state import SolverState
@@ -59,7 +59,7 @@ def test_mean_time_to_first_failure_agrees_with_enumeration(seed):
         up = np.exp(-((times / scale / table.choices.counts.sum(1, keepdims=True)) ** shape))
         tables.append(OptionTable(table.choices, up, 1 - up, table.uses))
     plain = replace(plain, measure=MeanTime())
-    system = with_archive(plain, Archive(tuple(tables), np.full(40, times[1]), {}), Settings())
+    system = with_tables(plain, RepairTables(tuple(tables), np.full(40, times[1]), {}), Settings())
     points = []
     for rows in product(*(range(len(table)) for table in tables)):
         picked = [table.take(row) for table, row in zip(tables, rows, strict=True)]
