@@ -44,6 +44,8 @@ def needs_time(spec: Statement) -> str | None:
     for resource in spec.usage:
         if read := variables(spec, resource) & ({"t", "r"} if spec.repairable else {"t"}):
             return f"the formula for {resource!r} reads {max(read)}"
+    if reason := maintenance.needs_time(spec):
+        return reason
     if spec.repairable and spec.measure == "reliability":
         return "the measure is the reliability over a mission"
     for shock in (shock for shock in spec.shocks if shock.probability is None):

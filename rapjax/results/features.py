@@ -11,6 +11,7 @@ from rapjax.results import (
     design,
     fault_tree,
     loss_of_load,
+    maintenance,
     repair,
     tree_analysis,
     uncertainty,
@@ -23,6 +24,7 @@ class FeatureFields(
     design.LifetimeFields,
     fault_tree.TreeFields,
     loss_of_load.LossOfLoadFields,
+    maintenance.MaintenanceFields,
     repair.RepairFields,
     tree_analysis.TreeAnalysisFields,
     uncertainty.UncertaintyFields,
@@ -39,8 +41,11 @@ REMARKS: list[Callable[[Fields], Iterable[str]]] = [
     tree_analysis.remarks,
     capacity.remarks,
     uncertainty.remarks,
+    maintenance.remarks,
     design.remarks,
 ]
 
 #: Each gives files, by name, that are written beside a design's `result.json`.
-DATA_FILES: list[Callable[[Fields], Mapping[str, str]]] = []
+DATA_FILES: list[Callable[[Fields], Mapping[str, str]]] = [
+    maintenance.data_files,
+]

@@ -14,6 +14,7 @@ from rapjax.tasks import (
     gates,
     importance_measures,
     limits,
+    maintenance,
     over_time,
     time_average,
     uncertainty,
@@ -52,6 +53,9 @@ EXPLANATIONS = [
     Explanation("The capacity against the demand", _capacity),
     Explanation("The loss of load", delivered_capacity.loss_of_load),
     Explanation("The figure with a common cause", uncertainty.if_common_cause),
+    Explanation("The figure with a common cause and repairs", maintenance.if_common_cause),
+    Explanation("The failure frequency", maintenance.frequencies),
+    Explanation("The split of the life-cycle cost", maintenance.life_cycle_cost),
     Explanation("The spread over uncertain rates", uncertainty.propagated, sampled=True),
     Explanation("The course over time", lambda *given: _over_time(*given)),
 ]
@@ -72,8 +76,10 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
             found = dict(explanation.compute(system, design, notes) or {})
             if "attachments" in found:
                 fields["attachments"] = fields.get("attachments", {}) | found.pop("attachments")
+            stated = found.pop("basis", {})
             fields |= found
             basis |= dict.fromkeys(found, "simulated" if explanation.sampled else of_tables)
+            basis |= stated
     with clock.optional("The independent validation run", notes):
         validated = system.confirmed(design, notes)
         basis |= dict.fromkeys(names, validated.pop("basis", None) or _of_run(validated, of_tables))
@@ -101,5 +107,4 @@ def _of_run(validated: Mapping[str, Any], otherwise: Basis) -> Basis:
 
 def table_basis(system: System) -> Basis:
     """What the option tables rest on, and with them every figure that a solver computes."""
-    archive = getattr(system, "archive", None)
-    return "simulated" if system.simulated or (archive and archive.record["simulated"]) else "exact"
+    return "simulated" if system.simulated else "exact"

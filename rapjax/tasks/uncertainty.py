@@ -80,9 +80,11 @@ def propagated(
         for p in subsystem.spreads
         if choice.counts[p]
     ]
-    if not places or system.problem.repairable:
+    if not places:
         return None
     work = system.structure.nodes + 10 * len(pairs)
+    if system.measure.axis == "time":
+        work *= 10 * len(system.measure.weights)
     draws = int(np.clip(_NODE_VISITS // work, _LEAST_DRAWS, _MOST_DRAWS))
     with clock.paused():
         ranks = _ranks(len(places), draws)

@@ -10,6 +10,7 @@ from rapjax.report.sections import (
     block_diagram,
     capacity,
     importance,
+    maintenance,
     uncertainty,
 )
 from rapjax.results.answer import remarks
@@ -113,6 +114,7 @@ def _draw_curve(result: Fields, figure: Any) -> None:
 SECTIONS: list[Callable[[Fields], list[Section]]] = [
     _allocation,
     lambda result: [capacity.section(result)] if "demand" in result else [],
+    maintenance.sections,
     uncertainty.sections,
     _limits,
     importance.sections,
