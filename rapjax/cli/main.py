@@ -3,8 +3,8 @@
 import gc
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -56,15 +56,31 @@ def run(arguments: Sequence[str]) -> int:
         getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
     from rapjax.runtime import clock
 
-    with clock.listening():
+    with clock.listening(), _environment_restored():
         try:
             return _launched(arguments)
         except BaseException as error:
             # An import that is interrupted may fail in any way.
             if not (isinstance(error, KeyboardInterrupt) or clock.interrupted()):
                 raise
-    print("Stopped. The same command on the same folder resumes a search.", file=sys.stderr)
+    print(
+        "Stopped. To resume a search, run the same command with hydra.run.dir (for a sweep, "
+        "hydra.sweep.dir) set to its folder.",
+        file=sys.stderr,
+    )
     return INTERRUPTED
+
+
+@contextmanager
+def _environment_restored() -> Iterator[None]:
+    """JAX and a sweep's jobs take their settings from the environment; a caller keeps its own."""
+    before = dict(os.environ)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
 
 
 def _launched(arguments: Sequence[str]) -> int:
@@ -73,11 +89,14 @@ def _launched(arguments: Sequence[str]) -> int:
     cache.keep_compiled_programs()
     # JAX would take three quarters of a card at once, and parallel jobs would collide.
     os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
-    if "device=cpu" in arguments and not any("simulation.device" in text for text in arguments):
+    typed = dict(argument.lstrip("+").partition("=")[::2] for argument in arguments)
+    if typed.get("device") == "cpu" and "simulation.device" not in typed:
         os.environ["JAX_PLATFORMS"] = "cpu"
+    elif platforms := machine.with_cpu(os.environ.get("JAX_PLATFORMS")):
+        os.environ["JAX_PLATFORMS"] = platforms
     with nullcontext() if machine.cores() == 1 else helper.standing_by():
         # A search first has the helper prove its reference; anything else, get ready to draw.
-        searches = {"task=search", "task=compare"} & set(arguments)
+        searches = typed.get("task") in ("search", "compare")
         helper.submit(_prepare, "rapjax.tasks.reference" if searches else None)
         from rapjax.cli.launch import launch
 

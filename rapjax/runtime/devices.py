@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from itertools import islice
 from queue import SimpleQueue
@@ -12,7 +13,7 @@ import jax
 
 from rapjax.errors import InputError, nearest
 from rapjax.runtime import clock
-from rapjax.runtime.machine import WORKER, cores
+from rapjax.runtime.machine import WORKER, cores, with_cpu
 
 Device: TypeAlias = Any
 Item = TypeVar("Item")
@@ -35,19 +36,39 @@ def choose(device: str | Sequence[Device] = "auto", core_seconds: float = 0.0) -
         raise InputError(f"device: unknown kind {device!r}; {nearest(device, KINDS)}")
     if device == "gpu" or (device == "auto" and core_seconds > WORTH_A_GPU * cores()):
         try:
-            return jax.local_devices(backend="gpu")
+            with _platforms(with_cpu(jax.config.jax_platforms)):
+                return jax.local_devices(backend="gpu")
         except RuntimeError as error:
             if device == "gpu":
                 raise InputError(
                     f"device=gpu: JAX finds no such device here ({str(error).splitlines()[0]}). A "
                     "GPU needs its driver and the `cuda` extra; device=cpu runs without one"
                 ) from error
+    # One backend that cannot start keeps JAX from starting any, so the second try names no other.
+    for platforms in (with_cpu(jax.config.jax_platforms), "cpu"):
+        with _platforms(platforms), suppress(RuntimeError):
+            return jax.local_devices(backend="cpu")
+    # JAX starts its backends once, and the caller's program has started them without the CPU.
+    if device == "cpu":
+        raise InputError(
+            "device=cpu: JAX has already started without its CPU backend; add `cpu` to "
+            "JAX_PLATFORMS, as in JAX_PLATFORMS=cuda,cpu"
+        )
+    return jax.local_devices()
+
+
+@contextmanager
+def _platforms(platforms: str | None) -> Iterator[None]:
+    """The backends that JAX starts if it has started none yet. The setting is then restored."""
+    before = jax.config.jax_platforms
+    if platforms == before:
+        yield
+        return
+    jax.config.update("jax_platforms", platforms)
     try:
-        return jax.local_devices(backend="cpu")
-    except RuntimeError:
-        # One backend that cannot start keeps JAX from starting any.
-        jax.config.update("jax_platforms", "cpu")
-        return jax.local_devices(backend="cpu")
+        yield
+    finally:
+        jax.config.update("jax_platforms", before)
 
 
 def on_cpu(devices: Sequence[Device]) -> bool:

@@ -17,3 +17,8 @@ def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def with_cpu(platforms: str | None) -> str | None:
+    """A value of `JAX_PLATFORMS` that includes the CPU, where small jobs run, as its last choice."""
+    return f"{platforms},cpu" if platforms and "cpu" not in platforms.split(",") else platforms

@@ -1,5 +1,9 @@
 """Which device the work goes to, with a stand-in for the card."""
 
+import os
+import subprocess
+import sys
+
 import jax
 import pytest
 
@@ -25,11 +29,41 @@ def test_auto_takes_a_gpu_only_for_work_that_gains(monkeypatch):
 
 
 def test_an_unusable_gpu_is_explained_and_does_not_stop_the_cpu(monkeypatch):
-    broken = RuntimeError("Unable to initialize backend 'cuda': the driver is too old")
-    found = backends(monkeypatch, cpu=broken, gpu=broken)
-    monkeypatch.setattr(
-        jax.config, "update", lambda _, platform: found.update({platform: ["cores"]})
-    )
-    with pytest.raises(rapjax.InputError, match="the driver is too old"):
-        devices.choose("gpu")
-    assert devices.choose("cpu") == devices.choose("auto", 1e9) == ["cores"]
+    def local_devices(backend):
+        if (jax.config.jax_platforms, backend) != ("cpu", "cpu"):
+            raise RuntimeError("Unable to initialize backend 'cuda': the driver is too old")
+        return ["cores"]
+
+    monkeypatch.setattr(jax, "local_devices", local_devices)
+    with devices._platforms("cuda"):
+        with pytest.raises(rapjax.InputError, match="the driver is too old"):
+            devices.choose("gpu")
+        assert devices.choose("cpu") == devices.choose("auto", 1e9) == ["cores"]
+        assert jax.config.jax_platforms == "cuda"
+
+
+def test_a_program_that_started_jax_without_the_cpu_uses_what_it_has(monkeypatch):
+    def local_devices(backend="gpu"):
+        if backend == "cpu":
+            raise RuntimeError("Unknown backend cpu")
+        return ["card"]
+
+    monkeypatch.setattr(jax, "local_devices", local_devices)
+    assert devices.choose("auto") == ["card"]
+    with pytest.raises(rapjax.InputError, match="JAX_PLATFORMS=cuda,cpu"):
+        devices.choose("cpu")
+
+
+@pytest.mark.long
+def test_a_job_chooses_the_cpu_although_jax_platforms_names_only_a_card():
+    script = """
+import jax
+from jax._src import xla_bridge
+from jax.extend import backend
+from rapjax.runtime import devices
+backend.register_backend_factory("card", xla_bridge._backend_factories["cpu"].factory)
+assert devices.choose("auto")[0].platform == "cpu"
+assert (list(backend.backends()), jax.config.jax_platforms) == (["card", "cpu"], "card")
+"""
+    environment = os.environ | {"JAX_PLATFORMS": "card"}
+    subprocess.run([sys.executable, "-c", script], check=True, env=environment)
