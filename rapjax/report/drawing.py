@@ -47,7 +47,7 @@ def render_all(
     """Each figure's files; none for one that cannot be drawn, which gets a note."""
     if figures and (elsewhere := helper.submit(_render_in_halves, figures, formats)):
         # After Ctrl-C the helper may still be at a proof that nobody wants.
-        with suppress(Exception):
+        with suppress(helper.Failed, TimeoutError):
             return elsewhere.result(_PATIENCE if clock.interrupted() else None)
     drawn: list[dict[str, bytes]] = [{} for _ in figures]
     for figure, files in zip(figures, drawn, strict=True):

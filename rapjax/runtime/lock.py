@@ -9,7 +9,6 @@ import json
 import os
 import socket
 import sys
-import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -19,10 +18,11 @@ from pathlib import Path
 from typing import Any
 
 from rapjax.errors import InputError
+from rapjax.runtime import heartbeat
 
 FILE = ".lock"
-#: Seconds between the holder's signs of life, and without one before it is taken for dead.
-BEAT, PATIENCE = 1.0, 10.0
+#: Seconds without a heartbeat, after which the holder is taken for dead.
+PATIENCE = 10.0
 _POLL = 0.1
 #: The folders that this process holds.
 _HELD: set[Path] = set()
@@ -48,29 +48,24 @@ def held(folder: Path, job: str = "") -> Iterator[None]:
         fcntl.flock(descriptor, fcntl.LOCK_EX)
     except (ImportError, OSError):  # this system has no locks, so everyone has to watch
         record["machine"] = None
-    stop, beats = threading.Event(), count()
+    beats = count()
+
+    def rewrite() -> None:
+        os.lseek(descriptor, 0, os.SEEK_SET)
+        os.write(descriptor, json.dumps(record | {"beat": next(beats)}).encode())
 
     def beat() -> None:
-        with suppress(OSError):
-            os.lseek(descriptor, 0, os.SEEK_SET)
-            os.write(descriptor, json.dumps(record | {"beat": next(beats)}).encode())
+        rewrite()
+        os.fsync(descriptor)  # so that other machines see it
 
-    def keep_beating() -> None:
-        while not stop.wait(BEAT):
-            beat()
-            with suppress(OSError):
-                os.fsync(descriptor)
-
-    beat()
-    heart = threading.Thread(target=keep_beating, daemon=True)
-    heart.start()
+    with suppress(OSError):  # a full disk is reported by the first file that matters
+        rewrite()
     _HELD.add(path)
     try:
-        yield
+        with heartbeat.beating(beat):
+            yield
     finally:
         _HELD.discard(path)
-        stop.set()
-        heart.join()
         os.close(descriptor)
         if (_read(path) or {}).get("token") == record["token"]:
             path.unlink(missing_ok=True)

@@ -20,5 +20,5 @@ def cores() -> int:
 
 
 def with_cpu(platforms: str | None) -> str | None:
-    """A value of `JAX_PLATFORMS` that includes the CPU, where small jobs run, as its last choice."""
+    """A value of `JAX_PLATFORMS` with the CPU, where small jobs run, as its last choice."""
     return f"{platforms},cpu" if platforms and "cpu" not in platforms.split(",") else platforms

@@ -18,8 +18,21 @@ def among_jobs() -> Iterator[None]:
         _KEPT.reset(token)
 
 
+@contextmanager
+def apart() -> Iterator[None]:
+    """Share nothing with the jobs, for a value that must not keep their tables in memory."""
+    token = _KEPT.set(None)
+    try:
+        yield
+    finally:
+        _KEPT.reset(token)
+
+
 def once(kind: str, key: Hashable, make: Callable[[], Value], most: int) -> Value:
-    """`make()`, or what it gave for this key before. The `most` latest of each kind are kept."""
+    """`make()`, or what it gave for this key before. The `most` latest of each kind are kept.
+
+    The key must hold all that `make` reads, or one job would be given another's value.
+    """
     kinds = _KEPT.get()
     if kinds is None:
         return make()
