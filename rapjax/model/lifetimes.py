@@ -52,6 +52,13 @@ def survival(law: LifeDistribution, t: Operand) -> Probabilities:
     raise ValueError(f"not a distribution: {law}")
 
 
+def cumulative_hazard(life: LifeDistribution, t: Operand) -> Operand:
+    """-ln of the probability of outliving `t`. For a constant rate it never saturates."""
+    if life.distribution == "exponential":
+        return t / life.parameters[0]
+    return to_hazard(survival(life, t))
+
+
 def mean(law: LifeDistribution) -> float:
     """The expected time."""
     try:

@@ -3,6 +3,7 @@
 With Q the probability that the system is down, and R = 1 - Q:
 
     Reliability, MissionReliability, Availability    loss = Q
+    PhasedReliability                                loss = Q, over the history variables
     DemandReliability, DemandAvailability            loss = sum over levels d of share(d) Q(d)
     TimeAverage                                      loss = mean over t of Q(t)
     MeanTime                                         loss = 1 / (integral of R(t) dt)
@@ -17,13 +18,13 @@ from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
-from rapjax.model.arrays import Numbers, Probabilities
+from rapjax.model.arrays import Numbers, Operand, Probabilities, namespace
 from rapjax.model.bdd import DOWN, UP
 from rapjax.model.lifetimes import to_hazard
 from rapjax.model.usage import SLACK
 
 #: What the last axis of an option's probabilities runs over.
-Axis: TypeAlias = Literal["demand", "time", "survival"]
+Axis: TypeAlias = Literal["demand", "time", "survival", "history"]
 #: What a model of repair has to estimate for each option.
 Simulation: TypeAlias = Literal["steady_state", "first_failure", "mission"]
 
@@ -66,6 +67,14 @@ class Measure:
 
     def __init_subclass__(cls) -> None:
         cls.scalar = cls.axis is None
+
+    @staticmethod
+    def by_variable(side: Operand) -> Operand:
+        """One side's probabilities by variable of the structure, from those by subsystem.
+
+        Both lie along the first axis, and by default they are the same. JAX can trace it.
+        """
+        return side
 
     @staticmethod
     def loss(reached: Numbers, weights: Numbers) -> Numbers:
@@ -122,6 +131,27 @@ class MissionReliability(Reliability):
     """The probability that a system with repairs never goes down during its mission."""
 
     simulates = "mission"
+
+
+class PhasedReliability(Reliability):
+    """The probability that every phase of a mission succeeds, where not all phases are a series.
+
+    The axis holds a subsystem's history variables, each of which is a variable of the structure.
+    """
+
+    axis = "history"
+
+    @staticmethod
+    def by_variable(side: Operand) -> Operand:
+        xp = namespace(side[0])
+        side = xp.moveaxis(xp.asarray(side), -1, 1)
+        return side.reshape(side.shape[0] * side.shape[1], *side.shape[2:])
+
+
+class NonMonotonePhasedReliability(PhasedReliability):
+    """The same where `required` falls, so that a subsystem can be down and later up."""
+
+    monotone = False
 
 
 class Availability(Measure):
@@ -217,6 +247,8 @@ REGISTERED: tuple[type[Measure], ...] = (
     Reliability,
     MissionReliability,
     DemandReliability,
+    PhasedReliability,
+    NonMonotonePhasedReliability,
     Availability,
     DemandAvailability,
     TimeAverage,

@@ -10,7 +10,7 @@ from functools import partial
 from rapjax.errors import TooLarge, nearest
 from rapjax.model import usage
 from rapjax.model.measures import MEASURES
-from rapjax.problem import combinations, fault_tree, formula, maintenance
+from rapjax.problem import combinations, fault_tree, formula, maintenance, mission
 from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
 from rapjax.problem.schema import Statement
@@ -26,7 +26,7 @@ _GIVE_TIME = "give it in hours or with a unit, as in mission_time=8760 or missio
 def problem(spec: Statement) -> None:
     found = []
     checks: list[Callable[[Statement], None]] = [_names, _structure, _resources]
-    checks += [fault_tree.check, maintenance.check, *combinations.CHECKS, _goal]
+    checks += [fault_tree.check, maintenance.check, *combinations.CHECKS, mission.check, _goal]
     checks += [partial(_formula, resource=resource) for resource in spec.usage]
     for check in checks:
         try:
@@ -66,7 +66,7 @@ def _names(spec: Statement) -> None:
 
 
 def _structure(spec: Statement) -> None:
-    if spec.structure is None:
+    if spec.structure is None and not spec.phases:
         if spec.blocks:
             raise Mistake("nothing uses these: give a `structure` that names them", "blocks")
         return
@@ -80,6 +80,8 @@ def _structure(spec: Statement) -> None:
         if isinstance(member, Block) and member.negated is not None:
             negated.append((member, trail))
     in_order(spec.blocks)
+    if spec.structure is None or spec.phases:
+        return  # Phases may leave subsystems out, and `mission.check` looks at them together.
     placed = names_in(spec.structure, spec.blocks)
     if absent := [repr(name) for name in names if name not in placed]:
         kind = "subsystem and block" if spec.blocks else "subsystem"

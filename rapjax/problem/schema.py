@@ -1,5 +1,6 @@
 """The top level of the problem format."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -89,6 +90,12 @@ class Statement(Spec):
             raise Mistake("say how the list is joined: {series: [...]} or {parallel: [...]}")
         return value
 
+    @model_validator(mode="after")
+    def _lasts_as_long_as_its_phases(self) -> Self:
+        if self.phases and self.mission_time is None:
+            vars(self)["mission_time"] = math.fsum(phase.duration for phase in self.phases)
+        return self
+
     @property
     def parts(self) -> list[Part]:
         return [part for subsystem in self.subsystems for part in subsystem.parts]
@@ -131,15 +138,19 @@ class Statement(Spec):
             yield from ((part, ("subsystems", s, "parts", p)) for p, part in enumerate(each.parts))
 
     def members(self) -> Iterator[tuple[Block | str, Trail]]:
-        """Every block and name in the structure and in the named blocks, with the way to it."""
+        """Every block and name in the structure, the blocks and the phases, with the way to it."""
         if self.structure is not None:
             yield from members(self.structure, ("structure",))
         for name, block in self.blocks.items():
             yield from members(block, ("blocks", name))
+        for j, phase in enumerate(self.phases):
+            if phase.structure is not None:
+                yield from members(phase.structure, ("phases", j, "structure"))
 
     def to_dict(self) -> dict[str, Any]:
         """The problem as plain data, which `load` reads back."""
-        return self.model_dump(mode="json", exclude_defaults=True)
+        implied = {"mission_time"} if self.phases else None
+        return self.model_dump(mode="json", exclude_defaults=True, exclude=implied)
 
     def identity(self) -> dict[str, Any]:
         """`to_dict` without a stated default crew, which changes a warning but no figure.

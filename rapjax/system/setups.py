@@ -11,7 +11,7 @@ from rapjax.model.measures import (
     MissionReliability,
 )
 from rapjax.problem.problem import Problem
-from rapjax.system import mission_average
+from rapjax.system import mission_average, phased
 from rapjax.system.multi_state import MultiStateSubsystem, merged_levels
 from rapjax.system.subsystem import Setup
 
@@ -32,6 +32,7 @@ def _mission_with_repairs(problem: Problem) -> Setup | None:
 
 #: Each function answers None unless it applies, and the first answer is taken.
 SETUPS: list[Callable[[Problem], Setup | None]] = [
+    phased.setup,
     mission_average.setup,
     _against_a_demand,
     _mission_with_repairs,

@@ -1,6 +1,6 @@
 """One subsystem, bound to its problem: the chances and resource use of any way to fit it."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,8 +13,10 @@ from rapjax.model.arrays import Numbers, Operand, Probabilities, namespace
 from rapjax.model.measures import Measure
 from rapjax.model.redundancy import MODELS, STRATEGIES, dependence
 from rapjax.model.redundancy.base import RateQuadrature, Rules, Units
+from rapjax.model.structure import Structure
 from rapjax.problem import expression, formula
 from rapjax.problem.part import Range
+from rapjax.problem.problem import Problem
 from rapjax.problem.subsystem import AgeingSwitch, Subsystem
 from rapjax.runtime import clock
 from rapjax.system import layout, sensor_array
@@ -286,3 +288,6 @@ class Setup(NamedTuple):
     subsystem: type[SubsystemModel] = SubsystemModel
     #: The further fields of that class. They become part of the key under which it is shared.
     arguments: tuple[Hashable, ...] = ()
+    #: Builds the structure, if that is not the problem's own. It may read the `arguments`, the
+    #: names of the subsystems, and the problem's structure, blocks, shocks and phases.
+    structure: Callable[[Problem], Structure] | None = None

@@ -27,6 +27,10 @@ def compiled(problem: Problem, root: Block | str | None, blocks: Mapping[str, An
     return build(root, blocks, names, {shock.name: shock.fails for shock in problem.shocks})
 
 
+def _whole(problem: Problem) -> Structure:
+    return compiled(problem, problem.structure, problem.blocks)
+
+
 @dataclass(frozen=True, eq=False)
 class System:
     """A redundancy allocation problem, as option tables, a structure function and a measure.
@@ -45,7 +49,7 @@ class System:
     @classmethod
     def of(cls, problem: Problem) -> Self:
         """Compile a problem. Tables and diagrams are built when they are first asked for."""
-        measure, model, arguments = setup_of(problem)
+        measure, model, arguments, builder = setup_of(problem)
         setting = problem.resources, problem.usage, problem.mission_time
         # Each key holds every argument of the call that makes its value.
         shared: Any = model, repr(setting), arguments
@@ -65,10 +69,11 @@ class System:
         built = sharing.once(
             "structures",
             (
-                problem.model_dump_json(include={"structure", "blocks", "shocks"}),
+                problem.model_dump_json(include={"structure", "blocks", "shocks", "phases"}),
+                (builder, arguments) if builder else None,
                 *(subsystem.spec.name for subsystem in subsystems),
             ),
-            lambda: cache(partial(compiled, problem, problem.structure, problem.blocks)),
+            lambda: cache(partial(builder or _whole, problem)),
             most=4,
         )
         return cls(problem, subsystems, measure, Formulation.of(problem, measure), built)
@@ -118,6 +123,7 @@ class System:
 
     def combine(self, up: Numbers, down: Numbers) -> tuple[Numbers, Numbers]:
         """The system's value and loss, from its subsystems' probabilities along a first axis."""
+        up, down = map(self.measure.by_variable, (up, down))
         return self.measure.combine(structure.system(self.structure, up, down))
 
     def score(self, design: Sequence[Choice]) -> Score:
