@@ -53,8 +53,12 @@ class EstimatedSubsystem(SubsystemModel):
         return False
 
     def figures(self, choice: Choice) -> tuple[Probabilities, Numbers]:
-        row = self.scored(alone(choice))
-        return Probabilities(row.up[0], row.down[0]), row.uses[0]
+        table, row = self.table, self._rows[alone(choice).keys().tobytes()]
+        return Probabilities(table.up[row], table.down[row]), table.uses[row]
+
+    @cached_property
+    def _rows(self) -> dict[bytes, int]:
+        return {key.tobytes(): row for row, key in enumerate(self.table.choices.keys())}
 
     def probabilities(
         self,
@@ -89,10 +93,6 @@ class RepairableSystem(System):
     @property
     def simulated(self) -> bool:
         return any(each.basis != "exact" for each in self.repair_tables.estimates.values())
-
-    @property
-    def archive(self) -> RepairTables:
-        return self.repair_tables
 
     @property
     def target(self) -> Target:
@@ -246,9 +246,6 @@ def _cached() -> int:
 
 def with_tables(system: System, found: RepairTables, settings: Settings) -> RepairableSystem:
     return RepairableSystem(*_members(system, found), found, settings)
-
-
-with_archive = with_tables
 
 
 def _members(system: System, found: RepairTables) -> tuple[Any, Any, Any, Any, Any]:

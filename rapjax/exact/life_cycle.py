@@ -43,7 +43,8 @@ def solve(state: SolverState, least_loss: Callable[[SolverState], bool]) -> bool
     cheapest = sum(float(table.uses[:, k].min()) for table in system.tables)
     dearest = sum(float(table.uses[:, k].max()) for table in system.tables)
     queue = [_Interval(cheapest, cheapest, dearest, 0.0, bisect=False)]
-    found: dict[Design, None] = {}
+    found: dict[float, Design] = {}  # the designs of least loss so far, by their cost
+    core = None
     while queue and queue[0].lower_bound <= state.cutoff:
         state.raise_lower_bound(queue[0].lower_bound)
         state.tick()
@@ -52,9 +53,8 @@ def solve(state: SolverState, least_loss: Callable[[SolverState], bool]) -> bool
         budget = (low + high) / 2 if bisect else high
         limits = formulation.limits.copy()
         limits[k] = budget
-        inner = SolverState(replace(system, formulation=Formulation(limits)))
-        for design in found:
-            inner.update_incumbent(design)
+        inner = SolverState(replace(system, formulation=Formulation(limits)), core=core)
+        inner.update_incumbent(found.get(max((c for c in found if c <= budget), default=math.nan)))
         try:
             closed = least_loss(inner)
         finally:
@@ -64,11 +64,13 @@ def solve(state: SolverState, least_loss: Callable[[SolverState], bool]) -> bool
         if not closed or inner.refused < inner.objective:
             state.notes += inner.notes
             return False
+        if budget >= dearest:
+            core = inner.core  # It serves all narrower budgets.
         # No design whose cost is from `reached` to the budget can beat the one that was found.
         reached, loss = low, math.inf
         if inner.design is not None:
-            found[inner.design] = None
             _, loss, uses, _ = inner.system.score(inner.design)
+            found[float(uses[k])] = inner.design
             # If it misses the goal's target, so does every design within the budget.
             reached = float(uses[k]) if system.score(inner.design).feasible else low
         parts = [(budget, high, known_loss, reached > low)] if budget < high else []

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rapjax.errors import WarningNote
 from rapjax.model import lifetimes
-from rapjax.problem import checks, fault_tree, maintenance
+from rapjax.problem import checks, fault_tree
 from rapjax.problem.messages import listed, slip
 from rapjax.problem.network import Network
 from rapjax.problem.schema import Statement
@@ -17,9 +17,7 @@ _MOST_LIVES = 50
 
 
 def notes_on(problem: Statement) -> Iterator[str]:
-    if problem.mission_time is not None and not (
-        checks.needs_time(problem) or maintenance.needs_time(problem)
-    ):
+    if problem.mission_time is not None and not checks.needs_time(problem):
         reason = (
             f"{problem.measured_by} does not depend on it"
             if problem.repairable

@@ -1,5 +1,0 @@
-"""The former name of `option_tables.RepairTables`."""
-
-from rapjax.availability.option_tables import RepairTables
-
-Archive = RepairTables
