@@ -29,7 +29,6 @@ from rapjax.model.measures import PhasedReliability
 from rapjax.system.phased import PhasedSubsystem
 from rapjax.system.system import System
 
-METHOD = "branch and bound on the path bound of the phases"
 #: Stands for ln 0. It raises a probability by less than the smallest float.
 _LOG_ZERO = -760.0
 #: Taken off a bound on ln Q, to cover rounding.
@@ -79,7 +78,7 @@ class PhasedMissionSearch:
         for i, (subsystem, options) in enumerate(zip(system.subsystems, core.options, strict=True)):
             assert isinstance(subsystem, PhasedSubsystem)
             needed = max(checkpoint.required for checkpoint in subsystem.schedule.checkpoints)
-            for row in np.flatnonzero(options.choices.counts.sum(1) < needed):
+            for row in np.flatnonzero(options.choices.counts.sum(1) < needed).tolist():
                 softened[i, row] = subsystem.softened(options.choice(row), _SOFTENING)
         with np.errstate(divide="ignore"):
             logs = np.maximum(np.log(np.hstack([softened, self.exact])[:, :, ::-1]), _LOG_ZERO)
