@@ -1,6 +1,7 @@
-"""A problem as the driver sees it: objectives and constraints over genes."""
+"""A problem as the driver sees it: objectives and constraint values, as functions of the genes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,14 +16,13 @@ from rapjax.algorithms.genome.genes import Gene
 from rapjax.algorithms.genome.genome import Blueprint, Genome, Layout
 from rapjax.algorithms.genome.tabled import Tabled
 from rapjax.model.arrays import Numbers
-from rapjax.model.bdd import DOWN
 from rapjax.model.structure import Structure
 from rapjax.model.usage import SLACK
 from rapjax.runtime import sharing
 from rapjax.system.system import System
 
-#: The most options of a subsystem that a gradient prices.
-_MENU = 32
+#: The most options of a subsystem whose effects one gradient is used to predict.
+_NEIGHBOURS = 32
 
 
 @dataclass(frozen=True)
@@ -32,38 +32,68 @@ class SystemLandscape:
     layout: Layout
     objectives: tuple[int, ...]
     constraints: tuple[int, ...]
+    #: Whether it computes in float32. Its data must then be float32 too.
+    single: bool = False
 
     def __call__(self, data: dict[str, Any], genes: Genes) -> tuple[list[Array], list[Array]]:
-        loss, uses = genomes.figures(self.layout, data, genes)
-        return self._judged(data, [loss, *uses])
-
-    def _judged(self, data: dict[str, Any], rows: list[Array]) -> tuple[list[Array], list[Array]]:
-        excess = [
-            (rows[row] - data["most"][k]) * data["scale"][k]
-            for k, row in enumerate(self.constraints)
-        ]
-        return [rows[row] for row in self.objectives], excess
+        with self._precision(genes) as genes:
+            loss, uses = genomes.figures(self.layout, data, genes)
+            return self._selected(data, [loss, *uses])
 
     def with_moves(self, data: dict[str, Any], genes: Genes) -> tuple[Any, Any, Moves]:
-        """The loss is linear in each subsystem, so one reverse pass prices all its options."""
-        chances, amounts = genomes.by_group(self.layout, data, genes)
-        down, *uses = (
-            jnp.asarray(genomes.by_subsystem(self.layout, own))
-            for own in (chances, *zip(*amounts, strict=True))
-        )
-        loss, backward = jax.vjp(lambda down: genomes.loss(self.layout, data, down), down)
-        menu, open_to = data["menu"], np.array(self.layout.choosing)
-        changes = [
-            (offered[..., None] - held[open_to, None])
-            for offered, held in zip(menu["figures"], (down, *uses), strict=True)
+        """The same, and the effect of every change of one subsystem's option.
+
+        The loss is linear in each subsystem's unreliability, so one reverse pass gives its slope
+        (the Birnbaum importance), and with it the exact effect of each other option.
+        """
+        with self._precision(genes) as genes:
+            probabilities, amounts = genomes.by_group(self.layout, data, genes)
+            down, *uses = (
+                jnp.asarray(genomes.by_subsystem(self.layout, groups))
+                for groups in (probabilities, *zip(*amounts, strict=True))
+            )
+            loss, backward = jax.vjp(lambda down: genomes.loss(self.layout, data, down), down)
+            neighbours, choosing = data["neighbours"], np.array(self.layout.choosing)
+            slope, held = backward(jnp.ones_like(loss))[0][choosing], down[choosing]
+            if down.ndim == 2:
+                change = (neighbours["down"][..., None] - held[:, None]) * slope[:, None]
+            else:  # the probabilities have a last axis
+                offered = jnp.einsum("sot,spt->sop", neighbours["down"], slope, precision="highest")
+                change = offered - (held * slope).sum(-1)[:, None]
+            spent = [
+                offered[..., None] - amount[choosing, None]
+                for offered, amount in zip(neighbours["uses"], uses, strict=True)
+            ]
+            changes = [change, *genomes.with_downtime(data, spent, change)]
+            constraints = [
+                changes[row] * data["scale"][k] for k, row in enumerate(self.constraints)
+            ]
+            stacked = jnp.stack(constraints) if constraints else jnp.zeros((0, *change.shape))
+            moves = Moves(changes[self.objectives[0]], stacked, neighbours["genes"])
+            totals = genomes.with_downtime(data, [amount.sum(0) for amount in uses], loss)
+            return *self._selected(data, [loss, *totals]), moves
+
+    def _selected(self, data: dict[str, Any], rows: list[Array]) -> tuple[list[Array], list[Array]]:
+        constraint_values = [
+            (rows[row] - data["limits"][k]) * data["scale"][k]
+            for k, row in enumerate(self.constraints)
         ]
-        changes[0] *= backward(jnp.ones_like(loss))[0][open_to, None]
-        excess = [changes[row] * data["scale"][k] for k, row in enumerate(self.constraints)]
-        moves = Moves(changes[self.objectives[0]], jnp.stack(excess), menu["genes"])
-        return *self._judged(data, [loss, *(own.sum(0) for own in uses)]), moves
+        return [rows[row] for row in self.objectives], constraint_values
+
+    @contextmanager
+    def _precision(self, genes: Genes) -> Iterator[Genes]:
+        if not self.single:
+            yield genes
+            return
+        genes = genes.astype(np.float32)
+        # The models cap some values at 1e200, which rightly becomes infinity in float32.
+        with jax.enable_x64(False), np.errstate(over="ignore"):
+            yield genes
 
 
 class Encoded(NamedTuple):
+    """All that a search needs of a system."""
+
     genome: Genome
     landscape: SystemLandscape
     data: dict[str, Any]
@@ -71,43 +101,44 @@ class Encoded(NamedTuple):
 
     @property
     def has_moves(self) -> bool:
-        return "menu" in self.data
+        return "neighbours" in self.data
 
 
 def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     """For the system's own goal or, given some resources, for its loss against those."""
-    resources = system.formulation.relevant(objectives)
-    key = Blueprint.of(system, resources)
-    genome = sharing.once("genomes", key, lambda: Genome(key), most=4)
+    formulation = system.formulation
+    resources = formulation.relevant(objectives)
+    blueprint = Blueprint.of(system, resources)
+    genome = sharing.once("genomes", blueprint, lambda: Genome(blueprint), most=4)
     # Half the slack, so that what fits here still fits when it is scored afresh.
-    most = np.array(
-        [system.formulation.target, *(system.formulation.limits[resources] * (1 + SLACK / 2))]
-    )
-    constraints = np.flatnonzero(np.isfinite(most))
-    if objectives or system.formulation.minimise is None:
-        aims = tuple(range(1 + len(objectives)))
+    limits = np.array([formulation.target, *(formulation.limits[resources] * (1 + SLACK / 2))])
+    constraints = np.flatnonzero(np.isfinite(limits))
+    if objectives or formulation.minimise is None:
+        minimised = tuple(range(1 + len(objectives)))
     else:
-        aims = (1 + resources.index(system.formulation.minimise),)
-    most = most[constraints]
-    data = genome.data(system.measure) | {"most": most, "scale": 1 / np.where(most > 0, most, 1.0)}
-    tables = [member for member in genome.members if isinstance(member, Tabled)]
-    plain = system.structure.is_series or len(tables) < len(genome.members)
-    if genome.genes and len(constraints) and not (plain or objectives):
-        data["menu"] = sharing.once("menus", key, lambda: _menu(genome, tables), most=4)
+        minimised = (1 + resources.index(formulation.minimise),)
+    limits = limits[constraints]
+    data = genome.data(system) | {"limits": limits, "scale": 1 / np.where(limits > 0, limits, 1.0)}
+    all_tabled = all(isinstance(member, Tabled) for member in genome.members)
+    structured = all_tabled and not system.structure.is_series
+    if genome.genes and len(constraints) and structured and not objectives:
+        data["neighbours"] = sharing.once(
+            "neighbours", blueprint, lambda: _neighbours(genome), most=4
+        )
     tunable = np.array([system.continuous, *map(genome.tunable, range(len(resources)))])
     # A problem with nothing to choose gets one idle gene, so that no array is empty.
     genes, owner = (genome.genes, genome.owner) if genome.genes else ([Gene("count", 1)], [0])
     space = Space(
-        np.array([gene.levels for gene in genes], dtype=np.float32),
-        _numbered(owner),
-        np.array([KINDS.index(gene.kind) for gene in genes], dtype=np.int32),
-        np.array([gene.headroom for gene in genes], dtype=np.float32),
-        tunable[constraints],
-        np.True_,
-        np.array([_numbered(own[owner]) for own in _modules(system.structure)]),
-        np.bool_(aims[0] == 0 and system.measure.end == DOWN),
+        levels=np.array([gene.levels for gene in genes], dtype=np.float32),
+        owner=_numbered(owner),
+        kind=np.array([KINDS.index(gene.kind) for gene in genes], dtype=np.int32),
+        headroom=np.array([gene.headroom for gene in genes], dtype=np.float32),
+        tunable=tunable[constraints],
+        relative=np.True_,
+        modules=np.array([_numbered(module[owner]) for module in _modules(system.structure)]),
+        probability=np.bool_(minimised[0] == 0 and system.measure.is_probability),
     )
-    landscape = SystemLandscape(genome.layout, aims, tuple(constraints.tolist()))
+    landscape = SystemLandscape(genome.layout, minimised, tuple(constraints.tolist()))
     return Encoded(genome, landscape, data, space)
 
 
@@ -123,10 +154,13 @@ def _modules(structure: Structure) -> tuple[Numbers, Numbers]:
     return inner, outer
 
 
-def _menu(genome: Genome, tables: Sequence[Tabled]) -> dict[str, Numbers]:
-    size = min(_MENU, max(len(member.table) for member in tables))
-    figures, genes = [], np.zeros((len(genome.genes), size), np.float32)
+def _neighbours(genome: Genome) -> dict[str, Numbers]:
+    """The options that a move may give each subsystem, and the genes that stand for them."""
+    members: list[Any] = genome.members
+    size = min(_NEIGHBOURS, max(len(member.table) for member in members))
+    down, uses, genes = [], [], np.zeros((len(genome.genes), size), np.float32)
     for i in genome.layout.choosing:
-        table, genes[genome.owner == i] = tables[i].menu(size)
-        figures.append([table.down, *table.uses[:, genome.resources].T])
-    return {"figures": np.swapaxes(figures, 0, 1), "genes": genes}
+        table, genes[genome.owner == i] = members[i].spread_of_options(size)
+        down.append(table.down)
+        uses.append(table.uses[:, genome.resources].T)
+    return {"down": np.array(down), "uses": np.swapaxes(uses, 0, 1), "genes": genes}

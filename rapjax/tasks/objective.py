@@ -1,62 +1,177 @@
 """A problem's loss as a JAX function, for the user's own code."""
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rapjax.algorithms.genome.genome import Blueprint, Genome, figures
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers, floats
+from rapjax.model.usage import allowance
+from rapjax.problem.schema import Goal
 from rapjax.readers.load import Source
-from rapjax.system.design import to_mapping
+from rapjax.system.design import from_mapping, to_mapping
+from rapjax.system.system import System
 from rapjax.tasks.prepare import prepare
 
 
+@dataclass(frozen=True, eq=False)
+class _Static:
+    """The part of an `Objective` that JAX does not trace."""
+
+    system: System
+    genome: Genome
+
+
+@jax.tree_util.register_pytree_node_class
 class Objective:
     """A problem's loss as a pure function of `size` genes in [0, 1], along the last axis.
 
-    It works under `jit`, `vmap` and `grad`, in the caller's precision.
+    It works under `jit`, `vmap` and `grad`, in the caller's precision. It is a pytree whose leaves
+    are the problem's tables and limits, so it can be passed to a jitted function as an argument.
+
+    Attributes:
+        limits: The limit on each of `resources`; infinite where there is none.
+        target: The largest loss that meets the problem's `goal`; infinite if there is none.
+
+    Example:
+        >>> import jax, rapjax
+        >>> f = rapjax.objective("taboada")
+        >>> genes = jax.numpy.full(f.size, 0.5)
+        >>> bool(jax.jit(lambda f, genes: f(genes))(f, genes) < 1)
+        True
     """
 
     def __init__(self, problem: Source, simulation: dict[str, Any] | None = None) -> None:
-        self._system = prepare(problem, simulation)
-        self._genome = Genome(Blueprint.of(self._system, range(len(self._system.resources))))
-        self.resources, self.limits = self._system.resources, self._system.formulation.limits
-        self.size = len(self._genome.genes)
-        #: How many values each gene has; 0 if it is continuous.
-        self.levels = np.array([gene.levels for gene in self._genome.genes], dtype=int)
+        system = prepare(problem, simulation)
+        genome = Genome(Blueprint.of(system, range(len(system.resources))))
+        self._static, self._data = _Static(system, genome), genome.data(system)
+        self.limits, self.target = system.formulation.limits, system.formulation.target
 
-    def __call__(self, genes: Numbers) -> jax.Array:
+    def tree_flatten(self) -> tuple[tuple[Any, ...], _Static]:
+        return (self._data, self.limits, self.target), self._static
+
+    @classmethod
+    def tree_unflatten(cls, static: _Static, leaves: tuple[Any, ...]) -> Self:
+        rebuilt = object.__new__(cls)
+        rebuilt._static, (rebuilt._data, rebuilt.limits, rebuilt.target) = static, leaves
+        return rebuilt
+
+    @property
+    def size(self) -> int:
+        """The number of genes."""
+        return len(self._static.genome.genes)
+
+    @property
+    def levels(self) -> Numbers:
+        """How many values each gene has; 0 if it is continuous."""
+        return np.array([gene.levels for gene in self._static.genome.genes], dtype=int)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Each gene's name, as SUBSYSTEM.KIND or SUBSYSTEM.PART.KIND."""
+        system, genome = self._static.system, self._static.genome
+        names = []
+        for gene, owner in zip(genome.genes, genome.owner, strict=True):
+            spec = system.subsystems[owner].spec
+            part = [] if gene.part is None else [spec.parts[gene.part].name]
+            names.append(".".join([spec.name, *part, gene.kind]))
+        return tuple(names)
+
+    @property
+    def resources(self) -> tuple[str, ...]:
+        """The names of the resources, in the order of `limits` and `uses`."""
+        return self._static.system.resources
+
+    @property
+    def goal(self) -> Goal | None:
+        """The problem's goal, whose `minimise` names a resource; None if it minimises the loss."""
+        return self._static.system.problem.goal
+
+    def __call__(self, genes: ArrayLike) -> jax.Array:
+        """The loss, of shape (...), for genes of shape (..., size)."""
         return self._figures(genes)[0]
 
-    def uses(self, genes: Numbers) -> jax.Array:
+    def uses(self, genes: ArrayLike) -> jax.Array:
         """The use of each of `resources`, along the last axis."""
         return jnp.moveaxis(self._figures(genes)[1:], 0, -1)
 
-    def design(self, genes: Numbers) -> dict[str, Any]:
-        """The `design` mapping that one vector of genes stands for."""
-        fitted = self._genome.decode(np.asarray(self._columns(genes)))
-        return to_mapping(self._system, [own.choice(0) for own in fitted])
+    def minimised(self, genes: ArrayLike) -> jax.Array:
+        """What the problem minimises: the use of its goal's resource, or else the loss."""
+        k = self._static.system.formulation.minimise
+        return self._figures(genes)[0 if k is None else 1 + k]
 
-    def _columns(self, genes: Numbers) -> jax.Array:
-        genes = floats(jnp, genes)
-        if genes.shape[-1:] != (self.size,):
+    def feasible(self, genes: ArrayLike) -> jax.Array:
+        """Whether the designs keep every limit, and meet the goal's target if there is one."""
+        loss, *uses = self._figures(genes)
+        within = loss <= self.target
+        for amount, most in zip(uses, allowance(self.limits), strict=True):
+            within &= amount <= most
+        return within
+
+    def design(self, genes: ArrayLike) -> dict[str, Any]:
+        """The `design` mapping that one vector of genes stands for. It cannot be traced."""
+        choices = self._static.genome.decode(np.asarray(self._columns(genes)))
+        return to_mapping(self._static.system, [each.choice(0) for each in choices])
+
+    def encode(self, design: Mapping[str, Any]) -> Numbers:
+        """The genes of a design: the inverse of `design`. It cannot be traced.
+
+        Genes reach only the non-dominated mixes of parts. For any other mix they are those of one
+        that is no worse in anything, and a Python warning says so.
+
+        Args:
+            design: A `design` mapping, such as `solve` returns.
+
+        Returns:
+            A float64 vector. A discrete gene lies in the middle of its value's interval.
+
+        Raises:
+            InputError: If it is no design of this problem.
+        """
+        return self._static.genome.encode(from_mapping(self._static.system, design))
+
+    def _columns(self, genes: ArrayLike) -> jax.Array:
+        array = floats(jnp, genes)
+        if array.shape[-1:] != (self.size,):
             raise InputError(
-                f"genes: the last axis must have {self.size} entries, not {genes.shape}"
+                f"genes: the last axis must have {self.size} entries, not {array.shape}"
             )
-        return genes.reshape(int(np.prod(genes.shape[:-1])), self.size).T
+        return array.reshape(int(np.prod(array.shape[:-1])), self.size).T
 
-    def _figures(self, genes: Numbers) -> jax.Array:
-        data = jax.tree.map(jnp.asarray, self._genome.data(self._system.measure))
-        loss, uses = figures(self._genome.layout, data, self._columns(genes))
-        return jnp.stack([loss, *uses]).reshape(1 + len(uses), *jnp.shape(genes)[:-1])
+    def _figures(self, genes: Any) -> jax.Array:
+        data = jax.tree.map(jnp.asarray, self._data)
+        loss, uses = figures(self._static.genome.layout, data, self._columns(genes))
+        return jnp.stack([loss, *uses]).reshape(1 + len(uses), *floats(jnp, genes).shape[:-1])
 
 
 def objective(problem: Source, *, simulation: dict[str, Any] | None = None) -> Objective:
-    """The unreliability (or unavailability, or 1 / mttff) of `problem`, as a JAX function.
+    """Build a JAX function for the loss of a redundancy allocation problem.
 
-    `simulation` says how a repairable problem's options are simulated.
+    The loss is the unreliability, the unavailability, or 1 / mttff. Discrete genes have no
+    gradient. In float32 a loss below 1e-38 underflows to 0, so use `jax.enable_x64()` for those.
+
+    Args:
+        problem: A catalogue name, a path, a dict or a `Problem`.
+        simulation: For a repairable problem, how its options are simulated.
+
+    Returns:
+        An `Objective` `f`. `f(x)` maps genes in [0, 1] of shape (..., f.size) to losses of shape
+        (...), and `f.feasible(x)` tells whether those designs are allowed.
+
+    Raises:
+        InputError: If the problem is invalid.
+
+    Example:
+        >>> import rapjax
+        >>> f, best = rapjax.objective("satellite_adcs"), rapjax.solve("satellite_adcs")
+        >>> genes = f.encode(best.design)
+        >>> f.design(genes) == best.design, round(float(f(genes)), 4)
+        (True, 0.0627)
     """
     return Objective(problem, simulation)

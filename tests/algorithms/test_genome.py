@@ -10,6 +10,8 @@ import pytest
 import rapjax
 from rapjax.algorithms.genome import elementary
 from rapjax.system import layout
+from rapjax.system.design import from_mapping
+from rapjax.tasks.prepare import prepare
 from tests import generate, oracle
 
 
@@ -97,3 +99,64 @@ assert dict(jax.config.values) == before
 assert jax.numpy.ones(1).dtype == "float32" and jax.device_count() == 1
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def assert_agrees_with_evaluate(data, count=12):
+    objective = rapjax.objective(data)
+    genes = np.random.default_rng(0).random((count, objective.size))
+    with jax.enable_x64():
+        loss, uses = jax.jit(lambda f, x: (f(x), f.uses(x)))(objective, genes)
+        designs = [objective.design(row) for row in genes]
+    system = prepare(data)
+    scores = [system.score(from_mapping(system, design)) for design in designs]
+    np.testing.assert_allclose(loss, [score.loss for score in scores], rtol=1e-9)
+    np.testing.assert_allclose(uses, [score.uses for score in scores], rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "rules", [{"redundancy": ["active", "cold"]}, {"mixing": True, "common_cause": 0.05}]
+)
+def test_a_range_beside_an_uncertain_rate(rules):
+    parts = [
+        {"name": "x", "reliability": {"min": 0.6, "max": 0.9}, "uses": {"cost": 5}},
+        {"name": "y", "mtbf": 20000, "error_factor": 3, "uses": {"cost": 8}},
+    ]
+    subsystem = {"name": "a", "units": {"max": 3}, "parts": parts, **rules}
+    assert_agrees_with_evaluate({"mission_time": 1000, "subsystems": [subsystem]})
+
+
+@pytest.mark.parametrize("tables", [True, False])
+def test_encode_is_the_inverse_of_design(tables, monkeypatch):
+    monkeypatch.setattr(layout, "MAX_OPTIONS", 10**5 * tables)
+    for data in [*map(generate.problem, range(4)), *map(generate.continuous, range(4))]:
+        objective = rapjax.objective(data)
+        assert len(set(objective.names)) == objective.size
+        with jax.enable_x64():
+            for genes in np.random.default_rng(0).random((5, objective.size)):
+                design = objective.design(genes)
+                again = objective.design(objective.encode(design))
+                for name, entry in design.items():
+                    varied = entry.pop("part_reliability", {})
+                    assert again[name].pop("part_reliability", {}) == pytest.approx(varied)
+                assert again == design
+
+
+def test_a_dominated_mix_is_encoded_as_a_better_one_with_a_warning():
+    parts = [
+        {"name": "poor", "reliability": 0.8, "uses": {"cost": 2}},
+        {"name": "good", "reliability": 0.9, "uses": {"cost": 1}},
+    ]
+    subsystem = {"name": "a", "units": {"max": 3}, "mixing": True, "parts": parts}
+    objective = rapjax.objective({"subsystems": [subsystem]})
+    with pytest.warns(UserWarning, match="no worse"):
+        genes = objective.encode({"a": {"units": {"poor": 1, "good": 1}}})
+    assert objective.names == ("a.count", "a.part")
+    assert objective.design(genes)["a"]["units"] == {"good": 2}
+
+
+def test_the_objective_has_the_problems_goal():
+    objective, best = rapjax.objective("lev4"), rapjax.solve("lev4")
+    assert objective.goal.minimise == "cost" and objective.target == pytest.approx(0.01)
+    genes = np.stack([objective.encode(best.design), np.zeros(objective.size)])
+    cost, feasible = jax.jit(lambda f, x: (f.minimised(x), f.feasible(x)))(objective, genes)
+    assert float(cost[0]) == pytest.approx(best.uses["cost"]) and feasible.tolist() == [True, False]

@@ -17,6 +17,8 @@ class Gene(NamedTuple):
     levels: int  #: how many values it has; 0 if it is continuous
     #: For a reliability: the unreliability at the top of its range, over the range's width.
     headroom: float = 1.0
+    #: The index of the part that it describes, if it describes only one.
+    part: int | None = None
 
 
 def level(gene: Operand, levels: Operand) -> Operand:

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple, Self
 import jax.numpy as jnp
 import numpy as np
 
-from rapjax.algorithms.genome import direct, tabled
+from rapjax.algorithms.genome import direct, formulas, slots, tabled
 from rapjax.algorithms.genome.genes import Gene
-from rapjax.model import usage
-from rapjax.model.arrays import Operand
+from rapjax.model.arrays import Numbers, Operand
 from rapjax.model.bdd import UP
+from rapjax.model.measures import Measure
 from rapjax.model.structure import Structure, probability
-from rapjax.system.measure import Measure
-from rapjax.system.options import Choices
+from rapjax.system.options import Choice, Choices
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
 
@@ -23,7 +22,7 @@ _UNROLLED = 30
 
 
 class Group(NamedTuple):
-    form: tabled.Form | direct.Form
+    form: tabled.Form | slots.Form
     subsystems: tuple[int, ...]
     genes: int  #: of each subsystem
 
@@ -66,7 +65,7 @@ class Genome:
             (tabled.Tabled if subsystem.tabled else direct.Direct)(subsystem, measure, resources)
             for subsystem in blueprint.subsystems
         ]
-        by_form: dict[tabled.Form | direct.Form, list[int]] = {}
+        by_form: dict[tabled.Form | slots.Form, list[int]] = {}
         for i, member in enumerate(self.members):
             by_form.setdefault(member.form, []).append(i)
         groups = [
@@ -81,26 +80,44 @@ class Genome:
         grouped: list[list[Any]] = [[self.members[i] for i in group.subsystems] for group in groups]
         self._tables = [members[0].data(members) for members in grouped]
 
-    def data(self, measure: Measure) -> dict[str, Any]:
-        """The numbers that `figures` reads. Problems that share a genome may differ in weights."""
-        return {"groups": self._tables, "weights": measure.weights}
+    def data(self, system: System) -> dict[str, Any]:
+        """The numbers that `figures` reads, with those that no blueprint fixes."""
+        data = {"groups": self._tables, "weights": system.measure.weights}
+        if system.formulation.loss_uses is not None:
+            data["loss_uses"] = system.formulation.loss_uses[self.resources]
+        return data
 
     def tunable(self, k: int) -> bool:
         """Whether the use of `resources[k]` depends on a continuous gene."""
-        forms = [group.form for group in self.layout.groups if isinstance(group.form, direct.Form)]
-        return any("r" in usage.names(form.formulas[k]) for form in forms)
+        forms = [group.form for group in self.layout.groups if isinstance(group.form, slots.Form)]
+        return any(formulas.depends_on_reliability(form.formulas[k]) for form in forms)
 
     def decode(self, genes: Operand) -> list[Choices]:
         """The designs that the columns of [genes, candidates] stand for, by subsystem."""
         genes = genes[: len(self.owner)]
         return [member.decode(genes[self.owner == i]) for i, member in enumerate(self.members)]
 
+    def encode(self, design: Sequence[Choice]) -> Numbers:
+        """The genes that `decode` takes to this design."""
+        genes = np.empty(len(self.genes))
+        for i, (member, choice) in enumerate(zip(self.members, design, strict=True)):
+            genes[self.owner == i] = member.encode(choice)
+        return genes
+
 
 def figures(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[Operand, list[Operand]]:
     """The loss and each resource's use, for the columns of [genes, candidates]."""
     chances, uses = by_group(layout, data, genes)
     totals = [sum(map(total, amounts)) for amounts in zip(*uses, strict=True)]
-    return loss(layout, data, by_subsystem(layout, chances)), totals
+    system_loss = loss(layout, data, by_subsystem(layout, chances))
+    return system_loss, with_downtime(data, totals, system_loss)
+
+
+def with_downtime(data: dict[str, Any], uses: Sequence[Operand], loss: Operand) -> list[Operand]:
+    """Each resource's use, with the price of the downtime if it has one."""
+    if "loss_uses" not in data:
+        return list(uses)
+    return [amount + data["loss_uses"][k] * loss for k, amount in enumerate(uses)]
 
 
 def by_group(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[list[Any], list[Any]]:
@@ -112,7 +129,7 @@ def by_group(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[list
             group.genes, len(group.subsystems), genes.shape[1]
         )
         start += size
-        if isinstance(group.form, direct.Form):
+        if isinstance(group.form, slots.Form):
             chance, amounts = direct.score(group.form, numbers, own)
         else:
             chance, amounts = tabled.score(group.form, numbers, own)

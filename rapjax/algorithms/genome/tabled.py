@@ -4,6 +4,7 @@ The genes are the count, the part and the strategy, each only if there is a choi
 the part gene runs over the non-dominated mixes of that many units, from the least reliable.
 """
 
+import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,13 +12,14 @@ import numpy as np
 
 from rapjax.algorithms.base import Pooled
 from rapjax.algorithms.genome.genes import Gene, gather, level
+from rapjax.model import usage
 from rapjax.model.arrays import Numbers, Probabilities, namespace
 from rapjax.model.bdd import UP
 from rapjax.model.dominance import non_dominated
 from rapjax.model.lifetimes import to_hazard
+from rapjax.model.measures import Measure
 from rapjax.model.redundancy import STRATEGIES
-from rapjax.system.measure import Measure
-from rapjax.system.options import Choices, OptionTable
+from rapjax.system.options import Choice, Choices, OptionTable, alone
 from rapjax.system.subsystem import SubsystemModel
 
 _KINDS = ("strategy", "count", "part")
@@ -35,7 +37,7 @@ class Tabled:
         self, subsystem: SubsystemModel, measure: type[Measure], resources: Sequence[int]
     ) -> None:
         spec, self.table, self.resources = subsystem.spec, subsystem.table, list(resources)
-        self.end = measure.end
+        self.name, self.end = spec.name, measure.end
         total = self.table.choices.counts.sum(1)
         blocks = [
             np.flatnonzero(
@@ -47,25 +49,54 @@ class Tabled:
         # The width ignores dominance, so that a change of rate changes no shape.
         width = max(map(len, blocks))
         if spec.mixes():
-            blocks = [self._unbeaten(rows) for rows in blocks]
+            blocks = [self._non_dominated(rows) for rows in blocks]
         self.rows = np.concatenate([rows[np.arange(width) * len(rows) // width] for rows in blocks])
         self.sizes = (len(spec.redundancy), spec.units.max - spec.units.min + 1, width)
         self.form = Form(tuple(size > 1 for size in self.sizes))
         self.genes = [Gene(*pair) for pair in zip(_KINDS, self.sizes, strict=True) if pair[1] > 1]
 
-    def _unbeaten(self, rows: Numbers) -> Numbers:
-        table = self.table.take(rows)
-        risk = to_hazard(Probabilities(table.up, table.down)).reshape(len(table), -1)
-        kept = non_dominated(np.column_stack([risk, table.uses[:, self.resources]]))
-        return rows[kept[np.argsort(-risk[kept].sum(1), kind="stable")]]
+    def _non_dominated(self, rows: Numbers) -> Numbers:
+        """The non-dominated of these rows of the table, from the least reliable."""
+        costs = self._costs(rows)
+        kept = non_dominated(costs)
+        hazard = costs[kept, : costs.shape[1] - len(self.resources)].sum(1)
+        return rows[kept[np.argsort(-hazard, kind="stable")]]
 
-    def menu(self, size: int) -> tuple[OptionTable, Numbers]:
+    def _costs(self, rows: Numbers) -> Numbers:
+        """By row, all that should be small: the cumulative hazards, and then the resources."""
+        table = self.table.take(rows)
+        hazards = to_hazard(Probabilities(table.up, table.down)).reshape(len(table), -1)
+        return np.column_stack([hazards, table.uses[:, self.resources]])
+
+    def spread_of_options(self, size: int) -> tuple[OptionTable, Numbers]:
         """So many of its non-dominated options, evenly spread, and their [genes, options]."""
-        rows = self._unbeaten(np.unique(self.rows))
+        rows = self._non_dominated(np.unique(self.rows))
         rows = rows[np.linspace(0, len(rows) - 1, size).round().astype(int)]
-        levels = np.unravel_index((self.rows[:, None] == rows).argmax(0), self.sizes)
-        genes = [(own + 0.5) / n for own, n in zip(levels, self.sizes, strict=True) if n > 1]
-        return self.table.take(rows), np.reshape(genes, (-1, size))
+        return self.table.take(rows), self._genes_at((self.rows[:, None] == rows).argmax(0))
+
+    def _genes_at(self, positions: Numbers) -> Numbers:
+        """The [genes, positions] that stand for these entries of `rows`."""
+        levels = np.unravel_index(positions, self.sizes)
+        genes = [(value + 0.5) / n for value, n in zip(levels, self.sizes, strict=True) if n > 1]
+        return np.reshape(genes, (-1, len(positions)))
+
+    def encode(self, choice: Choice) -> list[float]:
+        """The genes that `decode` takes to this choice, or to a mix that dominates it."""
+        (row,) = self.table.rows(alone(choice))
+        positions = np.flatnonzero(self.rows == row)
+        if not len(positions):
+            costs, choices = self._costs(self.rows), self.table.choices.take(self.rows)
+            positions = np.flatnonzero(
+                (costs <= self._costs(np.array([row]))).all(1)
+                & (choices.counts.sum(1) == sum(choice.counts))
+                & (choices.strategy == self.table.choices.strategy[row])
+            )
+            warnings.warn(
+                f"subsystem {self.name!r}: genes reach only the non-dominated mixes of parts, so "
+                "these stand for another mix, which is no worse in reliability or any resource",
+                stacklevel=2,
+            )
+        return self._genes_at(positions[[len(positions) // 2]])[:, 0].tolist()
 
     def decode(self, genes: Numbers) -> Choices:
         """From this subsystem's [genes, candidates]."""
@@ -80,6 +111,8 @@ class Tabled:
             [table.up if members[0].end == UP else table.down for table in tables]
         )
         uses = np.concatenate([table.uses[:, members[0].resources] for table in tables])
+        # As `usage.charged`, with half its slack, so that what fits here fits when rescored.
+        uses = (uses + usage.charged(uses)) / 2 if (uses < 0).any() else uses
         return {
             "sizes": np.array([member.sizes for member in members], dtype=np.int32),
             "offset": offsets[:-1, None],
