@@ -135,10 +135,15 @@ def score(plan: Plan, inputs: Inputs, genes: Genes, paid: Array) -> Batch:
 def ranked(genes: Genes, objectives: list[Array], excess: list[Array], paid: Operand) -> Batch:
     """A population with its ranks, from a landscape's objectives and constraint values."""
     population = genes.shape[1]
-    violation = sum((jnp.maximum(row, 0) for row in excess), jnp.zeros(population))
+    none = jnp.zeros(population, objectives[0].dtype)
+    violation = sum((jnp.maximum(row, 0) for row in excess), none)
     sound = paid & (violation == violation)
     for row in objectives:
         sound &= jnp.isfinite(row)
+    # Algorithms get float64 whatever the landscape's precision.
+    violation, objectives, excess = jax.tree.map(
+        lambda row: row.astype(float), (violation, objectives, excess)
+    )
     rank = jnp.where(
         violation > 0,
         1e200 * jnp.clip(violation, 1e-40, 1e100),
@@ -163,7 +168,7 @@ def _with_slopes(landscape: Landscape, inputs: Inputs, genes: Genes) -> tuple[An
 
     # Candidates are independent, so one backward pass gives the gradients of them all.
     both, backward, values = jax.vjp(outputs, genes.astype(float), has_aux=True)
-    picks = (np.broadcast_to(row[:, None], both.shape) for row in np.eye(2))
+    picks = (np.broadcast_to(row[:, None], both.shape) for row in np.eye(2, dtype=both.dtype))
     return values, jnp.stack([backward(pick)[0] for pick in picks])
 
 

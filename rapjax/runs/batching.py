@@ -88,11 +88,7 @@ def run_all(
 
     If the clock stops them, the runs that had begun come first, and then `clock.Stopped`.
     """
-    first, total = requests[0].inputs, sum(len(request.runs) for request in requests)
-    size = lanes(plan, len(first.space.levels), total, devices, widest)
-    kernel = _Kernel(
-        plan if runtime.on_cpu(devices) else plan._replace(stride=_GPU_STRIDE), devices
-    )
+    size, kernel = _chunk_size(plan, requests, devices, widest), _Kernel(plan, devices)
 
     def work(chunk: list[Request]) -> list[Finished]:
         edges = np.cumsum([0, *(len(piece.runs) for piece in chunk)])
@@ -113,6 +109,26 @@ def run_all(
             yield jax.tree.map(lambda *parts: np.concatenate(parts), *parts)
         if missing:
             raise clock.Stopped("searching")
+
+
+def compile_for(
+    plan: driver.Plan, requests: Sequence[Request], devices: Sequence[Device], widest: int
+) -> None:
+    """Compile the program that `run_all` will need for the same arguments."""
+    size = _chunk_size(plan, requests, devices, widest)
+    with jax.enable_x64(), jax.default_device(devices[0]):
+        inputs = stacked(next(_chunks(requests, size)), size)
+        _Kernel(plan, devices).compile(jax.device_put(inputs, devices[0]))
+
+
+def _chunk_size(
+    plan: driver.Plan, requests: Sequence[Request], devices: Sequence[Device], widest: int
+) -> int:
+    inputs, runs = requests[0].inputs, sum(len(request.runs) for request in requests)
+    pools = filter(driver.is_pooled, jax.tree.leaves(inputs.data, is_leaf=driver.is_pooled))
+    # Probabilities with a long last axis, such as a grid of times, weigh as more genes would.
+    axis = max((pool.rows[0][0].size for pool in pools), default=1)
+    return lanes(plan, len(inputs.space.levels) * max(1, axis // 16), runs, devices, widest)
 
 
 def furthest(finished: Finished) -> Finished:
@@ -136,7 +152,8 @@ def stacked(chunk: Sequence[Request], size: int) -> driver.Inputs:
         starts = {id(leaf): start for leaf, start in zip(distinct, edges, strict=False)}
         rows = []
         for tables in zip(*(leaf.rows for leaf in distinct), strict=True):
-            spare = np.zeros((_room(leaves[0])[0] - edges[-1], *tables[0].shape[1:]))
+            spare_rows = _room(leaves[0])[0] - edges[-1]
+            spare = np.zeros((spare_rows, *tables[0].shape[1:]), tables[0].dtype)
             rows.append(np.concatenate([*tables, spare]))
         return Pooled(rows, np.array([starts[id(leaf)] for leaf in leaves])[owner])
 
@@ -149,7 +166,8 @@ class _Kernel:
     """Takes a chunk through its generations, a stretch at a time."""
 
     def __init__(self, plan: driver.Plan, devices: Sequence[Device]) -> None:
-        self.plan, self.stride = plan, plan.stride or 1
+        self.plan = plan if runtime.on_cpu(devices) else plan._replace(stride=_GPU_STRIDE)
+        self.stride = self.plan.stride or 1
         self.start, self.advance = driver.compiled(devices[0].platform)
         self.lock, self.ready = Lock(), set[Device]()
 
@@ -160,7 +178,7 @@ class _Kernel:
         with self.lock:
             if device not in self.ready:
                 with clock.paused():
-                    self._compile(inputs)
+                    self.compile(inputs)
                 self.ready.add(device)
         started, progress, done = time.perf_counter(), self.start(self.plan, inputs), 0
         while not done or (done < generations and clock.left() > 0):
@@ -174,7 +192,7 @@ class _Kernel:
         stretch = self.advance(self.plan, np.array(span, np.int32), inputs, progress)
         return jax.block_until_ready(stretch)
 
-    def _compile(self, inputs: driver.Inputs) -> None:
+    def compile(self, inputs: driver.Inputs) -> None:
         """By taking no generations."""
         try:
             progress, _ = self._stretch(inputs, self.start(self.plan, inputs), 0, 0)

@@ -13,62 +13,48 @@ from rapjax.runtime import files
 from rapjax.runtime.records import FORMAT, plain, to_json
 from rapjax.system.system import System
 
-FOLDER = "checkpoint"
+FOLDER, _MANIFEST = "checkpoint", "settings.json"
 
 
 class Checkpoint:
-    """Claims `folder` for a job, or refuses a folder that holds the runs of another.
+    """The stored chunks of one job. It writes nothing until there are runs to keep.
 
     Args:
         folder: The job's folder.
         settings: All that the runs depend on.
-        maker: What would make the runs now: the algorithms' revisions, JAX and the device.
         sources: For each algorithm of the user's, by name, a digest of its code.
+        maker: What would make the runs now: the algorithms' revisions, JAX and the device.
+
+    Raises:
+        InputError: If the folder holds the runs of another job.
     """
 
     def __init__(
         self,
         folder: Path,
         settings: Mapping[str, Any],
-        maker: Mapping[str, Any],
         sources: Mapping[str, str],
+        maker: Mapping[str, Any],
     ) -> None:
         self.folder, self.maker = folder / FOLDER, plain(maker)
-        wanted = plain({"format": FORMAT, **settings, "platform": maker["platform"]})
-        if sources:
-            wanted["sources"] = dict(sources)
-        manifest = self.folder / "settings.json"
-        try:
-            held = dict(json.loads(manifest.read_bytes()))
-        except (OSError, ValueError, TypeError):
-            held = _vouched_for(folder, wanted)
-            files.write(manifest, to_json(held))
-        compared = [key for key in wanted | held if key not in ("platform", "sources")]
-        differences = [key for key in compared if wanted.get(key) != held.get(key)]
-        if differences:
-            raise InputError(
-                f"{folder}: holds runs made with other settings ({', '.join(differences)}); "
-                "use another folder, or the settings in its checkpoint/settings.json to resume"
-            )
-        recorded = held.get("sources", {})
-        changed = [name for name in recorded if recorded[name] != sources.get(name)]
-        if changed and not any(self.folder.glob("*.npz")):
-            # The earlier code finished no runs, as when it failed, so there are none to mix with.
-            files.write(manifest, to_json(held := wanted))
-        elif changed:
-            raise InputError(
-                f"{folder}: the source code of {', '.join(changed)} has changed since the runs "
-                "in this folder were made; use another folder, or restore the code to resume"
-            )
+        self.manifest = manifest_for(folder, settings, sources, maker["platform"])
+        self.mark, self._claimed = _mark(self.manifest), False
         #: The user's algorithms whose stored runs came with no record of their code.
-        self.unverified = [name for name in sources if name not in held.get("sources", {})]
-        self.mark = _mark(held)
+        self.unverified = [name for name in sources if name not in self.manifest.get("sources", {})]
         #: The oldest checkpoints record only the platform.
-        self.first_maker = {"revision": 1, "jax": None, "platform": held.get("platform")}
+        self.first_maker = {"revision": 1, "jax": None, "platform": self.manifest.get("platform")}
         #: What made the chunks that were read or written.
         self.makers: list[dict[str, Any]] = []
+
+    def claim(self) -> None:
+        """Record whose folder this is, and clear away what a killed job left half written."""
+        if self._claimed:
+            return
+        if _read(self.folder / _MANIFEST) != self.manifest:
+            files.write(self.folder / _MANIFEST, to_json(self.manifest), durable=False)
         for leftover in self.folder.glob(".*.tmp"):
             leftover.unlink(missing_ok=True)
+        self._claimed = True
 
     def _path(self, variant: int, runs: range) -> Path:
         return self.folder / f"{variant:03d}-{runs.start:09d}-{runs.stop:09d}.npz"
@@ -84,6 +70,7 @@ class Checkpoint:
         return found
 
     def write(self, variant: int, runs: range, finished: Runs) -> None:
+        self.claim()
         path = self._path(variant, runs)
         maker = self.maker | {"revision": self.maker["revision"][variant]}
         files.write(path, storage.to_npz([finished], f"{self.mark} {path.name}", maker))
@@ -126,6 +113,37 @@ class Checkpoint:
         return notes
 
 
+def manifest_for(
+    folder: Path, settings: Mapping[str, Any], sources: Mapping[str, str], platform: str
+) -> dict[str, Any]:
+    """The manifest under which a job may use `folder`, or a refusal. It writes nothing."""
+    wanted = plain({"format": FORMAT, **settings, "platform": platform})
+    if sources:
+        wanted["sources"] = dict(sources)
+    held = _read(folder / FOLDER / _MANIFEST) or _vouched_for(folder, wanted)
+    compared = [key for key in wanted | held if key not in ("platform", "sources")]
+    if differences := [key for key in compared if wanted.get(key) != held.get(key)]:
+        raise InputError(
+            f"{folder}: holds runs made with other settings ({', '.join(differences)}); "
+            "use another folder, or the settings in its checkpoint/settings.json to resume"
+        )
+    recorded = held.get("sources", {})
+    if changed := [name for name in recorded if recorded[name] != sources.get(name)]:
+        raise InputError(
+            f"{folder}: the source code of {', '.join(changed)} has changed since the runs in "
+            "this folder were made; use another folder, or restore the code to resume"
+        )
+    return held
+
+
+def _read(manifest: Path) -> dict[str, Any] | None:
+    """None if it is missing or damaged."""
+    try:
+        return dict(json.loads(manifest.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
 def _mark(settings: Mapping[str, Any]) -> str:
     return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
 
@@ -135,6 +153,7 @@ def _vouched_for(folder: Path, wanted: dict[str, Any]) -> dict[str, Any]:
     chunks = sorted((folder / FOLDER).glob("*.npz"))
     if not chunks and not (folder / "result.json").exists():
         return wanted
-    if any(_mark(wanted).encode("utf-32-le") in chunk.read_bytes() for chunk in chunks[:20]):
-        return wanted
+    for manifest in (wanted | {"platform": platform} for platform in ("cpu", "gpu")):
+        if any(_mark(manifest).encode("utf-32-le") in chunk.read_bytes() for chunk in chunks[:20]):
+            return manifest
     raise InputError(f"{folder}: holds the results of another job; use another folder")

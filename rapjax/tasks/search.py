@@ -252,14 +252,15 @@ def carry_out(
 ) -> list[Pending]:
     """Do the runs of a study for each problem."""
     folder = nullcontext() if options.checkpoint is None else lock.held(Path(options.checkpoint))
-    loaded = list(map(load, problems))
-    with clock.task(settings.time_limit(options.time_limit)), folder:
-        studies = [Pending(task, problem, chosen, options) for problem in loaded]
-        runner.carry_out([study.job for study in studies])
-        for study in studies:
-            study.gather_runs()
-            if clock.interrupted():
-                study.conclude()
+    with clock.task(settings.time_limit(options.time_limit)):
+        loaded = list(map(load, problems))
+        with folder:
+            studies = [Pending(task, problem, chosen, options) for problem in loaded]
+            runner.carry_out([study.job for study in studies])
+            for study in studies:
+                study.gather_runs()
+                if clock.interrupted():
+                    study.conclude()
     return studies
 
 

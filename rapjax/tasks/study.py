@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import jax
 
 from rapjax.algorithms.optimiser import Optimiser
-from rapjax.errors import InputError, WarningNote, whole_number
-from rapjax.readers.load import Source
+from rapjax.errors import InputError, WarningNote, nearest, whole_number
+from rapjax.problem.problem import Problem
+from rapjax.readers.load import Source, load
 from rapjax.results.kinds import Study
-from rapjax.runs import fingerprint, runner
-from rapjax.runs.checkpoint import Checkpoint
+from rapjax.runs import checkpoint, fingerprint
+from rapjax.runs.job import Job
+from rapjax.runs.precision import PRECISIONS
 from rapjax.runs.variants import Variant
 from rapjax.runtime import clock, devices, settings
 from rapjax.system.system import System
@@ -47,51 +49,43 @@ class Pending:
     def __init__(self, task: str, problem: Source, chosen: Sequence[Variant], options: Options):
         self.task, self.started = task, time.perf_counter()
         self.notes = _unused(chosen, options)
-        chosen = [variant for i, variant in enumerate(chosen) if variant not in chosen[:i]]
-        if options.precision != "double":
-            raise InputError(f"precision: only double is offered, not {options.precision!r}")
-        runs = whole_number("runs", options.runs, most=MAX_RUNS)
-        shards = whole_number("shards", options.shards, most=runs)
-        shard = whole_number("shard", options.shard, 0, shards - 1)
-        evaluations = whole_number("evaluations", options.evaluations, most=2_000_000_000)
-        seed = whole_number("seed", options.seed, 0, 2**32 - 1)
+        chosen = _distinct(chosen)
         self.proof_time, self.tolerance = settings.number("proof_time", options.proof_time), None
         if options.tolerance is not None:
             self.tolerance = settings.number("tolerance", options.tolerance)
+        problem = load(problem)
+        self.settings = _settings(problem, chosen, options)
         system = prepare(problem, options.simulation)
-        objectives = _objectives(system, chosen, options.objectives)
-        if options.simulation and not system.problem.simulated:
+        if options.simulation and not problem.simulated:
             self.notes.append("Nothing in this problem is simulated, so `simulation` is unused.")
-        numbers = range(runs * shard // shards, runs * (shard + 1) // shards)
+        runs, shard, shards = (self.settings[key] for key in ("runs", "shard", "shards"))
         with clock.paused():
             devices.choose(options.device)  # starts JAX
-        self.job = runner.Job(
-            system, chosen, numbers, evaluations, seed, objectives, options.device
+        self.job = Job(
+            system,
+            chosen,
+            range(runs * shard // shards, runs * (shard + 1) // shards),
+            self.settings["evaluations"],
+            self.settings["seed"],
+            _objectives(system, chosen, options.objectives),
+            options.device,
+            single=options.precision == "single",
         )
-        self.settings: dict[str, Any] = {
-            "algorithms": [variant.record for variant in chosen],
-            "runs": runs,
-            "evaluations": evaluations,
-            "seed": seed,
-            "objectives": [system.resources[k] for k in objectives] or None,
-            "shard": shard,
-            "shards": shards,
-            "simulation": options.simulation if system.problem.simulated else None,
-        }
         if options.checkpoint is not None:
-            device = self.job.devices[0]
             maker = {"revision": [variant.algorithm.revision for variant in chosen]}
-            self.job.checkpoint = Checkpoint(
+            self.job.checkpoint = checkpoint.Checkpoint(
                 Path(options.checkpoint),
-                self.settings | {"problem": system.problem.identity()},
-                maker | {"jax": jax.__version__, "platform": device.platform},
+                _identity(problem, self.settings),
                 _sources(chosen),
+                maker | {"jax": jax.__version__, "platform": self.job.devices[0].platform},
             )
 
     def gather_runs(self) -> None:
         """Take stock, straight after the job has ended or been stopped."""
         job, self.searching = self.job, time.perf_counter() - self.started
         self.samples, self.time_left = job.samples(), max(clock.left(), 0)
+        if job.checkpoint:
+            job.checkpoint.claim()
         names = [variant.algorithm.name for variant in job.variants]
         self.notes += job.notes + (job.checkpoint.notes(names) if job.checkpoint else [])
         self.notes += (WarningNote(text) for runs in self.samples for text in runs.warnings)
@@ -121,7 +115,8 @@ class Pending:
             known = reference.reference(job.system, job.objectives, self.proof_time)
             with clock.overtime():
                 found = conclusion.fields(job.system, named, known, job.objectives, self.tolerance)
-            found |= {"timings": {"search": self.searching}, "notes": self.notes + found["notes"]}
+            notes = [*self.notes, *known.get("notes", ()), *found["notes"]]
+            found |= {"timings": {"search": self.searching}, "notes": notes}
             if job.checkpoint:
                 found["made_by"] = job.checkpoint.makers
             result = Study.finished(
@@ -136,6 +131,47 @@ class Pending:
         return Study(result, named)._unless_interrupted()
 
 
+def check_checkpoint(problem: Problem, chosen: Sequence[Variant], options: Options) -> None:
+    """Refuse, as `Pending` would, a folder that holds other runs. It builds and writes nothing."""
+    chosen = _distinct(chosen)
+    identity = _identity(problem, _settings(problem, chosen, options))
+    if options.checkpoint is not None:
+        checkpoint.manifest_for(Path(options.checkpoint), identity, _sources(chosen), "cpu")
+
+
+def _distinct(chosen: Sequence[Variant]) -> list[Variant]:
+    return [variant for i, variant in enumerate(chosen) if variant not in chosen[:i]]
+
+
+def _settings(problem: Problem, chosen: Sequence[Variant], options: Options) -> dict[str, Any]:
+    """The checked settings that the runs depend on, as a result records them."""
+    runs = whole_number("runs", options.runs, most=MAX_RUNS)
+    shards = whole_number("shards", options.shards, most=runs)
+    if options.precision not in PRECISIONS:
+        hint = nearest(options.precision, PRECISIONS)
+        raise InputError(f"precision: unknown precision {options.precision!r}; {hint}")
+    objectives = _objectives(System.of(problem), chosen, options.objectives)
+    return {
+        "algorithms": [variant.record for variant in chosen],
+        "runs": runs,
+        "evaluations": whole_number("evaluations", options.evaluations, most=2_000_000_000),
+        "seed": whole_number("seed", options.seed, 0, 2**32 - 1),
+        "objectives": [problem.resources[k] for k in objectives] or None,
+        "shard": whole_number("shard", options.shard, 0, shards - 1),
+        "shards": shards,
+        "simulation": options.simulation if problem.simulated else None,
+        "precision": options.precision,
+    }
+
+
+def _identity(problem: Problem, chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """What a checkpoint compares. Older ones have no `precision`, and were made in double."""
+    stated = {
+        key: value for key, value in chosen.items() if (key, value) != ("precision", "double")
+    }
+    return stated | {"problem": problem.identity()}
+
+
 def _unused(chosen: Sequence[Variant], options: Options) -> list[str]:
     """A note for each thing that was asked for and has no effect."""
     notes = [note for variant in chosen for note in variant.notes]
@@ -146,9 +182,9 @@ def _unused(chosen: Sequence[Variant], options: Options) -> list[str]:
     )
     if options.tolerance is not None and any(variant.algorithm.front for variant in chosen):
         notes.append("Fronts are compared by their hypervolume, so `tolerance` is unused.")
-    if options.device == "gpu":
+    if options.device == "gpu" or options.precision == "single":
         notes += (
-            f"{variant.algorithm.name} is a NumPy optimiser, so it ran on the CPU."
+            f"{variant.algorithm.name} is a NumPy optimiser, so it ran in double on the CPU."
             for variant in chosen
             if isinstance(variant.algorithm, Optimiser)
         )

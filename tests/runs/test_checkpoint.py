@@ -6,7 +6,7 @@ import pytest
 
 import rapjax
 from rapjax.algorithms import genetic
-from rapjax.runs import batching, runner
+from rapjax.runs import batching, job
 
 
 def compare(folder, **changes):
@@ -17,7 +17,7 @@ def compare(folder, **changes):
 @pytest.fixture
 def computed(monkeypatch):
     """Small chunks, and the run numbers that are actually computed."""
-    monkeypatch.setattr(runner, "_CHUNK_WORK", 1)
+    monkeypatch.setattr(job, "_CHUNK_WORK", 1)
     numbers, run_all = [], batching.run_all
 
     def watched(plan, requests, *rest):

@@ -133,6 +133,7 @@ def test_a_checkpoint_refuses_changed_code_and_stays_as_it_was(write, tmp_path):
     write(SOURCE.replace("problem([", "problem(1 / 0, ["))
     with pytest.raises(rapjax.InputError, match="ZeroDivisionError"):
         search()
+    assert not list((tmp_path / "out").rglob("*.*"))
     write()  # no runs were finished, so the mended code may use the folder
     seconds = search().seconds
     before = {path: path.read_bytes() for path in (tmp_path / "out").rglob("*.*")}

@@ -19,7 +19,7 @@ from rapjax.availability import driver as simulator
 from rapjax.availability import plan, whole
 from rapjax.fdi import Faults, ParityTest, Simulation, kernel, simulation
 from rapjax.model.structure import Structure
-from rapjax.runs import batching, runner, variants
+from rapjax.runs import batching, job, variants
 from rapjax.runtime import random
 from rapjax.system.system import System
 from tests.availability.test_kernels import OPTION
@@ -60,8 +60,8 @@ def test_searches(name, problem):
     (variant,) = variants.expand(name)
     system, several = System.of(rapjax.load(problem)), variant.algorithm.front is not None
     _, scape, data, space = landscape.encode(system, [1] * several)
-    own = runner.planned(variant, scape, 1 + several, system.continuous, 1000)._replace(stride=16)
-    request = batching.Request(runner.inputs_for(own, variant, data, space, 0, 1000), range(2048))
+    own = job.planned(variant, scape, 1 + several, system.continuous, 1000)._replace(stride=16)
+    request = batching.Request(job.inputs_for(own, variant, data, space, 0, 1000), range(2048))
 
     def search(span, inputs):
         return driver.advance_all(own, span, inputs, driver.start_all(own, inputs))
