@@ -120,7 +120,7 @@ def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     limits = limits[constraints]
     data = genome.data(system) | {"limits": limits, "scale": 1 / np.where(limits > 0, limits, 1.0)}
     all_tabled = all(isinstance(member, Tabled) for member in genome.members)
-    structured = all_tabled and not system.structure.is_series
+    structured = all_tabled and system.measure.scalar and not system.structure.is_series
     if genome.genes and len(constraints) and structured and not objectives:
         data["neighbours"] = sharing.once(
             "neighbours", blueprint, lambda: _neighbours(genome), most=4

@@ -16,6 +16,7 @@ from rapjax.exact import (
 )
 from rapjax.exact.branch import Tree
 from rapjax.exact.core import Core
+from rapjax.exact.phased_mission import PhasedMissionSearch
 from rapjax.exact.search_region import Searcher
 from rapjax.exact.state import SolverState
 from rapjax.exact.survival_curves import SurvivalCurveSearch
@@ -149,5 +150,10 @@ METHODS = (
         "branch and bound on the time-averaged path bound",
         lambda state: state.system.measure.axis == "time" and state.system.structure.coherent,
         searcher=TimeAverageSearch,
+    ),
+    Method(
+        "branch and bound on the path bound of the phases",
+        lambda state: state.system.measure.axis == "history",
+        searcher=PhasedMissionSearch,
     ),
 )

@@ -30,11 +30,6 @@ def _fixed_availabilities(spec: Statement) -> None:
             )
 
 
-def _not_modelled(spec: Statement) -> None:
-    if spec.phases:
-        raise Mistake("is not modelled", "phases")
-
-
 def check_series(spec: Statement, what: str) -> None:
     for block, trail in spec.members():
         if isinstance(block, Block) and (block.negated or block.needed < len(block.children)):
@@ -84,4 +79,4 @@ def _demand(spec: Statement) -> None:
                 raise Mistake(f"with a demand, {rule}", "subsystems", s, field)
 
 
-CHECKS = (_not_modelled, _fixed_availabilities, _shocks, _demand)
+CHECKS = (_fixed_availabilities, _shocks, _demand)

@@ -26,6 +26,7 @@ def kind_of_solution(problem: Problem) -> Kind:
         return "design"
     has_top_gate = isinstance(problem.structure, str) and problem.structure in problem.blocks
     has_top_event = problem.demand is None and MEASURES[problem.measured_by].is_probability
+    has_top_gate = has_top_gate and not problem.phases
     return (
         "fault_tree" if has_top_gate and has_top_event and not problem.resources else "evaluation"
     )

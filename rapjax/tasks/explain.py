@@ -16,6 +16,7 @@ from rapjax.tasks import (
     limits,
     maintenance,
     over_time,
+    phase_risks,
     time_average,
     uncertainty,
 )
@@ -51,6 +52,7 @@ EXPLANATIONS = [
     Explanation("The list of minimal cut sets", cut_sets.minimal_cut_set_fields),
     Explanation("The top of the fault tree", gates.top_of_tree),
     Explanation("The capacity against the demand", _capacity),
+    Explanation("The risk of each phase", phase_risks.by_phase),
     Explanation("The loss of load", delivered_capacity.loss_of_load),
     Explanation("The figure with a common cause", uncertainty.if_common_cause),
     Explanation("The figure with a common cause and repairs", maintenance.if_common_cause),

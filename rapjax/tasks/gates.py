@@ -27,7 +27,9 @@ _ONLY_THE_TOP = (
 
 def top_of_tree(system: System, design: Sequence[Choice], _: list[str]) -> TreeFields | None:
     problem = system.problem
-    if not (importance_measures.applies(system) and fault_tree.has_top_gate(problem)):
+    if problem.phases or not (
+        importance_measures.applies(system) and fault_tree.has_top_gate(problem)
+    ):
         return None
     with clock.within(_GATE_SECONDS):
         return TreeFields(gates=_Tree(system, design).opened())

@@ -37,7 +37,7 @@ def if_common_cause(
     redundant = [
         i
         for i, (subsystem, choice) in enumerate(zip(system.subsystems, design, strict=True))
-        if sum(choice.counts) > subsystem.spec.required
+        if sum(choice.counts) > subsystem.least_required
     ]
     losses, omitted = {}, dict[str, None]()
     for beta in BETAS:
@@ -66,7 +66,7 @@ def _with_common_cause(subsystem: SubsystemModel, beta: float) -> SubsystemModel
 
 def _risk(system: System, subsystem: SubsystemModel, choice: Choice) -> float:
     """The loss of a system that is this subsystem alone."""
-    return float(system.measure.combine(subsystem.figures(choice)[0])[1])
+    return float(system.measure.combine(subsystem.alone(choice))[1])
 
 
 def propagated(

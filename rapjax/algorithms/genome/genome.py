@@ -150,6 +150,7 @@ def by_subsystem(layout: Layout, groups: Sequence[Operand]) -> Operand:
 
 def loss(layout: Layout, data: dict[str, Any], given: Operand) -> Operand:
     # An error in 1 - q is relative to terms that are no larger than Q, so Q keeps its accuracy.
+    given = layout.measure.by_variable(given)
     other = [1 - row for row in given] if isinstance(given, list) else 1 - given
     end = layout.measure.end
     up, down = (given, other) if end == UP else (other, given)

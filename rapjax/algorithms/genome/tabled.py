@@ -48,7 +48,7 @@ class Tabled:
         ]
         # The width ignores dominance, so that a change of rate changes no shape.
         width = max(map(len, blocks))
-        if spec.mixes():
+        if spec.mixes() and measure.monotone:
             blocks = [self._non_dominated(rows) for rows in blocks]
         self.rows = np.concatenate([rows[np.arange(width) * len(rows) // width] for rows in blocks])
         self.sizes = (len(spec.redundancy), spec.units.max - spec.units.min + 1, width)

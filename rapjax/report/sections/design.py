@@ -11,6 +11,7 @@ from rapjax.report.sections import (
     capacity,
     importance,
     maintenance,
+    phases,
     uncertainty,
 )
 from rapjax.results.answer import remarks
@@ -34,7 +35,7 @@ def _allocation(result: Fields) -> list[Section]:
     blocks: list[Block] = [Text(remark, result["kind"] != "front") for remark in remarks(result)]
     if "gates" in result:
         blocks.append(importance.fault_tree(result))
-    elif "tops" not in result:
+    elif "tops" not in result and "phases" not in result["problem"]:
         blocks += block_diagram.blocks(result)
     if shows_allocation(result):
         blocks.append(design_table(result))
@@ -115,6 +116,7 @@ SECTIONS: list[Callable[[Fields], list[Section]]] = [
     _allocation,
     lambda result: [capacity.section(result)] if "demand" in result else [],
     maintenance.sections,
+    phases.sections,
     uncertainty.sections,
     _limits,
     importance.sections,
