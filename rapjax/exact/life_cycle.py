@@ -14,7 +14,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from rapjax.exact import search_region
 from rapjax.exact.state import SolverState
+from rapjax.exact.time_average import TimeAverageSearch
 from rapjax.model.usage import SLACK
 from rapjax.system.formulation import Formulation
 from rapjax.system.options import Design
@@ -39,6 +41,8 @@ def solve(state: SolverState, least_loss: Callable[[SolverState], bool]) -> bool
     system, formulation = state.system, state.system.formulation
     k = formulation.minimise
     assert k is not None and formulation.loss_uses is not None
+    if system.measure.axis == "time" and system.structure.coherent:
+        return _over_time(state)
     price = float(formulation.loss_uses[k])
     cheapest = sum(float(table.uses[:, k].min()) for table in system.tables)
     dearest = sum(float(table.uses[:, k].max()) for table in system.tables)
@@ -79,3 +83,12 @@ def solve(state: SolverState, least_loss: Callable[[SolverState], bool]) -> bool
         for start, end, least, splits in parts:
             heapq.heappush(queue, _Interval(start + price * least, start, end, least, splits))
     return True
+
+
+def _over_time(state: SolverState) -> bool:
+    """The search for a mean over time bounds the total itself, which takes far fewer nodes."""
+    if state.options is None:
+        return True
+    state.objective_step = 0.0  # The options' costs may be multiples of a step, but no total is.
+    state.method = "branch and bound on the time-averaged path bound"
+    return search_region.optimum(state, TimeAverageSearch)

@@ -61,8 +61,11 @@ class TimeAverageSearch:
         )
         self.up = np.concatenate([table.up for table in core.tables])
         self.mean_down = self.options.down @ self.weights
+        self.least_uses = self.options.least(self.options.uses).sum(0)
         #: No design uses more than this of any resource.
         self.most_uses = -self.options.least(-abs(self.options.uses)).sum(0)
+        prices = system.formulation.loss_uses
+        self.prices = np.zeros(len(resources)) if prices is None else prices[list(resources)]
         work = (len(self.diagram.nodes) + len(core.tables)) * len(self.weights)
         self.scored_at_once = max(4, _SCORING_WORK // work)
         self._order = itertools.count(0, -1)
@@ -71,6 +74,9 @@ class TimeAverageSearch:
         count, resources = boxes.current()[1].shape
         everything = np.arange(len(self.options.row))
         root = _Node(-math.inf, 0, everything, np.ones(len(everything)), np.ones(1 + resources))
+        # Downtime is charged only to a resource that is minimised. No limit may be set on it, and
+        # a front adds it afterwards.
+        self.prices = self.prices * (np.arange(resources) == boxes.minimise)
         for box in range(count):
             queue = [root]
             while queue:
@@ -82,7 +88,10 @@ class TimeAverageSearch:
     def _budgets(self, boxes: Boxes, box: int) -> Numbers:
         """The most loss and the most of each resource, made finite."""
         most_loss, room = boxes.current()
-        return np.minimum(np.append(most_loss[box], room[box]), np.append(2.0, 2 * self.most_uses))
+        budgets = np.minimum(room[box], 2 * (self.most_uses + self.prices))
+        priced = self.prices > 0
+        affordable = (budgets - self.least_uses)[priced] / self.prices[priced] * (1 + 1e-9)
+        return np.append(affordable.min(initial=min(most_loss[box], 2.0)), budgets)
 
     def _expanded(self, node: _Node, boxes: Boxes, box: int) -> list[_Node]:
         """What is left of a node, after reporting the designs that were found in it."""
@@ -126,7 +135,8 @@ class TimeAverageSearch:
             typical = abs(np.add.reduceat(mixture * losses, options.starts).sum())
             scales = np.append(min(max(typical, 1e-290), max(budgets[0], 1e-290)), self.most_uses)
             scales = np.where(scales > 0, scales, 1.0)
-            amounts, scaled = np.column_stack([losses, options.uses]) / scales, budgets / scales
+            uses = options.uses + np.outer(losses, self.prices)
+            amounts, scaled = np.column_stack([losses, uses]) / scales, budgets / scales
             steps = _COLD if is_root and step < 3 else _WARM
             multipliers = knapsack.improved(options, amounts, scaled, multipliers, objective, steps)
             costs, slack = knapsack.reduced_costs(options, amounts, scaled, multipliers)
@@ -149,7 +159,7 @@ class TimeAverageSearch:
             return
         up, down = self.up[designs.T], self.options.down[designs.T]
         loss = np.minimum(bdd.probability(self.diagram, up, down, DOWN) @ self.weights, 1.0)
-        uses = self.options.uses[designs].sum(1)
+        uses = self.options.uses[designs].sum(1) + np.outer(loss, self.prices)
         most_loss, room = boxes.current()
         inside = (loss <= most_loss[box]) & (uses <= room[box]).all(1)
         if inside.any():
