@@ -84,7 +84,7 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
             basis |= stated
     with clock.optional("The independent validation run", notes):
         validated = system.confirmed(design, notes)
-        basis |= dict.fromkeys(names, validated.pop("basis", None) or _of_run(validated, of_tables))
+        basis |= dict.fromkeys(names, validated.pop("basis", of_tables))
         fields |= validated
         if validated:
             gates.agree_with_validation(fields, system.measure.loss_name)
@@ -99,12 +99,6 @@ def _misses_the_goal(system: System, design: Sequence[Choice], fields: Mapping[s
     if fields["basis"][measure.name] == "exact" or not score.feasible:
         return False
     return measure.loss_of(fields) > system.formulation.target
-
-
-def _of_run(validated: Mapping[str, Any], otherwise: Basis) -> Basis:
-    if run := validated.get("confirmation"):
-        return "bound" if run["bounded"] else "simulated" if run["events"] else "exact"
-    return otherwise
 
 
 def table_basis(system: System) -> Basis:

@@ -26,7 +26,8 @@ def lifetime_fields(
     if not system.structure.coherent:
         notes.append(NO_MTTF)
     # A sweep over limits or goals meets the same designs again and again.
-    key = system.problem.model_dump_json(exclude={"limits", "goal"}), tuple(design)
+    statement = system.problem.model_dump_json(exclude={"limits", "goal"})
+    key = statement, system.subsystems, tuple(design)
     return sharing.once("lifetimes", key, partial(_computed, system, design), most=256)
 
 

@@ -2,6 +2,8 @@
 
 import copy
 import math
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 import pytest
@@ -30,6 +32,37 @@ def printed(capsys):
         return capsys.readouterr().out
 
     return show
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "expected"),
+    [
+        # As the same edit in the file gives.
+        ("override_required", {"subsystems": {"pump": {"required": 1}}}, {"uses.cost": 10}),
+        # The mains alone meet the goal, and a subsystem with no units needs no crew.
+        pytest.param(
+            "crew_for_nothing", {}, {"status": "optimal", "uses.cost": 10}, marks=pytest.mark.long
+        ),
+        # x and not x.
+        ("constant_module", {}, {"unreliability": 1.0}),
+        # By enumeration, 1,552 designs fit.
+        ("cancelling_uses", {}, {"status": "optimal"}),
+        # Nothing else is installed.
+        ("unfitted_share", {}, {"importance.mains.share": 1.0}),
+        # Closed forms, with which SCRAM 0.16.2 agrees.
+        ("test_instant", {}, {"unreliability": 0.017688345804242944}),
+        ("private_shadow", {}, {"unreliability": 0.0010999}),
+    ],
+)
+def test_reference_answers(name, overrides, expected):
+    result = solved(name, **overrides)
+    found = {path: reduce(getitem, path.split("."), result) for path in expected}
+    assert found == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_subsystem_that_cannot_take_a_key_meant_for_every_one_is_named_under_the_answer(printed):
+    warning = printed(solved("every_skips", every={"common_cause": 0.1})).splitlines()[2]
+    assert warning.startswith("Warning: ") and "pump" in warning
 
 
 def test_a_limit_may_bind_with_room_to_spare():
@@ -94,6 +127,7 @@ def test_a_design_that_was_chosen_is_shown_under_a_named_structure(printed):
 def test_a_shock_stands_among_the_shares_of_the_risk(printed):
     (row,) = (line for line in printed(solved("shock_gates")).splitlines() if "(shock)" in line)
     assert "lightning" in row and "> 99.9%" in row
+    assert "lightning" in str(solved("shock_gates").gates)
 
 
 def test_the_designs_of_a_front_hold_no_shock_and_can_be_evaluated():
