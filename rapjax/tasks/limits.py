@@ -8,12 +8,13 @@ there is none.
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from rapjax.exact.prove import prove
+from rapjax.exact.sensitivity import lifting_improves
 from rapjax.exact.state import SolverState
 from rapjax.model.usage import allowance
 from rapjax.results.design import LimitState
@@ -94,12 +95,15 @@ def _can_be_beaten(
             return True
     if not seconds:
         return None
-    solver = _UntilBeaten(system)
+    if k is not None:
+        return lifting_improves(system, design, k, seconds)
+    solver = SolverState(system)
     solver.update_incumbent(design)
-    solver.to_beat = score
     with clock.within(seconds):
-        status = prove(solver, polish=False).status
-    return True if solver.beaten else False if status == "optimal" else None
+        outcome = prove(solver, polish=False)
+    if outcome.design is not None and _beats(system, system.score(outcome.design), score):
+        return True
+    return False if outcome.status == "optimal" else None
 
 
 def _beats(system: System, score: Score, best: Score) -> bool:
@@ -109,25 +113,6 @@ def _beats(system: System, score: Score, best: Score) -> bool:
     # Below a reliability of 1e-16 every loss reads 1, and the value tells designs apart.
     higher = system.formulation.minimise is None and score.value > best.value * (1 + margin)
     return score.feasible and (better or higher)
-
-
-@dataclass
-class _UntilBeaten(SolverState):
-    """Stops the solver at the first design that beats a given score."""
-
-    to_beat: Score | None = None
-    beaten: bool = False
-
-    def update_incumbent(self, design: tuple[Choice, ...] | None) -> None:
-        before = self.design
-        super().update_incumbent(design)
-        if self.to_beat is not None and self.design is not None and self.design is not before:
-            self.beaten |= _beats(self.system, self.system.score(self.design), self.to_beat)
-
-    def tick(self) -> None:
-        if self.beaten:
-            raise clock.Stopped("looking for a better design")
-        super().tick()
 
 
 def _neighbours(

@@ -56,8 +56,9 @@ def printed(capsys):
 )
 def test_reference_answers(name, overrides, expected):
     result = solved(name, **overrides)
-    found = {path: reduce(getitem, path.split("."), result) for path in expected}
-    assert found == pytest.approx(expected, rel=1e-6)
+    for path, right in expected.items():
+        found = reduce(getitem, path.split("."), result)
+        assert found == (right if isinstance(right, str) else pytest.approx(right, rel=1e-6))
 
 
 def test_a_subsystem_that_cannot_take_a_key_meant_for_every_one_is_named_under_the_answer(printed):
@@ -173,13 +174,14 @@ def test_a_system_that_can_come_back_up_has_no_mean_time_to_failure(printed):
 
 
 def test_an_unfinished_decision_diagram_is_named_as_the_cause(monkeypatch):
+    data = generated.grid(5, 7) | {"limits": {}}
+    fixed = [{"name": each["name"], "reliability": 0.9} for each in data["subsystems"]]
+    with_choices, without = rapjax.load(data), rapjax.load(data | {"subsystems": fixed})
     monkeypatch.setattr(clock, "_OVERTIME", 0)
-    problem = generated.grid(5, 7) | {"limits": {}}
-    result = rapjax.solve(problem, time_limit=0)
+    result = rapjax.solve(with_choices, time_limit=0)
     assert result.status == "not_found" and "decision diagram" in result.warnings[0]
-    fixed = [{"name": each["name"], "reliability": 0.9} for each in problem["subsystems"]]
     with pytest.raises(rapjax.InputError, match=r"time_limit: .* diagram.*allow more time"):
-        rapjax.solve(problem | {"subsystems": fixed}, time_limit=0)
+        rapjax.solve(without, time_limit=0)
 
 
 PUMP = {"name": "a", "units": 1, "reliability": 0.9, "uses": {"cost": 5, "mass": 5}}
