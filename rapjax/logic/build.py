@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from rapjax.logic.gates import Gate, Graph
 from rapjax.model.bdd import BDD, DOWN, UP
 from rapjax.model.structure import Module, Structure
 from rapjax.problem.schema import Statement
-from rapjax.problem.structure import Block, names_in
+from rapjax.problem.structure import Block
 from rapjax.runtime import clock
 
 #: The most nodes of a k-out-of-n diagram that is written down directly.
@@ -48,10 +48,12 @@ class Compiler:
         shocks = {shock.name: shock.fails for shock in problem.shocks}
         return cls(problem.blocks, [*(each.name for each in problem.subsystems), *shocks], shocks)
 
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.subsystems)}
+
     def structure(self, root: Block | str) -> Structure:
-        needed = names_in(root, self.blocks)
-        blocks = {name: block for name, block in self.blocks.items() if name in needed}
-        graph = Graph(root, blocks, self.subsystems, self.shocks)
+        graph = Graph(root, self.blocks, self.numbers, self.shocks)
         found = dict.fromkeys(graph.modules())
         # A module that turns out not to matter to its parent is never built.
         built, stack = dict[int, Module](), [graph.root]

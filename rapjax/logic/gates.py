@@ -1,4 +1,4 @@
-"""A structure as a graph of gates, and the modules in it."""
+"""A structure as a directed acyclic graph of gates, simplified and cut into independent modules."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,11 +7,14 @@ from typing import NamedTuple
 from rapjax.errors import InputError
 from rapjax.problem.messages import listed
 from rapjax.problem.network import Network
-from rapjax.problem.structure import Block, in_order
+from rapjax.problem.structure import Block, in_order, names_in
+from rapjax.runtime import clock
+
+_DOING = "building the decision diagram"
 
 
 class Gate(NamedTuple):
-    """It works if `needed` of its inputs do; or if its network does; or, negating, if not."""
+    """A k-out-of-n gate with k = `needed`; or a network; or, with neither, a negation."""
 
     inputs: tuple[int, ...]
     needed: int = 0
@@ -23,40 +26,48 @@ class Gate(NamedTuple):
 
     @property
     def connection(self) -> str | None:
+        """Whether it is a "series" or a "parallel" gate, if it is either."""
         if self.needed == len(self.inputs):
             return "series"
         return "parallel" if self.needed == 1 else None
 
     def over(self, inputs: Sequence[int]) -> "Gate":
         """The same series or parallel connection, of other inputs."""
-        own = tuple(dict.fromkeys(inputs))
-        return Gate(own, len(own) if self.connection == "series" else 1)
+        distinct = tuple(dict.fromkeys(inputs))
+        return Gate(distinct, len(distinct) if self.connection == "series" else 1)
 
 
 class Graph:
-    """Subsystems are numbered from 0, and gates after them. Like gates are one."""
+    """The gates below `root`. Equal gates are merged into one.
+
+    `subsystems` gives each subsystem's number, from 0 up. Gates are numbered after them.
+    """
 
     def __init__(
         self,
         root: Block | str,
         blocks: Mapping[str, Block | str],
-        subsystems: Sequence[str],
+        subsystems: Mapping[str, int],
         shocks: Mapping[str, Sequence[str]],
     ) -> None:
         self.subsystems = len(subsystems)
         self.gates: dict[int, Gate] = {}
-        self._numbers: dict[object, int] = {name: i for i, name in enumerate(subsystems)}
-        for name in dict.fromkeys(name for hit in shocks.values() for name in hit):
-            spared = [name, *(shock for shock, hit in shocks.items() if name in hit)]
-            self._numbers[name] = self._block(Block(series=[*spared]))
-        for name in in_order(blocks):
+        names = [*names_in(root, blocks), *shocks]
+        self._numbers: dict[object, int] = {n: subsystems[n] for n in names if n in subsystems}
+        for name in dict.fromkeys(name for failed in shocks.values() for name in failed):
+            if name in self._numbers:
+                causes = [name, *(shock for shock, failed in shocks.items() if name in failed)]
+                self._numbers[name] = self._block(Block(series=[*causes]))
+        for count, name in enumerate(in_order({n: blocks[n] for n in names if n in blocks}), 1):
+            if not count % 2000:
+                clock.check(_DOING)
             self._numbers[name] = self._block(blocks[name])
         self.root = self._block(root)
         if self.root not in self.gates:
             self.root = self._add(Gate((self.root,), 1))
         self.gates = {g: self.gates[g] for g in self.below(self.root) if g in self.gates}
         self._next = max(self.gates) + 1
-        self._absorb()
+        self._coalesce()
         self._group()
 
     def _block(self, block: Block | str) -> int:
@@ -89,6 +100,8 @@ class Graph:
             yield node, leaving
             if not leaving and node not in seen:
                 seen.add(node)
+                if not len(seen) % 10_000:
+                    clock.check(_DOING)
                 inputs = self.gates[node].inputs if node in self.gates else ()
                 stack += [(node, True), *((i, False) for i in reversed(inputs))]
 
@@ -121,8 +134,8 @@ class Graph:
             first[node], last[node] = min(first[node], earliest), max(last[node], latest)
         return found
 
-    def _absorb(self) -> None:
-        """A series that only one series uses becomes part of it; so with parallels."""
+    def _coalesce(self) -> None:
+        """A series gate that only one series gate uses becomes part of it; so with parallels."""
         users = Counter(i for gate in self.gates.values() for i in gate.inputs)
         modules = set(self.modules())
         for number, gate in list(self.gates.items()):
@@ -135,26 +148,32 @@ class Graph:
                 if users[i] == 1 and i not in modules
             }
             if inner:
-                own = [self.gates.pop(i).inputs if i in inner else (i,) for i in gate.inputs]
-                self.gates[number] = gate.over([i for inputs in own for i in inputs])
+                spliced = [self.gates.pop(i).inputs if i in inner else (i,) for i in gate.inputs]
+                self.gates[number] = gate.over([i for inputs in spliced for i in inputs])
 
     def _group(self) -> None:
-        """Independent inputs that are always in series together, or in parallel, are a module."""
-        users: dict[int, list[int]] = {i: [] for i in [*range(self.subsystems), *self.modules()]}
+        """Independent inputs that are always in series together, or in parallel, form a module."""
+        events = {i for gate in self.gates.values() for i in gate.inputs if i < self.subsystems}
+        users: dict[int, list[int]] = {i: [] for i in [*sorted(events), *self.modules()]}
         for number, gate in self.gates.items():
             for i in filter(users.__contains__, gate.inputs):
                 users[i].append(number)
-        together: dict[tuple[int, ...], list[int]] = {}
-        for i, own in users.items():
-            together.setdefault(tuple(own), []).append(i)
-        for own_users, group in together.items():
-            gates = [self.gates[number] for number in own_users]
+        by_users: dict[tuple[int, ...], list[int]] = {}
+        for i, numbers in users.items():
+            by_users.setdefault(tuple(numbers), []).append(i)
+        for shared_users, group in by_users.items():
+            gates = [self.gates[number] for number in shared_users]
             connections = {gate.connection for gate in gates}
-            whole = len(gates) == 1 and len(group) == len(gates[0].inputs)
-            if len(group) > 1 and len(connections) == 1 and None not in connections and not whole:
+            is_whole_gate = len(gates) == 1 and len(group) == len(gates[0].inputs)
+            if (
+                len(group) > 1
+                and len(connections) == 1
+                and None not in connections
+                and not is_whole_gate
+            ):
                 members, new, self._next = set(group), self._next, self._next + 1
                 self.gates[new] = gates[0].over([i for i in gates[0].inputs if i in members])
-                for number, gate in zip(own_users, gates, strict=True):
+                for number, gate in zip(shared_users, gates, strict=True):
                     self.gates[number] = gate.over(
                         [new if i in members else i for i in gate.inputs]
                     )

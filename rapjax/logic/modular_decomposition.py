@@ -1,4 +1,4 @@
-"""Modules that the writing of a structure hides, as a list of paths or a network may.
+"""Modular decomposition of a BDD: the modules that a list of paths or a network may hide.
 
 Variables x and y lie in a module that z is outside of only if (df/dx) / (df/dy) does not depend on
 z. That is tested at one random point, in arithmetic modulo a prime; and each module so found is
@@ -26,11 +26,11 @@ def split(structure: Structure) -> Structure:
     """The same structure, in modules that cannot be split again."""
     modules: list[Module] = []
     place = list(range(structure.subsystems))
-    for own in structure.modules:
-        pieces: tuple[Module, ...] = (Module(own.diagram, tuple(range(len(own.inputs)))),)
-        if structure.coherent or own is not structure.modules[-1]:
-            pieces = _pieces(own.diagram) or pieces
-        known = [place[i] for i in own.inputs]
+    for module in structure.modules:
+        pieces: tuple[Module, ...] = (Module(module.diagram, tuple(range(len(module.inputs)))),)
+        if structure.coherent or module is not structure.modules[-1]:
+            pieces = _pieces(module.diagram) or pieces
+        known = [place[i] for i in module.inputs]
         for diagram, inputs in pieces:
             modules.append(Module(diagram, tuple(known[i] for i in inputs)))
             known.append(structure.subsystems + len(modules) - 1)
@@ -44,7 +44,7 @@ def _pieces(diagram: BDD) -> tuple[Module, ...]:
     size = diagram.variables
     if diagram.is_series or diagram.is_parallel or not 2 < size <= _MOST_CELLS / len(diagram.nodes):
         return ()
-    found = sorted(_candidates(_slopes(diagram), np.arange(size)), key=len)[:-1]
+    found = sorted(_candidates(_derivative_ratios(diagram), np.arange(size)), key=len)[:-1]
     if not found:
         return ()
     order = [level.variable for level in reversed(diagram.levels)]
@@ -54,8 +54,8 @@ def _pieces(diagram: BDD) -> tuple[Module, ...]:
     pieces, stands_for = [], list(range(size))
 
     def keep(function: boolean.Function) -> None:
-        own, levels = boolean.exported(function)
-        pieces.append(Module(own, tuple(stands_for[order[level]] for level in levels)))
+        piece, levels = boolean.exported(function)
+        pieces.append(Module(piece, tuple(stands_for[order[level]] for level in levels)))
 
     try:
         for members in found:
@@ -75,7 +75,7 @@ def _pieces(diagram: BDD) -> tuple[Module, ...]:
     return tuple(pieces)
 
 
-def _slopes(diagram: BDD) -> Numbers:
+def _derivative_ratios(diagram: BDD) -> Numbers:
     """[x, z]: how df/dx changes, as a ratio, when z is moved by 1."""
     size = diagram.variables
     point = np.random.default_rng(0).integers(2, _PRIME - 1, size)[:, None]
@@ -91,11 +91,11 @@ def _slopes(diagram: BDD) -> Numbers:
         gradient[i] = (here * (values[high] - values[low]) % _PRIME).sum(0) % _PRIME
         np.add.at(visited, low, here * down[i] % _PRIME)
         np.add.at(visited, high, here * up[i] % _PRIME)
-    inverse = [pow(slope, _PRIME - 2, _PRIME) for slope in gradient[:, -1].tolist()]
+    inverse = [pow(derivative, _PRIME - 2, _PRIME) for derivative in gradient[:, -1].tolist()]
     return gradient[:, :-1] * np.array(inverse)[:, None] % _PRIME
 
 
-def _candidates(slopes: Numbers, whole: Numbers) -> Iterator[Numbers]:
+def _candidates(ratios: Numbers, whole: Numbers) -> Iterator[Numbers]:
     """Nested sets whose rows agree in every column outside them (Ehrenfeucht et al. 1994)."""
     stack = [whole]
     while stack:
@@ -106,7 +106,7 @@ def _candidates(slopes: Numbers, whole: Numbers) -> Iterator[Numbers]:
         parts, open_parts = [], [members[1:]]
         while open_parts:
             part = open_parts.pop()
-            rows = slopes[np.ix_(part, np.setdiff1d(members, part))]
+            rows = ratios[np.ix_(part, np.setdiff1d(members, part))]
             which = np.unique(rows, axis=0, return_inverse=True)[1].ravel()
             if which.any():
                 open_parts += [part[which == k] for k in range(which.max() + 1)]
@@ -115,7 +115,7 @@ def _candidates(slopes: Numbers, whole: Numbers) -> Iterator[Numbers]:
         stack += parts
         # Those with it: a part draws in each other part that can tell it from the first member.
         heads = [part[0] for part in parts]
-        draws = slopes[np.ix_(heads, heads)] != slopes[members[0], heads]
+        draws = ratios[np.ix_(heads, heads)] != ratios[members[0], heads]
         draws |= np.eye(len(parts), dtype=bool)
         for _ in range(len(parts).bit_length()):
             draws = draws.astype(np.float32) @ draws > 0

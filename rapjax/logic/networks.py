@@ -1,8 +1,9 @@
-"""A network's diagram: decide link after link, and remember only what still matters.
+"""The BDD of a network's two-terminal or k-terminal reliability, by frontier-based search.
 
-That is, for each junction on the frontier between decided and open links: whether the source
-reaches it, and which others it reaches; and for each sink still to be reached, which reach that.
-Sets of junctions are bit masks, and all the states of a level are the rows of one array.
+The links are decided one after another, and a state holds only what still matters. That is, for
+each node on the frontier between decided and open links: whether the source reaches it, and which
+others it reaches; and for each sink still to be reached, which nodes reach that. Sets of nodes are
+bit masks, and all the states of a level are the columns of one array.
 """
 
 from collections import Counter
@@ -19,18 +20,20 @@ from rapjax.runtime import clock
 
 MAX_STATES = 30_000_000
 _MOST_IN_A_LEVEL = 1_500_000
+#: The nodes of a frontier are the bits of one integer.
+_WIDEST_FRONTIER = 62
 _STARTS = 12
 
 
 def order(network: Network) -> list[int]:
-    """Its links and then its failing junctions, as indices, in the order that they are decided."""
+    """Its links and then its failing nodes, as indices, in the order that they are decided."""
     links, failing = list(network.links.values()), network.junctions
-    junctions = list(dict.fromkeys(j for ends in links for j in ends))
-    spread = junctions[:: 1 + len(junctions) // _STARTS] if len(links) > 8 else []
+    nodes = list(dict.fromkeys(j for ends in links for j in ends))
+    spread = nodes[:: 1 + len(nodes) // _STARTS] if len(links) > 8 else []
     starts = dict.fromkeys([network.source, network.sinks[0], *spread])
     tries = [_sweep(links, start, greedy) for start in starts for greedy in (False, True)]
-    best = min(tries, key=lambda own: sum(3.0 ** min(w, 99) for w in _widths(links, own)))
-    place = {junction: len(links) + i for i, junction in enumerate(failing)}
+    best = min(tries, key=lambda tried: sum(3.0 ** min(w, 99) for w in _widths(links, tried)))
+    place = {node: len(links) + i for i, node in enumerate(failing)}
     found = []
     for link in best:
         found += [*(place.pop(j) for j in links[link] if j in place), link]
@@ -38,24 +41,34 @@ def order(network: Network) -> list[int]:
 
 
 def _sweep(links: Sequence[tuple[str, str]], start: str, greedy: bool) -> list[int]:
-    """Junctions join breadth first, or as they widen the frontier least; their links follow."""
+    """Nodes join breadth first, or as they widen the frontier least; their links follow."""
     around: dict[str, dict[str, None]] = {}
     for a, b in links:
         around.setdefault(a, {})[b] = around.setdefault(b, {})[a] = None
-    outside = {j: len(own) for j, own in around.items()}
+    outside = {j: len(neighbours) for j, neighbours in around.items()}
     rank: dict[str, int] = {}
     next_to = {start: None}
 
+    # For each node, its placed neighbours that wait only for it, and leave the frontier with it.
+    closes = Counter[str]()
+
     def widening(j: str) -> int:
-        return (outside[j] > 0) - sum(k in rank and outside[k] == 1 for k in around[j])
+        return (outside[j] > 0) - closes[j]
 
     while next_to:
-        junction = min(next_to, key=widening) if greedy else next(iter(next_to))
-        rank[junction] = len(rank)
-        del next_to[junction]
-        for other in around[junction]:
+        if len(rank) % 64 == 63:
+            clock.check("ordering the network's links")
+        node = min(next_to, key=widening) if greedy else next(iter(next_to))
+        rank[node] = len(rank)
+        del next_to[node]
+        for other in around[node]:
             outside[other] -= 1
             next_to |= {} if other in rank else {other: None}
+        for placed in {node, *around[node]}:
+            if placed in rank and outside[placed] == 1:
+                closes.update(k for k in around[placed] if k not in rank)
+        # A frontier this wide rules the order out, and searching it takes quadratic time.
+        greedy = greedy and len(next_to) < 2000
     ranks = [sorted((rank.get(j, len(rank)) for j in ends), reverse=greedy) for ends in links]
     return sorted(range(len(links)), key=ranks.__getitem__)
 
@@ -73,8 +86,11 @@ def module(network: Network) -> Module:
     """Its inputs are indices, as in `order`."""
     links, decided = list(network.links.values()), order(network)
     width = max(_widths(links, [i for i in decided if i < len(links)]))
-    if width > 62:
-        raise _too_large()
+    if width > _WIDEST_FRONTIER:
+        raise TooLarge(
+            "structure: the network is too densely meshed: in the best order of its links that "
+            f"was found, {width:,} nodes are open at once, and the limit is {_WIDEST_FRONTIER}"
+        )
     frontier = _Frontier(network, width)
     states, children, total = frontier.start(), [], 0
     for i in decided:
@@ -82,7 +98,7 @@ def module(network: Network) -> Module:
         if i < len(links):
             down, up = frontier.link(states, *links[i])
         else:
-            down, up = frontier.junction(states, network.junctions[i - len(links)])
+            down, up = frontier.node(states, network.junctions[i - len(links)])
         states, child = frontier.merged(np.hstack([down, up]))
         children.append(child.reshape(2, -1))
         total += states.shape[1]
@@ -99,9 +115,9 @@ def _too_large() -> TooLarge:
 
 
 class _Frontier:
-    """States are the columns of [1 + places + sinks, states]. A junction has a place, and its bit.
+    """States are the columns of [1 + places + sinks, states]. A node has a place, and its bit.
 
-    Row 0 holds the junctions that the source reaches. They appear in no other set. Row 1 + p
+    Row 0 holds the nodes that the source reaches. They appear in no other set. Row 1 + p
     holds those that place p reaches, itself included unless it has failed.
     """
 
@@ -117,46 +133,46 @@ class _Frontier:
     def start(self) -> Numbers:
         return np.zeros((1 + self.width, 1), self.kind)
 
-    def _bit(self, junction: str) -> Numbers:
-        return self.kind(1 << self.place[junction])
+    def _bit(self, node: str) -> Numbers:
+        return self.kind(1 << self.place[node])
 
-    def _entered(self, states: Numbers, junction: str) -> Numbers:
-        if junction in self.place:
+    def _entered(self, states: Numbers, node: str) -> Numbers:
+        if node in self.place:
             return states
-        self.place[junction] = self.free.pop()
-        self.ends_ahead.discard(junction)
-        states, bit = states.copy(), self._bit(junction)
-        states[0 if junction == self.network.source else 1 + self.place[junction]] |= bit
-        if junction in self.network.sinks:
+        self.place[node] = self.free.pop()
+        self.ends_ahead.discard(node)
+        states, bit = states.copy(), self._bit(node)
+        states[0 if node == self.network.source else 1 + self.place[node]] |= bit
+        if node in self.network.sinks:
             states = np.vstack([states, np.full_like(states[0], bit)])
         return states
 
-    def junction(self, states: Numbers, junction: str) -> tuple[Numbers, Numbers]:
-        up = self._entered(states, junction)
-        return up & ~self._bit(junction), up
+    def node(self, states: Numbers, node: str) -> tuple[Numbers, Numbers]:
+        up = self._entered(states, node)
+        return up & ~self._bit(node), up
 
     def link(self, states: Numbers, a: str, b: str) -> tuple[Numbers, Numbers]:
         down = self._entered(self._entered(states, a), b)
         up = self._joined(down, a, b)
         up = up if self.network.directed else self._joined(up, b, a)
         self.left.subtract((a, b))
-        for junction in dict.fromkeys(j for j in (a, b) if not self.left[j]):
-            kept = ~self._bit(junction)
+        for node in dict.fromkeys(j for j in (a, b) if not self.left[j]):
+            kept = ~self._bit(node)
             down, up = down & kept, up & kept
-            self.free.append(self.place.pop(junction))
+            self.free.append(self.place.pop(node))
             down[1 + self.free[-1]] = up[1 + self.free[-1]] = 0
         return down, up
 
     def _joined(self, states: Numbers, a: str, b: str) -> Numbers:
         """With a way from a to b."""
         states, places = states.copy(), np.arange(self.width, dtype=self.kind)[:, None]
-        lit, reaches, sinks = states[0], states[1 : 1 + self.width], states[1 + self.width :]
+        reached, reaches, sinks = states[0], states[1 : 1 + self.width], states[1 + self.width :]
         onward, to_a = reaches[self.place[b]].copy(), (reaches & self._bit(a)) != 0
         reaches |= to_a * onward
         sinks |= ((sinks & self._bit(b)) != 0) * np.bitwise_or.reduce(to_a << places, 0)
-        lit |= ((lit & self._bit(a)) != 0) * onward
-        reaches &= ~lit
-        sinks[(sinks & lit) != 0] = self.met
+        reached |= ((reached & self._bit(a)) != 0) * onward
+        reaches &= ~reached
+        sinks[(sinks & reached) != 0] = self.met
         return states
 
     def merged(self, states: Numbers) -> tuple[Numbers, Numbers]:
@@ -167,9 +183,9 @@ class _Frontier:
             sinks[1:][sinks[1:] == sinks[:-1]] = self.met
             sinks.sort(0)
         met = sinks == self.met
-        dark = (states[0] == 0) & (self.network.source not in self.ends_ahead)
+        cut_off = (states[0] == 0) & (self.network.source not in self.ends_ahead)
         child = np.where(met.all(0) & (not self.ends_ahead), UP, -1).astype(np.int32)
-        child[(child < 0) & (dark | (sinks == 0).any(0))] = DOWN
+        child[(child < 0) & (cut_off | (sinks == 0).any(0))] = DOWN
         rows = np.flatnonzero(np.append(np.ones(1 + self.width, bool), ~met.all(1)))
         columns = np.flatnonzero(child < 0)
         states = states[rows][:, columns]
@@ -189,6 +205,7 @@ def _reduced(children: list[Numbers], decided: Sequence[int]) -> Module:
     below, size = np.array([DOWN, UP]), 2
     levels, inputs = list[Numbers](), list[int]()
     for i in reversed(decided):
+        clock.check("building the decision diagram")
         low, high = below[children.pop()]
         decides = low != high
         pairs, which = np.unique((low << 32 | high)[decides], return_inverse=True)

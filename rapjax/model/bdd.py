@@ -1,6 +1,10 @@
-"""A binary decision diagram, held as arrays, and evaluated and differentiated by levels.
+"""A reduced ordered binary decision diagram (BDD), held as arrays and evaluated by levels.
 
-`up[i]` and `down[i]` are the chances of variable i, as arrays of one shape.
+By the Shannon decomposition, the probability of reaching a terminal from a node of variable i is
+
+    P(node) = down[i] x P(low child) + up[i] x P(high child).
+
+`up[i]` and `down[i]` are the probabilities of variable i, as arrays of one shape.
 """
 
 from collections.abc import Iterator, Mapping
@@ -84,8 +88,8 @@ class BDD:
         edges = np.argsort(child, kind="stable")
         starts = np.searchsorted(child[edges], np.arange(len(self.nodes) + 3))
         return [
-            (4 + edges[starts[own.start] : starts[own.stop]], starts[own] - starts[own.start])
-            for _, own, _, _ in self.levels
+            (4 + edges[starts[rows.start] : starts[rows.stop]], starts[rows] - starts[rows.start])
+            for _, rows, _, _ in self.levels
         ]
 
     @cached_property
@@ -150,16 +154,18 @@ class BDD:
         first, copies, size = rows[0] + 2, len(rows), len(inner.nodes)
         # Inner node k + 2 of copy c is first + k x copies + c.
         ends = self.nodes[rows, 1:].T
-        own = np.vstack([ends, first + np.arange(size * copies).reshape(size, copies)])
+        renamed = np.vstack([ends, first + np.arange(size * copies).reshape(size, copies)])
         variable_of = np.repeat(inner.nodes[:, 0] + self.variables, copies)
-        middle = np.column_stack([variable_of, *(own[side].ravel() for side in inner.nodes.T[1:])])
+        middle = np.column_stack(
+            [variable_of, *(renamed[side].ravel() for side in inner.nodes.T[1:])]
+        )
         above = self.nodes[rows[-1] + 1 :].copy()
         above[:, 1:] += (above[:, 1:] >= first) * (size - 1) * copies
         return BDD(variables, np.vstack([self.nodes[: rows[0]], middle, above]))
 
 
 def probability(diagram: BDD, up: Operand, down: Operand, end: int) -> Operand:
-    """The chance of arriving at `end` (`DOWN` or `UP`), as a sum of positive terms."""
+    """The probability of arriving at `end` (`DOWN` or `UP`), as a sum of positive terms."""
     xp = namespace(*down) if isinstance(down, list | tuple) else namespace(down)
     if xp is np:
         return np.minimum(_on_host(diagram, up, down, end), 1.0)
@@ -173,7 +179,7 @@ def probability(diagram: BDD, up: Operand, down: Operand, end: int) -> Operand:
     for i, low, high in diagram.nodes.tolist():
         terms = [(down[i], low), (up[i], high)]
         # XLA will not drop a product with zero by itself, since 0 x NaN is not zero.
-        kept = [chance * values[child] for chance, child in terms if child != 1 - end]
+        kept = [weight * values[child] for weight, child in terms if child != 1 - end]
         values.append(sum(kept[1:], kept[0]) if kept else 0 * down[i])
     return values[-1]
 
@@ -211,7 +217,7 @@ def _by_levels(diagram: BDD, up: Operand, down: Operand, end: int) -> Operand:
 
 
 def node_values(diagram: BDD, up: Operand, down: Operand, end: int) -> Numbers:
-    """The chance of arriving at `end` from each node, along a new first axis (NumPy only)."""
+    """The probability of reaching `end` from each node, along a new first axis (NumPy only)."""
     values = np.empty((len(diagram.nodes) + 2, *np.shape(down[0])))
     values[end], values[1 - end] = 1.0, 0.0
     for i, nodes, low, high in diagram.levels:
@@ -220,7 +226,7 @@ def node_values(diagram: BDD, up: Operand, down: Operand, end: int) -> Numbers:
 
 
 def visits(diagram: BDD, up: Numbers, down: Numbers) -> Iterator[tuple[Level, Numbers]]:
-    """From the root: each level, and the chance of passing through each of its nodes."""
+    """From the root: each level, and the probability of passing through each of its nodes."""
     shape = np.shape(down[0])
     flow = np.empty((len(diagram.nodes) + 2, 2, *shape))
     edges = flow.reshape(2 * len(flow), np.size(down[0]))
@@ -240,9 +246,9 @@ def visits(diagram: BDD, up: Numbers, down: Numbers) -> Iterator[tuple[Level, Nu
 def probability_and_gradient(
     diagram: BDD, up: Numbers, down: Numbers, end: int = DOWN
 ) -> tuple[Numbers, Numbers, Numbers]:
-    """The chance of arriving at `end`, and its derivatives by each `down` and by each `up`.
+    """The probability of reaching `end`, and its derivatives by each `down` and each `up`.
 
-    Times that chance, a derivative is the weight of the paths that take the variable's edge.
+    A derivative times its `down` or `up` is the weight of the paths that take that edge.
     """
     values = node_values(diagram, up, down, end)
     by_down, by_up = np.zeros((2, *np.shape(down)))

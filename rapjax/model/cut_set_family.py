@@ -72,7 +72,7 @@ class CutSetFamily:
         serial, root = count(0, -1), (len(nodes) - 1, len(nodes[-1]) + 1)
         # An entry holds its module and node, then two linked lists: the places to go on from once
         # that module is done, and the subsystems that were taken.
-        queue: list[tuple[float, int, int, int, Any, Any]] = []
+        queue: list[tuple[Any, ...]] = []
         if cost[-1] < math.inf:
             queue.append((cost[-1], 0, *root, None, None))
         for wanted in range(most, 0, -1):
@@ -100,7 +100,8 @@ class CutSetFamily:
                     (failed, spared) if saving >= 0 else (spared, failed)
                 )
                 if abs(saving) < math.inf:
-                    heapq.heappush(queue, (total + abs(saving), next(serial), *other))
+                    entry = total + abs(saving), next(serial), *other
+                    heapq.heappush(queue, entry)
             members = []
             while taken:
                 member, taken = taken

@@ -1,4 +1,4 @@
-"""A system's structure: a tree of modules, each with a decision diagram of its own.
+"""A structure function, as a tree of modules that each have a binary decision diagram.
 
 A module's subsystems appear nowhere else, so it stands as one variable in its parent's diagram.
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rapjax.errors import TooLarge
-from rapjax.model import bdd
+from rapjax.model import bdd, chains
 from rapjax.model.arrays import Numbers, Operand, Probabilities, namespace
 from rapjax.model.bdd import BDD, DOWN, UP
 
@@ -48,7 +48,7 @@ class Structure:
     @cached_property
     def is_series(self) -> bool:
         inputs = sum(len(module.inputs) - 1 for module in self.modules) + 1
-        return inputs == self.subsystems and all(own.diagram.is_series for own in self.modules)
+        return inputs == self.subsystems and all(each.diagram.is_series for each in self.modules)
 
     @cached_property
     def nodes(self) -> int:
@@ -63,11 +63,11 @@ class Structure:
             alike.setdefault((height[-1], module.diagram), []).append(k)
         return [
             Stage(
-                own,
+                diagram,
                 np.array([self.modules[k].inputs for k in group]).T,
                 self.subsystems + np.array(group),
             )
-            for (_, own), group in sorted(alike.items(), key=lambda item: item[0][0])
+            for (_, diagram), group in sorted(alike.items(), key=lambda item: item[0][0])
         ]
 
     @cached_property
@@ -104,7 +104,7 @@ class Structure:
 
 
 def system(structure: Structure, up: Operand, down: Operand) -> Probabilities:
-    """The system's chances. `up[i]` and `down[i]` are subsystem i's, as arrays of one shape."""
+    """The system's probabilities. `up[i]` and `down[i]` are subsystem i's, all of one shape."""
     if namespace(down[0]) is not np:
         return Probabilities(*(probability(structure, up, down, end) for end in (UP, DOWN)))
     every = all_probabilities(structure, up, down)
@@ -115,14 +115,17 @@ def all_probabilities(structure: Structure, up: Operand, down: Operand) -> Proba
     """Those of the subsystems and then of the modules, along the first axis (NumPy only)."""
     ups, downs = np.empty((2, structure.subsystems + len(structure.modules), *np.shape(down[0])))
     ups[: structure.subsystems], downs[: structure.subsystems] = up, down
-    for own, inputs, outputs in structure.stages:
+    for diagram, inputs, outputs in structure.stages:
         given = ups[inputs], downs[inputs]
-        ups[outputs], downs[outputs] = (bdd.probability(own, *given, end) for end in (UP, DOWN))
+        if chains.is_long(diagram):
+            ups[outputs], downs[outputs] = chains.probabilities(diagram, *given)
+        else:
+            ups[outputs], downs[outputs] = (bdd.probability(diagram, *given, e) for e in (UP, DOWN))
     return Probabilities(ups, downs)
 
 
 def probability(structure: Structure, up: Operand, down: Operand, end: int) -> Operand:
-    """The chance that the system is `UP` or `DOWN`."""
+    """The probability that the system is `UP` or `DOWN`."""
     xp = namespace(down[0])
     if xp is np:
         return system(structure, up, down)[end == DOWN]
@@ -131,9 +134,9 @@ def probability(structure: Structure, up: Operand, down: Operand, end: int) -> O
     # An error in 1 - q is relative to terms that are no larger than Q, so one side is enough.
     known = xp.asarray(up if end == UP else down)
     place = np.arange(structure.subsystems + len(structure.modules))
-    for own, inputs, outputs in structure.stages:
+    for diagram, inputs, outputs in structure.stages:
         given = known[place[inputs]]
         sides = (given, 1 - given) if end == UP else (1 - given, given)
         place[outputs] = len(known) + np.arange(len(outputs))
-        known = xp.concatenate([known, bdd.probability(own, *sides, end)])
+        known = xp.concatenate([known, bdd.probability(diagram, *sides, end)])
     return known[-1]

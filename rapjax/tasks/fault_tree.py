@@ -58,7 +58,7 @@ class _Tops:
         self.compiler = Compiler.of(system.problem)
         self.unknown = set(fault_tree.unquantified(system.problem))
         self.maintained = set(fault_tree.maintained(system.problem))
-        self.index = {name: i for i, name in enumerate(self.compiler.subsystems)}
+        self.index = self.compiler.numbers
         self.up, self.down = np.ones(len(design)), np.zeros(len(design))
         for name, i in self.index.items():
             if name not in self.unknown:
