@@ -44,17 +44,6 @@ def _cache_size(nodes: int) -> int:
     return min(max(nodes >> 2, 1024), 1 << 22)
 
 
-def at_least(needed: int, inputs: Sequence[Function]) -> Function:
-    """The k-out-of-n function of inputs that need not be independent."""
-    true, false = inputs[0].manager.true(), inputs[0].manager.false()
-    # enough[c]: at least c of the inputs taken so far, from the last, are up.
-    enough = {0: true}
-    for taken, function in enumerate(reversed(inputs), 1):
-        counts = range(max(1, needed - len(inputs) + taken), min(needed, taken) + 1)
-        enough = {0: true} | {c: function.ite(enough[c - 1], enough.get(c, false)) for c in counts}
-    return enough[needed]
-
-
 def applied(diagram: BDD, inputs: Sequence[Function]) -> Function:
     """The diagram's function, composed with these in place of its variables."""
     values = [inputs[0].manager.false(), inputs[0].manager.true()]

@@ -2,14 +2,12 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Self
-
-import numpy as np
 
 from rapjax.logic import networks
 from rapjax.logic.gates import Gate, Graph
-from rapjax.model.bdd import BDD, DOWN, UP
+from rapjax.model.bdd import k_out_of_n
 from rapjax.model.structure import Module, Structure
 from rapjax.problem.schema import Statement
 from rapjax.problem.structure import Block
@@ -100,19 +98,3 @@ def _built(gates: Mapping[int, Gate]) -> Module:
     from rapjax.logic import variable_ordering  # oxidd takes a tenth of a second to import
 
     return variable_ordering.module(gates)
-
-
-@lru_cache(256)
-def k_out_of_n(needed: int, variables: int) -> BDD:
-    """It has a node for each variable and each number that must still work from there on."""
-    if needed == variables:
-        return BDD.series(variables)
-    levels, size = [], 2
-    node = np.where(np.arange(needed + 1), DOWN, UP)
-    for taken in range(1, variables + 1):
-        counts = np.arange(max(1, needed - variables + taken), min(needed, taken) + 1)
-        variable = np.full(len(counts), variables - taken)
-        levels.append(np.column_stack([variable, node[counts], node[counts - 1]]))
-        node[counts] = size + np.arange(len(counts))
-        size += len(counts)
-    return BDD(variables, np.vstack(levels))

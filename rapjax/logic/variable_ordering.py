@@ -12,6 +12,7 @@ from typing import NamedTuple
 from rapjax.logic import boolean, networks
 from rapjax.logic.boolean import Function
 from rapjax.logic.gates import Gate
+from rapjax.model.bdd import k_out_of_n
 from rapjax.model.structure import Module
 from rapjax.runtime import clock
 
@@ -113,7 +114,7 @@ def _attempt(
                 operator = and_ if gate.connection == "series" else or_
                 known[number] = reduce(operator, reversed(inputs))
             else:
-                known[number] = boolean.at_least(gate.needed, inputs)
+                known[number] = boolean.applied(k_out_of_n(gate.needed, len(inputs)), inputs)
         for i in gate.inputs:
             waiting[i] -= 1
             if not waiting[i]:

@@ -9,7 +9,7 @@ By the Shannon decomposition, the probability of reaching a terminal from a node
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -162,6 +162,22 @@ class BDD:
         above = self.nodes[rows[-1] + 1 :].copy()
         above[:, 1:] += (above[:, 1:] >= first) * (size - 1) * copies
         return BDD(variables, np.vstack([self.nodes[: rows[0]], middle, above]))
+
+
+@lru_cache(256)
+def k_out_of_n(needed: int, variables: int) -> BDD:
+    """It has a node for each variable and each number that must still work from there on."""
+    if needed == variables:
+        return BDD.series(variables)
+    levels, size = [], 2
+    node = np.where(np.arange(needed + 1), DOWN, UP)
+    for taken in range(1, variables + 1):
+        counts = np.arange(max(1, needed - variables + taken), min(needed, taken) + 1)
+        variable = np.full(len(counts), variables - taken)
+        levels.append(np.column_stack([variable, node[counts], node[counts - 1]]))
+        node[counts] = size + np.arange(len(counts))
+        size += len(counts)
+    return BDD(variables, np.vstack(levels))
 
 
 def probability(diagram: BDD, up: Operand, down: Operand, end: int) -> Operand:

@@ -67,7 +67,7 @@ def _of_several_tops(result: Fields) -> str:
     name = max(known, key=known.__getitem__)
     among = "" if len(known) == len(result["tops"]) else f" of the {len(known)} with a probability"
     figure = "mean probability" if name in averages else "probability"
-    return f"{text} The likeliest{among} is {name}, with the {figure} {known[name]:.6g}."
+    return f"{text} The most probable{among} is {name}, with the {figure} {known[name]:.6g}."
 
 
 def _over_the_mission(result: Fields) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 from itertools import combinations, product
 
 import jax
@@ -12,7 +13,7 @@ import rapjax
 from experiments import generated
 from rapjax.errors import TooLarge
 from rapjax.exact import core
-from rapjax.logic import modular_decomposition, networks, variable_ordering
+from rapjax.logic import minimal_cut_sets, modular_decomposition, networks, variable_ordering
 from rapjax.model import bdd, structure
 from rapjax.system.system import System
 from tests import generate, oracle
@@ -31,17 +32,19 @@ def fixed(seed, size=7):
 
 
 def all_probabilities(data):
-    return [(1 - own["unreliability"], own["unreliability"]) for own in data["subsystems"]]
+    return [(1 - entry["unreliability"], entry["unreliability"]) for entry in data["subsystems"]]
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_chances_and_importance_by_their_definitions(seed):
+def test_probabilities_and_importance_by_their_definitions(seed):
     data = fixed(seed)
     result, each = rapjax.solve(data), all_probabilities(data)
     loss = oracle.unreliability(data, each)
     assert result.unreliability == pytest.approx(loss, rel=1e-12, abs=0)
     flat = System.of(rapjax.load(data)).structure.flat
-    assert bdd.probability(flat, *np.array(each).T, bdd.DOWN) == pytest.approx(loss, rel=1e-12)
+    assert bdd.probability(flat, *np.array(each).T, bdd.DOWN) == pytest.approx(
+        loss, rel=1e-12, abs=0
+    )
     for i, found in enumerate(result.importance.values() if loss else ()):
         pair = (np.array([1.0, 0]), np.array([0.0, 1]))
         if_up, if_down = oracle.unreliability(data, [*each[:i], pair, *each[i + 1 :]])
@@ -54,7 +57,7 @@ def test_chances_and_importance_by_their_definitions(seed):
 @pytest.mark.parametrize("seed", range(120))
 def test_cut_sets_against_brute_force(seed):
     data = fixed(seed, 9)
-    down, minimal = {own["name"]: own["unreliability"] for own in data["subsystems"]}, []
+    down, minimal = {entry["name"]: entry["unreliability"] for entry in data["subsystems"]}, []
     for size in range(10):
         for cut in map(set, combinations(down, size)):
             if not any(m <= cut for m in minimal) and not oracle.system_works(
@@ -63,16 +66,23 @@ def test_cut_sets_against_brute_force(seed):
                 minimal.append(cut)
     minimal.sort(key=lambda cut: -math.prod(map(down.get, cut)))
     found = rapjax.evaluate(data).cut_sets
-    assert [set(own["subsystems"]) for own in found] == minimal[:20]
+    assert [set(entry["subsystems"]) for entry in found] == minimal[:20]
     expected = [math.prod(map(down.get, cut)) for cut in minimal[:20]]
-    assert [own["probability"] for own in found] == pytest.approx(expected)
+    assert [entry["probability"] for entry in found] == pytest.approx(expected, rel=1e-12, abs=0)
+    family = minimal_cut_sets.family(System.of(rapjax.load(data)).structure)
+    assert family.orders() == Counter(map(len, minimal))
+    listed = [{f"s{i}" for i in members} for members in family.cheapest(np.ones(9), 1000)]
+    assert sorted(map(sorted, listed)) == sorted(map(sorted, minimal))
+    assert list(map(len, listed)) == sorted(map(len, minimal))
+    single = {f"s{i}" for i in family.single_points_of_failure()}
+    assert single == {name for cut in minimal if len(cut) == 1 for name in cut}
 
 
 def with_choices(seed):
     rng, data = random.Random(seed), generate.problem(seed, "series", seed % 2, size=6)
-    for own in data["subsystems"][3:]:
-        del own["parts"][1:]
-    names = [own["name"] for own in data["subsystems"]]
+    for entry in data["subsystems"][3:]:
+        del entry["parts"][1:]
+    names = [entry["name"] for entry in data["subsystems"]]
     data["limits"] = {"cost": rng.randint(35, 60), "weight": rng.randint(14, 30)}
     if seed % 5 == 0:
         data["shocks"] = [{"name": "fire", "probability": 0.03, "fails": rng.sample(names, 3)}]
@@ -83,16 +93,19 @@ def with_choices(seed):
 
 @pytest.mark.parametrize("seed", range(90))
 def test_optima_and_fronts_against_enumeration(seed, monkeypatch):
-    # With little room, modules are left open, wholly or in part.
+    # With few rows allowed, modules are left open, wholly or in part.
     monkeypatch.setattr(core, "MAX_ROWS", [20_000, 20_000, 5, 2][seed % 4])
     data = with_choices(seed)
     loss, uses = oracle.everything(data)
     result = rapjax.solve(data)
     assert result.status == ("optimal" if len(loss) else "infeasible")
-    if not len(loss) or np.median(loss) > 0.9999:
+    if not len(loss):
+        assert result.design is None
         return
     assert result.unreliability == pytest.approx(loss.min(), rel=1e-9, abs=1e-300)
     assert oracle.score(data, result.design)[0] == pytest.approx(loss.min(), rel=1e-9, abs=1e-300)
+    if np.median(loss) > 0.9999:
+        return  # The enumeration's losses are then too close to 1 to set a target between them.
     target = min(np.median(loss) * (1 + 1e-9), 1)
     cheapest = rapjax.solve(data | {"goal": {"minimise": "cost", "unreliability": target}})
     assert cheapest.uses["cost"] == uses["cost"][loss <= target].min()
@@ -113,13 +126,13 @@ def test_modules_are_found_in_a_list_of_paths():
     paths = [a + b for a, b in product(first["paths"], second["paths"])]
     data = generated.bridges(2) | {"structure": {"paths": paths}}
     found = modular_decomposition.split(System.of(rapjax.load(data)).structure)
-    assert sorted(len(own.inputs) for own in found.modules) == [2, 5, 5]
+    assert sorted(len(entry.inputs) for entry in found.modules) == [2, 5, 5]
     result = rapjax.solve(data)
     assert result.proof["method"] == "dynamic programming"
     assert result.unreliability == pytest.approx(rapjax.solve(generated.bridges(2)).unreliability)
 
 
-def test_a_network_splits_at_its_cut_junctions():
+def test_a_network_splits_at_its_cut_nodes():
     sides = [("in", "a"), ("in", "b"), ("a", "b"), ("a", "out"), ("b", "out")]
     links = {
         f"b{i}_{k}": [{"in": i, "out": i + 1}.get(end, f"{end}{i}") for end in ends]
@@ -157,11 +170,11 @@ def test_diagrams_past_the_limits_are_refused(monkeypatch):
 
 @pytest.mark.parametrize("data", [generated.grid(4, 4), generated.trains(4), generated.bridges(3)])
 def test_jax_agrees_with_the_host(data):
-    own = System.of(rapjax.load(data)).structure
-    down = np.random.default_rng(0).random((own.subsystems, 3)) ** 4
+    compiled = System.of(rapjax.load(data)).structure
+    down = np.random.default_rng(0).random((compiled.subsystems, 3)) ** 4
     with jax.enable_x64():
-        found = jax.jit(lambda q: structure.probability(own, 1 - q, q, bdd.DOWN))(down)
-    np.testing.assert_allclose(found, structure.system(own, 1 - down, down).down, rtol=1e-12)
+        found = jax.jit(lambda q: structure.probability(compiled, 1 - q, q, bdd.DOWN))(down)
+    np.testing.assert_allclose(found, structure.system(compiled, 1 - down, down).down, rtol=1e-12)
 
 
 @pytest.mark.parametrize(

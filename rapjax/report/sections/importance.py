@@ -154,7 +154,7 @@ def _orders(result: Fields) -> Table:
 def fault_tree(result: Fields) -> Figure:
     """Indented, so that it stays legible at any size of tree."""
     lines = list(_lines(result["gates"], 0, result["problem"].get("labels", {})))
-    caption = "The top of the fault tree, with each gate's probability and its likeliest inputs."
+    caption = "The top of the fault tree, with each gate's probability and its main inputs."
     if "unquantified_events" in result:
         caption = "The top of the fault tree."
     caption += _when(result)
