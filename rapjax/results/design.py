@@ -24,6 +24,7 @@ class Figures(Record):
     """A design and how it scores, under the names of its measure.
 
     In a result whose status is `infeasible` or `not_found` there is no design, and these are None.
+    The measure is also None for a fault tree with several top events, or with unquantified events.
     """
 
     reliability: float = ABSENT

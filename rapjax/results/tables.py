@@ -22,10 +22,18 @@ def shows_allocation(result: Fields) -> bool:
     return any(sum(entry["units"].values()) != 1 for entry in result["design"].values())
 
 
-def required_units(subsystem: Fields, result: Fields) -> int:
-    """The k of a k-out-of-n subsystem: as the design chose it, or as the problem states it."""
-    required = result["design"][subsystem["name"]].get("required", subsystem.get("required", 1))
+def required_units(subsystem: Fields, result: Fields, phase: Fields) -> int:
+    """The k of a k-out-of-n subsystem: that of the phase, the design or else the problem."""
+    name = subsystem["name"]
+    required = result["design"][name].get("required", subsystem.get("required", 1))
+    required = phase.get("required", {}).get(name, required)
     return required[0] if isinstance(required, list) else required
+
+
+def _required_cell(subsystem: Fields, result: Fields) -> Cell:
+    phases = result["problem"].get("phases") or [{}]
+    counts = [required_units(subsystem, result, phase) for phase in phases]
+    return counts[0] if len(set(counts)) == 1 else f"{min(counts)} to {max(counts)}, by phase"
 
 
 def design_table(result: Fields) -> Table:
@@ -44,7 +52,7 @@ def design_table(result: Fields) -> Table:
         row: list[Cell] = [name, units(name, entry)]
         if has_votes:
             strategy = policy({key: item for key, item in entry.items() if key != "required"})
-            row += [required_units(subsystem, result), strategy]
+            row += [_required_cell(subsystem, result), strategy]
         row += risk(name)
         if economical:
             other = economical["design"][name]

@@ -174,3 +174,16 @@ def test_a_verdict_names_a_winner_only_if_it_beats_every_other(samples, expected
     tests = significance.compare({k: np.array(v, float) for k, v in samples.items()})
     comparison = {"objective": "x", "algorithms": samples, "tests": {"x": tests}}
     assert expected in verdict.verdict({"kind": "front", "comparison": comparison})
+
+
+def test_each_phase_has_a_block_diagram_with_the_units_that_it_requires(tmp_path):
+    phases = [
+        {"name": "take_off", "duration": 1, "required": {"engine": 2}},
+        {"name": "cruise", "duration": 9, "required": {"gear": 0}},
+    ]
+    subsystems = [{"name": "engine", "units": 2, "mtbf": 900}, {"name": "gear", "mtbf": 900}]
+    result = rapjax.solve({"phases": phases, "subsystems": subsystems})
+    rapjax.write(result, tmp_path, ["svg"])
+    first, second = ((tmp_path / f"figures/block_diagram_{n}.svg").read_text() for n in (1, 2))
+    assert ">2 of 2<" in first and ">1 of 2<" in second and ">not needed<" in second
+    assert tables_of(result)["design"].rows[0][2] == "1 to 2, by phase"

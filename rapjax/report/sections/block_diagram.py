@@ -13,7 +13,7 @@ from rapjax.results.phrases import Fields
 from rapjax.results.tables import required_units
 
 Point = tuple[float, float]
-_MOST_BLOCKS, _IN_A_ROW = 60, 6
+_MOST_BLOCKS, _IN_A_ROW, _MOST_PHASES = 60, 6, 6
 #: The place that one block takes, in inches.
 _WIDTH, _HEIGHT, _LEAD = 1.3, 0.6, 0.15
 
@@ -34,23 +34,51 @@ class _Drawing(NamedTuple):
 
 
 def blocks(result: Fields) -> list[Block]:
+    """The diagram of the system or, for a phased mission, of each of its first phases."""
     if len(result["design"]) > _MOST_BLOCKS:
         return [_too_large(len(result["design"]))]
-    structure = result["problem"].get("structure") or {"series": list(result["design"])}
-    structure = _written_out(structure, result["problem"].get("blocks", {}), count())
+    if not (phases := result["problem"].get("phases")):
+        return [_diagram(result, {}, "block_diagram")]
+    found = [
+        _diagram(result, phase, f"block_diagram_{number}")
+        for number, phase in enumerate(phases[:_MOST_PHASES], 1)
+    ]
+    if len(phases) > _MOST_PHASES:
+        found.append(Text(f"Only the first {_MOST_PHASES} of {len(phases)} phases are drawn."))
+    return found
+
+
+def _diagram(result: Fields, phase: Fields, name: str) -> Block:
+    problem = result["problem"]
+    structure = phase.get("structure") or problem.get("structure")
+    structure = structure or {"series": list(result["design"])}
+    structure = _written_out(structure, problem.get("blocks", {}), count())
     series = structure.get("series", ()) if isinstance(structure, Mapping) else ()
     wraps = len(series) > _IN_A_ROW and all(isinstance(child, str) for child in series)
     drawing = _wrapped(series) if wraps else _layout(structure)
     if len(drawing.boxes) > _MOST_BLOCKS or drawing.width > 30:
-        return [_too_large(len(drawing.boxes))]
+        return _too_large(len(drawing.boxes))
+    caption = "Reliability block diagram" + (f" of the phase {phase['name']}" if phase else "")
+    if "demand" in problem:
+        caption += ". Each subsystem must meet the demand."
+    else:
+        caption += ", with the units required of those installed."
+        caption += " A path from left to right must work."
+    caption += " Shocks are not drawn." if problem.get("shocks") else ""
+    labels = {spec["name"]: _label(result, spec, phase) for spec in problem["subsystems"]}
     size = drawing.width + 0.2, drawing.height + 0.2
-    caption = (
-        "Reliability block diagram. Each subsystem must meet the demand."
-        if "demand" in result["problem"]
-        else "Reliability block diagram, with the units required of those installed. A path "
-        "from left to right must work."
-    )
-    return [Figure("block_diagram", caption, partial(_draw, result, drawing), size)]
+    return Figure(name, caption, partial(_draw, labels, drawing), size)
+
+
+def _label(result: Fields, subsystem: Fields, phase: Fields) -> str:
+    """The line under a subsystem's name."""
+    entry = result["design"][subsystem["name"]]
+    installed = sum(entry["units"].values())
+    if "demand" in result["problem"] or not installed:
+        return f"{installed or 'none'} installed"
+    required = required_units(subsystem, result, phase)
+    standby = "" if entry["redundancy"] == "active" else f", {entry['redundancy']}"
+    return f"{required} of {installed}{standby}" if required else "not needed"
 
 
 def _too_large(size: int) -> Text:
@@ -172,7 +200,7 @@ def _network(network: Fields) -> _Drawing:
     return drawing
 
 
-def _draw(result: Fields, drawing: _Drawing, figure: Any) -> None:
+def _draw(labels: Mapping[str, str], drawing: _Drawing, figure: Any) -> None:
     from matplotlib.collections import LineCollection
 
     figure.set_layout_engine(None)
@@ -181,22 +209,10 @@ def _draw(result: Fields, drawing: _Drawing, figure: Any) -> None:
     half = drawing.height / 2 + 0.1
     axes.set(xlim=(-0.1, drawing.width + 0.1), ylim=(-half, half))
     axes.add_collection(LineCollection(drawing.wires, colors="0.3", linewidths=1))
-    required = {
-        spec["name"]: required_units(spec, result) for spec in result["problem"]["subsystems"]
-    }
     box = {"boxstyle": "round,pad=0.4", "facecolor": "#edf5fa", "edgecolor": COLOURS[0]}
     centred = {"ha": "center", "va": "center"}
     for (x, y), name in drawing.boxes:
-        label = clipped(name, 18)
-        if entry := result["design"].get(name):
-            standby = "" if entry["redundancy"] == "active" else f", {entry['redundancy']}"
-            installed = sum(entry["units"].values())
-            shared = "demand" in result["problem"]
-            label += (
-                f"\n{installed} installed"
-                if shared
-                else f"\n{required[name]} of {installed}{standby}"
-            )
+        label = clipped(name, 18) + (f"\n{labels[name]}" if name in labels else "")
         axes.text(x, y, label, fontsize=7.5, bbox=box, **centred)
     for (x, y), text in drawing.notes:
         axes.text(

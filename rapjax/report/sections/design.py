@@ -35,7 +35,7 @@ def _allocation(result: Fields) -> list[Section]:
     blocks: list[Block] = [Text(remark, result["kind"] != "front") for remark in remarks(result)]
     if "gates" in result:
         blocks.append(importance.fault_tree(result))
-    elif "tops" not in result and "phases" not in result["problem"]:
+    elif "tops" not in result:
         blocks += block_diagram.blocks(result)
     if shows_allocation(result):
         blocks.append(design_table(result))
