@@ -69,23 +69,24 @@ def study(problems: list[dict], folder: Path, **options) -> Report:
         result = rapjax.compare(problem, ALGORITHMS, **(OPTIONS | options))
         result.save(folder / problem["name"])
         found = result.comparison
-        own = {
+        by_algorithm = {
             name: {m: found["algorithms"][name]["measures"][m]["mean"] for m in MEASURES}
             for name in ALGORITHMS
         }
         for measure in MEASURES:
-            means[measure].append([own[name][measure] for name in ALGORITHMS])
-        own["exact" if found["proven"] else "all runs"] = found["reference_measures"]
+            means[measure].append([by_algorithm[name][measure] for name in ALGORITHMS])
+        by_algorithm["exact" if found["proven"] else "all runs"] = found["reference_measures"]
         rows += [
-            [problem["name"], name, *map(figures.get, MEASURES)] for name, figures in own.items()
+            [problem["name"], name, *map(figures.get, MEASURES)]
+            for name, figures in by_algorithm.items()
         ]
         print(problem["name"], flush=True)
     relative = {
-        measure: deviations(np.array(own), SIGNS[measure]) for measure, own in means.items()
+        measure: deviations(np.array(table), SIGNS[measure]) for measure, table in means.items()
     }
     tests = {
-        m: significance.compare(dict(zip(ALGORITHMS, own.T, strict=True)))
-        for m, own in relative.items()
+        m: significance.compare(dict(zip(ALGORITHMS, table.T, strict=True)))
+        for m, table in relative.items()
     }
     verdicts = {
         measure: verdict(claimed, tests[measure]["pairs"]) for measure, claimed in CLAIMS.items()

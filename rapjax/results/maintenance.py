@@ -100,11 +100,12 @@ def remarks(result: Fields) -> Iterator[str]:
             text += f" ({band_name(sil['high_demand'])}, high demand)"
         yield f"{text}. {CAUTION}"
     if result.get("failure_frequency") and result.get("mean_up_time") is not None:
+        # With proof tests, the system's other failures are its spurious trips.
+        fails = "fails dangerously" if sil else "fails"
         yield (
-            f"{'By a simulated estimate, t' if estimated else 'T'}he system fails "
-            f"{result['failure_frequency']:.3g} times an hour in the long run. On average it stays "
-            f"up for {_hours(result['mean_up_time'])} and down for "
-            f"{_hours(result['mean_down_time'])}."
+            f"In the long run the system {fails} {result['failure_frequency']:.3g} times an hour. "
+            f"On average it stays up for {_hours(result['mean_up_time'])} and down for "
+            f"{_hours(result['mean_down_time'])}.{' These are simulated estimates.' * estimated}"
         )
     for resource, split in result.get("cost_breakdown", {}).items():
         parts = [f"{shown(float(amount))} for {name}" for name, amount in split.items() if amount]

@@ -29,6 +29,10 @@ def section(result: Fields) -> Section:
         header.append("Hours down a year")
         for row, fields in zip(rows, sources.values(), strict=True):
             row.append(_figure(fields["unavailability"] * _HOURS_A_YEAR))
+    if not simulated and not shared:
+        # Nothing here has an interval.
+        caption, kept = f"The {measure.label}", [i for i, h in enumerate(header) if "95%" not in h]
+        header, rows = [header[i] for i in kept], [[r[0], *(r[1 + i] for i in kept)] for r in rows]
     blocks: list[Block] = [Table("repair", caption, ["Basis", *header], rows, len(rows) > 1)]
     if simulated:
         blocks.append(Text(result["note"], brief=True))

@@ -1,0 +1,28 @@
+"""Keys that a user may well try for something that is not modelled, and what to tell them."""
+
+import re
+
+_REASONS = {
+    r"(hidden_)?failure_frequency|pfh|mean_(up|down)_time": (
+        "a goal or a limit on the failure frequency (PFH) is not modelled. Results give it, and "
+        "a goal can hold the `unavailability` (PFDavg)"
+    ),
+    r"pfd(_?avg)?|sil": (
+        "PFDavg is the `unavailability`; for the SIL 3 band, set `goal.unavailability` below 1e-3"
+    ),
+    r"stagger\w*|test_offset|first_test": (
+        "staggered proof tests are not modelled: all schedules start together"
+    ),
+    r"(proof_)?test_(coverage|efficiency|duration)|ptc|partial_(stroke\w*|tests?)": (
+        "imperfect proof tests are not modelled: a test takes no time, and finds every failure"
+    ),
+    r"discount(_rate)?": (
+        "discounting has no key; at the hourly rate i, use (1 - exp(-i H)) / i as the mission time"
+    ),
+}
+
+
+def reason(key: object) -> str | None:
+    """Why there is no such key, if it is one of these."""
+    found = (text for pattern, text in _REASONS.items() if re.fullmatch(pattern, str(key).lower()))
+    return next(found, None)
