@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from rapjax.exact import methods
 from rapjax.results import comparison
 from rapjax.runs.runs import Runs
 from rapjax.runtime import clock
@@ -14,6 +13,7 @@ from rapjax.system.system import System
 from rapjax.tasks import limits
 from rapjax.tasks.explain import explained, table_basis
 from rapjax.tasks.fields import ceiling, point
+from rapjax.tasks.solve import proof_tolerance
 
 
 def labelled(samples: Sequence[Runs]) -> dict[str, Runs]:
@@ -42,8 +42,8 @@ def fields(
     else:
         found["found_by"] = {"algorithm": label, "run": int(runs.run[index])}
         reached, lower_bound = runs.objective[index], reference["floor"]
-        tolerance = max(_tolerance(system), 1e-11)
-        if lower_bound is not None and reached - lower_bound <= tolerance * abs(reached):
+        margin = max(proof_tolerance(system), 1e-11)
+        if lower_bound is not None and reached - lower_bound <= margin * abs(reached):
             found["status"] = "optimal"
             with clock.optional("Which limits bind", found["notes"]):
                 found["limits"] = limits.settled(system, design, found.get("limits", {}), 0.0)
@@ -60,7 +60,7 @@ def statistics(
     """The fields that stored runs are enough to rebuild."""
     compared = comparison.compared(system, samples, reference, objectives, tolerance)
     fields = {
-        "reference": {**reference, "tolerance": _tolerance(system)},
+        "reference": {**reference, "tolerance": proof_tolerance(system)},
         "comparison": plain(compared),
     }
     if objectives:
@@ -71,8 +71,3 @@ def statistics(
             for i in range(len(front.run))
         ]
     return fields
-
-
-def _tolerance(system: System) -> float:
-    """The relative distance from the lower bound within which a run's design counts as optimal."""
-    return methods.CONTINUOUS if system.continuous else 0.0

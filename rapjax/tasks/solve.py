@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from rapjax.errors import WarningNote
+from rapjax.exact import methods
 from rapjax.exact.prove import Outcome, prove
 from rapjax.exact.state import SolverState
 from rapjax.problem.fault_tree import has_one_figure
@@ -165,6 +166,11 @@ def proof_fields(system: System, outcome: Outcome) -> dict[str, Any]:
         interrupted=outcome.interrupted,
     )
     return {"bound": bound, "proof": proof}
+
+
+def proof_tolerance(system: System) -> float:
+    """The relative distance from a lower bound within which any design counts as optimal."""
+    return methods.CONTINUOUS if system.continuous else 0.0
 
 
 def _most_reliable_at_that_cost(solver: SolverState, outcome: Outcome) -> Outcome:

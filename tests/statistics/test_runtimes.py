@@ -113,3 +113,13 @@ def test_across_problems_each_problem_counts_equally(studies):
     (tally,) = found["pairs"]
     assert (tally["wins"], tally["losses"]) == (winners.count("genetic"), winners.count("random"))
     assert tally["wins"] and tally["wins"] + tally["ties"] + tally["losses"] == 2
+
+
+def test_success_is_within_the_tolerance_that_was_asked_for():
+    problem = rapjax.load("satellite_adcs", limits={"weight": 500})
+    study = rapjax.compare(
+        problem, ["genetic"], runs=12, evaluations=1500, population=30, tolerance=0.5
+    )
+    near = study.runs["genetic"].unreliability <= 1.5 * rapjax.solve(problem).unreliability
+    assert study.comparison.tolerance == 0.5
+    assert study.comparison.algorithms["genetic"].successes == near.sum() > 0
