@@ -58,13 +58,14 @@ class Account:
         self.remarks.append(note)
 
     def notes(self) -> list[str]:
-        """The meanings of what was used, then what was unused, then the remarks."""
+        """The remarks on the file, then the meanings of what was used, then what was not."""
         entries = self.entries.values()
-        notes = [entry.note for entry in entries if entry.used and entry.remark]
+        notes = list(dict.fromkeys(self.remarks))
+        notes += [entry.note for entry in entries if entry.used and entry.remark]
         for could_matter in (True, False):
             unused = [e for e in entries if not e.used and e.could_matter == could_matter]
             notes += [entry.note for entry in unused[:MAX_NOTES]]
             if rest := [entry.item.rstrip(",") for entry in unused[MAX_NOTES:]]:
                 text = f"These were not read either: {listed(rest)}."
                 notes.append(WarningNote(text) if could_matter else text)
-        return [*notes, *dict.fromkeys(self.remarks)]
+        return notes

@@ -95,7 +95,7 @@ def implied_units(subsystem: Any) -> tuple[str, ...]:
 
 def as_written(data: Entry, implied: Mapping[str, Sequence[str]]) -> Entry:
     """A problem's `to_dict()`, without the bounds of `units` that its file did not state."""
-    for subsystem in data["subsystems"]:
+    for subsystem in (subsystem for subsystem in data["subsystems"] if "units" in subsystem):
         for bound in implied.get(subsystem["name"], ()):
             del subsystem["units"][bound]
         if not subsystem["units"]:

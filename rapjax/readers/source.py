@@ -66,8 +66,9 @@ class Options(NamedTuple):
                 raise InputError(f"the option `{name}` does not apply to {what}")
         if self.decimal not in (None, "point", "comma", ".", ","):
             raise InputError(f"decimal: expected point or comma, not {shown(self.decimal)}")
-        if self.rows not in (None, "all_needed", "alternatives"):
-            raise InputError(f"rows: expected all_needed or alternatives, not {shown(self.rows)}")
+        if self.rows not in (None, "all_needed", "alternatives", "fleet"):
+            wanted = "fleet, all_needed or alternatives"
+            raise InputError(f"rows: expected {wanted}, not {shown(self.rows)}")
 
     @property
     def decimal_mark(self) -> str | None:

@@ -89,13 +89,13 @@ def test_notes_say_how_each_column_was_read(table):
     text += "a;2;;1,5;;x\nb;2;;2;3;y"
     assert table(text)[1] == [
         "The cells are separated by semicolons.",
+        "The header is row 2; the rows above it were not read.",
         "The decimal mark is a comma, as '1,5' in D3 shows.",
         "Column A, 'Subsystem', is subsystem.",
         "Column B, 'Max', is max_units.",
         "Column C, 'Switch', is switch; no value means 1 in C3, C4.",
         "Column D, 'λ (per million h)', is failure_rate, converted from per million h to per hour.",
         "Column E, 'Dry Mass (kg)', is the resource 'dry_mass', in kg; no value means 0 in E3.",
-        "The header is row 2; the rows above it were not read.",
         "Column F, 'Supplier', holds text and was not read.",
     ]
 
@@ -196,7 +196,10 @@ def test_a_doubtful_column_can_be_declared_or_set_aside(table):
         ("subsystem,fit,redundancy\na,1,colt", "cell C2: .*did you mean 'cold'"),
         ("subsystem,part,fit,cost\na,x,1,2\n,y,1,", "cell D3: .*'cost' is missing"),
         ("subsystem,part,fit,max\na,x,1,2\n,y,1,3", "cell D3: max_units differs from row 2"),
-        ("subsystem,part,fit,max\na,x,1,2\na,x,2,2", "cell B3: .*two parts are called 'x'"),
+        (
+            "subsystem,part,fit,max,cost\na,x,1,2,2\na,x,2,2,1",
+            "cell B3: .*two parts are called 'x'",
+        ),
         ("subsystem,part,fit\npump,x,1\nPump,y,2", "cell A3: did you mean 'pump'"),
         ("subsystem,fit,cost\na,1,1\n,2,1", "cell A3: duplicate row for 'a'"),
         ("subsystem,fit\n#REF!,1", "cell A2: .*not a name"),

@@ -59,7 +59,8 @@ def test_a_workbook_as_it_is_kept(book, saved):
         {"name": "valve", "units": {"max": 2}, "parts": valve, **standby},
     ]
     assert problem == load({"name": "p", "mission_time": 100, "subsystems": subsystems})
-    assert notes[:2] == ["The sheet 'Parts' was read.", "Hidden rows were read too: 4."]
+    assert notes[0] == "The sheet 'Parts' was read."
+    assert [warning[:29] for warning in problem.warnings] == ["Hidden rows were read too: 4."]
 
 
 def test_a_percentage_is_divided_once(book, saved):

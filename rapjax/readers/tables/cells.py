@@ -12,6 +12,8 @@ from rapjax.readers.tables import headers
 from rapjax.readers.tables.grid import Cell, Grid, letters
 
 DISTRIBUTIONS = ("life", "repair")
+#: The columns whose cells may hold several numbers.
+LISTS = ("coverage", "test_interval", "required")
 _MARKS = {".": "point", ",": "comma"}
 
 
@@ -35,13 +37,15 @@ class Numerals:
         self, grid: Grid, entries: Iterable[tuple[int, int, str | None]], stated: str | None
     ) -> None:
         """`entries` are the row, column and known field of each cell that holds numbers."""
-        self.mark, self.note = stated or ".", ""
+        self.mark, setting = stated or ".", grid.decimal_setting.format
         #: The first cell that only a point explains, only a comma, or that both do differently.
         first: dict[str, tuple[int, int]] = {}
         for r, c, field in () if stated else entries:
             for cell in pieces(grid.rows[r][c], field):
                 if mark := _evidence(cell, field):
                     first.setdefault(mark, (r, c))
+                    if mark == "either" and "," in cell.text:
+                        first.setdefault("grouped", (r, c))
 
         def example(key: str) -> str:
             r, c = first[key]
@@ -53,20 +57,29 @@ class Numerals:
         if sure := next((mark for mark in _MARKS if mark in first), None):
             self.mark = sure
             if sure == "," or len(first) > 1:
-                self.note = f"The decimal mark is a {_MARKS[sure]}, as {example(sure)} shows."
+                grid.account.note(
+                    f"The decimal mark is a {_MARKS[sure]}, as {example(sure)} shows."
+                )
         elif "either" in first and "$" not in first and grid.separator != ",":
             r, c = first["either"]
             raise grid.error(
                 r,
                 c,
                 f"in {shown(grid.rows[r][c].text)} the mark may be a decimal one or may group "
-                "thousands; set table.decimal=point or table.decimal=comma",
+                f"thousands; set {setting('point')} or {setting('comma')}",
             )
         elif first:
-            self.note = (
-                f"The decimal mark was taken to be a point, as in {example(next(iter(first)))}; "
-                "if it is a comma, set table.decimal=comma."
+            # Between commas, a bare point is no doubt decimal; a comma in quotes may be either.
+            doubtful = "grouped" in first and "$" not in first
+            note = (
+                "The decimal mark was taken to be a point, as in "
+                f"{example('grouped' if doubtful else next(iter(first)))}; if it is a comma, set "
+                f"{setting('comma')}."
             )
+            if doubtful:
+                grid.account.assumed(f"{note} To confirm it, set {setting('point')}.")
+            else:
+                grid.account.note(note)
 
     def read(self, cell: Cell) -> tuple[Fraction, str]:
         """The number, and the unit beside it."""
@@ -99,9 +112,9 @@ def pieces(cell: Cell, field: str | None) -> list[Cell]:
     """The numbers in a cell: one, a list such as `1; 0.95`, or a distribution's parameters."""
     if field in DISTRIBUTIONS:
         return list(_distribution(cell)[1].values())
-    if field != "coverage" or cell.number is not None:
+    if field not in LISTS or cell.number is not None:
         return [cell]
-    return [Cell(piece.strip()) for piece in re.split(";|, ", cell.text.strip("[]"))]
+    return [Cell(piece.strip()) for piece in re.split(r";|, |\bor\b", cell.text.strip("[]"))]
 
 
 def _distribution(cell: Cell) -> tuple[str, dict[str, Cell]]:

@@ -1,22 +1,18 @@
-"""Find a table's header, and decide what each column is."""
+"""Decide what each column of a parts table is, and account for those that are not read."""
 
-import re
-from collections import Counter
 from collections.abc import Collection
-from itertools import islice
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rapjax.errors import InputError
-from rapjax.problem import quantities
 from rapjax.problem.messages import listed, resembles, shown, squeezed
-from rapjax.readers.tables import headers
-from rapjax.readers.tables.cells import is_number, unit_of
+from rapjax.readers.tables import header_rows, headers, unknown_columns, votes
+from rapjax.readers.tables.cells import is_number
 from rapjax.readers.tables.grid import Cell, Grid, Row, letters
+from rapjax.readers.tables.header_rows import Heading
+from rapjax.readers.tables.unknown_columns import mostly_numbers
 
-_TOTALS = ("total", "totals", "subtotal", "grandtotal", "systemtotal")
-_RATE_IN_TITLE = re.compile(
-    r"(?i:(per |/ ?)(million|billion|1,?000|10\^|1e\+?\d|year)|10\^-|\bfpmh\b)|\bFITs?\b"
-)
+SET_ASIDE = "If it has no bearing on the answer, start its header with 'note'."
 
 
 class Column(NamedTuple):
@@ -27,193 +23,170 @@ class Column(NamedTuple):
     unit: str
 
 
-class Layout(NamedTuple):
+@dataclass
+class Layout:
     top: int
     body: dict[int, Row]
-    known: dict[str, Column]
-    resources: dict[str, Column]
+    known: dict[str, Column] = field(default_factory=dict)
+    resources: dict[str, Column] = field(default_factory=dict)
     #: The resources that are so only because they hold numbers.
-    presumed: set[str]
+    presumed: set[str] = field(default_factory=set)
     #: The columns that were not read, by their squeezed headers.
-    unread: dict[str, Column]
-    #: What was left unread.
-    notes: list[str]
+    unread: dict[str, Column] = field(default_factory=dict)
+    #: Those of them that seem to hold each row's quantity times its rate.
+    rate_totals: list[Column] = field(default_factory=list)
+
+    def add(self, grid: Grid, column: Column, is_resource: bool = False) -> None:
+        group = self.resources if is_resource else self.known
+        if column.name in group:
+            first = grid.describe(group[column.name].at, group[column.name].title)
+            cause = f"{shown(column.title)} and {first[0].lower()}{first[1:]} are both"
+            advice = f"{shown(column.name)}; rename or remove one"
+            raise grid.error(self.top, column.at, f"duplicate column: {cause} {advice}")
+        group[column.name] = column
 
 
 def find(grid: Grid, limited: Collection[str], demanded: bool) -> Layout:
     """A column named in `limited` is a resource, whatever it looks like."""
-    early = islice(grid.rows.items(), headers.SEARCHED)
-    found = {r: headers.fields_in(cell.text for cell in row.values()) for r, row in early}
-    top = max(found, key=lambda r: len(found[r]), default=0)
-    if not found.get(top):
+    top = header_rows.best_row(grid, lambda texts: len(headers.fields_in(texts)))
+    if top is None:
         raise InputError(
             f"{grid.name}: found no header row; a parts table has a column for one "
-            f"of {', '.join(headers.SOURCES)}"
+            f"of {', '.join(headers.MAIN_SOURCES)} or availability"
         )
-    layout = Layout(top, {r: row for r, row in grid.rows.items() if r > top}, {}, {}, set(), {}, [])
-    if top != next(iter(grid.rows)):
-        layout.notes.append(f"The header is row {top}; the rows above it were not read.")
-    named = {c: headers.parse(cell.text) for c, cell in grid.rows[top].items()}
-    _take_units_row(grid, layout, named)
-    _drop_repeats_and_totals(grid, layout, named)
-    if not layout.body:
-        raise grid.error(top, None, "there are no parts below the header")
+    heading = header_rows.heading_at(grid, top, may_span=True)
+    named = heading.headers
     stand_ins = [c for c, h in named.items() if squeezed(h.name) in headers.STAND_INS]
-    if "part" not in found[top] and stand_ins:
+    if stand_ins and not any(h.field == "part" for h in named.values()):
         named[stand_ins[0]] = named[stand_ins[0]]._replace(field="part")
-    filled: dict[int, dict[int, Cell]] = {c: {} for c in named}
-    for r, row in layout.body.items():
-        for c, cell in row.items():
-            if not cell.void:
-                filled.setdefault(c, {})[r] = cell
-    unknown = {
-        c: h for c, h in named.items() if not h.field and _mostly_numbers([*filled[c].values()])
-    }
-    named |= headers.conditional(unknown, demanded)
-    for c in sorted(filled):
-        if c in named:
-            wanted = squeezed(headers.resource(named[c])) in map(squeezed, limited)
-            with grid.going_on():
-                _assign(grid, layout, c, named, list(filled[c].values()), wanted)
-            continue
-        for r in (r for r, cell in filled[c].items() if c > min(named) and is_number(cell)):
-            hint = "; put a number with a comma in quotes" if grid.separator == "," else ""
-            with grid.going_on():
-                raise grid.error(r, c, f"{shown(filled[c][r].text)} has no header above it{hint}")
-        layout.notes.append(f"Column {letters(c)} has no header and was not read.")
-    _check_complete(grid, layout)
-    with grid.going_on():
-        _check_title(grid, layout)
+    names = [c for c, h in named.items() if h.field in ("subsystem", "part") or c == min(named)]
+    header_rows.drop_totals(grid, heading, names)
+    if not heading.body:
+        raise grid.error(heading.top, None, "there are no parts below the header")
+    filled = cells_by_column(grid, heading)
+    wanted = {squeezed(name) for name in limited}
+    limited_columns = {c for c, h in named.items() if squeezed(headers.resource(h)) in wanted}
+    _settle_by_content(named, filled, limited_columns, demanded)
+    layout, before = Layout(heading.top, heading.body), len(grid.mistakes)
+    for c in sorted(named):
+        with grid.going_on():
+            _assign(grid, heading, layout, c, filled[c], c in limited_columns)
+    if not headers.is_complete(layout.known):
+        # A misspelt header is the cause, if there is one.
+        raise grid.mistakes.pop() if grid.mistakes[before:] else _incomplete(grid, heading)
+    for column in layout.known.values():
+        with grid.going_on():
+            header_rows.check_title(grid, heading, column.at, headers.KINDS[column.name])
     return layout
 
 
-def _take_units_row(grid: Grid, layout: Layout, named: dict[int, headers.Header]) -> None:
-    r, row = next(iter(layout.body.items()), (0, {}))
-    units = {
-        c: cell.text[1:-1] if re.fullmatch(r"\(.*\)|\[.*\]", cell.text) else cell.text
-        for c, cell in row.items()
-        if c in named and cell != grid.rows[layout.top][c] and not cell.void
-    }
-    numeric = {c: unit for c, unit in units.items() if named[c].field not in ("subsystem", "part")}
-    kinds = {c: headers.KINDS[field] for c in numeric if (field := named[c].field)}
-    understood = [
-        c
-        for c, unit in numeric.items()
-        if unit in quantities.AMOUNTS or (unit != "1" and headers.is_unit(unit, kinds.get(c)))
-    ]
-    values = [c for c in numeric if is_number(row[c]) and not re.search("/|per", row[c].text)]
-    if not understood or values:
-        return
-    for c, unit in numeric.items():
-        if named[c].unit not in ("", quantities.tidy(unit)):
-            raise grid.error(r, c, f"the header already gives the unit {shown(named[c].unit)}")
-        named[c] = named[c]._replace(unit=quantities.tidy(unit))
-    del layout.body[r]
-    layout.notes.append(f"Row {r} gives the units.")
+def cells_by_column(grid: Grid, heading: Heading) -> dict[int, list[Cell]]:
+    """The filled cells under each header. A number under no header is a mistake."""
+    filled: dict[int, list[Cell]] = {c: [] for c in heading.headers}
+    leftmost = min(filled, default=0)
+    for r, row in heading.body.items():
+        for c, cell in row.items():
+            if cell.void:
+                continue
+            if c in filled:
+                filled[c].append(cell)
+            elif c > leftmost and is_number(cell):
+                hint = "; put a number with a comma in quotes" if grid.separator == "," else ""
+                with grid.going_on():
+                    raise grid.error(r, c, f"{shown(cell.text)} has no header above it{hint}")
+            else:
+                grid.account.unused(f"Column {letters(c)}", "has no header", could_matter=False)
+    return filled
 
 
-def _drop_repeats_and_totals(grid: Grid, layout: Layout, named: dict[int, headers.Header]) -> None:
-    labels = [c for c, h in named.items() if h.field in ("subsystem", "part") or c == min(named)]
-    for r, row in list(layout.body.items()):
-        if row == grid.rows[layout.top]:
-            layout.notes.append(f"Row {r} repeats the header and was not read.")
-        elif any(c in row and squeezed(row[c].text) in _TOTALS for c in labels):
-            layout.notes.append(f"Row {r} was taken for a total and not read.")
-        else:
-            continue
-        del layout.body[r]
+def _settle_by_content(
+    named: dict[int, headers.Header],
+    filled: dict[int, list[Cell]],
+    limited: Collection[int],
+    demanded: bool,
+) -> None:
+    """Some headers count only over numbers, over votes, or beside certain other columns."""
+    numeric = {c for c in named if mostly_numbers(filled[c])}
+    for c, header in named.items():
+        is_remark = header.field in headers.ONLY_OVER_NUMBERS and filled[c] and c not in numeric
+        is_share = header.field == "failure_mode" and c in numeric and header.unit == "%"
+        if is_remark or is_share:
+            named[c] = header._replace(field=None)
+    present = {h.field for h in named.values() if h.field} | (
+        {headers.DEMAND} if demanded else set()
+    )
+    unknown = {c: h for c, h in named.items() if not h.field}
+    for c, header in list(unknown.items()):
+        holds_votes = filled[c] and all(votes.is_unmistakable(cell.text) for cell in filled[c])
+        if holds_votes and "voting" not in present and not unknown_columns.is_set_aside(header):
+            named[c] = unknown.pop(c)._replace(field="voting", unit="")
+            present.add("voting")
+    found = headers.conditional({c: h for c, h in unknown.items() if c in numeric}, present)
+    named |= {c: header for c, header in found.items() if header.field or c not in limited}
 
 
 def _assign(
-    grid: Grid,
-    layout: Layout,
-    c: int,
-    named: dict[int, headers.Header],
-    cells: list[Cell],
-    wanted: bool,
+    grid: Grid, heading: Heading, layout: Layout, c: int, cells: list[Cell], limited: bool
 ) -> None:
-    header, title = named[c], grid.rows[layout.top][c].text
-    numeric = _mostly_numbers(cells)
-    if header.field is None and not (wanted and cells) and not headers.is_declared(header):
-        present = {each.field for each in named.values() if each.field}
-        label = headers.is_label(header, "quantity" in present or "subsystem" not in present)
-        if cells and not label and (cause := _doubt(header, cells, numeric, present)):
-            escape = f"; for a resource, head it {shown('uses: ' + title)}" if numeric else ""
-            cause = f"unknown column {shown(title)}; {cause} To leave it unread, start its "
-            raise grid.error(layout.top, c, f"{cause}header with 'note'{escape}")
-        meant = headers.reminiscent(header)
-        if label or meant or not numeric:
-            what = "is empty" if not cells else "holds labels" if numeric else "holds text"
-            advice = ""
-            if numeric and not label:
-                what = "seems unrelated"
-                advice = f" If it is {meant}, head it so; if a resource, {shown('uses: ' + title)}."
-            layout.notes.append(
-                f"Column {letters(c)}, {shown(title)}, {what} and was not read.{advice}"
-            )
-            layout.unread[squeezed(header.name)] = Column(c, title, header.name, "")
+    header, title = heading.headers[c], heading.titles[c]
+    if header.field:
+        layout.add(grid, Column(c, title, header.field, header.unit))
+        return
+    column = Column(c, title, headers.resource(header), header.unit)
+    if not (limited and cells) and not headers.is_declared(header):
+        present = {each.field for each in heading.headers.values() if each.field}
+        if _leave_unread(grid, layout, column, header, cells, present):
+            layout.unread[squeezed(header.name)] = column._replace(name=header.name, unit="")
             return
         if not headers.is_amount(header):
-            layout.presumed.add(headers.resource(header))
-    name = header.field or headers.resource(header)
-    group = layout.known if header.field else layout.resources
-    if name in group:
-        cause = f"{shown(title)} and column {letters(group[name].at)} are both {shown(name)}"
-        raise grid.error(layout.top, c, f"duplicate column: {cause}; rename or remove one")
-    group[name] = Column(c, title, name, header.unit)
+            layout.presumed.add(column.name)
+    layout.add(grid, column, is_resource=True)
 
 
-def _mostly_numbers(cells: list[Cell]) -> bool:
-    """Codes such as `12A` and `14B` start with digits too, but share no unit."""
-    units = Counter(unit_of(cell) for cell in cells if is_number(cell))
-    usual = sum(units.pop(u) for u in list(units) if not u or u in quantities.AMOUNTS)
-    others = max((n for u, n in units.items() if not re.search(r"\d", u)), default=0)
-    return bool(cells) and 2 * (usual + others + sum(cell.unsaved for cell in cells)) >= len(cells)
+def _leave_unread(
+    grid: Grid,
+    layout: Layout,
+    column: Column,
+    header: headers.Header,
+    cells: list[Cell],
+    present: set[str],
+) -> bool:
+    """Account for an unknown column, unless it is to be a resource."""
+    item, numeric = grid.describe(column.at, column.title), mostly_numbers(cells)
+    as_resource = shown(f"uses: {column.title}")
+    meant = unknown_columns.reminiscent(header)
+    label = unknown_columns.is_label(header, "quantity" in present or "subsystem" not in present)
+    has_rate = not present.isdisjoint(("failure_rate", "fit"))
+    # An FMEDA works out many further figures from each rate, under headers much like a rate's.
+    worked_out = "failure_mode" in present and headers.is_complete(present)
+    worked_out = worked_out and numeric and not headers.is_amount(header)
+    if has_rate and meant in ("'failure_rate'", "'fit'") and headers.is_line_total(column.title):
+        layout.rate_totals.append(column)
+        worked_out = numeric
+    is_open = cells and not label and not worked_out
+    if is_open and (cause := unknown_columns.doubt(header, cells, numeric, present)):
+        escape = f"; for a resource, head it {as_resource}" if numeric else ""
+        cause = f"unknown column {shown(column.title)}; {cause} To leave it unread, start its "
+        raise grid.error(layout.top, column.at, f"{cause}header with 'note'{escape}")
+    if label or not numeric:
+        reason = "is empty" if not cells else "holds labels" if numeric else "holds text"
+        matters = bool(cells) and unknown_columns.could_matter(header, cells, present)
+        advice = f"What it says counts only in a known column. {SET_ASIDE}" * matters
+        grid.account.unused(item, reason, could_matter=matters, advice=advice)
+    elif worked_out:
+        advice = f"Each part counts with its whole rate, in all of its modes. {SET_ASIDE}"
+        grid.account.unused(item, "holds numbers", could_matter=True, advice=advice)
+    elif meant or unknown_columns.is_no_resource(header):
+        other = f"If it is {meant}, head it so; if a resource," if meant else "If it is a resource,"
+        advice = f"{other} head it {as_resource}. {SET_ASIDE}"
+        grid.account.unused(item, "seems unrelated", could_matter=True, advice=advice)
+    else:
+        return False
+    return True
 
 
-def _doubt(header: headers.Header, cells: list[Cell], numeric: bool, present: set[str]) -> str:
-    """Why an unknown column can be neither taken for a resource nor passed over."""
-    texts = [cell.text for cell in cells]
-    if meant := headers.near_miss(header, numeric, present):
-        return f"did you mean {meant}?"
-    if "redundancy" not in present and any(
-        re.fullmatch(r"(?i)(cold|warm)([ -]standby)?", text) for text in texts
-    ):
-        return "did you mean 'redundancy'?"
-    if all(text.lower() in ("yes", "no", "true", "false") for text in texts):
-        for word, field in (("mix", "mixing"), ("standby", "redundancy")):
-            if word in squeezed(header.name) and field not in present:
-                return f"did you mean {field!r}?"
-    if re.search("unit|uom", squeezed(header.name)) and any(
-        text in quantities.AMOUNTS or headers.is_unit(text, "time") or headers.is_unit(text, "rate")
-        for text in texts
-        if not numeric
-    ):
-        return "put units in the headers or beside the numbers, not in a column of their own."
-    return ""
-
-
-def _check_complete(grid: Grid, layout: Layout) -> None:
-    if headers.is_complete(layout.known):
-        return
-    needed = headers.SOURCES
-    titles = [cell.text for cell in grid.rows[layout.top].values()]
+def _incomplete(grid: Grid, heading: Heading) -> InputError:
+    needed, titles = (*headers.MAIN_SOURCES, "availability"), heading.titles.values()
     close = [title for title in titles if any(resembles(squeezed(title), n) for n in needed)]
     hint = f"is {shown(close[0])} meant?" if close else f"it has {listed(map(shown, titles), 12)}"
-    raise grid.error(layout.top, None, f"the header needs a column {' or '.join(needed)}; {hint}")
-
-
-def _check_title(grid: Grid, layout: Layout) -> None:
-    """A unit stated above the header would otherwise be lost."""
-    for field, column in layout.known.items():
-        kind = headers.KINDS[field]
-        if column.unit or kind not in ("rate", "time"):
-            continue
-        for r, row in islice(grid.rows.items(), headers.SEARCHED):
-            for c, cell in row.items() if r < layout.top else ():
-                above = c == column.at and not cell.void and cell.text != "1"
-                if (above and headers.is_unit(cell.text.strip("()[]"), kind)) or (
-                    kind == "rate" and _RATE_IN_TITLE.search(quantities.tidy(cell.text))
-                ):
-                    cause = f"{shown(cell.text)} may be the unit of {shown(column.title)}"
-                    raise grid.error(r, c, f"{cause}; give the unit in brackets in that header")
+    return grid.error(heading.top, None, f"the header needs a column {' or '.join(needed)}; {hint}")

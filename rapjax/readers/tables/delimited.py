@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import re
+from collections.abc import Callable
 from itertools import islice
 
 from rapjax.errors import InputError
@@ -11,21 +12,25 @@ from rapjax.readers.source import File, Reading
 from rapjax.readers.tables import headers, table
 from rapjax.readers.tables.grid import MAX_CELLS, MAX_COLUMNS, Cell, Grid, too_many_cells
 
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+STATED_SEPARATOR = re.compile(r'(?i)"?sep=([,;\t|])"?[,;\t]*\n')
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
 def read(file: File) -> Reading:
-    return table.read(_grid(file.text, file.name), file)
+    return table.read(grid_in(file, lambda texts: len(headers.fields_in(texts))), file)
 
 
-def _grid(text: str, name: str) -> Grid:
-    stated = re.match(r'(?i)"?sep=([,;\t|])"?[,;\t]*\n', text)
+def grid_in(file: File, score: Callable[[list[str]], int]) -> Grid:
+    """The separator is the one under which some early row scores highest as a header."""
+    text, name = file.text, file.name
+    stated = STATED_SEPARATOR.match(text)
     text = text[stated.end() :] if stated else text
-    separator = stated[1] if stated else max(_SEPARATORS, key=lambda mark: _score(text, mark))
+    separator = stated[1] if stated else max(SEPARATORS, key=lambda m: _best(text, m, score))
     if text.count(separator) + text.count("\n") > MAX_CELLS:
         raise too_many_cells(name)
-    grid = Grid(name, separator=separator)
-    grid.notes.append(f"The cells are separated by {_SEPARATORS[separator]}.")
+    grid = Grid(name, file.account, separator=separator)
+    if separator in text:
+        grid.account.note(f"The cells are separated by {SEPARATORS[separator]}.")
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     line = first = 2 if stated else 1
     try:
@@ -37,17 +42,23 @@ def _grid(text: str, name: str) -> Grid:
                         grid.put(row, column, Cell(content))
             line = first + reader.line_num
     except csv.Error as error:
-        raise InputError(
-            f"{name}, line {line}: the row cannot be split into cells ({error}); check its quotes"
-        ) from None
+        raise InputError(f"{name}, line {line}: {unsplit(error)}") from None
     return grid
 
 
-def _score(text: str, separator: str) -> int:
-    """The most known columns that any early row has under this separator."""
+def unsplit(error: csv.Error) -> str:
+    """Why a row cannot be split into cells."""
+    if "field limit" in str(error):
+        return f"a cell is longer than {csv.field_size_limit():,} characters; check its quotes"
+    if "expected after" in str(error):
+        return "text follows the quote that closes a cell; check its quotes"
+    return "a quote opens a cell and none closes it; check its quotes"
+
+
+def _best(text: str, separator: str, score: Callable[[list[str]], int]) -> int:
     best = 0
     rows = csv.reader(io.StringIO(text[:100_000]), delimiter=separator, skipinitialspace=True)
-    with contextlib.suppress(csv.Error):
+    with contextlib.suppress(csv.Error):  # reported when the file is split for good
         for fields in islice(filter(any, rows), headers.SEARCHED):
-            best = max(best, len(headers.fields_in(fields[:MAX_COLUMNS])))
+            best = max(best, score(fields[:MAX_COLUMNS]))
     return best

@@ -9,7 +9,10 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from rapjax.errors import InputError, TooLarge
-from rapjax.problem.fields import MAX_SHOWN
+from rapjax.problem.fields import MAX_SHOWN, UNREAD
+from rapjax.problem.messages import shown
+from rapjax.readers.account import Account
+from rapjax.runtime import clock
 
 MAX_CELLS = 5_000_000
 MAX_FILLED = 250_000
@@ -43,9 +46,15 @@ Row: TypeAlias = dict[int, Cell]
 @dataclass
 class Grid:
     name: str
+    account: Account
     #: By row from 1.
     rows: dict[int, Row] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    #: The rows and columns of the cells that continue a merged cell from the row above.
+    merged: set[tuple[int, int]] = field(default_factory=set)
+    #: For the attributes of a graph's links or nodes, whose columns have no letters: which.
+    attributes_of: str | None = None
+    #: How a message tells the user to state the decimal mark, which stands for the braces.
+    decimal_setting: str = "table.decimal={}"
     #: For delimited text: its separator, and each row's line and number of fields.
     separator: str | None = None
     lines: dict[int, int] = field(default_factory=dict)
@@ -64,8 +73,16 @@ class Grid:
                 raise
             self.mistakes.append(mistake)
 
+    def keep(self, row: int, column: int | None, cause: str) -> str:
+        """Keep a mistake, and give what stands for the value that it spoils."""
+        with self.going_on():
+            raise self.error(row, column, cause)
+        return UNREAD
+
     def put(self, row: int, column: int, cell: Cell) -> None:
         self.filled += 1
+        if self.filled % 1000 == 0:
+            clock.check(f"reading {self.name}")
         if self.filled > MAX_FILLED:
             raise TooLarge(f"{self.name}: has more than the limit of {MAX_FILLED:,} filled cells")
         if column >= MAX_COLUMNS:
@@ -76,9 +93,20 @@ class Grid:
 
     def place(self, row: int, column: int | None = None) -> str:
         line = f", line {self.lines[row]}" if row in self.lines else ""
+        if self.attributes_of:
+            return self.name + line
         if column is None:
             return self.name + (line or f", row {row}")
         return f"{self.name}{line}, cell {letters(column)}{row}"
+
+    def row_name(self, row: int) -> str:
+        return f"line {self.lines[row]}" if self.attributes_of else f"row {row}"
+
+    def describe(self, column: int, title: str) -> str:
+        """A column as the subject of a sentence."""
+        if self.attributes_of:
+            return f"The {self.attributes_of} attribute {shown(title)}"
+        return f"Column {letters(column)}, {shown(title)},"
 
     def error(self, row: int, column: int | None, cause: object) -> InputError:
         return InputError(f"{self.place(row, column)}: {cause}")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rapjax.errors import InputError
 from rapjax.problem import quantities
-from rapjax.problem.messages import resembles, slip, squeezed, words
+from rapjax.problem.messages import squeezed, words
 
 #: The header is looked for in this many rows.
 SEARCHED = 100
@@ -17,10 +17,11 @@ COLUMNS: dict[str, tuple[quantities.Kind | None, str]] = {
     "subsystem": (None, "subsystems subsystem_name"),
     "part": (None, "part_name"),
     "quantity": ("count", "qty qnty quantity_per_board qty_per_board quantity_per_pcb qty_per_pcb"),
-    "units": ("count", "number_of_units"),
+    "units": ("count", "number_of_units no_of_units"),
     "min_units": ("count", "min minimum minimum_units units_min min_qty min_quantity"),
     "max_units": ("count", "max maximum maximum_units units_max max_qty max_quantity"),
     "required": ("count", "k required_units units_required"),
+    "voting": (None, "vote votes voting_logic voting_architecture moon koon"),
     "redundancy": (None, "redundancy_type"),
     "switch": ("probability", "switch_reliability"),
     "coverage": ("probability", ""),
@@ -28,65 +29,89 @@ COLUMNS: dict[str, tuple[quantities.Kind | None, str]] = {
     "mixing": (None, ""),
     "crews": ("count", "repair_crews"),
     "reliability": ("probability", ""),
-    "failure_rate": ("rate", "lambda λ"),
+    "failure_rate": ("rate", "lambda λ lambda_d λd dangerous_failure_rate"),
     "fit": ("fit", "fits fit_rate"),
     "mtbf": ("time", "mttf"),
     "life": (None, ""),
     "repair": (None, ""),
     "mttr": ("time", ""),
+    "unreliability": ("probability", ""),
+    "availability": ("probability", ""),
+    "unavailability": ("probability", "for efor eford forced_outage_rate"),
+    "lambda_du": ("rate", "λdu du dangerous_undetected dangerous_undetected_failure_rate"),
+    "lambda_dd": ("rate", "λdd dangerous_detected dangerous_detected_failure_rate"),
+    "lambda_su": ("rate", "λsu safe_undetected safe_undetected_failure_rate"),
+    "lambda_sd": ("rate", "λsd safe_detected safe_detected_failure_rate"),
+    "spurious_rate": ("rate", "lambda_s λs safe_failure_rate spurious_trip_rate"),
+    "diagnostic_coverage": ("probability", ""),
+    "test_interval": ("time", "proof_test_interval proof_test_period"),
+    "failure_mode": (None, "failure_modes potential_failure_mode mode_of_failure"),
 }
-#: Headers that may as well be remarks or resources. They count only where `conditional` says.
-_CONDITIONAL: dict[str, tuple[quantities.Kind | None, str]] = {
-    "common_cause": ("probability", "beta_factor"),
-    "error_factor": ("number", ""),
-    "failures": ("count", "observed_failures"),
-    "hours": ("time", "observed_hours operating_hours"),
-    "capacity": ("number", ""),
+#: Under these headers, text is a remark: `Availability` over "in stock", say.
+ONLY_OVER_NUMBERS = (
+    *("unreliability", "availability", "unavailability"),
+    *("diagnostic_coverage", "test_interval"),
+)
+#: The columns that say how a part fails. A table needs at least one of them.
+MAIN_SOURCES = ("reliability", "failure_rate", "fit", "mtbf", "life")
+PROBABILITY_SOURCES = ("unreliability", "availability", "unavailability")
+SOURCES = (*MAIN_SOURCES, *PROBABILITY_SOURCES, "lambda_du", "lambda_dd", "failures")
+#: The rates of IEC 61508: dangerous or safe, and undetected or detected.
+SPLIT_RATES = ("lambda_du", "lambda_dd", "lambda_su", "lambda_sd")
+_SAFETY = ("test_interval", "lambda_du", "diagnostic_coverage")
+#: Stands among the fields of a table when the problem has a demand.
+DEMAND = "demand"
+
+#: Headers that may as well be remarks or resources. Each row has a field, its names, and the
+#: fields of which the table must have one for those names to count.
+_CONDITIONAL: tuple[tuple[str, str, Collection[str]], ...] = (
+    ("common_cause", "common_cause beta_factor β_factor common_cause_factor ccf_beta", ()),
+    ("common_cause", "beta β ccf", _SAFETY),
+    ("detected_beta", "beta_d βd beta_detected", _SAFETY),
+    ("error_factor", "error_factor", ()),
+    ("failures", "failures observed_failures", ("hours",)),
+    ("hours", "hours observed_hours operating_hours", ("failures",)),
+    ("capacity", "capacity pmax unit_size unit_capacity max_capacity rated_capacity", (DEMAND,)),
+    ("capacity", "installed_capacity nameplate_capacity", (DEMAND,)),
+    ("diagnostic_coverage", "dc", ("test_interval", "lambda_du")),
+    ("test_interval", "ti t1 pti proof_test", (*_SAFETY, "diagnostic_coverage")),
+    ("lambda_dd", "dd", ("lambda_du",)),
+    ("lambda_su", "su", ("lambda_du",)),
+    ("lambda_sd", "sd", ("lambda_du",)),
+    ("mode_share", "distribution failure_mode_distribution mode_distribution", ("failure_mode",)),
+    ("mode_share", "failure_distribution fmd dist share mode_share alpha", ("failure_mode",)),
+    ("mode_share", "ratio mode_ratio failure_mode_ratio fraction mode_fraction", ("failure_mode",)),
+    ("mode_share", "percent percentage failure_mode failure_rate_distribution", ("failure_mode",)),
+)
+KINDS: dict[str, quantities.Kind | None] = {field: kind for field, (kind, _) in COLUMNS.items()} | {
+    "common_cause": "probability",
+    "detected_beta": "probability",
+    "error_factor": "number",
+    "failures": "count",
+    "hours": "time",
+    "capacity": "number",
+    "mode_share": "number",
 }
-KINDS = {field: kind for field, (kind, _) in (COLUMNS | _CONDITIONAL).items()}
-SOURCES = ("reliability", "failure_rate", "fit", "mtbf", "life")
 #: Headers that name the part if there is no `part` column.
 STAND_INS = ("component", "name", "model", "partnumber", "partno")
-
 #: Headers of the columns in which a bill of materials names its pieces, or leaves them out.
 DESIGNATORS = ("reference", "references", "designator", "designators", "refdes", "ref", "refs")
 UNFITTED = ("dnp", "dnf", "donotpopulate", "donotplace", "donotfit", "excludefrombom")
-#: What a bill of materials says of a piece, in what may look like numbers.
-_RATINGS = {"value", "val", "designation", "footprint", "package", "libref", "datasheet", "mpn"}
-_RATINGS |= {"sku", "code", "tolerance", "voltage", "rating", "stock", "pins", "size", "year"}
-_FIELDS = {
+#: The keys of a problem that hold amounts of resources. `KEY: NAME` heads a column of one.
+USES = ("uses", "test_uses", "repair_uses", "crew_uses")
+#: A header with one of these words is a resource's.
+AMOUNT_WORDS = {"cost", "price", "weight", "mass", "power", "volume", "area", "current", "data"}
+AMOUNT_WORDS |= {"costs", "capex", "opex", "energy", "space"}
+FIELDS = {
     squeezed(name): field
     for field, (_, others) in COLUMNS.items()
     for name in (field, *others.split())
 }
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
-_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
-_LABELS = {"id", "no", "nr", "number", "item", "row", "line", "index", "ref", "rev", "revision"}
-#: A column of numbers with one of these words in its header is unlikely to be a resource...
-_TELLING = {
-    word: advice
-    for group, advice in {
-        "failure failures fr fpmh rate": "'failure_rate'",
-        "r unreliability probability": "'reliability'",
-        "qty quantity count n spares": "'quantity' (pieces that are all needed), 'units' (how "
-        "many are fitted) or 'required' (must work)",
-        "mission": "the setting mission_time=",
-        "shape scale weibull lifetime": "'life', with cells like `weibull shape=1.8 scale=9000`",
-        "board": "a board, which only a YAML or JSON problem can hold",
-    }.items()
-    for word in group.split()
-} | {w: repr(f) for w, f in _FIELDS.items() if f not in ("subsystem", "part", "quantity")}
-#: ...unless it has one of these as well.
-_AMOUNTS = {"cost", "price", "weight", "mass", "power", "volume", "area", "current", "data"}
-
-
-#: With no other words than these beside them, telling words are a known column misnamed.
-_FILLERS = {"of", "per", "no", "number", "total", "fitted", "installed", "needed", "allowed"}
-_FILLERS |= {"predicted", "time", "unit", "system", "factor", "part", "parts", "spare", "mean"}
 
 
 class Header(NamedTuple):
-    #: One of `COLUMNS`, or None.
+    #: One of `KINDS`, or None.
     field: str | None
     name: str
     unit: str
@@ -103,42 +128,61 @@ def parse(text: str) -> Header:
     name, unit = text, ""
     if match := re.fullmatch(r"([^(\[]+)[(\[](.*)[)\]](.*)", text):
         name, unit = f"{match[1].strip()} {match[3]}".strip(), match[2].strip()
-        unit = "" if unit.lower() == "k" and _field(name) == "required" else unit
+        # The brackets may hold a symbol or an abbreviation, as in `Required (k)`.
+        if _field(name) and _field(unit) == _field(name) and _field(name) != "fit":
+            unit = ""
     elif (match := re.fullmatch(r"(.+?)(?: in |,? |[,/] ?)(\S+)", text)) and (
         quantities.tidy(match[2]) in quantities.AMOUNTS
     ):
         name, unit = match[1], match[2]
     if field := _field(name):
         return Header(field, name, quantities.tidy(unit))
-    for gap in re.finditer(r"[ _,]+|(?=[/%])", text):
+    for gap in reversed(list(re.finditer(r"[ _,]+|(?=[/%])", text))):
         field, rest = _field(text[: gap.start()]), text[gap.end() :]
         if field and is_unit(rest := rest.replace("_", " "), COLUMNS[field][0]):
             return Header(field, text[: gap.start()], quantities.tidy(rest))
+    if not unit and (match := re.fullmatch(r"(.*\w)[ _,]*%", text)):
+        return Header(None, text, "%")
     return Header(None, name, quantities.tidy(unit))
 
 
-def conditional(numeric: Mapping[int, Header], demanded: bool) -> dict[int, Header]:
-    """Of unknown columns of numbers, those that are fields after all, in this company."""
-    names = {
-        squeezed(name): field
-        for field, (_, others) in _CONDITIONAL.items()
-        for name in (field, *others.split())
-    }
-    found = {c: names[squeezed(h.name)] for c, h in numeric.items() if squeezed(h.name) in names}
-    observed = {"failures", "hours"} <= {*found.values()}
-    counts = {"failures": observed, "hours": observed, "capacity": demanded}
-    # A capacity's unit is that of the demand, whatever it is.
-    return {
-        c: Header(field, numeric[c].name, numeric[c].unit * (field != "capacity"))
-        for c, field in found.items()
-        if counts.get(field, True)
-    }
+def conditional(numeric: Mapping[int, Header], present: Collection[str]) -> dict[int, Header]:
+    """Of unknown columns of numbers, those that are fields beside the `present` ones."""
+    candidates = []
+    for c, header in numeric.items():
+        key, unit = squeezed(header.name), header.unit
+        if match := re.fullmatch(r"(?i)(.+)_([kMG]W)", header.name):
+            key, unit = squeezed(match[1]), {"k": "kW", "m": "MW", "g": "GW"}[match[2][0].lower()]
+        for field, names, needs in _CONDITIONAL:
+            if key in map(squeezed, names.split()) and field not in present:
+                candidates.append((c, Header(field, header.name, unit), needs))
+    company = {*present, *(h.field for _, h, _ in candidates if h.field in ("failures", "hours"))}
+    found = {c: h for c, h, needs in candidates if not needs or not company.isdisjoint(needs)}
+    fields = {*present, *(header.field for header in found.values())}
+    for c, header in numeric.items():
+        if c not in found and (declared := _upkeep(header.name, fields)):
+            found[c] = header._replace(name=declared)
+    return found
+
+
+def _upkeep(name: str, fields: Collection[str | None]) -> str | None:
+    """`Cost per test` as `test_uses: cost`, in a table that has tests."""
+    text, tested = " ".join(words(name)), "test_interval" in fields
+    if match := re.fullmatch(r"(\w+) per (?:proof )?(test|repair|crew)", text):
+        resource, event = match[1], match[2]
+        applies = tested if event == "test" else "mttr" in fields or "repair" in fields
+    elif match := re.fullmatch(r"(?:proof )?(test|repair) cost", text):
+        # In a table without tests, `Repair cost` is a resource like any other.
+        resource, event, applies = "cost", match[1], tested
+    else:
+        return None
+    return f"{event}_uses: {resource}" if applies else None
 
 
 def _field(name: str) -> str | None:
     """Punctuation is passed over, but not a sign such as %, which may be a unit."""
     plain = re.fullmatch(r"[-\w .,:*#()\[\]]*", quantities.tidy(name))
-    return _FIELDS.get(squeezed(name)) if plain else None
+    return FIELDS.get(squeezed(name)) if plain else None
 
 
 def is_unit(text: str, kind: quantities.Kind | None) -> bool:
@@ -153,57 +197,35 @@ def fields_in(texts: Iterable[str]) -> set[str]:
 
 
 def is_complete(fields: Collection[str]) -> bool:
-    return any(source in fields for source in (*SOURCES, "failures"))
+    return any(source in fields for source in SOURCES)
 
 
 def resource(header: Header) -> str:
-    """The resource that a column holds: `Dry Mass (kg)` and `uses: dry mass` give `dry_mass`."""
-    name = header.name.lower().removeprefix("uses:").strip()
-    return "_".join(name.split()) or header.name
+    """The resource that a column holds: `Dry Mass (kg)` and `uses: dry mass` give `dry_mass`.
+
+    An amount for each test, repair or crew keeps its key, as in `test_uses:cost`.
+    """
+    key, name = split_resource(header.name.lower())
+    name = "_".join(name.split()) or header.name
+    return name if key == "uses" else f"{key}:{name}"
+
+
+def split_resource(name: str) -> tuple[str, str]:
+    """Which of `USES` a resource's column fills, and the resource."""
+    key, colon, rest = name.partition(":")
+    key = "_".join(key.split())
+    return (key, rest.strip()) if colon and key in USES else ("uses", name)
 
 
 def is_declared(header: Header) -> bool:
-    return header.name.lower().startswith("uses:")
+    return split_resource(header.name.lower())[1] != header.name.lower()
 
 
 def is_amount(header: Header) -> bool:
     """Whether the header itself says that the column is a resource."""
-    return is_declared(header) or not _AMOUNTS.isdisjoint(words(header.name))
+    return is_declared(header) or not AMOUNT_WORDS.isdisjoint(words(header.name))
 
 
 def is_line_total(title: str) -> bool:
-    """Whether a resource's cells count every piece of their row, as in `Extended price`."""
+    """Whether a column's cells count every piece of their row, as in `Extended price`."""
     return not {"total", "subtotal", "extended", "ext", "line"}.isdisjoint(words(title))
-
-
-def is_label(header: Header, in_bill: bool) -> bool:
-    """Whether the column holds remarks or identifiers, even if they are numbers."""
-    named = words(header.name) or ["no"]
-    return (
-        not _REMARKS.isdisjoint((named[0], named[-1]))
-        or named[-1] in _LABELS
-        or (in_bill and not is_amount(header) and not _RATINGS.isdisjoint(named))
-        or "".join(named) in (*STAND_INS, "pn", "unnamed0")
-    )
-
-
-def near_miss(header: Header, numeric: bool, present: Collection[str]) -> str | None:
-    """What an unknown header was probably meant to be."""
-    key, named = squeezed(header.name), words(header.name)
-    if numeric and not _AMOUNTS.isdisjoint(named):
-        return None
-    if not numeric and key == "unit":  # of measure: each, set, reel
-        return None
-    for name, field in _FIELDS.items():
-        open_to = field not in present or (numeric and COLUMNS[field][0])
-        # Short names lie one slip away from too many words.
-        if open_to and len(name) > 3 and (resembles if numeric else slip)(key, name):
-            return repr(field)
-    related = all(word in _TELLING or word in _FILLERS for word in named)
-    return reminiscent(header) if numeric and related else None
-
-
-def reminiscent(header: Header) -> str | None:
-    """The known column that one word of a header calls to mind, if it is no amount."""
-    named = [] if is_amount(header) else words(header.name)
-    return next((_TELLING[word] for word in named if word in _TELLING), None)

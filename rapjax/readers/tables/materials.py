@@ -12,33 +12,71 @@ from rapjax.problem.part import Part
 def assembled(
     name: str, pieces: Sequence[tuple[Part, float]], line_totals: Collection[str]
 ) -> dict[str, Any] | None:
-    """The part that so many of each piece make; None if no one law describes its life or repair.
+    """The part that so many of each piece make in series; None if no one distribution fits it.
 
-    The resources in `line_totals` are for a whole row already.
+    Rates and resources add, and probabilities multiply. What belongs to a failure (its repair,
+    its detection) is averaged by the rates. The resources in `line_totals` are for a whole row.
     """
     if any(part.uncertain or part.capacity for part, _ in pieces):
         return None
-    unit: dict[str, Any] = {"name": name, "uses": {}}
-    for resource in dict.fromkeys(resource for part, _ in pieces for resource in part.uses):
-        each = (p.uses.get(resource, 0) * (1 if resource in line_totals else n) for p, n in pieces)
-        unit["uses"][resource] = math.fsum(each)
-    lives, repairs = (
-        [p.life_distribution for p, _ in pieces],
-        [p.repair_distribution for p, _ in pieces],
-    )
+    counts = [n for _, n in pieces]
+    parts = [part for part, _ in pieces]
+    unit: dict[str, Any] = {"name": name, "uses": _sums(parts, "uses", counts, line_totals)}
+    if tests := _sums(parts, "test_uses", counts):
+        unit["test_uses"] = tests
+    lives = [part.life_distribution for part in parts]
+    repairs = [part.repair_distribution for part in parts]
     if not any(lives) and not any(repairs):
-        return unit | {"reliability": math.prod(p.reliability**n for p, n in pieces)}  # type: ignore[operator]
-    if not all(law and law.distribution == "exponential" for law in lives):
+        return _with_joint_probability(unit, pieces)
+    if not all(life and life.distribution == "exponential" for life in lives):
         return None
-    rates = [n / law.parameters[0] for law, (_, n) in zip(lives, pieces, strict=True) if law]
+    rates = [n / life.parameters[0] for life, n in zip(lives, counts, strict=True) if life]
     unit["failure_rate"] = total = math.fsum(rates)
+    shares = [rate / total if total else 1 / len(rates) for rate in rates]
+    if detected := math.fsum(s * p.diagnostic_coverage for s, p in zip(shares, parts, strict=True)):
+        unit["diagnostic_coverage"] = min(detected, 1.0)
+    if any(part.spurious_rate is not None for part in parts):
+        unit["spurious_rate"] = math.fsum(n * (part.spurious_rate or 0) for part, n in pieces)
+    if repair_uses := _sums(parts, "repair_uses", shares):
+        unit["repair_uses"] = repair_uses
     if len(set(repairs)) == 1:
-        return unit | pieces[0][0].model_dump(include={"repair", "mttr"}, exclude_none=True)
-    if not all(law and law.distribution == "exponential" for law in repairs):
+        return unit | parts[0].model_dump(include={"repair", "mttr"}, exclude_none=True)
+    if not all(repair and repair.distribution == "exponential" for repair in repairs):
         return None
-    # A piece's repair is called for as often as it fails.
-    means = [lifetimes.mean(law) for law in repairs if law]
+    means = [lifetimes.mean(repair) for repair in repairs if repair]
     return unit | {"mttr": sum(map(float.__mul__, rates, means)) / total if total else max(means)}
+
+
+def _sums(
+    parts: Sequence[Part], key: str, weights: Sequence[float], unweighted: Collection[str] = ()
+) -> dict[str, float]:
+    amounts = [getattr(part, key) for part in parts]
+    return {
+        resource: math.fsum(
+            uses.get(resource, 0) * (1 if resource in unweighted else weight)
+            for uses, weight in zip(amounts, weights, strict=True)
+        )
+        for resource in dict.fromkeys(resource for uses in amounts for resource in uses)
+    }
+
+
+def _with_joint_probability(
+    unit: dict[str, Any], pieces: Sequence[tuple[Part, float]]
+) -> dict[str, Any] | None:
+    if len({part.has_fixed_availability for part, _ in pieces}) > 1 or any(
+        part.diagnostic_coverage or part.spurious_rate or part.repair_uses for part, _ in pieces
+    ):
+        return None
+    up = "availability" if pieces[0][0].has_fixed_availability else "reliability"
+    if all(getattr(part, up) is not None for part, _ in pieces):
+        return unit | {up: math.prod(getattr(part, up) ** n for part, n in pieces)}
+    # Small probabilities of failure would lose their digits as differences from 1.
+    down = [
+        (1 - getattr(part, up) if getattr(part, up) is not None else getattr(part, f"un{up}"), n)
+        for part, n in pieces
+    ]
+    logarithm = math.fsum(n * math.log1p(-q) if q < 1 else -math.inf for q, n in down)
+    return unit | {f"un{up}": abs(math.expm1(logarithm))}
 
 
 def designated(text: str) -> int:

@@ -6,15 +6,28 @@ from contextlib import contextmanager
 from typing import Any
 
 from rapjax.errors import InputError
+from rapjax.model.redundancy import STRATEGIES
 from rapjax.problem import quantities
 from rapjax.problem.fields import UNREAD
 from rapjax.problem.messages import listed, printable, shown
 from rapjax.readers import size
-from rapjax.readers.tables import cells, columns, headers
+from rapjax.readers.tables import cells, columns, headers, votes
 from rapjax.readers.tables.columns import Column
 from rapjax.readers.tables.grid import Cell, Grid, letters
 
-_OWN_UNITS = {"time": "hours", "rate": "per hour", "fit": "FIT", "probability": "a share of 1"}
+#: Under a header in %, a value up to 1 in one of these was most likely meant as a share of 1.
+_NEAR_ONE = ("reliability", "availability", "switch", "coverage", "diagnostic_coverage")
+_MEANINGS = {
+    "lambda_du": "the dangerous undetected rate",
+    "lambda_dd": "the dangerous detected rate",
+    "lambda_su": "the safe undetected rate, part of spurious_rate",
+    "lambda_sd": "the safe detected rate, part of spurious_rate",
+    "detected_beta": "the common_cause of detected failures",
+    "voting": "the vote, which gives required and units",
+    "failure_mode": "the failure mode: a part's rows count as one part, with all of its modes",
+    "mode_share": "each failure mode's share of its part's rate",
+}
+_BASE_UNITS = {"time": "hours", "rate": "per hour", "fit": "FIT", "probability": "a share of 1"}
 
 
 class Sheet:
@@ -38,7 +51,10 @@ class Sheet:
             with grid.going_on():
                 self._check_unit(column)
                 self.faulty.remove(column)
+        #: Of each resource, and of the capacity.
         self.units: dict[str, str] = {}
+        if capacity := layout.known.get("capacity"):
+            self.units["capacity"] = self._unit(capacity)
         for name, column in list(layout.resources.items()):
             before = len(grid.mistakes)
             self.units[name] = column.unit
@@ -47,11 +63,21 @@ class Sheet:
             if name in layout.presumed and (grid.mistakes[before:] or not self._is_clean(column)):
                 del grid.mistakes[before:]
                 self.pass_over(column, "holds no plain amounts")
+        # An amount for each test or repair is added to the resource's other amounts.
+        common: dict[str, str] = {}
+        for name in sorted(layout.resources, key=lambda name: ":" in name):
+            if self.units[name]:
+                resource = headers.split_resource(name)[1]
+                self.units[name] = common.setdefault(resource, self.units[name])
+        self.units = common | self.units
 
     def pass_over(self, column: Column, reason: str) -> None:
         del self.layout.resources[column.name], self.units[column.name]
-        title = f"Column {letters(column.at)}, {shown(column.title)}"
-        self.layout.notes.append(f"{title}, {reason} and was not read.")
+        item = self.grid.describe(column.at, column.title)
+        self.grid.account.unused(item, reason, could_matter=True, advice=columns.SET_ASIDE)
+
+    def is_line_total(self, resource: str) -> bool:
+        return headers.is_line_total(self.layout.resources[resource].title)
 
     def cell(self, r: int, column: Column | None) -> Cell | None:
         cell = self.layout.body[r].get(column.at) if column else None
@@ -76,17 +102,38 @@ class Sheet:
         with self.grid.going_on(), self._at(r, column):
             if column in self.faulty:
                 return UNREAD
-            if column.name == "coverage":
+            if column.name == "capacity":
+                return self._amount(cell, column)
+            if column.name == "mode_share":
+                return quantities.as_float(abs(self.numerals.read(cell)[0]))
+            if kind and column.name in cells.LISTS:
                 pieces = cells.pieces(cell, column.name)
-                return [self.numerals.quantity(p, "probability", column.unit) for p in pieces]
+                # In `6 or 12 months`, the unit holds for both.
+                unit = cells.unit_of(pieces[-1]) if kind == "time" else ""
+                values = [self.numerals.quantity(p, kind, unit or column.unit) for p in pieces]
+                return values if values[1:] or column.name == "coverage" else values[0]
             if kind:
-                return self.numerals.quantity(cell, kind, column.unit)
+                value = self.numerals.quantity(cell, kind, column.unit)
+                if value < 0 and column.name in headers.SPLIT_RATES:
+                    raise InputError(f"must be at least 0, not {cell.text}")
+                return value
             if column.name in cells.DISTRIBUTIONS:
                 return self.numerals.distribution(cell)
             if cell.unsaved:
                 raise InputError
             return cells.strategies(cell) if column.name == "redundancy" else cell.text.lower()
         return UNREAD
+
+    def votes(self, r: int, column: Column) -> dict[str, Any]:
+        """The `voting` in a filled cell, and any `redundancy` after it, as in `2x100% cold`."""
+        with self.grid.going_on(), self._at(r, column):
+            text = self.layout.body[r][column.at].text
+            found = votes.leading(text)
+            rest = cells.strategies(Cell(found[1])) if found and found[1] else []
+            if found and rest and set(rest) <= set(STRATEGIES):
+                return {"voting": [found[0]], "redundancy": rest}
+            return {"voting": votes.parse(text)}
+        return {"voting": UNREAD}
 
     def amount(self, r: int, column: Column) -> Any:
         """Of a filled cell in a resource's column."""
@@ -98,9 +145,11 @@ class Sheet:
         amount, unit = self.numerals.read(cell)
         if amount < 0:
             raise InputError(
-                f"a resource's amount must be at least 0, not {cell.text}; to leave a column "
+                f"an amount must be at least 0, not {cell.text}; to leave a column "
                 "unread, start its header with 'note'"
             )
+        if ":" in column.name and column.unit in quantities.AMOUNTS:
+            unit = unit or column.unit
         if unit and amount:
             amount = quantities.convert(amount, unit, self.units[column.name])
         return quantities.as_float(amount)
@@ -124,11 +173,13 @@ class Sheet:
 
     def _check_unit(self, column: Column) -> None:
         kind = headers.KINDS[column.name]
+        if column.name in ("capacity", "mode_share"):
+            return
         with self._at(self.layout.top, column):
             if column.unit and column.name in cells.DISTRIBUTIONS:
                 raise InputError("give a distribution's unit in its cell, as in scale=3 years")
             factor = quantities.factor(column.unit, kind) if kind else 1
-        if kind != "probability" or factor == 1 or column.name == "dormancy":
+        if kind != "probability" or factor == 1 or column.name not in _NEAR_ONE:
             return
         for r, cell in self.filled(column).items():
             with self.grid.going_on(), self._at(r, column):
@@ -160,15 +211,18 @@ class Sheet:
     def meaning(self, column: Column) -> str:
         if self.layout.known.get(column.name) != column:
             unit = self.units[column.name]
-            return f"the resource {shown(column.name)}" + (unit and f", in {printable(unit)}")
-        kind = headers.KINDS[column.name]
-        if kind not in _OWN_UNITS:
-            return column.name
-        units = {cells.unit_of(cell) or column.unit for cell in self.filled(column).values()}
+            key, resource = headers.split_resource(column.name)
+            each = "" if key == "uses" else f" for each {key.removesuffix('_uses')}"
+            return f"the resource {shown(resource)}{each}" + (unit and f", in {printable(unit)}")
+        kind, meaning = headers.KINDS[column.name], _MEANINGS.get(column.name, column.name)
+        if kind not in _BASE_UNITS:
+            return meaning
+        numbers = (p for c in self.filled(column).values() for p in cells.pieces(c, column.name))
+        units = {cells.unit_of(number) or column.unit for number in numbers}
         others = [u for u in units if headers.is_unit(u, kind) and quantities.factor(u, kind) != 1]
         if others:
-            return f"{column.name}, converted from {listed(sorted(others))} to {_OWN_UNITS[kind]}"
-        return column.name + {"time": ", in hours", "rate": ", per hour"}.get(kind, "")
+            return f"{meaning}, converted from {listed(sorted(others))} to {_BASE_UNITS[kind]}"
+        return meaning + {"time": ", in hours", "rate": ", per hour"}.get(kind, "")
 
     def blanks(self, column: Column, groups: Iterable[list[int]], default: str) -> str:
         empty = [rows[0] for rows in groups if not any(self.cell(r, column) for r in rows)]

@@ -13,10 +13,11 @@ from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from rapjax.errors import InputError, TooLarge, nearest
 from rapjax.problem import quantities
-from rapjax.problem.messages import listed, printable, shown
+from rapjax.problem.messages import listed, shown
 from rapjax.readers.source import File, Reading
 from rapjax.readers.tables import headers, table
 from rapjax.readers.tables.grid import MAX_CELLS, Cell, Grid, too_many_cells
+from rapjax.runtime import clock
 
 MAX_UNPACKED = 64_000_000
 MAX_TAGS = 2_000_000
@@ -24,7 +25,11 @@ MAX_MEMBERS = 2000
 
 
 def read(file: File) -> Reading:
-    content, name, sheet = file.content, file.name, file.options.sheet
+    return table.read(grid_in(file), file)
+
+
+def grid_in(file: File) -> Grid:
+    content, name, account = file.content, file.name, file.account
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{name}: an old .xls workbook, or one with a password; save it as plain .xlsx or CSV"
@@ -35,18 +40,20 @@ def read(file: File) -> Reading:
             book = openpyxl.load_workbook(
                 _unpacked(content, name), read_only=True, data_only=True, keep_links=False
             )
-            chosen = _choose(book.worksheets, name, sheet)
-            grid = _grid(chosen, name)
+            chosen = _choose(book.worksheets, file)
+            account.note(f"The sheet {chosen.title!r} was read.")
+            grid = _grid(chosen, file)
             _add_layout(grid, chosen)
-    except InputError:
+    except (InputError, clock.Stopped):
         raise
     except Exception as error:  # openpyxl reports damage as whichever exception it meets
+        cause = "it is damaged, or of another kind"
+        if b"opendocument" in content[:200]:
+            cause = "it is an OpenDocument file"
         raise InputError(
-            f"{name}: cannot be read as an .xlsx workbook ({printable(str(error)[:100])}); "
-            "save it again as .xlsx or CSV"
-        ) from None
-    grid.notes.insert(0, f"The sheet {chosen.title!r} was read.")
-    return table.read(grid, file)
+            f"{name}: cannot be read as an .xlsx workbook: {cause}; save it again as .xlsx or CSV"
+        ) from error
+    return grid
 
 
 def _unpacked(content: bytes, name: str) -> io.BytesIO:
@@ -73,7 +80,8 @@ def _unpacked(content: bytes, name: str) -> io.BytesIO:
     return copy
 
 
-def _choose(sheets: list[Any], name: str, wanted: str | int | None) -> Any:
+def _choose(sheets: list[Any], file: File) -> Any:
+    name, wanted = file.name, file.options.sheet
     if wanted is not None:
         titles = {sheet.title.casefold(): sheet for sheet in sheets}
         if str(wanted).casefold() not in titles:
@@ -82,14 +90,20 @@ def _choose(sheets: list[Any], name: str, wanted: str | int | None) -> Any:
         return titles[str(wanted).casefold()]
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
     scores = {sheet: _known_columns(sheet) for sheet in visible}
-    tables = [sheet for sheet in visible if headers.is_complete(scores[sheet])]
-    tables = [sheet for sheet in tables if "subsystem" in scores[sheet]] or tables
+    complete = [sheet for sheet in visible if headers.is_complete(scores[sheet])]
+    tables = [sheet for sheet in complete if "subsystem" in scores[sheet]] or complete
     if tables[1:]:
         raise InputError(
             f"{name}: the sheets {listed(repr(sheet.title) for sheet in tables)} each hold a "
             "parts table; choose one with table.sheet=NAME"
         )
-    return tables[0] if tables else max(visible, key=lambda sheet: len(scores[sheet]))
+    chosen = tables[0] if tables else max(visible, key=lambda sheet: len(scores[sheet]))
+    for sheet in (sheet for sheet in sheets if sheet is not chosen):
+        item, is_table = f"The sheet {shown(sheet.title)}", sheet in complete
+        reason = "holds a parts table too" if is_table else "" if sheet in visible else "is hidden"
+        advice = "To choose the sheet, set table.sheet=NAME." * is_table
+        file.account.unused(item, reason, could_matter=is_table, advice=advice)
+    return chosen
 
 
 def _known_columns(sheet: Any) -> set[str]:
@@ -98,8 +112,8 @@ def _known_columns(sheet: Any) -> set[str]:
     return max(found, key=len, default=set())
 
 
-def _grid(sheet: Any, name: str) -> Grid:
-    grid, count = Grid(f"{name}, sheet {sheet.title!r}"), 0
+def _grid(sheet: Any, file: File) -> Grid:
+    grid, count = Grid(f"{file.name}, sheet {sheet.title!r}", file.account), 0
     sheet.reset_dimensions()  # the stated ones are often wrong
     for row, cells in enumerate(sheet.iter_rows(), 1):
         count += len(cells) or 1
@@ -161,6 +175,10 @@ def _add_layout(grid: Grid, sheet: Any) -> None:
                 raise too_many_cells(grid.name)
             for row in filter(grid.rows.__contains__, below):
                 grid.put(row, left - 1, cell)
+                grid.merged.add((row, left - 1))
     grid.rows = dict(sorted(grid.rows.items()))
     if hidden:
-        grid.notes.append(f"Hidden rows were read too: {listed(hidden)}.")
+        grid.account.assumed(
+            f"Hidden rows were read too: {listed(hidden)}. Unhide those that count, and delete "
+            "the others."
+        )

@@ -1,0 +1,155 @@
+"""Columns that are not known: labels, known columns misnamed, and what could bear on the answer."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from rapjax.problem import quantities
+from rapjax.problem.messages import resembles, slip, squeezed, words
+from rapjax.readers.tables import headers
+from rapjax.readers.tables.cells import is_number, unit_of
+from rapjax.readers.tables.grid import Cell
+from rapjax.readers.tables.headers import AMOUNT_WORDS, FIELDS, Header
+
+#: What a bill of materials says of a piece, in what may look like numbers.
+_RATINGS = {"value", "val", "designation", "footprint", "package", "libref", "datasheet", "mpn"}
+_RATINGS |= {"sku", "code", "tolerance", "voltage", "rating", "stock", "pins", "size", "year"}
+_REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
+_LABELS = {"id", "uid", "no", "nr", "number", "item", "row", "line", "index", "ref"}
+_LABELS |= {"rev", "revision"}
+#: Operating conditions and worked-out figures, which no design uses up.
+_NO_RESOURCES = {"temp", "temperature", "tj", "ta", "ambient", "stress", "derating", "duty", "pi"}
+_NO_RESOURCES |= {"humidity", "quality", "environment", "severity", "occurrence", "detection"}
+_NO_RESOURCES |= {"rpn", "criticality", "sil", "sff", "pfd", "pfdavg", "pfh", "rrf", "ptc"}
+#: A column of text with one of these words in its header may say how the system works.
+_STRUCTURAL = {"standby", "redundant", "spare", "spares", "backup", "parallel", "architecture"}
+_STRUCTURAL |= {"configuration", "arrangement", "safe", "dangerous", "safety", "fitted"}
+#: A column of numbers with one of these words in its header is unlikely to be a resource.
+_TELLING = {
+    word: advice
+    for group, advice in {
+        "failure failures fr fpmh rate": "'failure_rate'",
+        "r probability": "'reliability'",
+        "qty quantity count n spares": "'quantity' (pieces that are all needed), 'units' (how "
+        "many are fitted) or 'required' (must work)",
+        "hft": "'voting', with cells like `1oo2`",
+        "mission": "the setting mission_time=",
+        "shape scale weibull lifetime": "'life', with cells like `weibull shape=1.8 scale=9000`",
+        "beta β ccf": "'common_cause', or 'life' with cells like `weibull shape=1.8 scale=9000`",
+        "dc": "'diagnostic_coverage'",
+        "mrt mdt": "'mttr'",
+        "board": "a board, which only a YAML or JSON problem can hold",
+    }.items()
+    for word in group.split()
+} | {w: repr(f) for w, f in FIELDS.items() if f not in ("subsystem", "part", "quantity")}
+del _TELLING["for"]
+#: With no other words than these beside them, telling words are a known column misnamed.
+_FILLERS = {"of", "per", "no", "number", "total", "fitted", "installed", "needed", "allowed"}
+_FILLERS |= {"predicted", "time", "unit", "system", "factor", "part", "parts", "spare", "mean"}
+
+
+def mostly_numbers(cells: Sequence[Cell]) -> bool:
+    """Codes such as `12A` and `14B` start with digits too, but share no unit."""
+    units = Counter(unit_of(cell) for cell in cells if is_number(cell))
+    usual = sum(units.pop(u) for u in list(units) if not u or u in quantities.AMOUNTS)
+    usual += sum(units.pop(u) for u in list(units) if u[1:] and headers.is_unit(u, "time"))
+    others = max((n for u, n in units.items() if not re.search(r"\d", u)), default=0)
+    return bool(cells) and 2 * (usual + others + sum(cell.unsaved for cell in cells)) >= len(cells)
+
+
+def is_set_aside(header: Header) -> bool:
+    """Whether the user has headed the column as a note, which settles that it is not read."""
+    return words(header.name)[:1] in (["note"], ["notes"])
+
+
+def is_label(header: Header, in_bill: bool) -> bool:
+    """Whether the column holds remarks or identifiers, even if they are numbers."""
+    named = words(header.name) or ["no"]
+    return (
+        not _REMARKS.isdisjoint((named[0], named[-1]))
+        or named[-1] in _LABELS
+        or (in_bill and not headers.is_amount(header) and not _RATINGS.isdisjoint(named))
+        or "".join(named) in (*headers.STAND_INS, "pn", "unnamed0")
+    )
+
+
+def is_no_resource(header: Header) -> bool:
+    """Whether it holds a temperature, say, or a figure that was worked out from the others."""
+    named = {*words(header.name)}
+    is_temperature = header.unit.strip("°") in ("C", "F", "degC", "deg C")
+    return is_temperature or not _NO_RESOURCES.isdisjoint(named)
+
+
+def could_matter(header: Header, cells: Sequence[Cell], present: Collection[str]) -> bool:
+    """Whether a column of labels or text may hold a count, a vote, an amount or a structure."""
+    named, texts = words(header.name), [cell.text for cell in cells]
+    if is_set_aside(header):
+        return False
+    if named in (["number"], ["no"], ["nr"]):
+        return len(set(texts)) < len(texts) and all(map(str.isdigit, texts))
+    if {"voting", "required"}.isdisjoint(present) and any(
+        re.search(r"(?i)\b\d ?oo ?\d|\bN ?\+ ?\d\b|\b\d ?x ?\d+ ?%", text) for text in texts
+    ):
+        return True
+    if _REMARKS.isdisjoint(named) and (headers.is_amount(header) or reminiscent(header)):
+        return any(map(is_number, cells)) and not is_label(header, in_bill=True)
+    return _REMARKS.isdisjoint(named) and not _STRUCTURAL.isdisjoint(named)
+
+
+def doubt(header: Header, cells: Sequence[Cell], numeric: bool, present: Collection[str]) -> str:
+    """Why an unknown column can be neither taken for a resource nor passed over."""
+    texts = [cell.text for cell in cells]
+    if meant := near_miss(header, numeric, present):
+        return f"did you mean {meant}?"
+    if "redundancy" not in present and any(
+        re.fullmatch(r"(?i)(cold|warm)([ -]standby)?", text) for text in texts
+    ):
+        return "did you mean 'redundancy'?"
+    if all(text.lower() in ("yes", "no", "true", "false") for text in texts):
+        for word, field in (("mix", "mixing"), ("standby", "redundancy")):
+            if word in squeezed(header.name) and field not in present:
+                return f"did you mean {field!r}?"
+    if re.search("unit|uom", squeezed(header.name)) and any(
+        text in quantities.AMOUNTS or headers.is_unit(text, "time") or headers.is_unit(text, "rate")
+        for text in texts
+        if not numeric and not text.isdigit()
+    ):
+        return "put units in the headers or beside the numbers, not in a column of their own."
+    return ""
+
+
+def near_miss(header: Header, numeric: bool, present: Collection[str]) -> str | None:
+    """What an unknown header was probably meant to be."""
+    key, named = squeezed(header.name), words(header.name)
+    if numeric and not AMOUNT_WORDS.isdisjoint(named):
+        return None
+    if not numeric and key == "unit":  # of measure: each, set, reel
+        return None
+    if field := misspelt(header, numeric, present):
+        return repr(field)
+    related = all(word in _TELLING or word in _FILLERS for word in named)
+    return reminiscent(header) if numeric and related and key not in ("dc", "mrt") else None
+
+
+def misspelt(header: Header, numeric: bool, present: Collection[str]) -> str | None:
+    """The known column whose name is a slip of the hand from this one, or else resembles it."""
+    key = squeezed(header.name)
+    # Short names lie one slip away from too many words.
+    names = {
+        name: field
+        for name, field in FIELDS.items()
+        if len(name) > 3 and name not in ("moon", "koon", "vote", "votes", "efor")
+        if (numeric and headers.KINDS[field]) or field not in present
+        if numeric or field not in headers.ONLY_OVER_NUMBERS
+    }
+    for is_close in (slip, resembles) if numeric else (slip,):
+        for name, field in names.items():
+            if is_close(key, name):
+                return field
+    return None
+
+
+def reminiscent(header: Header) -> str | None:
+    """The known column that one word of a header calls to mind, if it is no amount."""
+    named = [] if headers.is_amount(header) else words(header.name)
+    return next((_TELLING[word] for word in named if word in _TELLING), None)
