@@ -2,7 +2,9 @@
 
 import json
 import math
+import os
 import random
+import re
 import resource
 import shutil
 import statistics
@@ -19,6 +21,8 @@ from rapjax.errors import TooLarge
 from rapjax.system.design import from_mapping
 from rapjax.system.system import System
 
+SCRAM_SECONDS, SCRAM_BYTES = 20, 3_000_000_000
+
 
 def probability(files: list[Path], top: str | None = None) -> float:
     """Reading, building and evaluating, as SCRAM's `--probability` does."""
@@ -32,11 +36,13 @@ def expected(folder: Path) -> dict:
 
 def others(folder: Path) -> str:
     cases = [
-        ([folder / "scram" / name for name in own["files"]], own["top"], own["probability"])
-        for own in expected(folder / "scram")["models"].values()
+        ([folder / "scram" / name for name in known["files"]], known["top"], known["probability"])
+        for known in expected(folder / "scram")["models"].values()
     ]
     for name, gates in expected(folder / "pwr")["files"].items():
-        cases += [([folder / "pwr" / name], top, own["probability"]) for top, own in gates.items()]
+        cases += [
+            ([folder / "pwr" / name], top, known["probability"]) for top, known in gates.items()
+        ]
     errors = [abs(probability(files, top) - p) / (p or 1) for files, top, p in cases]
     return (
         f"The {len(errors)} values under `scram/` and `pwr/` agree to a relative "
@@ -46,7 +52,7 @@ def others(folder: Path) -> str:
 
 def aralia(folder: Path) -> str:
     rows, ours, theirs, errors = [], [], 0.0, []
-    for name, own in expected(folder / "aralia")["files"].items():
+    for name, known in expected(folder / "aralia")["files"].items():
         path, started = folder / "aralia" / name, time.perf_counter()
         try:
             value = probability([path])
@@ -54,9 +60,9 @@ def aralia(folder: Path) -> str:
             value = math.nan
         seconds = time.perf_counter() - started
         print(f"{name} {seconds:.2f} s {value:.6g}", file=sys.stderr)
-        if own["probability"] is not None:
-            errors.append(abs(value / own["probability"] - 1) if value >= 0 else math.inf)
-        if not own["scram"]["finished"]:
+        if known["probability"] is not None:
+            errors.append(abs(value / known["probability"] - 1) if value >= 0 else math.inf)
+        if not known["scram"]["finished"]:
             verdict = ", refused" * math.isnan(value)
             rows.append([f"{path.stem}{verdict}", f"{seconds:.1f}", "does not finish"])
             continue
@@ -77,14 +83,70 @@ def aralia(folder: Path) -> str:
     )
 
 
+def scram_cut_sets(path: Path) -> tuple[dict[str, int] | None, float]:
+    """Its counts by order, or None if it does not finish; and its CPU seconds."""
+
+    def limited() -> None:
+        resource.setrlimit(resource.RLIMIT_CPU, (SCRAM_SECONDS, SCRAM_SECONDS))
+        resource.setrlimit(resource.RLIMIT_AS, (SCRAM_BYTES, SCRAM_BYTES))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+    command = ["scram", "--bdd", "--importance", "true", "-l", "1000", str(path)]
+    child = subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, preexec_fn=limited
+    )
+    opening = child.stdout.read(1 << 20).decode()
+    while child.stdout.read(1 << 20):
+        pass
+    _, status, usage = os.wait4(child.pid, 0)
+    seconds = usage.ru_utime + usage.ru_stime
+    if status:
+        return None, seconds
+    counts = re.search(r'distribution="([\d ]*)"', opening)[1].split()
+    return {str(order): int(n) for order, n in enumerate(counts, 1) if int(n)}, seconds
+
+
+def cut_sets(folder: Path) -> str:
+    """The whole `solve`, with its counts, beside SCRAM's analysis with importance."""
+    if not shutil.which("scram"):
+        return "SCRAM is not installed, so the minimal cut sets were not compared."
+    rows, ours, theirs, differing = [], [], 0.0, []
+    for name, known in expected(folder / "aralia")["files"].items():
+        if not known["coherent"] or known["probability"] is None:
+            continue
+        path, started = folder / "aralia" / name, time.process_time()
+        result = rapjax.solve(path)
+        seconds = time.process_time() - started
+        orders, scram_seconds = scram_cut_sets(path)
+        print(f"{name} {seconds:.2f} s, SCRAM {scram_seconds:.2f} s", file=sys.stderr)
+        if orders is None:
+            rows.append(
+                [path.stem, f"{result.cut_set_count:,}", f"{seconds:.1f}", "does not finish"]
+            )
+            continue
+        ours.append(seconds)
+        theirs += scram_seconds
+        differing += [path.stem] * (orders != result.cut_set_orders)
+    together = f"The {len(ours)} that SCRAM finishes", "", f"{sum(ours):.1f}", f"{theirs:.1f}"
+    agreement = f"differ on {', '.join(differing)}" if differing else "are equal on all of them"
+    return (
+        "Minimal cut sets of the coherent Aralia trees. Our CPU seconds are for the whole `solve`, "
+        "with importance, gates and the counts, in one process. SCRAM's are for `scram --bdd "
+        f"--importance true -l 1000`, which lists the cut sets, within {SCRAM_SECONDS} s and "
+        f"{SCRAM_BYTES / 1e9:g} GB a tree. Where it finishes, rapjax is {theirs / sum(ours):.1f} "
+        f"times as fast, and the counts by order {agreement}.\n\n"
+        + tools.table(["Trees", "Minimal cut sets", "Ours, s", "SCRAM, s"], [together, *rows])
+    )
+
+
 def with_choices(path: Path) -> dict:
     """1 to 3 units an event, seeded costs from 1 to 10, and 1.3 times the least budget."""
     rng = random.Random(0)
     subsystems = [
-        {"name": own.name, "units": {"max": 3}, "uses": {"cost": rng.randint(1, 10)}}
-        for own in rapjax.load(path).subsystems
+        {"name": event.name, "units": {"max": 3}, "uses": {"cost": rng.randint(1, 10)}}
+        for event in rapjax.load(path).subsystems
     ]
-    budget = 1.3 * sum(own["uses"]["cost"] for own in subsystems)
+    budget = 1.3 * sum(event["uses"]["cost"] for event in subsystems)
     structure = {"fault_tree": {"file": str(path)}}
     return {"limits": {"cost": budget}, "structure": structure, "subsystems": subsystems}
 
@@ -99,7 +161,9 @@ def allocated(path: Path) -> tuple[str, str, float | None, float]:
 
 def allocation(folder: Path) -> str:
     files = expected(folder / "aralia")["files"].items()
-    paths = [folder / "aralia" / n for n, own in files if own["coherent"] and own["probability"]]
+    paths = [
+        folder / "aralia" / n for n, known in files if known["coherent"] and known["probability"]
+    ]
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         found = list(pool.map(allocated, paths))
     proven = [seconds for _, status, _, seconds in found if status == "optimal"]
@@ -117,7 +181,8 @@ def allocation(folder: Path) -> str:
 
 
 def measure(folder: str, *only: str) -> str:
-    parts = [own for own in (aralia, others, allocation) if own.__name__ in only or not only]
+    parts = [aralia, others, cut_sets, allocation]
+    parts = [part for part in parts if part.__name__ in only or not only]
     opening = (
         "The folder holds `aralia/`, `scram/` and `pwr/`, each with its public Open-PSA files and "
         "an `expected.json` of their values; they are not part of this project."

@@ -112,8 +112,8 @@ def _account_for(builder: Builder, used: set[str], stated: Collection[str]) -> N
         hint = nearest(missing[0], defined)
         hint = f" For {shown(missing[0])}, {hint}" if hint.startswith("did you") else ""
         account.assumed(
-            f"No file defines the basic events {_names(missing)}, so they have no probability. If "
-            f"their data is in another file, give the model as a list of files.{hint}"
+            f"No file defines {_names(missing)}, so these are taken for basic events with no "
+            f"probability. If the model has further files, give them all as a list.{hint}"
         )
     if idle := [name for name in builder.house if name not in builder.known]:
         account.assumed(
