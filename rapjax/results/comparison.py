@@ -56,7 +56,14 @@ class AlgorithmRuns(Record):
 
 
 class Comparison(Record):
-    """The statistics of algorithms on one problem. docs/statistics.md defines them."""
+    """The statistics of algorithms on one problem. docs/statistics.md defines them.
+
+    Example:
+        >>> import rapjax
+        >>> study = rapjax.compare("satellite_adcs", ["random"], runs=4, evaluations=300)
+        >>> study.comparison.objective, study.comparison.algorithms["random"].runs
+        ('unreliability', 4)
+    """
 
     #: What the algorithms are compared by: what the goal minimises, or "hypervolume".
     objective: str

@@ -9,7 +9,14 @@ from rapjax.runtime.typed_record import ABSENT, Record
 
 
 class Entry(TypedDict):
-    """One subsystem's allocation. It is plain data, which `evaluate` takes back."""
+    """One subsystem's allocation. It is plain data, which `evaluate` takes back.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
+        >>> rapjax.solve({"subsystems": [pump]}).design["pump"]
+        {'redundancy': 'active', 'units': {'pump': 4}}
+    """
 
     redundancy: str
     units: dict[str, int]
@@ -39,14 +46,29 @@ class Figures(Record):
 
 
 class Point(Figures):
-    """A design on a Pareto front."""
+    """A design on a Pareto front.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
+        >>> point = rapjax.front({"subsystems": [pump]}).points[0]
+        >>> point.reliability, point.uses
+        (0.9, {'cost': 2.0})
+    """
 
     #: For a repairable problem, the figures of an independent validation run.
     confirmed: dict[str, Any] = ABSENT
 
 
 class Compromise(Point):
-    """The point of a front that is nearest to the ideal point, under some weights."""
+    """The point of a front that is nearest to the ideal point, under some weights.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
+        >>> rapjax.front({"subsystems": [pump]}, weights=[1.0]).compromises[0].uses
+        {'cost': 8.0}
+    """
 
     weights: list[float]
     #: Its weighted distance from the ideal point.
@@ -56,7 +78,15 @@ class Compromise(Point):
 
 
 class Economical(Figures):
-    """A design that is nearly as reliable as the best, and uses much less of one resource."""
+    """A design that is nearly as reliable as the best, and uses much less of one resource.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
+        >>> result = rapjax.solve({"subsystems": [pump, {"name": "pipe", "reliability": 0.9}]})
+        >>> result.economical.resource, result.economical.saving
+        ('cost', 0.25)
+    """
 
     resource: str
     #: As a share of the best design's use of that resource.
@@ -64,7 +94,15 @@ class Economical(Figures):
 
 
 class Proof(Record):
-    """What an exact method established."""
+    """What an exact method established.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
+        >>> proof = rapjax.solve({"limits": {"cost": 7}, "subsystems": [pump]}).proof
+        >>> proof.objective, round(proof.lower_bound, 6), proof.gap
+        ('unreliability', 0.001, 0.0)
+    """
 
     method: str
     #: What was minimised: the measure's loss, or the goal's resource.
@@ -82,7 +120,15 @@ class Proof(Record):
 
 
 class LimitState(Record):
-    """How a design stands against one resource's limit."""
+    """How a design stands against one resource's limit.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
+        >>> state = rapjax.solve({"limits": {"cost": 7}, "subsystems": [pump]}).limits["cost"]
+        >>> state.used, state.used_up, state.binding
+        (6.0, False, True)
+    """
 
     limit: float
     used: float

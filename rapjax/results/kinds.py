@@ -10,6 +10,7 @@ from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
 from rapjax.results import features, spreadsheet, traces
 from rapjax.results.across_problems import AcrossProblems
+from rapjax.results.architectures import Architecture, Crossover, Span
 from rapjax.results.base import Result
 from rapjax.results.comparison import Comparison
 from rapjax.results.design import (
@@ -201,13 +202,18 @@ class ArchitecturesResult(Result, tasks=("architectures",), init=False):
     """Fixed designs compared over time: what `architectures` gives.
 
     The manual's page on fault detection defines the fields.
+
+    Example:
+        >>> import rapjax
+        >>> list(rapjax.architectures().architectures)
+        ['ins_triple_triad', 'ins_dual_quad', 'ins_hexad']
     """
 
     mission_time: float
     time: list[float]
-    architectures: dict[str, dict[str, Any]]
-    crossovers: list[dict[str, Any]]
-    leaders: list[dict[str, Any]]
+    architectures: dict[str, Architecture]
+    crossovers: list[Crossover]
+    leaders: list[Span]
 
     _CONSTANT: ClassVar[dict[str, Any]] = {
         "kind": "architectures",
@@ -217,7 +223,14 @@ class ArchitecturesResult(Result, tasks=("architectures",), init=False):
 
 
 class Minima(Record):
-    """What `minimise` found. The first axis runs over the runs, except in `evaluation_counts`."""
+    """What `minimise` found. The first axis runs over the runs, except in `evaluation_counts`.
+
+    Example:
+        >>> import rapjax
+        >>> found = rapjax.minimise(lambda x: x @ x, [-1, -1], [1, 1], runs=3, evaluations=200)
+        >>> found.x.shape
+        (3, 2)
+    """
 
     x: Numbers
     value: Numbers

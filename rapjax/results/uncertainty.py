@@ -15,7 +15,15 @@ class VarianceShare(Record):
 
 
 class Uncertainty(Record):
-    """The distribution of the unreliability over the uncertain rates."""
+    """The distribution of the unreliability over the uncertain rates.
+
+    Example:
+        >>> import rapjax
+        >>> pump = {"name": "pump", "mtbf": 10_000, "error_factor": 3}
+        >>> spread = rapjax.evaluate({"mission_time": 10, "subsystems": [pump]}).uncertainty
+        >>> round(spread.p95 / spread.p50, 1)
+        3.0
+    """
 
     p05: float
     p50: float

@@ -13,9 +13,11 @@ from rapjax.errors import InputError, TooLarge
 from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.problem.problem import Problem
 from rapjax.readers.load import Source, load
+from rapjax.results.architectures import Architecture, Crossover, Span
 from rapjax.results.kinds import ArchitecturesResult
 from rapjax.runtime import clock, settings
 from rapjax.runtime.records import plain
+from rapjax.runtime.typed_record import ABSENT
 from rapjax.system.design import from_mapping
 from rapjax.system.lifetime import mean_time_to_failure
 from rapjax.system.system import System
@@ -81,13 +83,16 @@ def _compared(loaded: Sequence[Problem]) -> dict[str, Any]:
         while name in entries:
             name = f"{name} ({position})"
         curves[name], entries[name] = _follow(problem, times)
-    sampled = {name: Probabilities(*entry["over_time"].values()) for name, entry in entries.items()}
+    sampled = {
+        name: Probabilities(*map(np.array, entry.over_time.values()))
+        for name, entry in entries.items()
+    }
     crossovers = [
         crossover
         for a, b in combinations(curves, 2)
         for crossover in _crossovers((a, b), curves, sampled, times)
     ]
-    crossovers.sort(key=lambda crossover: crossover["time"])
+    crossovers.sort(key=lambda crossover: crossover.time)
     return {
         "status": "done",
         "notes": [note for problem in loaded for note in _notes(problem)]
@@ -96,7 +101,7 @@ def _compared(loaded: Sequence[Problem]) -> dict[str, Any]:
         "time": times,
         "architectures": entries,
         "crossovers": crossovers,
-        "leaders": _leaders(curves, [0.0, *(c["time"] for c in crossovers), horizon]),
+        "leaders": _leaders(curves, [0.0, *(c.time for c in crossovers), horizon]),
     }
 
 
@@ -119,7 +124,7 @@ def _load(problems: Any, mission_time: float | str | None) -> list[Problem]:
     return [load(source, mission_time=mission_time) for source in problems]
 
 
-def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, dict[str, Any]]:
+def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, Architecture]:
     """A problem's probabilities as a function of time, and its entry in the result."""
     place = f"problem {problem.name!r}"
     if problem.repairable:
@@ -145,13 +150,13 @@ def _follow(problem: Problem, times: np.ndarray) -> tuple[Curve, dict[str, Any]]
         return Probabilities(*system.combine(*system.all_probabilities(design, t)))
 
     up, down = curve(times)
-    return curve, {
-        "reliability": up[-1],
-        "unreliability": down[-1],
-        **({"mttf": mean_time_to_failure(system, design)} if system.structure.coherent else {}),
-        "uses": dict(zip(system.resources, system.score(design).uses, strict=True)),
-        "over_time": {"reliability": up, "unreliability": down},
-    }
+    return curve, Architecture(
+        reliability=up[-1],
+        unreliability=down[-1],
+        mttf=mean_time_to_failure(system, design) if system.structure.coherent else ABSENT,
+        uses=dict(zip(system.resources, system.score(design).uses, strict=True)),
+        over_time={"reliability": up.tolist(), "unreliability": down.tolist()},
+    )
 
 
 def _lead(a: Probabilities, b: Probabilities) -> Numbers:
@@ -166,7 +171,7 @@ def _crossovers(
     curves: dict[str, Curve],
     sampled: dict[str, Probabilities],
     times: np.ndarray,
-) -> list[dict[str, Any]]:
+) -> list[Crossover]:
     a, b = names
     lead = _lead(sampled[a], sampled[b])
     found = []
@@ -180,14 +185,15 @@ def _crossovers(
             )
             before, after = names if lead[i] > 0 else names[::-1]
             up, down = (side[0] for side in curves[after](np.array([t])))
-            figures = {"reliability": up, "unreliability": down}
-            found.append({"time": t, "before": before, "after": after, **figures})
+            found.append(
+                Crossover(time=t, before=before, after=after, reliability=up, unreliability=down)
+            )
     return found
 
 
-def _leaders(curves: dict[str, Curve], edges: list[float]) -> list[dict[str, Any]]:
+def _leaders(curves: dict[str, Curve], edges: list[float]) -> list[Span]:
     """The spans of time, each with the architectures that nothing beats in it."""
-    spans: list[dict[str, Any]] = []
+    spans: list[Span] = []
     for start, end in pairwise(edges):
         if end - start <= TIE * end:
             continue

@@ -1,5 +1,6 @@
 """Results are typed records, which store their kind, their measure and their figures' basis."""
 
+import doctest
 import json
 import pickle
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 
 import rapjax
 from rapjax.results.design import LimitState, Proof
+from rapjax.runtime import typed_record
 from rapjax.runtime.typed_record import Record
 
 ROOT = Path(__file__).parents[2]
@@ -147,3 +149,7 @@ def test_an_old_result_gains_its_kind_measure_and_basis(folder, kind, measure, b
     assert said in page and ("exact probability" in page) == (said == "exact probability")
     if "proof" in stored:
         assert isinstance(stored.proof, Proof) and stored.proof.lower_bound == stored.proof.floor
+
+
+def test_the_example_of_a_record():
+    assert doctest.testmod(typed_record) == (0, 3)
