@@ -14,7 +14,7 @@ from rapjax.exact import (
     secant_relaxation,
     series,
 )
-from rapjax.exact.branch import Tree
+from rapjax.exact.branch_and_bound.search import BranchAndBound
 from rapjax.exact.core import Core
 from rapjax.exact.phased_mission import PhasedMissionSearch
 from rapjax.exact.search_region import Searcher
@@ -97,16 +97,12 @@ def _series_over(axis: str, state: SolverState) -> bool:
     return state.system.measure.axis == axis and state.system.structure.is_series
 
 
-def _tree(system: System, core: Core, resources: list[int]) -> Searcher:
-    return Tree(core.diagram, core.tables, resources)
-
-
 def _branch_and_bound(state: SolverState) -> bool | None:
     """It compares unreliabilities, so it hands over where those have lost their digits."""
     formulation = state.system.formulation
     if 0 < formulation.least_value < low_reliability.THRESHOLD:
         return None
-    search_region.optimum(state, _tree)
+    search_region.optimum(state, BranchAndBound)
     hardly_works = state.design is not None and state.value < low_reliability.THRESHOLD
     return None if hardly_works and formulation.minimise is None else True
 
@@ -133,7 +129,7 @@ METHODS = (
     Method("presolve", lambda state: state.options is None, lambda state: True),
     Method("scoring its one choice", _one_choice, _score_one_choice),
     Method("dynamic programming", _knapsack, series.solve),
-    Method("branch and bound", _scalar, _branch_and_bound, _tree),
+    Method("branch and bound", _scalar, _branch_and_bound, BranchAndBound),
     Method("depth-first search on the reliability", _scalar, low_reliability.solve),
     Method(
         "branch and bound on secants",

@@ -6,7 +6,6 @@ import pytest
 import rapjax
 from experiments import generated
 from rapjax.exact import path_bound, series, state
-from rapjax.exact.branch import Tree
 from rapjax.runtime import clock
 from rapjax.system.system import System
 from tests import generate, oracle
@@ -85,17 +84,15 @@ def test_the_bound_never_exceeds_the_truth(seed):
     data["limits"] = {name: 2 * limit for name, limit in data["limits"].items()}
     truth = oracle.everything(data)[0].min()
     system = System.of(rapjax.load(data))
-    tree, nodes = Tree(system.structure.flat, system.tables, [0, 1]), 50
+    size, nodes = max(map(len, system.tables)), 50
+    padded = [table.take(np.minimum(np.arange(size), len(table) - 1)) for table in system.tables]
+    features = np.array([[*path_bound.log_probabilities(t.up, t.down), *t.uses.T] for t in padded])
     duals = path_bound.Duals(
-        -rng.exponential(3, (len(system.subsystems), nodes)), rng.exponential(0.05, (nodes, 2))
+        -rng.exponential(3, (len(padded), nodes)), rng.exponential(0.05, (nodes, 2))
     )
-    alive, room = (
-        np.repeat(tree.real[:, None], nodes, 1),
-        np.tile(system.formulation.limits, (nodes, 1)),
-    )
-    found = path_bound.ascend(
-        system.structure.flat, tree.features, alive, room, duals, np.geomspace(0.5, 0.02, 30)
-    )
+    alive = np.ones((len(padded), nodes, size), bool)
+    budget, steps = np.tile(system.formulation.limits, (nodes, 1)), np.geomspace(0.5, 0.02, 30)
+    found = path_bound.ascend(system.structure.flat, features, alive, budget, duals, steps)
     assert np.exp(found.value).max() <= truth * (1 + 1e-9) + 1e-300
 
 
