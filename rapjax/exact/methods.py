@@ -21,6 +21,8 @@ from rapjax.exact.search_region import Searcher
 from rapjax.exact.state import SolverState
 from rapjax.exact.survival_curves import SurvivalCurveSearch
 from rapjax.exact.time_average import TimeAverageSearch
+from rapjax.runtime import clock
+from rapjax.system.design import from_mapping
 from rapjax.system.system import System
 
 #: The relative optimality gap of a proof over ranges of reliabilities.
@@ -72,13 +74,26 @@ def _too_large(state: SolverState) -> bool:
     return not all(subsystem.fits for subsystem in state.system.subsystems)
 
 
-def _one_choice(state: SolverState) -> bool:
+def _nothing_to_choose(state: SolverState) -> bool:
+    fixed = all(subsystem.spec.fixed for subsystem in state.system.subsystems)
+    return fixed and state.tables is None and not state.system.simulated
+
+
+def _score_only_design(state: SolverState) -> bool:
+    """It needs no option tables, which would take half the time of a fault tree's analysis."""
+    with clock.overtime(0.5):
+        state.update_incumbent(from_mapping(state.system, {}))
+    return True
+
+
+def _presolved(state: SolverState) -> bool:
     return all(len(table) == 1 for table in state.options or ())
 
 
-def _score_one_choice(state: SolverState) -> bool:
+def _score_what_is_left(state: SolverState) -> bool:
     # Every other option is dominated or cannot fit, so the scorer has the last word.
-    state.update_incumbent(tuple(table.choice(0) for table in state.options or ()))
+    if state.options is not None:
+        state.update_incumbent(tuple(table.choice(0) for table in state.options))
     return True
 
 
@@ -108,6 +123,7 @@ def _branch_and_bound(state: SolverState) -> bool | None:
 
 
 METHODS = (
+    Method("scoring its one choice", _nothing_to_choose, _score_only_design),
     Method("memetic search", _too_large, lambda state: False),
     Method(
         "Lagrangian relaxation over intervals",
@@ -126,8 +142,7 @@ METHODS = (
         life_cycle.applies,
         lambda state: life_cycle.solve(state, run),
     ),
-    Method("presolve", lambda state: state.options is None, lambda state: True),
-    Method("scoring its one choice", _one_choice, _score_one_choice),
+    Method("elimination of dominated and infeasible options", _presolved, _score_what_is_left),
     Method("dynamic programming", _knapsack, series.solve),
     Method("branch and bound", _scalar, _branch_and_bound, BranchAndBound),
     Method("depth-first search on the reliability", _scalar, low_reliability.solve),

@@ -15,33 +15,38 @@ from rapjax.system.system import System
 _MOST_SWAPS = 6
 
 
-def lifting_improves(system: System, design: Design, k: int, seconds: float = 0.5) -> bool | None:
+def lifting_improves(
+    system: System, design: Design, k: int | None, seconds: float = 0.5
+) -> bool | None:
     """Whether a better design exists once the limit on resource k is lifted.
 
     Args:
         system: The system, with all its limits.
-        design: A design that is proven optimal for it.
-        k: The index of the resource.
-        seconds: The most time to spend.
+        design: A feasible design. If k is given, it must be optimal within the limits.
+        k: The index of the resource. None lifts no limit, and so asks if `design` can be beaten.
+        seconds: The most time for a proof. With 0, only a few neighbouring designs are tried.
 
     Returns:
         True if a better design was found and scored, False if it is proven that there is none,
         and None if the time did not suffice.
     """
     limits = system.formulation.limits.copy()
-    limits[k] = np.inf
+    if k is not None:
+        limits[k] = np.inf
     lifted = replace(system, formulation=system.formulation._replace(limits=limits))
     state = _UntilImproved(lifted, tolerance=methods.CONTINUOUS * system.continuous)
     state.update_incumbent(design)
     state.enough, closed = state.cutoff, False
-    with clock.stoppable(), clock.within(seconds):
+    with clock.stoppable():
         clock.check()
         if system.continuous:
             state.update_incumbent(polish.scale_hazards(lifted, design))
-        elif system.formulation.minimise is None:
+        elif system.formulation.minimise is None and all(s.fits for s in system.subsystems):
             for neighbour in _swaps(lifted, design):
                 state.update_incumbent(neighbour)
-        closed = methods.run(state)
+        if seconds > 0:
+            with clock.within(seconds):
+                closed = methods.run(state)
     if state.objective <= state.enough:
         return True
     return False if closed and state.refused > state.cutoff else None

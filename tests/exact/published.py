@@ -1,4 +1,4 @@
-"""Known optima: Fyffe's system by dynamic programming, and the best published for the others."""
+"""Known optima: Fyffe's system by dynamic programming, and the best known for the others."""
 
 #: Reliability under the weight limits 159 to 191.
 FYFFE = {
@@ -21,7 +21,8 @@ FYFFE = {
         0.984738189325, 0.985224890508, 0.986399200433,
     ],
 }  # fmt: skip
-#: Unreliability and unit counts.
+#: Unreliability and unit counts. The four rrap problems have published optima. The quadcopter's
+#: was never published: it is the best of a separate local search, on assumed coefficients.
 CONTINUOUS = {
     "rrap_series": (0.06831761209291497, [3, 2, 2, 3, 3]),
     "rrap_series_parallel": (2.335093382890442e-05, [2, 2, 2, 2, 4]),

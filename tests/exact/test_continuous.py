@@ -20,7 +20,7 @@ from tests.exact.published import CONTINUOUS
 
 
 @pytest.mark.parametrize("name", CONTINUOUS)
-def test_published_optima_are_proven(name):
+def test_known_optima_are_proven(name):
     proof = SolverState(System.of(rapjax.load(name)))
     outcome, (published, units) = prove(proof, polish=False), CONTINUOUS[name]
     # Two subsystems of rrap_overspeed can swap their counts and reliabilities at no loss.
@@ -80,7 +80,7 @@ def test_no_point_of_a_grid_beats_the_proof(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_linear_floors_lie_below_the_truth_inside_every_cell(seed):
+def test_linear_underestimators_lie_below_the_truth_inside_every_cell(seed):
     system, rng = System.of(rapjax.load(generate.continuous(seed))), np.random.default_rng(seed)
     subsystem = system.subsystems[0]
     partitioner = Partitioner(subsystem, system.subsystems[0].table, [0, 1])
@@ -95,6 +95,22 @@ def test_linear_floors_lie_below_the_truth_inside_every_cell(seed):
         )
         floor = np.outer(1 - share, cells.lower[cell, 0]) + np.outer(share, cells.lower[cell, 1])
         assert (floor <= truth + 1e-9 * (1 + abs(truth))).all()
+
+
+def test_the_curvature_bound_is_needed_in_full():
+    """Where imperfect coverage takes over from the loss of all units, ln q bends most sharply."""
+    data = one_part("n * cost * r", 100, 0.5, 0.999)
+    data["subsystems"][0] |= {"units": 4, "coverage": 0.999}
+    subsystem = System.of(rapjax.load(data)).subsystems[0]
+    partitioner = Partitioner(subsystem, subsystem.table, [0])
+    cells = partitioner.split(partitioner.whole(), True, 12)
+    share = np.linspace(0, 1, 21)[:, None]
+    r = to_r(to_x(cells.low[:, 0]) * (1 - share) + to_x(cells.high[:, 0]) * share)
+    truth = np.log(subsystem.probabilities("active", [4], [r]).down)
+    secant = truth[0] * (1 - share) + truth[-1] * share
+    lower = cells.lower[:, 0, 0] * (1 - share) + cells.lower[:, 1, 0] * share
+    assert (lower <= truth).all()
+    assert (secant - truth).max() > cells.error[:, 0].max() / 3
 
 
 def expression(rng, depth):
@@ -166,7 +182,7 @@ def test_two_variable_parts_side_by_side():
     assert proof.objective == pytest.approx(0.1 * 1.5 / 14, rel=1e-6)
 
 
-def test_a_formula_with_no_floor_gives_no_proof():
+def test_a_formula_with_no_lower_bound_gives_no_proof():
     result = rapjax.solve(one_part("n * cost * (10 * r + 1e-3 / (r - 0.7123))", 25), time_limit=2)
     assert result.status == "feasible"
     assert result.uses["cost"] <= 25 and result.reliability <= result.bound
