@@ -10,7 +10,7 @@ from functools import partial
 from rapjax.errors import TooLarge, nearest
 from rapjax.model import usage
 from rapjax.model.measures import MEASURES
-from rapjax.problem import combinations, fault_tree, formula, maintenance, mission
+from rapjax.problem import combinations, fault_tree, formula, maintenance, mission, unmodelled_keys
 from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
 from rapjax.problem.schema import Statement
@@ -116,7 +116,8 @@ def _resources(spec: Statement) -> None:
 
 
 def unused(resource: str, resources: Sequence[str]) -> str:
-    return f"no part uses {resource!r}; {nearest(resource, resources)}"
+    cause = unmodelled_keys.reason(resource)
+    return cause or f"no part uses {resource!r}; {nearest(resource, resources)}"
 
 
 def _goal(spec: Statement) -> None:

@@ -1,6 +1,7 @@
 """What fixed availabilities, shocks and a demand need of a problem, and what they exclude."""
 
 from rapjax.errors import nearest
+from rapjax.model.measures import MEASURES, REGISTERED
 from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake
 from rapjax.problem.part import Range
@@ -28,6 +29,20 @@ def _fixed_availabilities(spec: Statement) -> None:
             raise Mistake(
                 f"{cause} and independent, with repairs of their own", "subsystems", s, key
             )
+
+
+def _measure(spec: Statement) -> None:
+    """Repairs, a demand and phases each need a class of the measure that is made for them."""
+    classes = [measure for measure in REGISTERED if measure.name == spec.measured_by]
+    lacking = {
+        "repairs": spec.repairable and not any(measure.simulates for measure in classes),
+        "a demand": spec.demand and not any(measure.axis == "demand" for measure in classes),
+        "phases": spec.phases and not any(measure.axis == "history" for measure in classes),
+    }
+    # A measure that needs repairs is covered by the rules on repairs with a demand or phases.
+    if not MEASURES[spec.measured_by].simulates:
+        for what in filter(lacking.get, lacking):
+            raise Mistake(f"there is no model of {spec.measured_by} with {what}", "measure")
 
 
 def check_series(spec: Statement, what: str) -> None:
@@ -79,4 +94,4 @@ def _demand(spec: Statement) -> None:
                 raise Mistake(f"with a demand, {rule}", "subsystems", s, field)
 
 
-CHECKS = (_fixed_availabilities, _shocks, _demand)
+CHECKS = (_measure, _fixed_availabilities, _shocks, _demand)

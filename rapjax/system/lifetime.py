@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from rapjax.model import structure
 from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.model.redundancy import renewal
 from rapjax.runtime import clock, sharing
@@ -46,7 +47,10 @@ def at(system: System, design: Sequence[Choice], times: Numbers) -> Probabilitie
         )
         for subsystem, choice in zip(system.subsystems, design, strict=True)
     ]
-    return Probabilities(*system.combine(*map(np.array, zip(*curves, strict=True))))
+    up, down = map(np.array, zip(*curves, strict=True))
+    if system.measure.axis == "time":  # These times take the place of the measure's own.
+        return structure.system(system.structure, up, down)
+    return Probabilities(*system.combine(up, down))
 
 
 def mean_time_to_failure(system: System, design: Sequence[Choice]) -> float | None:
@@ -62,7 +66,7 @@ def mean_time_to_failure(system: System, design: Sequence[Choice]) -> float | No
     if heights[-1] > _NEGLIGIBLE * heights.max():
         return None
     first, last = np.flatnonzero(heights > _NEGLIGIBLE * heights.max())[[0, -1]]
-    low, peak, high = _SCAN[[max(first - 1, 0), heights.argmax(), last + 1]]
+    low, peak, high = _SCAN[max(first - 1, 0)], _SCAN[heights.argmax()], _SCAN[last + 1]
     jumps = np.log([*_jumps(system, design)])
     if not len(jumps) and (area := _trapezoid(integrand, low, peak, high)) is not None:
         return area

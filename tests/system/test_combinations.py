@@ -134,7 +134,6 @@ def test_each_yes_is_accepted():
         assert rapjax.load(combined(row, column)).subsystems, (row, column)
 
 
-
 @pytest.mark.long
 @pytest.mark.parametrize(("row", "column"), said("yes"))
 def test_each_yes_is_solved_and_its_design_evaluated(row, column):
