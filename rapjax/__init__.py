@@ -1,4 +1,4 @@
-"""Reliability and redundancy design in Python and JAX."""
+"""Redundancy allocation and reliability analysis in Python and JAX."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -6,19 +6,39 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rapjax import fdi as fdi
     from rapjax.algorithms.base import Algorithm as Algorithm
+    from rapjax.algorithms.base import Batch as Batch
+    from rapjax.algorithms.base import Task as Task
     from rapjax.algorithms.black_box import BlackBox as BlackBox
     from rapjax.errors import InputError as InputError
     from rapjax.problem.builtin import catalogue as catalogue
+    from rapjax.problem.builtin import suite as suite
     from rapjax.problem.problem import Problem as Problem
     from rapjax.readers.load import load as load
     from rapjax.report.write import write as write
+    from rapjax.results.comparison import Comparison as Comparison
+    from rapjax.results.design import Compromise as Compromise
+    from rapjax.results.design import Economical as Economical
+    from rapjax.results.design import Entry as Entry
+    from rapjax.results.design import LimitState as LimitState
+    from rapjax.results.design import Point as Point
+    from rapjax.results.design import Proof as Proof
+    from rapjax.results.fault_tree import CutSet as CutSet
+    from rapjax.results.fault_tree import Gate as Gate
+    from rapjax.results.fault_tree import Importance as Importance
     from rapjax.results.kinds import ArchitecturesResult as ArchitecturesResult
     from rapjax.results.kinds import DesignResult as DesignResult
     from rapjax.results.kinds import FaultDetectionResult as FaultDetectionResult
     from rapjax.results.kinds import FrontResult as FrontResult
+    from rapjax.results.kinds import Minima as Minima
     from rapjax.results.kinds import Result as Result
     from rapjax.results.kinds import Study as Study
     from rapjax.results.kinds import Sweep as Sweep
+    from rapjax.results.loss_of_load import LossOfLoad as LossOfLoad
+    from rapjax.results.maintenance import CostBreakdown as CostBreakdown
+    from rapjax.results.maintenance import SilBands as SilBands
+    from rapjax.results.phases import PhaseRisk as PhaseRisk
+    from rapjax.results.tree_analysis import TimeAverage as TimeAverage
+    from rapjax.results.uncertainty import Uncertainty as Uncertainty
     from rapjax.runs.runs import Runs as Runs
     from rapjax.tasks.architectures import architectures as architectures
     from rapjax.tasks.evaluate import evaluate as evaluate
@@ -26,7 +46,9 @@ if TYPE_CHECKING:
     from rapjax.tasks.front import front as front
     from rapjax.tasks.gather import gather as gather
     from rapjax.tasks.minimise import minimise as minimise
+    from rapjax.tasks.objective import Objective as Objective
     from rapjax.tasks.objective import objective as objective
+    from rapjax.tasks.search import Search as Search
     from rapjax.tasks.search import compare as compare
     from rapjax.tasks.search import search as search
     from rapjax.tasks.search import search_many as search_many
@@ -36,17 +58,31 @@ if TYPE_CHECKING:
 
 #: The same names, imported on first use, which keeps `rapjax --help` quick.
 _HOMES = {
-    "algorithms.base": ["Algorithm"],
+    "algorithms.base": ["Algorithm", "Batch", "Task"],
     "algorithms.black_box": ["BlackBox"],
     "errors": ["InputError"],
-    "problem.builtin": ["catalogue"],
+    "problem.builtin": ["catalogue", "suite"],
     "problem.problem": ["Problem"],
     "readers.load": ["load"],
     "report.write": ["write"],
+    "results.comparison": ["Comparison"],
+    "results.design": ["Compromise", "Economical", "Entry", "LimitState", "Point", "Proof"],
+    "results.fault_tree": ["CutSet", "Gate", "Importance"],
     "results.kinds": [
-        *("Result", "DesignResult", "FrontResult", "Study", "Sweep"),
-        *("FaultDetectionResult", "ArchitecturesResult"),
+        "ArchitecturesResult",
+        "DesignResult",
+        "FaultDetectionResult",
+        "FrontResult",
+        "Minima",
+        "Result",
+        "Study",
+        "Sweep",
     ],
+    "results.loss_of_load": ["LossOfLoad"],
+    "results.maintenance": ["CostBreakdown", "SilBands"],
+    "results.phases": ["PhaseRisk"],
+    "results.tree_analysis": ["TimeAverage"],
+    "results.uncertainty": ["Uncertainty"],
     "runs.runs": ["Runs"],
     "tasks.architectures": ["architectures"],
     "tasks.evaluate": ["evaluate"],
@@ -54,8 +90,8 @@ _HOMES = {
     "tasks.front": ["front"],
     "tasks.gather": ["gather"],
     "tasks.minimise": ["minimise"],
-    "tasks.objective": ["objective"],
-    "tasks.search": ["compare", "search", "search_many"],
+    "tasks.objective": ["Objective", "objective"],
+    "tasks.search": ["Search", "compare", "search", "search_many"],
     "tasks.solve": ["solve"],
 }
 

@@ -8,7 +8,15 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the cause; the command line exits with 2."""
+    """Bad input. The message names the place and the cause; the command line exits with 2.
+
+    Example:
+        >>> try:
+        ...     rapjax.load({"subsystems": [{"name": "pump", "reliabilty": 0.9}]})
+        ... except rapjax.InputError as error:
+        ...     print(error)
+        subsystem 'pump', reliabilty: unknown key; did you mean 'reliability'?
+    """
 
 
 class TooLarge(InputError):

@@ -1,9 +1,12 @@
 """The Python API as editors, type checkers and notebooks see it."""
 
+import doctest
+import importlib
 import inspect
 import re
 import typing
 from importlib import metadata
+from pathlib import Path
 
 import pandas
 import polars
@@ -39,14 +42,58 @@ def test_mypy_accepts_a_users_script_and_finds_its_mistakes(tmp_path):
     assert [int(n) for n in re.findall(r"\.py:(\d+): error", report)] == wrong, report
 
 
+PUBLIC = {
+    f"{module.__name__}.{name}": getattr(module, name)
+    for module in (rapjax, rapjax.fdi)
+    for name in module.__all__
+}
+
+
 @pytest.mark.parametrize("name", rapjax.__all__)
-def test_each_public_name_is_typed_and_its_docstring_names_its_arguments(name):
+def test_each_public_name_is_typed(name):
     assert f"import {name} as {name}" in inspect.getsource(rapjax)
-    public = getattr(rapjax, name)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_each_public_name_documents_its_arguments_its_return_and_an_example(name):
+    public = PUBLIC[name]
+    text = inspect.cleandoc(public.__doc__)
+    assert ">>> " in text.partition("\nExample")[2]
     if inspect.isfunction(public):
-        for parameter in inspect.signature(public).parameters.values():
-            assert parameter.name in public.__doc__
-            assert parameter.kind != parameter.VAR_KEYWORD or parameter.name == "hyperparameters"
+        parameters = inspect.signature(public).parameters.values()
+        arguments = text.partition("\nArgs:\n")[2].partition("\n\n")[0]
+        described = re.findall(r"^    \**(\w+): ", arguments, re.M)
+        assert described == [parameter.name for parameter in parameters]
+        assert all(p.kind != p.VAR_KEYWORD or p.name == "hyperparameters" for p in parameters)
+        assert "\nReturns:\n" in text
+        assert "\nRaises:\n" in text or not parameters
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if inspect.isfunction(PUBLIC[name])])
+def test_the_types_that_are_returned_are_exported(name):
+    def classes(hint):
+        return [hint, *(inner for part in typing.get_args(hint) for inner in classes(part))]
+
+    returned = classes(typing.get_type_hints(PUBLIC[name])["return"])
+    ours = [c for c in returned if inspect.isclass(c) and c.__module__.startswith("rapjax.")]
+    assert set(ours) <= set(PUBLIC.values())
+
+
+def modules_with_examples():
+    package = Path(rapjax.__file__).parent
+    files = (file for file in sorted(package.rglob("*.py")) if ">>> " in file.read_text("utf-8"))
+    return [".".join(file.relative_to(package.parent).with_suffix("").parts) for file in files]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("module", modules_with_examples())
+def test_the_examples_in_docstrings_run(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    failed, tried = doctest.testmod(
+        importlib.import_module(module), extraglobs={"rapjax": rapjax}, optionflags=flags
+    )
+    assert tried and not failed
 
 
 def test_the_version():

@@ -11,7 +11,17 @@ from rapjax.problem.schema import Statement
 
 
 class Problem(Statement):
-    """A system, its parts and its limits. `rapjax.load` makes one."""
+    """A system, its parts and its limits. `rapjax.load` makes one, and it cannot be changed.
+
+    Its attributes are the keys of the problem format, which docs/problem-format.md describes.
+
+    Example:
+        >>> problem = rapjax.load("satellite_adcs", limits={"weight": 800})
+        >>> problem.limits["weight"], problem.subsystems[0].name, problem.warnings
+        (800.0, 'ecu', [])
+        >>> rapjax.load(problem.to_dict()) == problem
+        True
+    """
 
     #: What its reader had to say. That is no part of the problem, nor of its equality.
     _reading_notes: tuple[str, ...] = PrivateAttr(())
