@@ -4,7 +4,13 @@ from rapjax.runtime.typed_record import ABSENT, Record
 
 
 class Importance(Record):
-    """A subsystem's probabilities, under the names of the measure, and its importance measures."""
+    """A subsystem's probabilities, under the names of the measure, and its importance measures.
+
+    Example:
+        >>> parts = [{"name": "pump", "reliability": 0.9}, {"name": "valve", "reliability": 0.8}]
+        >>> rapjax.evaluate({"subsystems": parts}).importance["pump"].birnbaum
+        0.8
+    """
 
     reliability: float = ABSENT
     unreliability: float = ABSENT
@@ -19,7 +25,15 @@ class Importance(Record):
 
 
 class CutSet(Record):
-    """A minimal set of subsystems whose joint failure brings the system down."""
+    """A minimal set of subsystems whose joint failure brings the system down.
+
+    Example:
+        >>> parts = [{"name": name, "unreliability": 0.5} for name in ("mains", "diesel")]
+        >>> problem = {"subsystems": parts, "structure": {"parallel": ["mains", "diesel"]}}
+        >>> (cut_set,) = rapjax.evaluate(problem).cut_sets
+        >>> sorted(cut_set.subsystems), cut_set.probability
+        (['diesel', 'mains'], 0.25)
+    """
 
     subsystems: list[str]
     #: None if one of its events has no probability.
@@ -29,7 +43,15 @@ class CutSet(Record):
 
 
 class Gate(Record):
-    """A gate or a basic event near the top of a fault tree."""
+    """A gate or a basic event near the top of a fault tree.
+
+    Example:
+        >>> parts = [{"name": name, "unreliability": 0.5} for name in ("mains", "diesel")]
+        >>> blocks = {"blackout": {"parallel": ["mains", "diesel"]}}
+        >>> top = rapjax.evaluate({"subsystems": parts, "blocks": blocks, "structure": "blackout"})
+        >>> top.gates.name, top.gates.probability, len(top.gates.inputs)
+        ('blackout', 0.25, 2)
+    """
 
     name: str | None
     probability: float | None
