@@ -21,10 +21,6 @@ def measure(fields: Fields) -> str:
     return fields.get("measure") or migration.measure_in(fields) or "reliability"
 
 
-def is_analysis(result: Fields) -> bool:
-    return result["kind"] == "fault_tree"
-
-
 def answer(result: Fields) -> str:
     """The headline of a result."""
     if result["kind"] in _OF_OTHER_TASKS:

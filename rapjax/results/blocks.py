@@ -77,9 +77,6 @@ def probability(value: float | None) -> Number:
     return Number(value, f"{value:.{digits}g}")
 
 
-chance = probability
-
-
 def shown(cell: Cell) -> str:
     """A cell as people read it."""
     if isinstance(cell, Number):

@@ -151,7 +151,7 @@ def test_warnings_stand_directly_under_the_answer_and_only_there(tmp_path, capsy
         assert "`" not in page and note in page
 
 
-def test_a_comparison_opens_with_its_verdict_and_the_design_comes_after(tmp_path):
+def test_a_comparison_opens_with_its_verdict_and_the_design_comes_after():
     study = rapjax.compare("satellite_adcs", ["random", "genetic"], runs=20, evaluations=2000)
     report, tables = assemble(study), tables_of(study)
     assert report.answer.startswith("In unreliability, genetic beats random (Mann-Whitney, p ")

@@ -55,6 +55,7 @@ CASES = {
         "reliability",
     ),
 }
+COMPILING = ("repair", "mttff", "front", "compare", "fdi")
 
 
 def mismatches(value, hint, place):
@@ -84,7 +85,9 @@ def mismatches(value, hint, place):
     return []
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.long] * (n in COMPILING)) for n in CASES]
+)
 def test_every_field_has_its_declared_type_when_made_and_when_loaded(name, tmp_path):
     make, kind, measure = CASES[name]
     result = make()
