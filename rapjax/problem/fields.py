@@ -24,7 +24,7 @@ from pydantic import (
 from pydantic.fields import FieldInfo
 
 from rapjax.errors import InputError, TooLarge, nearest
-from rapjax.problem import formula, quantities
+from rapjax.problem import formula, quantities, unmodelled_keys
 from rapjax.problem.messages import Mistake, Mistakes, shown
 from rapjax.runtime import clock
 
@@ -155,11 +155,15 @@ def keys_of(spec: type[Spec]) -> tuple[str, ...]:
 
 def check_keys(data: Mapping[Any, Any], known: Iterable[str]) -> None:
     unknown = [
-        Mistake(f"unknown key; {stray(key, data[key]) or nearest(key, known)}", key)
+        Mistake(unknown_key(key, known, stray(key, data[key])), key)
         for key in [key for key in data if key not in known][:MAX_SHOWN]
     ]
     if unknown:
         raise Mistakes(unknown)
+
+
+def unknown_key(key: Any, known: Iterable[str], cause: str | None = None) -> str:
+    return f"unknown key; {cause or unmodelled_keys.reason(key) or nearest(key, known)}"
 
 
 def check_distinct(names: Sequence[str], field: str) -> None:

@@ -1,6 +1,7 @@
-"""A structure given as links between junctions."""
+"""A structure given as links between nodes."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -9,6 +10,15 @@ from rapjax.problem.fields import Flag, Name, Spec
 from rapjax.problem.messages import Mistake, listed
 
 _ONE_OR_MORE = Discriminator(lambda value: "[]" if isinstance(value, list | tuple) else "scalar")
+#: The standard term for a key, and the name under which it is stored.
+ALIASES = {"nodes": "junctions"}
+
+
+def with_stored_keys(data: Mapping[str, Any], aliases: Mapping[str, str]) -> dict[str, Any]:
+    for alias, key in aliases.items():
+        if alias in data and key in data:
+            raise Mistake(f"is another name for `{key}`; give only one of them", alias)
+    return {aliases.get(key, key): value for key, value in data.items()}
 
 
 class Network(Spec):
@@ -21,8 +31,13 @@ class Network(Spec):
     ]
     links: dict[Name, tuple[Name, Name]] = Field(min_length=1)
     directed: Flag = False
-    #: Those that can fail, as the subsystems of the same names.
+    #: The nodes that can fail, as the subsystems of the same names.
     junctions: list[Name] = Field(default_factory=list)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_aliases(cls, data: Any) -> Any:
+        return with_stored_keys(data, ALIASES) if isinstance(data, Mapping) else data
 
     @property
     def sinks(self) -> list[str]:
@@ -32,14 +47,14 @@ class Network(Spec):
     def _connected(self) -> Self:
         if self.source in self.sinks:
             raise Mistake(f"the source and the sink are both {self.source!r}", "sink")
-        touched = dict.fromkeys(junction for ends in self.links.values() for junction in ends)
+        touched = dict.fromkeys(node for ends in self.links.values() for node in ends)
         named = {"source": [self.source], "sink": self.sinks, "junctions": self.junctions}
-        for key, junction in ((key, j) for key, own in named.items() for j in own):
-            if junction not in touched:
-                hint = nearest(junction, touched)
-                raise Mistake(f"no link touches {junction!r}, so it cannot be reached; {hint}", key)
+        for key, node in ((key, node) for key, nodes in named.items() for node in nodes):
+            if node not in touched:
+                hint = nearest(node, touched)
+                raise Mistake(f"no link touches {node!r}, so it cannot be reached; {hint}", key)
         if len(set(self.junctions)) < len(self.junctions):
-            raise Mistake("a junction is listed twice", "junctions")
+            raise Mistake("a node is listed twice", "junctions")
         joined = self.reached()
         for sink in self.sinks:
             if sink not in joined:
@@ -51,14 +66,14 @@ class Network(Spec):
         return self
 
     def reached(self) -> dict[str, None]:
-        """The junctions that the source reaches while everything works."""
+        """The nodes that the source reaches while everything works."""
         onward: dict[str, list[str]] = {}
         for a, b in self.links.values():
             onward.setdefault(a, []).append(b)
             onward.setdefault(b, []).extend([] if self.directed else [a])
         found, stack = dict.fromkeys([self.source]), [self.source]
         while stack:
-            fresh = dict.fromkeys(j for j in onward[stack.pop()] if j not in found)
+            fresh = dict.fromkeys(node for node in onward[stack.pop()] if node not in found)
             found |= fresh
             stack += fresh
         return found

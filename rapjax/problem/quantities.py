@@ -35,7 +35,7 @@ _CURRENCIES = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR",
 _SIZES = {
     "mass": "mg=1e-3 g=1 grams=1 kg=1e3 Kg=1e3 KG=1e3 t=1e6 lb=453.59237 lbs=453.59237 "
     "oz=28.349523125",
-    "power": "mW=1e-3 W=1 kW=1e3 MW=1e6",
+    "power": "mW=1e-3 W=1 kW=1e3 MW=1e6 GW=1e9",
     "volume": "cm^3=1 cm3=1 cc=1 ml=1 mL=1 l=1e3 L=1e3 m^3=1e6 m3=1e6",
 } | {
     code: f"{code}=1 {sign}=1 k{sign}=1e3 K{sign}=1e3 M{sign}=1e6"

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from rapjax.errors import InputError, WarningNote, nearest
 from rapjax.problem.checks import TARGETS
-from rapjax.problem.fields import UNREAD, Spec, keys_of
+from rapjax.problem.fields import UNREAD, Spec, keys_of, unknown_key
 from rapjax.problem.messages import Trail, listed, printable, shown
 from rapjax.problem.part import SOURCES, Part
 from rapjax.problem.subsystem import Subsystem
@@ -26,6 +26,8 @@ _EXCLUSIVE = (SOURCES, ("repair", "mttr"), tuple(n for names in TARGETS.values()
 #: The keys whose single number is short for a mapping that repeats it.
 _SHORTHANDS = {"units": ("min", "max"), "common_cause": ("hidden", "detected")}
 _KEYS = tuple(key for key in (*keys_of(Subsystem), *keys_of(Part)) if key not in ("name", "parts"))
+#: The overrides that change a mapping at the top of the problem.
+_OF_PROBLEM = ("goal", "downtime_uses")
 _MOST_NAMED = 50
 
 
@@ -33,6 +35,7 @@ class Overrides(NamedTuple):
     every: Any = None
     subsystems: Any = None
     goal: Any = None
+    downtime_uses: Any = None
 
     @property
     def given(self) -> bool:
@@ -50,7 +53,7 @@ def can_change(data: Mapping[str, Any]) -> bool:
     return (
         are_entries(subsystems)
         and all(are_entries(dict(entry).get("parts", [{}])) for entry in subsystems or ())
-        and isinstance(data.get("goal") or {}, Mapping | Spec)
+        and all(isinstance(data.get(key) or {}, Mapping | Spec) for key in _OF_PROBLEM)
     )
 
 
@@ -58,16 +61,19 @@ def changed(reading: Reading, overrides: Overrides) -> Reading:
     """The reading with the overrides made in it, and a warning for each that was not."""
     written = [_copied(entry) for entry in reading.data["subsystems"]]
     subsystems = [_with_parts(_copied(entry)) for entry in written]
-    goal = _copied(reading.data.get("goal") or {})
     warnings = _for_every(subsystems, list(_flat("every", overrides.every)))
     by_name = _by_name(subsystems)
     for path, value in _flat("subsystems", overrides.subsystems):
         subsystem, rest = _named(by_name, path, "subsystems")
         _in_subsystem(subsystem, rest, value, f"subsystems.{printable(subsystem.get('name'))}")
     edited: set[Trail] = set()
-    for path, value in _flat("goal", overrides.goal):
-        _set(goal, path, value)
-        edited.add(("goal",))
+    data = {**reading.data, "subsystems": subsystems}
+    for key in _OF_PROBLEM:
+        entry = _copied(data.pop(key, None) or {})
+        for path, value in _flat(key, getattr(overrides, key)):
+            _set(entry, path if key == "goal" else (".".join(path),), value)
+            edited.add((key,))
+        data |= {key: entry} if entry else {}
     for s, (before, after) in enumerate(zip(written, subsystems, strict=True)):
         if repr(after) == repr(_with_parts(before)):
             subsystems[s] = before
@@ -79,7 +85,6 @@ def changed(reading: Reading, overrides: Overrides) -> Reading:
             return reading.place(trail)
         return ", ".join(filter(None, [reading.place(trail), "as overridden"]))
 
-    data = {**reading.data, "subsystems": subsystems, "goal": goal or None}
     return reading._replace(data=data, place=place, notes=[*reading.notes, *warnings])
 
 
@@ -152,7 +157,7 @@ def _in_subsystem(subsystem: Entry, path: tuple[str, ...], value: Any, place: st
     if path[0] == "parts":
         _set(*_named(_by_name(parts), path[1:], f"{place}.parts"), value)
     elif path[0] not in _KEYS:
-        raise InputError(f"{place}.{printable(path[0])}: unknown key; {nearest(path[0], _KEYS)}")
+        raise InputError(f"{place}.{printable(path[0])}: {unknown_key(path[0], _KEYS)}")
     elif path[0] in keys_of(Subsystem):
         _set(subsystem, path, value)
     elif len(parts) == 1:
@@ -168,7 +173,7 @@ def _for_every(subsystems: list[Entry], changes: list[Change]) -> list[WarningNo
     """
     for (key, *_), _ in changes:
         if key not in _KEYS:
-            raise InputError(f"every.{printable(key)}: unknown key; {nearest(key, _KEYS)}")
+            raise InputError(f"every.{printable(key)}: {unknown_key(key, _KEYS)}")
     of_subsystems = [change for change in changes if change[0][0] in keys_of(Subsystem)]
     of_parts = [change for change in changes if change[0][0] not in keys_of(Subsystem)]
     parts = [(part, subsystem) for subsystem in subsystems for part in subsystem["parts"]]

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rapjax.readers import json_text, yaml_text
+from rapjax.readers import foreign, json_text, yaml_text
 from rapjax.readers.source import File, Options, Reading
 
 
@@ -35,7 +35,7 @@ FORMATS = (
         magic=(b"PK\3\4", b"\xd0\xcf\x11\xe0"),
     ),
     Format("openpsa.tree", (".xml", ".opsa"), (), _has(r"<opsa-mef\b")),
-    Format("graphs", (".gml", ".graphml"), ()),
+    Format("networks.network", (".gml", ".graphml"), ()),
     Format("json_text", (".json",), ("encoding",), _has(r'(?s)\A\s*\{\s*(?=").*"subsystems" ?:')),
     Format(
         "yaml_text", (".yaml", ".yml"), ("encoding",), _has(r'(?m)^subsystems:|"subsystems" ?:')
@@ -50,6 +50,7 @@ SUFFIXES = (*(suffix for each in FORMATS for suffix in each.suffixes), ".txt")
 def read(path: Path, options: Options, limited: Sequence[str], demanded: bool) -> Reading:
     """A problem's file, named after the file unless it has a name. `limited` are resources."""
     file = File(path, options, limited, demanded)
+    foreign.refuse(file)
     known = [each for each in FORMATS if file.content.startswith(each.magic)]
     known += [each for each in FORMATS if path.suffix.lower() in each.suffixes]
     chosen = known[0] if known else next(each for each in FORMATS if each.resembles(file))

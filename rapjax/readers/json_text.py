@@ -16,6 +16,18 @@ MAX_VALUES = 3_000_000
 #: A result holds its runs, its front or its importance measures beside the problem.
 MAX_RESULT_VALUES = 30_000_000
 _TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{},]|[^][{},:"\s]+')
+_UNEXPECTED = "expected a value here; put text in double quotes"
+#: By a phrase of the parser's message.
+_CAUSES = {
+    "',' delimiter": "a comma or a closing bracket is missing before this",
+    "':' delimiter": "a colon is missing after the key",
+    "property name": "expected a key in double quotes",
+    "Unterminated": "no quote closes this text",
+    "control character": "a text holds a line break or a tab; close its quotes, or write \\n",
+    "escape": "a backslash in a text must be written twice",
+    "Extra data": "more follows the bracket that closes the file",
+    "trailing comma": "remove the comma after the last item",
+}
 
 
 class _DuplicateKey(Exception):
@@ -35,7 +47,8 @@ def read(file: File) -> Reading:
     try:
         data = json.loads(text, object_pairs_hook=_mapping)
     except json.JSONDecodeError as error:
-        cause, rest = error.msg, text[error.pos : error.pos + 2]
+        rest = text[error.pos : error.pos + 2]
+        cause = next((ours for theirs, ours in _CAUSES.items() if theirs in error.msg), _UNEXPECTED)
         if rest in ("//", "/*") or rest[:1] == "#":
             cause = "it has no comments; remove this one, or use YAML"
         elif rest[:1] in ("]", "}") and text[: error.pos].rstrip().endswith(","):

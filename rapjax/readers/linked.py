@@ -1,7 +1,8 @@
-"""Put the networks and fault trees that a problem points at into the problem itself."""
+"""Put the networks, fault trees and load curve that a problem points at into the problem itself."""
 
 import os
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -10,11 +11,14 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from rapjax.errors import InputError, nearest
-from rapjax.problem.fields import Hours, flag
-from rapjax.problem.messages import Trail, printable, shown
+from rapjax.problem.fields import Hours, flag, keys_of
+from rapjax.problem.messages import Mistake, Trail, printable, shown
+from rapjax.problem.network import ALIASES, Network
 from rapjax.problem.part import SOURCES
+from rapjax.readers import foreign
 from rapjax.readers.source import File, Options, Reading
 
+_SUFFIX = re.compile(r"\.[A-Za-z]{2,}$")
 _TREE_KEYS = ("file", "top", "house")
 
 
@@ -27,25 +31,32 @@ def flattened(nested: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
             yield str(key), value
 
 
-def expanded(reading: Reading, folder: Path, options: Options) -> Reading:
-    """Paths are relative to `folder`. A mistake in what came from a file is placed there."""
+def expanded(reading: Reading, folder: Path, options: Options, limited: Sequence[str]) -> Reading:
+    """Paths are relative to `folder`. A mistake in what came from a file is placed there.
+
+    `limited` are the resources that the user has named.
+    """
     data = reading.data
     if not isinstance(data.get("subsystems") or [], list | tuple):
         return reading
-    expansion = _Expansion(reading, folder, options)
+    expansion = _Expansion(reading, folder, options, limited)
     found = {
         key: expansion.walk(data[key], (key,)) for key in ("structure", "blocks") if key in data
     }
     for name in ("top", "house"):
         if getattr(options, name) is not None and not expansion.trees:
             raise InputError(f"the option `{name}` applies only to a problem with a fault tree")
+    if curve := load_curve_in(data.get("demand")):
+        found["demand"] = expansion.load_curve(curve)
     if not expansion.files:
         return reading
-    own_blocks = found.get("blocks") or {}
-    for name in expansion.blocks.keys() & own_blocks if isinstance(own_blocks, Mapping) else ():
+    stated_blocks = found.get("blocks") or {}
+    for name in (
+        expansion.blocks.keys() & stated_blocks if isinstance(stated_blocks, Mapping) else ()
+    ):
         raise expansion.mistake(("blocks", name), "the fault tree has a gate of this name")
-    if expansion.blocks and isinstance(own_blocks, Mapping):
-        found["blocks"] = {**own_blocks, **expansion.blocks}
+    if expansion.blocks and isinstance(stated_blocks, Mapping):
+        found["blocks"] = {**stated_blocks, **expansion.blocks}
     if expansion.labels and isinstance(data.get("labels") or {}, Mapping):
         found["labels"] = {**expansion.labels, **(data.get("labels") or {})}
     if expansion.default_hours and data.get("mission_time") is None:
@@ -61,24 +72,43 @@ def expanded(reading: Reading, folder: Path, options: Options) -> Reading:
         data={**data, **found, "subsystems": subsystems},
         place=place,
         notes=[*reading.notes, *expansion.notes],
+        units=expansion.units,
         timed=expansion.timed,
     )
 
 
+def load_curve_in(demand: Any) -> Mapping[str, Any] | None:
+    """The `file` of a demand that names one, and any further keys; None for another demand."""
+    if isinstance(demand, PathLike) or (isinstance(demand, str) and _SUFFIX.search(demand)):
+        return {"file": demand}
+    return demand if isinstance(demand, Mapping) and "file" in demand else None
+
+
+def _resources_named(data: Mapping[str, Any]) -> list[str]:
+    limits, goal = data.get("limits"), data.get("goal")
+    named = list(limits) if isinstance(limits, Mapping) else []
+    named += [goal["minimise"]] if isinstance(goal, Mapping) and "minimise" in goal else []
+    return list(map(str, named))
+
+
 class _Expansion:
-    def __init__(self, reading: Reading, folder: Path, options: Options) -> None:
+    def __init__(
+        self, reading: Reading, folder: Path, options: Options, limited: Sequence[str]
+    ) -> None:
         self.reading, self.folder, self.options = reading, folder, options
         self.subsystems = list(reading.data.get("subsystems") or [])
-        self.own = {
-            str(own.get("name")): i
-            for i, own in enumerate(self.subsystems)
-            if isinstance(own, Mapping)
+        self.stated = {
+            str(entry.get("name")): i
+            for i, entry in enumerate(self.subsystems)
+            if isinstance(entry, Mapping)
         }
         self.places: dict[str | int, str] = {}
         self.added: dict[str, dict[str, Any]] = {}
         self.blocks: dict[str, Any] = {}
         self.labels: dict[str, str] = {}
         self.notes: list[str] = []
+        self.units = dict(reading.units)
+        self.resources = [*limited, *_resources_named(reading.data)]
         self.files = self.trees = 0
         self.timed = False
         #: The mission time at which a tree was read, if the problem gives none.
@@ -96,25 +126,28 @@ class _Expansion:
         if trail != ("blocks",) and value.keys() == {"fault_tree"}:
             return self._tree(value["fault_tree"], (*trail, "fault_tree"))
         if trail[-1] == "network" and trail != ("blocks", "network"):
-            return self._network(value, trail) if {"file", "link", "junction"} & {*value} else value
+            names_file = not value.keys().isdisjoint(("file", "link", "junction", "node"))
+            return self._network(value, trail) if names_file else value
         return {key: self.walk(item, (*trail, key)) for key, item in value.items()}
 
-    def _file(self, name: Any, trail: Trail) -> File:
+    def file(self, name: Any, trail: Trail) -> File:
         if not isinstance(name, str | PathLike) or not str(name):
             raise self.mistake((*trail, "file"), f"expected the path of a file, not {shown(name)}")
         self.files += 1
         try:
-            return File(self.folder / os.path.expanduser(name), Options(self.options.encoding))
+            file = File(self.folder / os.path.expanduser(name), Options(self.options.encoding))
+            foreign.refuse(file)
         except InputError as error:
-            raise self.mistake((*trail, "file"), str(error)) from None
+            raise type(error)(str(self.mistake((*trail, "file"), str(error)))) from None
+        return file
 
     def _add(self, subsystem: dict[str, Any], place: str) -> None:
-        """One of the problem's own stands, and takes the file's figure only if it has none."""
+        """One that the problem states stands, and takes the file's figure only if it has none."""
         name = subsystem["name"]
-        if name in self.own:
-            own = self.subsystems[self.own[name]]
-            if own.keys().isdisjoint(("parts", *SOURCES)):
-                self.subsystems[self.own[name]] = {**subsystem, **own}
+        if name in self.stated:
+            written = self.subsystems[self.stated[name]]
+            if written.keys().isdisjoint(("parts", *SOURCES)):
+                self.subsystems[self.stated[name]] = {**subsystem, **written}
         elif name not in self.added:
             self.places[len(self.subsystems)], self.added[name] = place, subsystem
             self.subsystems.append(subsystem)
@@ -122,44 +155,40 @@ class _Expansion:
             raise InputError(f"{place}: another file gives {name!r} different figures")
 
     def _network(self, given: Mapping[str, Any], trail: Trail) -> dict[str, Any]:
-        from rapjax.readers import graphs  # networkx is slow to import
+        from rapjax.readers.networks import network
 
         if "links" in given or "file" not in given:
-            raise self.mistake(trail, "give either `links`, or `file` with `link` and `junction`")
-        network = dict(given)
-        file = self._file(network.pop("file"), trail)
-        graph, templates = graphs.graph_in(file), {}
-        for key in ("link", "junction"):
-            templates[key] = network.pop(key, None) or {}
-            if not isinstance(templates[key], Mapping):
-                raise self.mistake((*trail, key), "expected a subsystem, as in {reliability: 0.9}")
-        named = network.get("junctions")
-        failing = [
-            junction
-            for junction in graph.junctions
-            if (
-                junction.name in map(str, named)
-                if isinstance(named, list)
-                else templates["junction"] or junction.figures
-            )
-        ]
-        for key, elements in (("link", graph.links), ("junction", failing)):
-            for element in elements:
-                subsystem = graphs.filled(element, templates[key])
-                if element.name not in self.own and subsystem.keys().isdisjoint(
-                    ("parts", *SOURCES)
-                ):
-                    cause = f"{element.place} gives {key} {element.name!r} no reliability or rate"
-                    raise self.mistake(trail, f"{cause}; add, say, `{key}: {{reliability: 0.9}}`")
-                templated = self.reading.place((*trail, key)) if templates[key] else ""
-                self._add(subsystem, " with ".join(filter(None, [element.place, templated])))
+            raise self.mistake(trail, "give either `links`, or `file` with `link` and `node`")
+        known = (*keys_of(Network), *ALIASES, *network.FILE_KEYS)
+        for key in (key for key in given if key not in known):
+            raise self.mistake((*trail, key), f"unknown key; {nearest(key, known)}")
+        file = self.file(given["file"], trail)
+        stated = {name: self.subsystems[i] for name, i in self.stated.items()}
+        try:
+            found = network.expanded(file, given, stated, self.resources)
+        except Mistake as error:
+            raise self.mistake((*trail, *error.trail), str(error)) from None
+        places = {key: self.reading.place((*trail, key)) for key in ("link", "node", "junction")}
+        for subsystem, place, template in found.members:
+            self._add(subsystem, " with ".join(filter(None, [place, places.get(template or "")])))
         self.notes += file.account.notes()
-        return {
-            "directed": graph.directed,
-            "junctions": [junction.name for junction in failing],
-            **network,
-            "links": {link.name: link.ends for link in graph.links},
-        }
+        self.units |= found.units
+        return found.network
+
+    def load_curve(self, given: Mapping[str, Any]) -> list[dict[str, float]]:
+        from rapjax.readers.tables import load_curve
+
+        for key in (key for key in given if key not in load_curve.KEYS):
+            raise self.mistake(("demand", key), f"unknown key; {nearest(key, load_curve.KEYS)}")
+        file = self.file(given["file"], ("demand",))
+        decimal = given.get("decimal") or self.options.decimal
+        file.options = file.options._replace(decimal=decimal, sheet=given.get("sheet"))
+        is_workbook = file.content.startswith(b"PK\3\4")
+        file.options.allow(file.name, "encoding", "decimal", *["sheet"] * is_workbook)
+        column = None if given.get("column") is None else str(given["column"])
+        levels = load_curve.levels(file, column, self.reading.units.get("capacity", ""))
+        self.notes += file.account.notes()
+        return levels
 
     def _house_events(self, stated: Any, trail: Trail) -> dict[str, bool]:
         """The states that the problem file gives, and over them those that the user gives."""
@@ -184,7 +213,7 @@ class _Expansion:
             raise self.mistake((*trail, key), f"unknown key; {nearest(key, _TREE_KEYS)}")
         names = given.get("file")
         names = names if isinstance(names, list | tuple) and names else [names]
-        files = [self._file(name, trail) for name in names]
+        files = [self.file(name, trail) for name in names]
         house = self._house_events(given.get("house"), (*trail, "house"))
         for file in files:
             file.options = file.options._replace(house=house)
@@ -192,7 +221,7 @@ class _Expansion:
         hours = None
         with suppress(ValidationError):  # reported with the problem's other mistakes
             hours = TypeAdapter(Hours).validate_python(self.reading.data.get("mission_time"))
-        stated = {name: self.subsystems[i] for name, i in self.own.items()}
+        stated = {name: self.subsystems[i] for name, i in self.stated.items()}
         found = tree.tree(files, None if top is None else str(top), hours, stated)
         if found.timed:
             self.default_hours = tree.DEFAULT_HOURS

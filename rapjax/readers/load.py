@@ -25,6 +25,7 @@ __all__ = ["CATALOGUE", "Source", "catalogue", "load", "read_document"]
 
 Source: TypeAlias = Problem | str | PathLike[str] | Mapping[str, Any]
 Limits: TypeAlias = Mapping[str, float | str | None]
+Demand: TypeAlias = float | Sequence[Mapping[str, float]] | str | PathLike[str] | Mapping[str, Any]
 Parsed = TypeVar("Parsed", bound=Statement)
 
 
@@ -34,9 +35,10 @@ def load(
     mission_time: float | str | None = None,
     limits: Limits | None = None,
     goal: Mapping[str, Any] | None = None,
-    demand: float | Sequence[Mapping[str, float]] | str | PathLike[str] | None = None,
+    demand: Demand | None = None,
     every: Mapping[str, Any] | None = None,
     subsystems: Mapping[str, Any] | None = None,
+    downtime_uses: Mapping[str, float | None] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
@@ -59,6 +61,7 @@ def load(
             the problem's demand.
         every: Keys to set in every subsystem or part. Any that cannot take one gets a warning.
         subsystems: Keys to set by name, as in {"pump": {"parts": {"premium": {"mtbf": 9000}}}}.
+        downtime_uses: By resource, what an hour of the system's downtime uses.
         encoding: The code page of a text file that does not mark its encoding.
         decimal: A table's decimal mark: "point" or "comma".
         sheet: The name of the workbook's sheet that holds the table.
@@ -83,7 +86,7 @@ def load(
         (2, 17520.0, [])
     """
     options = Options(encoding, decimal, sheet, rows, top, house or None)
-    overrides = changes.Overrides(every, subsystems, goal)
+    overrides = changes.Overrides(every, subsystems, goal, downtime_uses)
     if not isinstance(limits, Mapping | None):
         raise InputError(f"limits: expected a mapping of resource to limit, not {shown(limits)}")
     if not isinstance(strict, bool):
@@ -91,6 +94,9 @@ def load(
     limits = limits or {}
     minimised = goal.get("minimise") if isinstance(goal, Mapping) else None
     stated: dict[str, Any] = {} if demand is None else {"demand": demand}
+    if (curve := linked.load_curve_in(demand)) and isinstance(curve["file"], str | PathLike):
+        # This path is relative to the current folder, and not to the problem's.
+        stated["demand"] = {**curve, "file": os.path.abspath(os.path.expanduser(curve["file"]))}
     if mission_time is not None:
         stated["mission_time"] = _checked(Hours, "mission_time", mission_time)
     if isinstance(source, Problem):
@@ -101,6 +107,7 @@ def load(
         problem, units = source, dict[str, str]()
     else:
         named = [*map(str, limits), *([] if minimised is None else [str(minimised)])]
+        named += map(str, downtime_uses) if isinstance(downtime_uses, Mapping) else ()
         reading = _expanded(source, options, named, stated)
         if overrides.given and changes.can_change(reading.data):
             reading = changes.changed(reading, overrides)
@@ -145,8 +152,10 @@ def _expanded(
         cause = f"expected keys and values, `subsystems` among them, not {shown(reading.data)}"
         raise InputError(f"{where}: {cause}")
     size.check(reading.data, where, most_values)
+    if isinstance(demand := stated.get("demand"), str) and "capacity" in reading.units:
+        stated = {**stated, "demand": _in_unit(demand, reading.units["capacity"], "demand")}
     written = reading._replace(data={**reading.data, **stated})
-    reading = linked.expanded(written, folder, options)
+    reading = linked.expanded(written, folder, options, resources)
     if reading is not written:
         size.check(reading.data, f"{where}, with the files that it names", size.MAX_EXPANDED_VALUES)
     return reading
@@ -232,12 +241,7 @@ def _limited(problem: Problem, limits: Limits, units: Mapping[str, str]) -> Prob
         if resource in changed:
             raise InputError(f"{place}: {resource!r} is given two limits")
         if isinstance(limit, str) and resource in units:
-            try:
-                value, unit = quantities.split_plain(limit)
-                value = quantities.convert(value, unit or units[resource], units[resource])
-                limit = quantities.as_float(value)
-            except InputError as error:
-                raise InputError(f"{place}: {error}") from None
+            limit = _in_unit(limit, units[resource], place)
         changed[resource] = None if limit is None else _checked(NonNegative, place, limit)
     merged = {name: v for name, v in (problem.limits | changed).items() if v is not None}
     problem = problem.model_copy(update={"limits": merged})
@@ -246,6 +250,15 @@ def _limited(problem: Problem, limits: Limits, units: Mapping[str, str]) -> Prob
     except (Mistake, Mistakes) as error:
         raise mistakes.placed(error) from None
     return problem
+
+
+def _in_unit(text: str, wanted: str, place: str) -> float:
+    """An amount such as `2 kg`, in the unit that a table gives such amounts in."""
+    try:
+        value, unit = quantities.split_plain(text)
+        return quantities.as_float(quantities.convert(value, unit or wanted, wanted))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def _resource(name: str, resources: tuple[str, ...], place: str) -> str:

@@ -21,6 +21,15 @@ _BOUNDS = {
     "dict_type": "a mapping of keys to values",
     "list_type": "a list",
     "tuple_type": "a list",
+    "string_type": "text",
+    "string_unicode": "text",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+    "float_type": "a number",
+    "float_parsing": "a number",
+    "int_type": "a whole number",
+    "int_parsing": "a whole number",
+    "int_from_float": "a whole number",
 }
 
 
@@ -132,4 +141,8 @@ def _cause(details: ErrorDetails) -> str:
             hint = f"; for a percentage write {value:.15g}%"
         found = f"{value:.15g}" if isinstance(value, float) else shown(value)
         return f"must be {_BOUNDS[kind].format(**context)}, not {found}{hint}"
-    return f"{details['msg'].replace('Input should', 'must')}, not {shown(value)}"
+    if kind in ("too_long", "too_short"):
+        bound = "most" if kind == "too_long" else "least"
+        limit = context["max_length" if kind == "too_long" else "min_length"]
+        return f"must have at {bound} {limit:,} entries, not {len(value):,}"
+    return f"{shown(value)} is not a value that this key takes"

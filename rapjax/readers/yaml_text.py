@@ -23,6 +23,19 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 #: Under these keys, and in a list, even `null` is a name.
 _NAMING = ("name", "source", "sink", "minimise", None)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_UNEXPECTED = "this does not fit what comes before it"
+#: By a pattern in the parser's message.
+_CAUSES = {
+    r"',' or '\]'": "a comma or a closing ] is missing",
+    r"',' or '\}'": "a comma or a closing } is missing",
+    "mapping values": "a colon stands inside a value, or the line is indented too far",
+    "expected ':'": "a key has no colon and space after it",
+    "escape|hexdecimal": "a backslash in double quotes must be written twice",
+    "quoted scalar": "no quote closes a text",
+    "cannot start any token|tab character": "a value starts with a forbidden character",
+    "expected (key|'-')|block (end|sequence entries)": "the line is out of step with those above",
+    "node content": "a value is missing",
+}
 
 
 @dataclass
@@ -178,13 +191,17 @@ class _Builder:
 
 def _syntax(error: yaml.MarkedYAMLError, text: str, name: str) -> str:
     mark, opened = error.problem_mark, error.context_mark
+    said = f"{error.problem} {error.context}"
+    problem = next(
+        (ours for theirs, ours in _CAUSES.items() if re.search(theirs, said)), _UNEXPECTED
+    )
     if mark is None:
-        return f"{name}: not valid YAML: {error.problem}"
+        return f"{name}: not valid YAML: {problem}"
     line = "".join(text.split("\n", mark.line + 1)[mark.line : mark.line + 1])
     cause = f"{name}, line {mark.line + 1}, column {mark.column + 1}: not valid YAML: "
-    cause += str(error.problem)
+    cause += problem
     if opened is not None and opened.line != mark.line:
-        cause += f" {error.context} from line {opened.line + 1}"
+        cause += f", in what runs from line {opened.line + 1}"
     if "\t" in line[: mark.column + 1]:
         return f"{cause}; indent with spaces, not tabs"
     return f"{cause}; check the indentation and brackets, and quote a name with : , # [ ] or {{ }}"

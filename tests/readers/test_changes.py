@@ -157,3 +157,13 @@ def test_an_override_equals_the_same_edit_in_the_file(tmp_path):
         assert data == before
         accepted |= {key} if expected != "refused" and value is not None else set()
     assert len(accepted) > len(keys) / 2
+
+
+def test_the_price_of_downtime():
+    data = {"mission_time": 100, "downtime_uses": {"cost": 5}}
+    data["subsystems"] = [{"name": "a", "mtbf": 900, "mttr": 5, "uses": {"cost": 1}}]
+    edited = rapjax.load(data | {"downtime_uses": {"cost": 70}})
+    assert rapjax.load(data, downtime_uses={"cost": 70}) == edited
+    assert rapjax.load(edited, downtime_uses={"cost": None}).downtime_uses == {}
+    with pytest.raises(rapjax.InputError, match=r"limits\.cost: .*downtime"):
+        rapjax.load(data, limits={"cost": 9})

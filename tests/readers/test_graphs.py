@@ -1,5 +1,7 @@
 import json
+import random
 
+import networkx as nx
 import pytest
 
 import rapjax
@@ -55,13 +57,13 @@ def test_a_link_of_the_problems_own_takes_the_files_figure(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "keys", "message"),
     [
-        ("n.txt", "0 1\n1\n", {}, "n.txt, line 2: expected two junctions"),
+        ("n.txt", "0 1\n1\n", {}, "n.txt, line 2: expected two nodes"),
         ("n.txt", "0 1\n1 2 7\n", {}, "n.txt, line 2.*must be at most 1"),
         ("n.txt", "0 1\n1 2\n", {"link": None}, "line 1 gives link '0-1' no reliability"),
         ("n.csv", '0,1\n1,"2\n3",0.9', {}, "line 2: .*check its quotes"),
         ("n.txt", "0 1\n", {}, "no link touches '2'"),
         ("n.txt", "0 2\n", {"file": "other.txt"}, "network.file: .*cannot be read"),
-        ("n.gml", "graph [ edge [ source 0 ] ]", {}, "n.gml: "),
+        ("n.gml", "graph [ edge [ source 0 ] ]", {}, "n.gml, line 1: the edge needs a `target`"),
         ("n.graphml", "<graphml>\n<graph>", {}, "line 2: is not valid XML"),
         ("n.graphml", '<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', {}, "entities are not read"),
     ],
@@ -69,3 +71,163 @@ def test_a_link_of_the_problems_own_takes_the_files_figure(tmp_path):
 def test_mistakes(tmp_path, name, text, keys, message):
     with pytest.raises(InputError, match=message):
         loaded(tmp_path, name, text, **keys)
+
+
+def reliability(*arguments, **keys):
+    problem = loaded(*arguments, **keys)
+    return rapjax.solve(problem).reliability, problem.warnings
+
+
+SQUARE = "0 1\n1 2\n0 3\n3 2\n"
+BOTH_WAYS = SQUARE + "1 0\n2 1\n3 0\n2 3\n"
+
+
+def test_links_that_are_listed_both_ways(tmp_path):
+    found, (warning,) = reliability(tmp_path, "n.txt", BOTH_WAYS)
+    assert found == pytest.approx(1 - 0.19**2) and "both_ways: false" in warning
+    assert reliability(tmp_path, "n.txt", BOTH_WAYS, both_ways=True) == (found, [])
+    assert reliability(tmp_path, "n.txt", BOTH_WAYS, directed=True) == (pytest.approx(found), [])
+    parallel = pytest.approx(1 - (1 - 0.99**2) ** 2)
+    assert reliability(tmp_path, "n.txt", BOTH_WAYS, both_ways=False) == (parallel, [])
+    found, (warning,) = reliability(tmp_path, "n.txt", "0 1\n1 0\n1 2")
+    assert found == pytest.approx(0.891) and "two parallel links" in warning
+
+
+@pytest.mark.parametrize("weight", [1, 12.5])
+def test_weights_are_not_reliabilities(tmp_path, weight):
+    text = SQUARE.replace("\n", f" {weight}\n")
+    found, (warning,) = reliability(tmp_path, "n.txt", text)
+    assert found == pytest.approx(1 - 0.19**2) and "`columns: {weight: note}`" in warning
+    assert reliability(tmp_path, "n.txt", text, columns={"weight": "note"}) == (found, [])
+
+
+def test_a_third_column_that_overrules_the_template_is_confirmed(tmp_path):
+    found, (warning,) = reliability(tmp_path, "n.txt", "0 1 0.5\n1 2 0.5")
+    assert found == 0.25 and "`columns: {weight: reliability}`" in warning
+    assert reliability(tmp_path, "n.txt", "0 1 0.5\n1 2 0.5", link=None) == (0.25, [])
+
+
+def graphml(body, keys="", default="undirected"):
+    return f'<graphml>{keys}<graph edgedefault="{default}">{body}</graph></graphml>'
+
+
+def edges(*pairs):
+    return "".join(f'<edge source="{a}" target="{b}"/>' for a, b in pairs)
+
+
+KEY = '<key id="r" for="{}" attr.name="reliability"><default>0.5</default></key>'
+NESTED = f'<node id="g"><graph>{edges("xy")}</graph></node>' + edges("0x", "y2", "02")
+GEPHI = "Source,Target,Type,Id,Label,timeset,Weight\n0,1,{0},0,,,1\n1,2,{0},1,,,1\n2,0,{0},2,,,1"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("n.edges", "0 1 {'reliability': 0.5}\n1 2 {'reliability': np.float64(0.5)}", 0.25),
+        ("n.edges", "0,1,{}\n1,2,{'reliability': 0.5, 'color': 'red'}", 0.45),
+        ("n.csv", GEPHI.format("Undirected"), 0.981),
+        ("n.csv", GEPHI.format("Directed"), 0.81),
+        ("n.csv", "from,to,one way\n0,1,yes\n1,2,yes\n2,0,yes", 0.81),
+        ("n.txt", "# Directed graph: x\n# FromNodeId\tToNodeId\n0\t1\n1\t2\n2\t0", 0.81),
+        ("n.txt", "# from to unreliability\n0 1 0.2\n1 2 0.5", 0.4),
+        ("n.txt", "0 Paris,+FR\nParis,+FR Nice,+FR\nNice,+FR 2", 0.729),
+        ("n.txt", "0\tParis, TX\nParis, TX\t2", 0.81),
+        ("n.csv", '0,"Paris, TX"\n"Paris, TX",2', 0.81),
+        ("n.csv", "0, New York\nNew York, 2", 0.81),
+        ("n.txt", "0 1 0,5\n1 2", 0.45),
+        ("n.csv", "sep=;\nLinks of the ring;;\n\nFrom bus;To bus;Reliability\n0;1;0,5\n1;2;", 0.45),
+        ("n.csv", "A end,B end,Reliability\n0,1,0.5\n1,2,0.5", 0.25),
+        ("n.txt", "start end\n0 start\nend 2", 0.729),
+        ("n.gml", "# the graph [draft]\n" + GML.format('label "a # b" # edge [\n', ""), 0.981),
+        ("n.gml", GML.format("graphics [ width 3 ] Reliability NAN", ""), 0.981),
+        ("n.graphml", graphml(edges("01", "12"), KEY.format("edge")), 0.25),
+        ("n.graphml", graphml(edges("01", "01", "12")), 0.891),
+        ("n.graphml", graphml(NESTED), 0.9729),
+    ],
+)
+def test_as_tools_write_them(tmp_path, name, text, expected):
+    assert reliability(tmp_path, name, text) == (pytest.approx(expected, rel=1e-12), [])
+
+
+def test_a_default_for_all_is_taken_for_the_links(tmp_path):
+    text = graphml(edges("01", "12"), KEY.format("all"))
+    found, (warning,) = reliability(tmp_path, "n.graphml", text)
+    assert found == 0.25 and "not to the nodes" in warning
+
+
+def test_attributes_are_read_as_columns_are(tmp_path):
+    text = GML.format('MTTF "2 years" MTTR 10 cost 7 km 3', "")
+    template = {"availability": 0.5, "uses": {"cost": 1, "mass": 2}}
+    problem = loaded(tmp_path, "n.gml", text, link=template)
+    direct = next(part for part in problem.parts if part.name == "0-2")
+    assert (direct.mtbf, direct.mttr, direct.uses) == (17520, 10, {"cost": 7, "mass": 2})
+    assert ["link attribute 'km'" in warning for warning in problem.warnings] == [True]
+    text = "from,to,Outages,Duration\n0,1,0.876,10\n1,2,8.76,5"
+    renamed = {"outages": "failure rate (per year)", "Duration": "mttr"}
+    problem = loaded(tmp_path, "n.csv", text, columns=renamed)
+    assert [(part.failure_rate, part.mttr) for part in problem.parts] == [(1e-4, 10), (1e-3, 5)]
+
+
+def test_links_given_by_their_availability(tmp_path):
+    text = "source target availability\n" + SQUARE.replace("\n", " 0.5\n")
+    assert rapjax.solve(loaded(tmp_path, "n.txt", text)).unavailability == pytest.approx(0.5625)
+
+
+def test_a_node_named_like_a_link(tmp_path):
+    found = reliability(tmp_path, "n.txt", "0 1\n1 0-1\n0-1 2", node={"reliability": 0.9})
+    assert found == (pytest.approx(0.9**7), [])
+
+
+def test_nodes_is_another_name_for_junctions(tmp_path):
+    keys = {"name": "n.txt", "text": SQUARE, "node": {"reliability": 0.5}}
+    problem = loaded(tmp_path, **keys, nodes=[1])
+    assert problem == loaded(tmp_path, **keys, junctions=[1])
+    data = problem.to_dict()
+    data["structure"]["network"]["nodes"] = data["structure"]["network"].pop("junctions")
+    assert rapjax.load(data) == problem
+
+
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("suffix", ["gml", "graphml", "edges"])
+def test_what_networkx_writes_is_read_as_networkx_holds_it(tmp_path, kind, suffix):
+    draw, graph = random.Random(suffix), kind()
+    graph.add_nodes_from(draw.sample(range(9), 9))
+    for ends in [(0, 2), *(draw.sample(range(9), 2) for _ in range(30))]:
+        graph.add_edge(*ends, reliability=draw.random())
+    writer = {"gml": nx.write_gml, "graphml": nx.write_graphml, "edges": nx.write_edgelist}[suffix]
+    writer(graph, tmp_path / "written")
+    keys = {"directed": graph.is_directed()} if suffix == "edges" else {}
+    problem = loaded(tmp_path, f"n.{suffix}", (tmp_path / "written").read_text(), **keys)
+    ends = problem.structure.network.links
+    found = [(*ends[part.name], part.reliability) for part in problem.parts]
+    assert found == [(str(a), str(b), r) for a, b, r in graph.edges(data="reliability")]
+    assert problem.structure.network.directed == graph.is_directed() and not problem.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "keys", "message"),
+    [
+        ("n.csv", "from,to,reliabilty\n0,2,0.5", {}, "cell C1: .*did you mean 'reliability'"),
+        ("n.gml", GML.format("MTBFF 3", ""), {}, "attribute 'MTBFF'; did you mean 'mtbf'"),
+        ("n.gml", GML.format("\nmtbf often", ""), {}, "line 2: mtbf: 'often' is not a number"),
+        ("n.gml", GML.format("", "]"), {}, "line 2: not valid GML"),
+        ("n.gml", GML.format("x [ edge [ source 0 target 1 ] ]", ""), {}, "4 edges, but only 3"),
+        ("n.gml", GML.format("", "edge [ source 0 target 7 ]"), {}, "no node has the id '7'"),
+        ("n.gml", GML.format("", "") * 2, {}, "2 graphs"),
+        ("n.graphml", graphml(edges("02") + "</graph><graph>"), {}, "2 graphs"),
+        ("n.graphml", graphml("\n<y:Edge/>"), {}, "line 2: .*prefix"),
+        ("n.graphml", graphml("<hyperedge/>"), {}, "<hyperedge> is not read"),
+        ("n.graphml", graphml(f'<data key="d">{edges("02")}</data>'), {}, "1 edges, but only 0"),
+        ("n.csv", "from,to,type\n0,1,directed\n1,2,undirected", {}, "line 3: .*mix of the two"),
+        ("n.txt", "0 2 0.5\n2 0 0.6", {}, "line 2: .*other way in line 1, with other figures"),
+        ("n.csv", "from;to;mtbf\n0;2;1.500", {}, "`decimal: point` in the network"),
+        ("n.txt", "0 2 5", {"columns": {"wieght": "mtbf"}}, "did you mean 'weight'"),
+        ("n.txt", "0 2 5", {"columns": {"weight": "length"}}, "cannot read 'weight' as 'length'"),
+        ("n.txt", "0 2", {"bothways": True}, "did you mean 'both_ways'"),
+        ("n.net", "*Vertices 3\n1 a", {}, "is a Pajek file"),
+    ],
+)
+def test_each_mistake_has_one_message(tmp_path, name, text, keys, message):
+    with pytest.raises(InputError, match=message) as caught:
+        loaded(tmp_path, name, text, **keys)
+    assert "\n" not in str(caught.value)

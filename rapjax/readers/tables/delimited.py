@@ -20,12 +20,13 @@ def read(file: File) -> Reading:
     return table.read(grid_in(file, lambda texts: len(headers.fields_in(texts))), file)
 
 
-def grid_in(file: File, score: Callable[[list[str]], int]) -> Grid:
-    """The separator is the one under which some early row scores highest as a header."""
+def grid_in(file: File, score: Callable[[list[str]], int], separator: str = "") -> Grid:
+    """By default the separator is that under which an early row scores best as a header."""
     text, name = file.text, file.name
     stated = STATED_SEPARATOR.match(text)
     text = text[stated.end() :] if stated else text
-    separator = stated[1] if stated else max(SEPARATORS, key=lambda m: _best(text, m, score))
+    separator = stated[1] if stated else separator
+    separator = separator or max(SEPARATORS, key=lambda mark: _best(text, mark, score))
     if text.count(separator) + text.count("\n") > MAX_CELLS:
         raise too_many_cells(name)
     grid = Grid(name, file.account, separator=separator)

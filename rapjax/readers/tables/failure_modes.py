@@ -36,6 +36,8 @@ class FailureModes:
         self.naming = [column for column in (designators, self.known.get("part")) if column]
         unread = sheet.layout.unread
         self.naming = self.naming or [unread[key] for key in _DESCRIPTIONS if key in unread][:1]
+        #: What a part's shares add up to: 100 if they are percentages, and 1 if fractions.
+        self.whole = 100 if max(self._shares(list(sheet.layout.body)) or [0]) > 1 else 1
         #: The rows of each part, by the first of them.
         self.rows: dict[int, list[int]] = self._by_part()
         #: Otherwise the column may only remark on the main failure mode of each alternative.
@@ -86,8 +88,9 @@ class FailureModes:
             has_rate = any(self._stated(r, column) for column in self.sources)
             if any(names):
                 rows = latest.setdefault((subsystem, *names), [])
-                # The same mode again, with a rate: a second part of the same name.
-                if rows and has_rate and mode in modes[rows[0]] and self._is_whole(rows):
+                # Once a part's modes are complete, a further rate is another part of that name.
+                complete = rows and (self._shares(rows) or mode in modes[rows[0]])
+                if complete and has_rate and self._is_whole(rows) and self._shares([r]) != [0]:
                     rows = latest[subsystem, *names] = []
                     repeats.append(r)
             elif (naming == [None] and has_rate) or not (mode or self._shares([r])):
@@ -115,9 +118,9 @@ class FailureModes:
         return None if UNREAD in shares else shares
 
     def _is_whole(self, rows: list[int]) -> bool:
-        """Whether the rows' shares, as percentages or as fractions, make up a whole part."""
+        """Whether the rows' shares make up a whole part."""
         shares = self._shares(rows)
-        return shares is None or any(math.isclose(sum(shares), w, rel_tol=0.02) for w in (1, 100))
+        return shares is None or math.isclose(sum(shares), self.whole, rel_tol=0.011)
 
     def _layout(self, rows: list[int]) -> str:
         """How a part's rate stands in its rows: "once", "split", "repeated" or just "equal"."""

@@ -100,7 +100,7 @@ class Grid:
         return f"{self.name}{line}, cell {letters(column)}{row}"
 
     def row_name(self, row: int) -> str:
-        return f"line {self.lines[row]}" if self.attributes_of else f"row {row}"
+        return f"line {self.lines[row]}" if row in self.lines else f"row {row}"
 
     def describe(self, column: int, title: str) -> str:
         """A column as the subject of a sentence."""

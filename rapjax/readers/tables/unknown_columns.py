@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from rapjax.problem import quantities
 from rapjax.problem.messages import resembles, slip, squeezed, words
 from rapjax.readers.tables import headers
-from rapjax.readers.tables.cells import is_number, unit_of
+from rapjax.readers.tables.cells import is_number, pieces, unit_of
 from rapjax.readers.tables.grid import Cell
 from rapjax.readers.tables.headers import AMOUNT_WORDS, FIELDS, Header
 
@@ -24,6 +24,7 @@ _NO_RESOURCES |= {"rpn", "criticality", "sil", "sff", "pfd", "pfdavg", "pfh", "r
 #: A column of text with one of these words in its header may say how the system works.
 _STRUCTURAL = {"standby", "redundant", "spare", "spares", "backup", "parallel", "architecture"}
 _STRUCTURAL |= {"configuration", "arrangement", "safe", "dangerous", "safety", "fitted"}
+_STRUCTURAL |= {"cause", "ccf", "dc", "coverage", "interval", "unavailability", "unreliability"}
 #: A column of numbers with one of these words in its header is unlikely to be a resource.
 _TELLING = {
     word: advice
@@ -50,7 +51,8 @@ _FILLERS |= {"predicted", "time", "unit", "system", "factor", "part", "parts", "
 
 def mostly_numbers(cells: Sequence[Cell]) -> bool:
     """Codes such as `12A` and `14B` start with digits too, but share no unit."""
-    units = Counter(unit_of(cell) for cell in cells if is_number(cell))
+    firsts = (pieces(cell, "test_interval")[0] if is_number(cell) else cell for cell in cells)
+    units = Counter(unit_of(cell) for cell in firsts if is_number(cell))
     usual = sum(units.pop(u) for u in list(units) if not u or u in quantities.AMOUNTS)
     usual += sum(units.pop(u) for u in list(units) if u[1:] and headers.is_unit(u, "time"))
     others = max((n for u, n in units.items() if not re.search(r"\d", u)), default=0)
@@ -91,9 +93,10 @@ def could_matter(header: Header, cells: Sequence[Cell], present: Collection[str]
         re.search(r"(?i)\b\d ?oo ?\d|\bN ?\+ ?\d\b|\b\d ?x ?\d+ ?%", text) for text in texts
     ):
         return True
-    if _REMARKS.isdisjoint(named) and (headers.is_amount(header) or reminiscent(header)):
-        return any(map(is_number, cells)) and not is_label(header, in_bill=True)
-    return _REMARKS.isdisjoint(named) and not _STRUCTURAL.isdisjoint(named)
+    if not _REMARKS.isdisjoint(named):
+        return False
+    is_figure = (headers.is_amount(header) or reminiscent(header)) and not is_label(header, True)
+    return bool(is_figure and any(map(is_number, cells))) or not _STRUCTURAL.isdisjoint(named)
 
 
 def doubt(header: Header, cells: Sequence[Cell], numeric: bool, present: Collection[str]) -> str:

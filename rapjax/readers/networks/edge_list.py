@@ -1,0 +1,240 @@
+"""A list of edges: a line for each link, with or without a header."""
+
+import ast
+import csv
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+from rapjax.errors import InputError
+from rapjax.problem.messages import listed, printable, shown, squeezed
+from rapjax.readers.networks import graph
+from rapjax.readers.networks.graph import Graph, Link, Table
+from rapjax.readers.source import File
+from rapjax.readers.tables import delimited, header_rows, headers
+from rapjax.readers.tables.cells import is_number
+from rapjax.readers.tables.grid import MAX_COLUMNS, Cell, Grid
+from rapjax.readers.tables.header_rows import Heading
+from rapjax.runtime import clock
+
+#: What the third column of a list with no header is called, as networkx calls it.
+UNNAMED = "weight"
+_NODE = r"(?:node|bus|site|vertex|station|city|router)?(?:id|name|no|number)?"
+_ENDS = [
+    (re.compile(f"{_NODE}{first}{_NODE}"), re.compile(f"{_NODE}{second}{_NODE}"))
+    for first, second in (
+        ("(?:source|src|origin)", "(?:target|dst|dest|destination|sink)"),
+        ("from", "to"),
+        ("start", "end"),
+        (
+            "(?:node|bus|site|vertex|end|endpoint)[1au]",
+            "(?:node|bus|site|vertex|end|endpoint)[2bv]",
+        ),
+        ("u", "v"),
+    )
+]
+_FILLED_LINE = re.compile(r"(?m)^[ \t]*+[^\s#%].*")
+_LONGEST_LINE = 100_000
+#: The separator and the header are told from this many lines.
+_SAMPLE = headers.SEARCHED + 100
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+    #: Those that networkx writes after the nodes, as a Python dict.
+    attributes: dict[str, str] | None = None
+
+
+def graph_in(file: File, source: str) -> Graph:
+    """`source` is the name of a node, which helps to tell the separator."""
+    text = file.text
+    stated = delimited.STATED_SEPARATOR.match(text)
+    lines = _lines(file, stated.end() if stated else 0)
+    sample = list(islice(lines, _SAMPLE))
+    if not sample:
+        raise InputError(f"{file.name}: holds no links")
+    preamble = text[: min(10_000, _FILLED_LINE.search(text).start())]  # type: ignore[union-attr]
+    separator = stated[1] if stated else max("\t;,| ", key=lambda m: _fit(sample, m, source))
+    sample = _commented_header(preamble, sample[0], separator) + sample
+    grid = Grid(file.name, file.account, separator=separator)
+    dicts: dict[int, dict[str, str]] = {}
+    for line in chain(sample, lines):
+        r = line.number - bool(stated)
+        grid.lines[r] = line.number
+        try:
+            cells = _split(line.text, separator)
+        except csv.Error as error:
+            raise grid.error(r, None, delimited.unsplit(error)) from None
+        for c, cell in enumerate(cells[: MAX_COLUMNS + 1]):
+            if cell:
+                grid.put(r, c, Cell(cell))
+        if line.attributes is not None:
+            dicts[r] = line.attributes
+    return from_grid(grid, dicts, file, _stated_direction(preamble))
+
+
+def from_grid(
+    grid: Grid, dicts: dict[int, dict[str, str]], file: File, directed: bool | None = None
+) -> Graph:
+    top, ends = _header(grid)
+    if top is None:
+        titles = {0: "first node", 1: "second node"} | ({} if dicts else {2: UNNAMED})
+        named = {c: headers.parse(title) for c, title in titles.items()}
+        heading, wanted = (
+            Heading(0, titles, named, dict(grid.rows)),
+            "two nodes and perhaps a number",
+        )
+        grid.rows[0] = {c: Cell(title) for c, title in titles.items()}
+    else:
+        heading = header_rows.heading_at(grid, top)
+        wanted = listed(map(printable, heading.titles.values()), 12)
+    graph.check_count(len(heading.body), "links", grid.name)
+    links = []
+    for r, row in heading.body.items():
+        if not row.keys() >= {*ends} or max(row) > max(heading.titles):
+            found = [cell.text for cell in row.values()]
+            advice = "; to read more columns, add a header such as `source,target,mtbf,mttr`"
+            cause = f"expected {wanted}, not {shown(found)}"
+            raise grid.error(r, None, cause + advice * (top is None and len(found) > 3))
+        links.append(Link((row[ends[0]].text, row[ends[1]].text), r, directed))
+    graph.check_count(len({end for link in links for end in link.ends}), "nodes", grid.name)
+    for c, which in zip(ends, ("first", "second"), strict=True):
+        if top is not None:
+            grid.account.used(grid.describe(c, heading.titles[c]), f"each link's {which} node")
+        del heading.titles[c], heading.headers[c]
+        for row in heading.body.values():
+            del row[c]
+    if top is None:
+        _warn_of_counts(grid, links)
+    if dicts:
+        table = graph.table_of(
+            file, "link", ((grid.lines[x.row], dicts.get(x.row, {})) for x in links)
+        )
+        return Graph([link._replace(row=r) for r, link in enumerate(links, 2)], table, {})
+    return Graph(links, Table(grid, heading), {})
+
+
+def _lines(file: File, start: int) -> Iterator[_Line]:
+    """Those that are not blank or remarks. They are counted as they come."""
+    text, number, offset = file.text, 1, 0
+    for count, match in enumerate(_FILLED_LINE.finditer(text, start)):
+        number, offset = number + text.count("\n", offset, match.start()), match.start()
+        place = f"{file.name}, line {number}"
+        graph.check_count(count - headers.SEARCHED, "links", place)
+        if count % 1000 == 0:
+            clock.check(f"reading {file.name}")
+        if match.end() - offset > _LONGEST_LINE:
+            raise InputError(f"{place}: is longer than {_LONGEST_LINE:,} characters")
+        line = unicodedata.normalize("NFC", match[0])
+        if "{" in line and (found := re.search(r"""[\s,;|]\{(?:['"].*)?\}\s*$""", line)):
+            yield _Line(number, line[: found.start()], _dict(found[0][1:], place))
+        else:
+            yield _Line(number, line if '"' in line else re.sub(r"\s#(\s.*|$)", "", line))
+
+
+def _dict(text: str, place: str) -> dict[str, str]:
+    plain = re.sub(r"\bnp\.\w+\(([^()]*)\)", r"\1", text[:5000].strip())
+    try:
+        found = ast.literal_eval(re.sub(r"(?<=: )(nan|inf)\b", r"'\1'", plain))
+        return {str(key): str(value) for key, value in found.items()}
+    except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError, MemoryError):
+        example = "{'reliability': 0.9}"
+        raise InputError(
+            f"{place}: expected attributes like {example}, not {shown(text)}"
+        ) from None
+
+
+def _split(text: str, separator: str) -> list[str]:
+    text = text.replace("\t", " ").strip() if separator == " " else text.rstrip()
+    if '"' not in text:
+        return (
+            text.split() if separator == " " else [cell.strip() for cell in text.split(separator)]
+        )
+    cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True))
+    # A remark may follow the last cell.
+    return cells[: cells.index("#")] if separator == " " and "#" in cells else cells
+
+
+def _fit(sample: Sequence[_Line], separator: str, source: str) -> tuple[float, ...]:
+    """How well a separator explains the lines. A name may hold another one, as `Paris, TX` does."""
+    rows = []
+    for line in sample:
+        try:
+            rows.append(_split(line.text, separator)[:MAX_COLUMNS])
+        except csv.Error:
+            rows.append([])
+    links = [
+        row
+        for row in rows
+        if len(row) == 2 or (len(row) == 3 and (not row[2] or is_number(Cell(row[2]))))
+    ]
+    names = Counter(name for row in links for name in row[:2])
+    header = max(len(row) * bool(_ends(row)) for row in rows[: headers.SEARCHED])
+    # A comma is no part of a node's name where it ends the name.
+    dangling = sum(name[-1:] in ",;|" for name in names) if separator == " " else 0
+    split = sum(len(row) > 1 for row in rows)
+    return header > 0, split, len(links), source in names, -dangling, -len(names)
+
+
+def _ends(titles: Sequence[str]) -> tuple[int, int] | None:
+    """The columns that a header names as the two ends of a link."""
+    keys = [squeezed(title[:50]) for title in titles[:100]]
+    for patterns in _ENDS:
+        found = [next((c for c, k in enumerate(keys) if p.fullmatch(k)), None) for p in patterns]
+        if found[0] is not None and found[1] is not None:
+            return found[0], found[1]
+    return None
+
+
+def _header(grid: Grid) -> tuple[int | None, tuple[int, int]]:
+    """The header's row, if there is one, and the columns of the ends."""
+    early = list(islice(grid.rows.items(), headers.SEARCHED))
+    for i, (r, row) in enumerate(early):
+        columns, texts = list(row), [cell.text for cell in row.values()]
+        if found := _ends(texts):
+            ends = columns[found[0]], columns[found[1]]
+            names = {row[c].text for c in ends}
+            # Nodes may be called `start` and `end`, or `u` and `v`, but then they come again.
+            others = (other for other in grid.rows.values() if other != row)
+            again = any(o[c].text in names for o in others for c in ends if c in o)
+            has_number = any(map(is_number, row.values()))
+            if not has_number and (not again or (i == 0 and len(row) > 2)):
+                return r, ends
+    if len(early) > 1:
+        (r, first), (_, second) = early[:2]
+        words_over_numbers = not any(map(is_number, first.values())) and any(
+            c > 1 and c in first and is_number(cell) for c, cell in second.items()
+        )
+        if words_over_numbers and first.keys() >= {0, 1}:
+            return r, (0, 1)
+    return None, (0, 1)
+
+
+def _commented_header(preamble: str, first: _Line, separator: str) -> list[_Line]:
+    """A header may be written as the last remark before the links, as in `# from to mtbf`."""
+    remarks = [(n, line) for n, line in enumerate(preamble.split("\n"), 1) if line.strip()]
+    if not remarks or '"' in remarks[-1][1] + first.text:
+        return []
+    number, text = remarks[-1][0], remarks[-1][1].lstrip("#% \t")
+    titles, cells = _split(text, separator), _split(first.text, separator)
+    is_header = _ends(titles) == (0, 1) and len(titles) == len(cells) and not _ends(cells)
+    return [_Line(number, text)] if is_header and first.attributes is None else []
+
+
+def _stated_direction(preamble: str) -> bool | None:
+    """As the remarks that open SNAP's and KONECT's files give it."""
+    return True if re.search(r"(?m)^# Directed graph\b|\A% asym\b", preamble) else None
+
+
+def _warn_of_counts(grid: Grid, links: Sequence[Link]) -> None:
+    """Many formats open with the numbers of nodes and of links."""
+    nodes = len({end for link in links[1:] for end in link.ends})
+    if links[0].ends == (str(nodes), str(len(links) - 1)) and nodes > 3:
+        grid.account.assumed(
+            f"{grid.place(links[0].row)} was read as a link, though it holds the numbers of nodes "
+            "and of links. If it is no link, start it with #; if it is, move it down."
+        )
