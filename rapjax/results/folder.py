@@ -1,14 +1,16 @@
 """An output folder holds one result. A list of its files lets the next one remove just those."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from rapjax.runtime import files, lock
 
 _LIST = ".files"
-#: Release 0.1 kept no list. These are the files that it wrote, and the stems of its blocks.
+#: `task=report` makes these again from `result.json` and `runs.npz`.
+_DERIVED = ("runs.csv", "traces.csv", "front.csv")
+#: The first release kept no list. These are the files that it wrote, and the stems of its blocks.
 _FIRST_FILES = ("report.html", "runs.csv", "runs.npz", "front.csv")
 _FIRST_BLOCKS = """architectures block_diagram compromises convergence crossovers design
 detection_threshold distribution front front_measures front_sample hypervolume importance
@@ -20,20 +22,27 @@ threshold_surface trend tuning unreliability_over_time"""
 def store(
     folder: Path, result: str, contents: Mapping[str, str | bytes], durable: bool = True
 ) -> None:
-    """Write files of a `result`, which is any text that tells it from others, in their order."""
+    """Write files of a `result`, which is any text that tells it from others, in their order.
+
+    With `durable`, those that cannot be made again from the others outlast a power cut.
+    """
     with lock.held(folder):
         owner, names = _listed(folder, result)
         stale = [] if owner == result else [name for name in names if name not in contents]
-        files.write(folder / _LIST, json.dumps([owner, sorted({*names, *contents})]))
+        _list(folder, owner, {*names, *contents})
         for name, content in contents.items():
-            files.write(folder / name, content, durable)
+            files.write(folder / name, content, durable and name not in _DERIVED)
         if owner != result:
             for name in stale:
                 (folder / name).unlink(missing_ok=True)
             for emptied in {(folder / name).parent for name in stale} - {folder}:
-                with suppress(OSError):
+                with suppress(OSError):  # it holds files of the user's, or of the new result
                     emptied.rmdir()
-            files.write(folder / _LIST, json.dumps([result, sorted(contents)]))
+            _list(folder, result, contents)
+
+
+def _list(folder: Path, result: str, names: Iterable[str]) -> None:
+    files.write(folder / _LIST, json.dumps([result, sorted(names)]), durable=False)
 
 
 def mark(fields: Mapping[str, object]) -> str:

@@ -1,93 +1,73 @@
-"""A whole sweep: its jobs, each problem's comparison, and the ranks across problems."""
+"""A whole sweep: the verdict across its problems, each problem's comparison, and its jobs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
-from rapjax.report.sections import comparison, significance, trend
-from rapjax.results import answer
-from rapjax.results.blocks import Block, Cell, Figure, Report, Section, Table, Text
+from rapjax.report.sections import across_problems, comparison, sweep_jobs, trend
+from rapjax.results import answer, verdict
+from rapjax.results.blocks import Block, Figure, Report, Section, Text
+from rapjax.results.phrases import Fields, counted
 from rapjax.results.status import FAILURES
+from rapjax.results.tables import design_table
 
-Fields = Mapping[str, Any]
 #: Figures take time and room, so a sweep of more problems than this draws none of theirs.
 _ILLUSTRATED = 4
-_MOST_SECTIONS = 100
+_MOST_SECTIONS, _MOST_FAILURES = 100, 5
 
 
 def report(result: Fields) -> Report:
-    jobs = result["jobs"]
-    typed = [" ".join(map("=".join, own.items())) for own in trend.varied(jobs)]
-    failed = [pair for pair in zip(jobs, typed, strict=True) if pair[0]["status"] in FAILURES]
-    sentences = [answer.answer(result)]
-    sentences += [
-        f"Job {job['name']} ({settings}) failed: {job['error']}." for job, settings in failed[:5]
-    ]
-    sections, few = trend.sections(jobs), len(result["cases"]) <= _ILLUSTRATED
-    if "friedman" in result:
-        sections.append(_across(result["friedman"]))
-        sentences.append(_ranking(result["friedman"]))
-    for number, (name, case) in enumerate(islice(result["cases"].items(), _MOST_SECTIONS), 1):
-        blocks: list[Block] = [Text(f"{name}. {answer.answer(case)}", True)]
-        blocks += [block for section in comparison.sections(case) for block in section.blocks]
-        if case["design"]:
-            blocks.append(replace(answer.design_table(case), brief=False))
-        kept = [block for block in blocks if few or not isinstance(block, Figure)]
-        named = [b if isinstance(b, Text) else replace(b, name=f"{number}_{b.name}") for b in kept]
-        if not few:
-            named = [b if isinstance(b, Figure) else replace(b, brief=False) for b in named]
-        sections.append(Section(name, named))
-    if (more := len(result["cases"]) - _MOST_SECTIONS) > 0:
-        where = f"result.json has the statistics of the other {more:,} problems."
+    jobs, cases = result["jobs"], result["cases"]
+    typed = [" ".join(map("=".join, overrides.items())) for overrides in trend.varied(jobs)]
+    failures = _failures(jobs, typed)
+    curve, across = trend.sections(jobs), across_problems.sections(result)
+    sentences = [answer.answer(result), across_problems.verdict(result)]
+    if cases and not curve:
+        sentences = [_opening(result), answer.answer(result)]
+    # A comparison opens with its verdict, and the sweep of one algorithm with its curve.
+    sections = [*across, *curve] if "friedman" in result else [*curve, *across]
+    few = len(cases) <= _ILLUSTRATED
+    for number, (name, case) in enumerate(islice(cases.items(), _MOST_SECTIONS), 1):
+        sections.append(_of_a_case(number, name, case, few))
+    if (more := len(cases) - _MOST_SECTIONS) > 0:
+        where = f"result.json has the statistics of {counted(more, 'further problem')}."
         sections.append(Section("More problems", [Text(where)]))
-    sections.append(_jobs(jobs, typed, brief=bool(failed) or not (result["cases"] and few)))
-    return Report("Sweep", " ".join(sentences), sections)
+    brief = bool(failures) or not cases or not (few or (across and not curve))
+    sections.append(sweep_jobs.section(jobs, typed, brief))
+    return Report("Sweep", " ".join(filter(None, [*sentences, *failures])), sections)
 
 
-def _ranking(friedman: Fields) -> str:
-    ranks, evidence = friedman["mean_ranks"], significance.said(friedman["p"])
-    opening = f"Across {friedman['problems']} problems"
-    if friedman["p"] >= 0.05:
-        return f"{opening} the algorithms' ranks show no difference (Friedman, {evidence})."
-    return (
-        f"{opening} the algorithms differ, and {min(ranks, key=ranks.get)} ranks first "
-        f"(Friedman, {evidence})."
-    )
+def _opening(result: Fields) -> str:
+    """The verdict across the problems or, if there is only one, on that."""
+    first, *others = result["cases"].values()
+    if not others and verdict.is_comparison(first):
+        return answer.answer(first)
+    return across_problems.verdict(result)
 
 
-def _across(friedman: Fields) -> Section:
-    rows = sorted(friedman["mean_ranks"].items(), key=lambda pair: pair[1])
-    caption = "On each problem the algorithms are ranked by their median run; 1 is the best."
-    return Section(
-        "Across problems", [Table("mean_ranks", caption, ["Algorithm", "Mean rank"], rows, True)]
-    )
+def _failures(jobs: Sequence[Fields], typed: Sequence[str]) -> list[str]:
+    """A sentence for each cause of failure, which many jobs may share."""
+    by_cause: dict[str, list[str]] = {}
+    for job, settings in zip(jobs, typed, strict=True):
+        if job["status"] in FAILURES:
+            by_cause.setdefault(job["error"], []).append(f"Job {job['name']} ({settings})")
+    sentences = []
+    for cause, (first, *others) in islice(by_cause.items(), _MOST_FAILURES):
+        alike = f" So did {counted(len(others), 'other job')}." if others else ""
+        sentences.append(f"{first} failed: {str(cause).removesuffix('.')}.{alike}")
+    if len(by_cause) > _MOST_FAILURES:
+        sentences.append("The table of jobs has the other failures.")
+    return sentences
 
 
-def _jobs(jobs: Sequence[Fields], typed: Sequence[str], brief: bool) -> Section:
-    measures = [
-        name
-        for name in ("reliability", "availability", "mttff")
-        if any(name in job for job in jobs)
-    ]
-    resources = list(dict.fromkeys(name for job in jobs for name in job.get("uses") or ()))
-    errors = any(job["error"] for job in jobs)
-    rows: list[list[Cell]] = [
-        [job["name"], settings, job["status"]]
-        + [None if job.get(name) is None else answer.value(name, job[name]) for name in measures]
-        + [(job.get("uses") or {}).get(name) for name in resources]
-        + [job["error"] or ""] * errors
-        for job, settings in zip(jobs, typed, strict=True)
-    ]
-    header = [
-        "Job",
-        "Settings",
-        "Status",
-        *map(str.capitalize, measures),
-        *resources,
-        *["Error"] * errors,
-    ]
-    blocks: list[Block] = [
-        Table("jobs", "Each job has its own report, in its folder.", header, rows, brief)
-    ]
-    return Section("Jobs", blocks)
+def _of_a_case(number: int, name: str, case: Fields, few: bool) -> Section:
+    blocks: list[Block] = [Text(f"{name}. {answer.answer(case)}", True)]
+    blocks += [block for section in comparison.sections(case) for block in section.blocks]
+    if verdict.is_comparison(case):
+        blocks.append(Text(answer.about_designs(case)))
+    if case["design"]:
+        blocks.append(replace(design_table(case), brief=False))
+    if not few:
+        blocks = [replace(block, brief=False) for block in blocks if not isinstance(block, Figure)]
+    numbered = [b if isinstance(b, Text) else replace(b, name=f"{number}_{b.name}") for b in blocks]
+    return Section(name, numbered)

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rapjax.model.measures import MEASURES
 from rapjax.report.drawing import legend
 from rapjax.report.sections.front import risk_axis
-from rapjax.results import answer
-from rapjax.results.blocks import Block, Cell, Figure, Section, Table
-from rapjax.results.status import readable
+from rapjax.results.blocks import Cell, Figure, Section, Table
+from rapjax.results.phrases import Fields, allocation
+from rapjax.results.status import FAILURES, readable
 
-Fields = Mapping[str, Any]
 _MOST_LINES = 16
 #: Sweeping these repeats a job, and traces no curve.
 _REPEATS = ("shard", "seed", "simulation.seed")
@@ -30,27 +30,31 @@ def varied(jobs: Sequence[Fields]) -> list[dict[str, str]]:
     """For each job, the overrides that not every job has."""
     common = set.intersection(*(set(job["overrides"]) for job in jobs))
     each = [[t for t in job["overrides"] if t not in common] or job["overrides"] for job in jobs]
-    return [dict(readable(text).partition("=")[::2] for text in own) for own in each]
+    return [dict(readable(text).partition("=")[::2] for text in texts) for texts in each]
 
 
 def sections(jobs: Sequence[Fields]) -> list[Section]:
-    pairs = [(job, own) for job, own in zip(jobs, varied(jobs), strict=True) if job.get("task")]
-    key = _axis([own for _, own in pairs])
-    names = {job.get("minimise") or _loss(job) for job, _ in pairs}
+    finished = [
+        (job, overrides)
+        for job, overrides in zip(jobs, varied(jobs), strict=True)
+        if job["status"] not in FAILURES
+    ]
+    key = _axis([overrides for _, overrides in finished])
+    names = {_plotted(job)[0] for job, _ in finished}
     if key is None or len(names) > 1:
         return []
     (name,), groups = names, dict[str, list[tuple[float, Fields]]]()
-    for job, own in sorted(pairs, key=lambda pair: float(pair[1][key])):
-        label = " ".join(f"{k}={v}" for k, v in own.items() if k != key)
-        groups.setdefault(label, []).append((float(own[key]), job))
+    for job, overrides in sorted(finished, key=lambda pair: float(pair[1][key])):
+        label = " ".join(f"{k}={v}" for k, v in overrides.items() if k != key)
+        groups.setdefault(label, []).append((float(overrides[key]), job))
     lines, rows = {}, list[list[Cell]]()
     for label, points in groups.items():
         lines[label] = line = _Line([], [], [])
         before = None
         for x, job in points:
-            y = (job["uses"] or {}).get(name) if "minimise" in job else job.get(name)
-            design = job.get("design")
-            if changes := _changes(before, design):
+            y, design = _plotted(job)[1], job.get("design")
+            chosen = job.get("kind", "design") == "design"
+            if changes := _changes(before, design) if chosen else "":
                 rows.append([*[label] * (len(groups) > 1), x, y, changes])
             line.x.append(x)
             line.y.append(np.nan if y is None else y)
@@ -58,12 +62,15 @@ def sections(jobs: Sequence[Fields]) -> list[Section]:
             before = design
     if len(lines) > _MOST_LINES or sum(np.isfinite(line.y).sum() for line in lines.values()) < 2:
         return []
-    caption = f"The best design's {name} against {key}. A ring marks where the design changes."
-    blocks: list[Block] = [Figure("trend", caption, partial(_draw, lines, key, name))]
+    caption, tables = f"The {name} against {key}.", []
     if rows:
+        proven = all(job["status"] in ("optimal", "infeasible") for job, _ in finished)
+        subject = "the optimal design" if proven else "the best design found"
+        caption = f"The {name} of {subject} against {key}. A ring marks where the design changes."
         header = [*["Jobs"] * (len(groups) > 1), key, name, "What changes"]
-        blocks.append(Table("design_changes", "Where the best design changes", header, rows))
-    return [Section(f"Against {key}", blocks)]
+        tables = [Table("design_changes", f"Where {subject} changes", header, rows)]
+    figure = Figure("trend", caption, partial(_draw, lines, key, name))
+    return [Section(f"Against {key}", [figure, *tables])]
 
 
 def _axis(overrides: Sequence[Mapping[str, str]]) -> str | None:
@@ -71,23 +78,32 @@ def _axis(overrides: Sequence[Mapping[str, str]]) -> str | None:
     counts = {}
     for key in overrides[0] if overrides else ():
         with suppress(KeyError, ValueError):
-            counts[key] = len({float(own[key]) for own in overrides}) * (key not in _REPEATS)
+            counts[key] = len({float(given[key]) for given in overrides}) * (key not in _REPEATS)
     return max((key for key in counts if counts[key] > 1), key=counts.__getitem__, default=None)
 
 
-def _loss(job: Fields) -> str:
-    name = answer.measure(job)
-    return name if name == "mttff" else f"un{name}"
+def _plotted(job: Fields) -> tuple[str, float | None]:
+    """The name and the value of the figure that stands for a job on the curve."""
+    if resource := job.get("minimise"):
+        return resource, (job.get("uses") or {}).get(resource)
+    if not job.get("measure"):
+        return "", None
+    name = MEASURES[job["measure"]].plotted
+    if job.get("kind") != "fault_tree":
+        return name, job.get(name)
+    if average := job.get("time_average"):
+        return "mean probability of the top event", average["mean"]
+    return "probability of the top event", job.get(name)
 
 
 def _changes(before: Fields | None, design: Fields | None) -> str:
     """Continuous reliabilities move with every step, so only the discrete choices count."""
 
-    def fitted(name: str, entry: Fields) -> str:
-        return answer.fitting(name, {k: v for k, v in entry.items() if k != "part_reliability"})
+    def discrete(name: str, entry: Fields) -> str:
+        return allocation(name, {k: v for k, v in entry.items() if k != "part_reliability"})
 
-    now = {name: fitted(name, entry) for name, entry in (design or {}).items()}
-    was = {name: fitted(name, entry) for name, entry in (before or {}).items()}
+    now = {name: discrete(name, entry) for name, entry in (design or {}).items()}
+    was = {name: discrete(name, entry) for name, entry in (before or {}).items()}
     return "; ".join(f"{name}: {text}" for name, text in now.items() if was.get(name) != text)
 
 
