@@ -1,41 +1,49 @@
 """A sweep in one process, where searches of one shape share their batches across jobs."""
 
 import sys
+import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import partial
+from typing import NoReturn
 
-from rapjax.cli import job as one
-from rapjax.cli import tasks
+from rapjax.cli import checks, execution, tasks
+from rapjax.cli.tasks import Job
 from rapjax.report import drawing
 from rapjax.results.kinds import Result
 from rapjax.runtime import cache, clock, helper, lock, progress
 
 #: The jobs, and their runs, that are planned and held in memory together.
 _MOST_JOBS, _MOST_RUNS = 128, 100_000
+#: Records a job's outcome, after doing the given work in place of its whole task.
+_Finish = Callable[[Job, Callable[[], Result] | None], None]
 
 
-def run(jobs: Iterable[tasks.Job], count: int) -> None:
+def run(
+    jobs: Iterable[Job], count: int, keep: Callable[[Job, Result], None], notes: list[str]
+) -> None:
+    """Run `count` jobs, and hand each result to `keep`. `notes` gains those for the summary."""
     with cache.healing(), progress.shown(), progress.bar("jobs", count) as advance:
 
-        def finish(job: tasks.Job, work: Callable[[], Result] | None = None) -> None:
-            one.in_sweep(job, partial(one.carry_out, job, work), quiet=sys.stderr.isatty())
+        def finish(job: Job, work: Callable[[], Result] | None) -> None:
+            carry_out = partial(execution.carry_out, job, work)
+            if result := execution.in_sweep(job, carry_out, quiet=sys.stderr.isatty()):
+                keep(job, result)
             advance(1)
 
         for window in _windows(jobs):
-            left = _together(window, finish) if window[1:] else window
-            for job in left:
-                finish(job)
+            for job in _batched(window, finish, notes) if window[1:] else window:
+                finish(job, None)
 
 
-def _windows(jobs: Iterable[tasks.Job]) -> Iterator[list[tasks.Job]]:
+def _windows(jobs: Iterable[Job]) -> Iterator[list[Job]]:
     """Searches in groups. Any other job, or one with a time limit of its own, comes alone."""
-    window: list[tasks.Job] = []
+    window: list[Job] = []
     runs = 0.0
     for job in jobs:
         settings = job.settings
-        searches = settings["task"] in ("search", "compare") and settings["time_limit"] is None
-        if not (searches and isinstance(settings["runs"], int | float)):
+        unlimited_search = job.searches and settings["time_limit"] is None
+        if not (unlimited_search and isinstance(settings["runs"], int | float)):
             yield [job]
             continue
         window.append(job)
@@ -46,33 +54,53 @@ def _windows(jobs: Iterable[tasks.Job]) -> Iterator[list[tasks.Job]]:
     yield window
 
 
-def _together(window: list[tasks.Job], finish: Callable[..., None]) -> list[tasks.Job]:
-    """Gives the jobs that it did not finish. Run alone, they will say what is wrong with them."""
-    inputs = {}
-    for index, job in enumerate(window):
-        with suppress(Exception):
-            tasks.checked(job)
-            inputs[index] = tasks.look_ahead(job)
+def _batched(window: list[Job], finish: _Finish, notes: list[str]) -> list[Job]:
+    """Run searches together. Gives those that are left to run alone, if the batches fail."""
+    loaded = []
+    for job in window:
+        try:
+            checks.checked(job)
+            loaded.append((job, tasks.look_ahead(job)))
+        except Exception as error:
+            finish(job, partial(_raise, error))
     helper.submit(drawing.warm_up)
     from rapjax.runs import runner
     from rapjax.tasks.study import Pending
 
-    left = dict(enumerate(window))
-    studies: dict[runner.Job, tuple[int, Pending]] = {}
+    unfinished: dict[runner.Job, tuple[Job, Pending, ExitStack]] = {}
 
-    def conclude(done: runner.Job) -> None:
-        index, study = studies.pop(done)
-        study.gather_runs()
-        finish(left.pop(index), study.conclude)
+    def settle(runs: runner.Job, error: Exception | None = None) -> None:
+        job, study, job_lock = unfinished[runs]
+        if error is None:
+            study.gather_runs()
+        finish(job, study.conclude if error is None else partial(_raise, error))
+        job_lock.close()
+        del unfinished[runs]
 
     with clock.task(), ExitStack() as locks:
-        for index, own in inputs.items():
+        for job, inputs in loaded:
             clock.check()
-            with suppress(Exception):
-                locks.enter_context(lock.held(window[index].folder))
-                study = Pending(*tasks.study(window[index], own))
-                studies[study.job] = index, study
-        with suppress(Exception):
-            runner.carry_out(list(studies), conclude)
+            job_lock = locks.enter_context(ExitStack())
+            try:
+                job_lock.enter_context(lock.held(job.folder, job.identity))
+                study = Pending(*tasks.study(job, inputs))
+            except clock.Stopped:
+                raise
+            except Exception as error:
+                finish(job, partial(_raise, error))
+            else:
+                unfinished[study.job] = job, study, job_lock
+        try:
+            runner.carry_out(list(unfinished), settle, settle)
+        except Exception as fault:
+            traceback.print_exc()
+            notes.append(
+                f"The batched searches failed ({type(fault).__name__}: {fault}), so "
+                f"{len(unfinished):,} of the jobs were run one at a time."
+            )
         clock.check()
-    return list(left.values())
+    return [job for job, _, _ in unfinished.values()]
+
+
+def _raise(error: Exception) -> NoReturn:
+    raise error

@@ -12,37 +12,50 @@ from hydra.errors import HydraException, MissingConfigException, OverrideParseEx
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from rapjax.cli import job, overrides, sweep
+from rapjax.cli import algorithm_configs, execution, overrides, sweep
 from rapjax.cli.tasks import CONF
 from rapjax.errors import InputError, nearest
+
+_FURTHER_CHOICES = {
+    "algorithm": " (name one of your own as module.NAME)",
+    "hydra/launcher": " (the cluster extra adds joblib and submitit)",
+    "hydra/sweeper": " (the tuning extra adds optuna)",
+}
 
 
 def launch(arguments: Sequence[str]) -> int:
     saved = sys.argv
-    sys.argv = ["rapjax", *overrides.protect(arguments)]
+    # Hydra's parser would refuse -m between two settings.
+    ordered = sorted(arguments, key=lambda argument: argument not in ("-m", "--multirun"))
+    sys.argv = ["rapjax", *overrides.protect(ordered)]
     # Otherwise Hydra prints errors in its own way, and exits with 1.
     os.environ["HYDRA_FULL_ERROR"] = "1"
-    job.EXITS.clear()
+    execution.EXITS.clear()
     try:
-        _refuse_shadowed_files(arguments)
+        folders = _config_folders(arguments)
+        for folder in folders:
+            _refuse_shadowed_files(folder)
+        algorithm_configs.register(arguments, folders)
         with sweep.supervised() as supervisor:
-            hydra.main(str(CONF), "config", version_base="1.3")(job.run)()
-        return max(job.EXITS, default=0) if supervisor.status is None else supervisor.status
+            hydra.main(str(CONF), "config", version_base="1.3")(execution.run)()
+        return max(execution.EXITS, default=0) if supervisor.status is None else supervisor.status
     except InputError as error:
         message = str(error)
     except (HydraException, OmegaConfBaseException) as error:
         message = _explained(error, arguments)
     except OSError as error:
-        message = f"{error.filename}: cannot be used: {error.strerror}"
+        message = (
+            f"{error.filename}: cannot be used: {error.strerror}" if error.filename else str(error)
+        )
     finally:
         sys.argv = saved
-    return job.complain(message)
+    return execution.complain(message)
 
 
 def _explained(error: Exception, arguments: Sequence[str]) -> str:
     if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
         group, name = str(error.missing_cfg_file).rsplit("/", 1)
-        extra = " (the cluster extra adds joblib and submitit)" * (group == "hydra/launcher")
+        extra = _FURTHER_CHOICES.get(group, "")
         return f"{group}: unknown {group} {name!r}; {nearest(name, error.options or [])}{extra}"
     if isinstance(error, OverrideParseException):
         typed = error.override
@@ -67,19 +80,19 @@ def _settings(key: str, arguments: Sequence[str]) -> list[str]:
         return [*names, "algorithm", "experiment", "algorithm.population"]
     chosen = [a.split("=")[1].split(",")[0] for a in arguments if a.startswith(f"{group}=")]
     path = CONF / group / f"{(chosen or ['default'])[0]}.yaml"
-    own = OmegaConf.load(path) if path.is_file() else OmegaConf.select(main, group) or []
-    return [f"{group}.{name!s}" for name in own if name != "name"]
+    siblings = OmegaConf.load(path) if path.is_file() else OmegaConf.select(main, group) or []
+    return [f"{group}.{name!s}" for name in siblings if name != "name"]
 
 
-def _refuse_shadowed_files(arguments: Sequence[str]) -> None:
-    """Hydra would silently take a packaged file in place of the user's of the same name."""
+def _config_folders(arguments: Sequence[str]) -> list[Path]:
     words = [word for argument in arguments for word in argument.split("=", 1)]
-    for flag, folder in pairwise(words):
-        if flag in ("-cd", "--config-dir"):
-            if not Path(folder).is_dir():
-                raise InputError(f"--config-dir: {folder} is not a folder")
-            for path in Path(folder).rglob("*.yaml"):
-                if (CONF / path.relative_to(folder)).exists() and not CONF.samefile(folder):
-                    raise InputError(
-                        f"{path}: a built-in config has this name and would win; rename it"
-                    )
+    return [Path(folder) for flag, folder in pairwise(words) if flag in ("-cd", "--config-dir")]
+
+
+def _refuse_shadowed_files(folder: Path) -> None:
+    """Hydra would silently take a packaged file in place of the user's of the same name."""
+    if not folder.is_dir():
+        raise InputError(f"--config-dir: {folder} is not a folder")
+    for path in folder.rglob("*.yaml"):
+        if (CONF / path.relative_to(folder)).exists() and not CONF.samefile(folder):
+            raise InputError(f"{path}: a built-in config has this name and would win; rename it")

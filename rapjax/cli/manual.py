@@ -23,7 +23,8 @@ _EXAMPLES = """\
   rapjax task=search problem=quadcopter algorithm=firefly runs=1000 evaluations=10000
   rapjax task=compare problem=fyffe 'algorithms=[firefly,genetic]'
   rapjax task=front problem=taboada 'objectives=[cost,weight]'
-  rapjax -m task=search algorithm=firefly,genetic problem=fyffe,quadcopter"""
+  rapjax -m task=search algorithm=firefly,genetic problem=fyffe,quadcopter
+  rapjax -m experiment=suite algorithm=mine.cloud,memetic"""
 
 
 def text() -> str:
@@ -31,11 +32,11 @@ def text() -> str:
         return textwrap.fill(", ".join(names), 88, initial_indent="  ", subsequent_indent="  ")
 
     paragraphs = [
-        "rapjax: reliability and redundancy design\nUsage: rapjax [-m] [task=TASK] "
+        "rapjax: redundancy allocation and reliability analysis\nUsage: rapjax [-m] [task=TASK] "
         "problem=NAME_OR_FILE [KEY=VALUE ...]",
         "Tasks:\n" + "\n".join(f"  {name:<15}{what}" for name, what in TASKS.items()),
-        "Catalogue (or a YAML, JSON, CSV, TSV or xlsx file):\n" + wrapped(catalogue()),
-        "Algorithms:\n" + wrapped(list(NAMES)),
+        "Catalogue (or a YAML, JSON, CSV, TSV, xlsx or Open-PSA file):\n" + wrapped(catalogue()),
+        "Algorithms (or your own as module.NAME, or evosax.NAME):\n" + wrapped(list(NAMES)),
         "Examples:\n" + _EXAMPLES,
         "hydra.run.dir=DIR chooses the output folder. -m sweeps over lists. --cfg job shows "
         "every setting.\n"

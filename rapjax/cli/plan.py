@@ -6,23 +6,63 @@ import re
 from collections.abc import Iterable
 from functools import cache, reduce
 from operator import getitem
+from pathlib import Path
 from typing import Any
 
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf, open_dict
+from omegaconf.errors import OmegaConfBaseException
 
+from rapjax.cli import overrides
 from rapjax.errors import InputError
 
 _NUMBERED = "${hydra.job.num}"
 
 
+def plugin(config: Any) -> str:
+    """The class of a launcher or a sweeper."""
+    return config["_target_"].rpartition(".")[2]
+
+
+def is_adaptive(hydra: Any) -> bool:
+    """Whether the sweeper chooses its jobs as it goes."""
+    return plugin(hydra["sweeper"]) != "BasicSweeper"
+
+
+def unresolved(config: DictConfig) -> Any:
+    """Hydra's own settings, some of which can be resolved only within a job."""
+    return OmegaConf.to_container(config.hydra)
+
+
+def resolved(config: DictConfig) -> Any:
+    try:
+        return OmegaConf.to_container(config, resolve=True)
+    except OmegaConfBaseException as error:
+        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
+
+
+def allow_new_keys(config: DictConfig) -> None:
+    """Let a sweeper's `params` set what the command line can, such as a user's hyperparameter."""
+
+    def allowed(key: str) -> str:
+        present = OmegaConf.select(config, key, default=..., throw_on_resolution_failure=False)
+        if present is not ... or key.startswith(("+", "~")):
+            return key
+        return overrides.protect([f"{key}="])[0].removesuffix("=")
+
+    if params := unresolved(config)["sweeper"].get("params"):
+        with open_dict(config):
+            config.hydra.sweeper.params = {allowed(key): value for key, value in params.items()}
+
+
 def jobs(config: DictConfig) -> dict[str, list[str]]:
-    """Each job's folder and overrides; empty if the sweeper chooses its jobs as it goes."""
-    hydra: Any = OmegaConf.to_container(config.hydra)
-    if "BasicSweeper" not in hydra["sweeper"]["_target_"]:
+    """Each job's folder and overrides; empty if the sweeper is adaptive."""
+    hydra = unresolved(config)
+    if is_adaptive(hydra):
         return {}
     loader = GlobalHydra.instance().config_loader()
     listed = [f"{key}={value}" for key, value in (hydra["sweeper"]["params"] or {}).items()]
@@ -31,10 +71,7 @@ def jobs(config: DictConfig) -> dict[str, list[str]]:
     for number, given in enumerate(BasicSweeper.split_arguments(parsed, None)[0]):
         name = str(number)
         if hydra["sweep"]["subdir"] != _NUMBERED:
-            own = loader.load_sweep_config(config, list(given))
-            with open_dict(own):
-                own.hydra.job.id = own.hydra.job.num = number
-            name = os.path.normpath(str(own.hydra.sweep.subdir))
+            name = os.path.normpath(str(_composed(config, list(given), number).hydra.sweep.subdir))
         if name in planned or name.split(os.sep)[0] in (os.curdir, os.pardir, ""):
             raise InputError(
                 f"hydra.sweep.subdir: job {number} would write into {name!r}, which is not a "
@@ -44,11 +81,32 @@ def jobs(config: DictConfig) -> dict[str, list[str]]:
     return planned
 
 
+def _composed(config: DictConfig, given: list[str], number: int) -> DictConfig:
+    composed = GlobalHydra.instance().config_loader().load_sweep_config(config, given)
+    with open_dict(composed):
+        composed.hydra.job.id = composed.hydra.job.num = number
+    return composed
+
+
+def settings_of(config: DictConfig, given: list[str], number: int, folder: Path) -> dict[str, Any]:
+    """One job's settings, composed and resolved as Hydra will when it launches that job."""
+    composed, hydra_config = _composed(config, given, number), HydraConfig.instance()
+    composed.hydra.runtime.output_dir = str(folder.absolute())
+    before = hydra_config.cfg
+    hydra_config.set_config(composed)
+    try:
+        with open_dict(composed):
+            del composed["hydra"]
+        return resolved(composed)
+    finally:
+        hydra_config.cfg = before
+
+
 def is_plain(config: DictConfig) -> bool:
     """Whether Hydra's launcher would do nothing for the jobs but call them, one after another."""
-    hydra: Any = OmegaConf.to_container(config.hydra)
+    hydra = unresolved(config)
     extras = hydra["output_subdir"], hydra["job"]["env_set"], hydra["callbacks"].keys() - {"sweep"}
-    return "BasicLauncher" in hydra["launcher"]["_target_"] and not any(extras)
+    return plugin(hydra["launcher"]) == "BasicLauncher" and not any(extras)
 
 
 def settings(config: DictConfig, planned: Iterable[list[str]]) -> list[dict[str, Any]] | None:

@@ -8,18 +8,25 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 from hydra.errors import HydraException
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf
 
-from rapjax.cli import batch, job, plan, slurm, tasks
+from rapjax.cli import adaptive, batch, execution, gpus, plan, slurm, sweep_folder, tasks
 from rapjax.errors import InputError
 from rapjax.results import status
+from rapjax.results.kinds import Result, Study
 from rapjax.runtime import clock, lock, settings, sharing
+
+if TYPE_CHECKING:
+    from rapjax.tasks.pooling import Search
+
+#: Seconds between the driver's looks at remote jobs. A job may be silent for two of them.
+_WATCH_INTERVAL = 2.0
 
 
 class _Abort(BaseException):
@@ -30,60 +37,83 @@ class _Takeover(BaseException):
     """Likewise, for a sweep that the supervisor will run itself."""
 
 
-def _wants_a_gpu(config: DictConfig) -> bool:
-    """submitit's local launcher hides every GPU from a job that asks for none."""
-    return config.device == "gpu" or (config.device == "auto" and Path("/dev/nvidia0").exists())
-
-
 class Supervisor:
     current: ClassVar["Supervisor"]
 
     def __init__(self) -> None:
+        #: None until the sweep has been accepted.
         self.folder: Path | None = None
         #: The sweep's exit status, once it has one.
         self.status: int | None = None
+        #: Whether the jobs run in processes that can outlive the launcher.
         self.remote = False
+        #: By job: the last time stamp of its status file, and when this process first saw that.
         self.seen: dict[str, tuple[float, float]] = {}
-        self.held = ExitStack()
+        #: By job: the searches that this process ran, which need not be read back.
+        self.fresh: dict[str, Search] = {}
+        self.notes: list[str] = []
+        self.cleanup = ExitStack()
 
     def start(self, config: DictConfig) -> None:
-        folder, launcher = Path(config.hydra.sweep.dir), config.hydra.launcher._target_
+        """Check the sweep against its folder, and only then write anything."""
+        from rapjax.report.write import check_formats
+
+        folder, launcher = Path(config.hydra.sweep.dir), plan.plugin(config.hydra.launcher)
         self.figures = settings.listed(OmegaConf.to_container(config).get("figures") or [])  # type: ignore[union-attr]
-        self.patience = settings.number("sweep.patience", config.sweep.patience, 2 * job.HEARTBEAT)
+        check_formats(self.figures)
+        self.patience = settings.number(
+            "sweep.patience", config.sweep.patience, 2 * _WATCH_INTERVAL
+        )
         self.queue_timeout = settings.number("sweep.queue_timeout", config.sweep.queue_timeout)
         self.queue = None
-        if "Slurm" in launcher:
+        if launcher == "SlurmLauncher":
             self.queue = slurm.Queue(Path(config.hydra.launcher.submitit_folder))
-        planned = plan.jobs(config)
-        own = plan.is_plain(config) and plan.settings(config, planned.values())
-        self.held.enter_context(lock.held(folder, repr(planned or "")))
-        for held in status.under(folder) if planned else []:
-            if not status.alike(held.overrides, planned.get(held.name, [])):
-                raise InputError(f"{folder}: holds a sweep with other settings; use another folder")
-        if (folder / "checkpoint").exists():
-            raise InputError(f"{folder}: holds the runs of a single search; use another folder")
-        for name, given in planned.items():
-            status.record(folder / name, "waiting", given)
-        self.folder, self.remote = folder, "submitit" in launcher
-        if "LocalLauncher" in launcher and _wants_a_gpu(config):
-            config.hydra.launcher.gpus_per_node = config.hydra.launcher.gpus_per_node or 1
-        if own:
-            self.config, self.planned, self.settings = config, planned, own
+        plan.allow_new_keys(config)
+        self.config, self.planned = config, plan.jobs(config)
+        if not self.planned:
+            adaptive.check(config)
+        composed = plan.is_plain(config) and plan.settings(config, self.planned.values())
+        self.composed = dict(zip(self.planned, composed or (), strict=False))
+        for new in reversed([path for path in (folder, *folder.parents) if not path.exists()]):
+            self.cleanup.callback(_remove_if_empty, new)
+        self.cleanup.enter_context(lock.held(folder, repr(self.planned or "")))
+        replaced = sweep_folder.check(folder, self.planned, lambda name: self._job(folder, name))
+        adaptive.resume(config, folder)
+        self.opening = sweep_folder.Opening(folder, self.planned, replaced)
+        self.folder, self.remote = folder, launcher in ("SlurmLauncher", "LocalLauncher")
+        if launcher == "LocalLauncher":
+            gpus.offer()
+        if self.composed:
             raise _Takeover
         if self.remote:
             # Without accounting, submitit never learns that Slurm lost a job, and waits for ever.
-            signal.signal(signal.SIGALRM, self._watch)
-            signal.setitimer(signal.ITIMER_REAL, job.HEARTBEAT, job.HEARTBEAT)
+            self.cleanup.callback(
+                signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, self._watch)
+            )
+            signal.setitimer(signal.ITIMER_REAL, _WATCH_INTERVAL, _WATCH_INTERVAL)
+
+    def _job(self, folder: Path, name: str) -> tasks.Job:
+        overrides = self.planned[name]
+        composed = self.composed.get(name) or plan.settings_of(
+            self.config, overrides, list(self.planned).index(name), folder / name
+        )
+        return tasks.Job(composed, folder.absolute() / name, overrides, True, [])
 
     def take_over(self) -> None:
         """Run the jobs here, in place of Hydra's launcher, so that they can share their batches."""
-        assert self.folder is not None
-        OmegaConf.save(self.config, self.folder / "multirun.yaml")
-        jobs = (
-            tasks.Job(own, self.folder.absolute() / name, given, True, [])
-            for own, (name, given) in zip(self.settings, self.planned.items(), strict=True)
-        )
-        batch.run(jobs, len(self.planned))
+        folder = self.folder
+        assert folder is not None
+
+        def keep(job: tasks.Job, result: Result) -> None:
+            if isinstance(result, Study) and result.runs:
+                from rapjax.tasks.pooling import Search
+
+                name = job.folder.relative_to(folder.absolute()).as_posix()
+                self.fresh[name] = Search.just_finished(result)
+
+        OmegaConf.save(self.config, folder / "multirun.yaml")
+        jobs = (self._job(folder, name) for name in self.planned)
+        batch.run(jobs, len(self.planned), keep, self.notes)
 
     def _watch(self, *_: Any) -> None:
         if self.unfinished() and not self.alive():
@@ -92,33 +122,39 @@ class Supervisor:
 
     def unfinished(self) -> list[status.Status]:
         assert self.folder is not None
-        return [own for own in status.under(self.folder) if own.status in ("waiting", "running")]
+        return [job for job in status.under(self.folder) if job.status in ("waiting", "running")]
 
     def alive(self) -> bool:
         """Whether any job may yet finish. Only this machine's clock is trusted."""
         assert self.folder is not None
         now, silences = time.monotonic(), []
-        for own in self.unfinished():
-            stamp = (self.folder / own.name / status.FILE).stat().st_mtime
-            if own.name not in self.seen or self.seen[own.name][0] != stamp:
-                self.seen[own.name] = stamp, now
-            silences.append(now - self.seen[own.name][1])
+        for job in self.unfinished():
+            stamp = (self.folder / job.name / status.FILE).stat().st_mtime
+            if job.name not in self.seen or self.seen[job.name][0] != stamp:
+                self.seen[job.name] = stamp, now
+            silences.append(now - self.seen[job.name][1])
         if not silences or min(silences) < self.patience:
             return bool(silences)
         # A pre-empted job may be killed without a word, and then waits in the queue again.
         return self.queue is not None and min(silences) < self.queue_timeout and self.queue.holds()
 
-    def conclude(self, broken: bool) -> int:
-        from rapjax.tasks.gather import gather
+    def conclude(self, stop: BaseException | None) -> int:
+        """Write the summary, and give the exit status. `stop` is what stopped the launcher."""
+        from rapjax.tasks.gather import of_a_sweep
 
         assert self.folder is not None
+        if stop is not None and not self.opening.any_job_began():
+            self.opening.undo()
+            _refuse(stop)
+        if stop is not None and not isinstance(stop, KeyboardInterrupt):
+            print(f"rapjax: {_cause(stop)}", file=sys.stderr)
         # A launcher gives up at its first lost job, while the others run on.
         while self.remote and not clock.interrupted() and self.alive():
             time.sleep(0.5)
-        result = gather(self.folder)
-        job.deliver(result, self.folder, self.figures, ())
-        exits = {job.exit_status(own["status"]) for own in result["jobs"]}
-        return min(exits & {1, 2} or ({1} if broken else exits))
+        result = of_a_sweep(self.folder, self.fresh, self.notes)
+        execution.deliver(result, self.folder, self.figures, ())
+        exits = {execution.exit_status(job["status"]) for job in result.jobs}
+        return min(exits & {1, 2} or (exits if stop is None else {1}), default=0)
 
 
 class Started(Callback):
@@ -134,7 +170,7 @@ def supervised() -> Iterator[Supervisor]:
     """Once any job has started, whatever stops the launcher, what the jobs stored is gathered."""
     Supervisor.current = supervisor = Supervisor()
     stop: BaseException | None = None
-    with supervisor.held, sharing.among_jobs():
+    with supervisor.cleanup, sharing.among_jobs():
         try:
             try:
                 yield supervisor
@@ -151,21 +187,22 @@ def supervised() -> Iterator[Supervisor]:
             if supervisor.remote:
                 signal.setitimer(signal.ITIMER_REAL, 0)
         if supervisor.folder is not None:
-            if stop is not None:
-                _report(stop, supervisor.folder)
-            supervisor.status = supervisor.conclude(stop is not None)
+            supervisor.status = supervisor.conclude(stop)
     if isinstance(stop, KeyboardInterrupt):
         raise stop
 
 
-def _report(stop: BaseException, folder: Path) -> None:
-    """Say what stopped the launcher. If no job had begun, that is all there is to say."""
-    lines = str(stop).strip().splitlines() or [""]
-    cause = f"the launcher stopped: {type(stop).__name__}: {lines[0]}"
-    held = status.under(folder)
-    if all(own.status == "waiting" for own in held):
-        for own in held:
-            (folder / own.name / status.FILE).unlink(missing_ok=True)
-        raise stop if isinstance(stop, HydraException | KeyboardInterrupt) else InputError(cause)
-    if not isinstance(stop, KeyboardInterrupt):
-        print(f"rapjax: {cause}", file=sys.stderr)
+def _cause(stop: BaseException) -> str:
+    first_line = "".join(str(stop).strip().splitlines()[:1])
+    return f"the launcher stopped: {type(stop).__name__}: {first_line}"
+
+
+def _refuse(stop: BaseException) -> NoReturn:
+    if isinstance(stop, HydraException | InputError | KeyboardInterrupt):
+        raise stop
+    raise InputError(_cause(stop))
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()

@@ -1,25 +1,26 @@
 """One small function for each task. Each imports only what it needs, to start quickly."""
 
+import hashlib
 import inspect
 import json
 import sys
 import textwrap
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import rapjax
 from rapjax import algorithms
-from rapjax.cli import overrides
-from rapjax.errors import InputError, nearest, whole_number
+from rapjax.cli import algorithm_configs, overrides
+from rapjax.errors import InputError
 from rapjax.problem import builtin
 from rapjax.problem.problem import Problem
 from rapjax.readers import load
 from rapjax.report import drawing
 from rapjax.results.kinds import Result
 from rapjax.runtime import clock, files, helper, sharing
-from rapjax.runtime.settings import listed, number, time_limit
+from rapjax.runtime.settings import number, time_limit
 
 if TYPE_CHECKING:
     from rapjax.runs.variants import Variant
@@ -44,9 +45,23 @@ class Job(NamedTuple):
         return {key: self.settings[key] for key in keys if self.settings[key] is not None}
 
     @property
+    def searches(self) -> bool:
+        return self.settings["task"] in ("search", "compare")
+
+    @property
+    def identity(self) -> str:
+        """The same for two jobs with the same settings, one of which may wait for the other."""
+        return hashlib.sha256(repr(self.settings).encode()).hexdigest()
+
+    @property
     def typed(self) -> list[str]:
         """The keys that the command line set."""
         return [text.lstrip("+~").partition("=")[0] for text in self.overrides]
+
+
+def tell_once(note: str) -> None:
+    """Print a note, unless another job of this sweep has printed it in this process."""
+    sharing.once("notes", note, partial(print, note, file=sys.stderr), most=1000)
 
 
 def _problem(job: Job) -> Problem:
@@ -63,15 +78,17 @@ def _problem(job: Job) -> Problem:
     # Warnings are printed under the answer.
     for note in (note for note in problem.notes if note not in problem.warnings):
         job.said.append(note)
-        sharing.once("notes", note, partial(print, note, file=sys.stderr), most=1000)
+        tell_once(note)
     return problem
 
 
-def _inputs(job: Job) -> dict[str, Any]:
+def inputs_of(job: Job) -> dict[str, Any]:
     """The problem, and how to simulate it if it is repairable."""
-    problem, own = _problem(job), job.settings["simulation"]
-    inherited = {key: job.settings[key] for key in ("seed", "device") if own.get(key) is None}
-    return {"problem": problem, "simulation": own | inherited if problem.simulated else None}
+    problem, simulation = _problem(job), job.settings["simulation"]
+    inherited = {
+        key: job.settings[key] for key in ("seed", "device") if simulation.get(key) is None
+    }
+    return {"problem": problem, "simulation": simulation | inherited if problem.simulated else None}
 
 
 def _timed(job: Job, task: Callable[..., Result], **keywords: Any) -> Result:
@@ -79,7 +96,7 @@ def _timed(job: Job, task: Callable[..., Result], **keywords: Any) -> Result:
     default = inspect.signature(task).parameters["time_limit"].default
     seconds = job.pick("time_limit").get("time_limit", default)
     with clock.task(time_limit(seconds)):
-        return task(**_inputs(job), **job.pick("time_limit"), **keywords)
+        return task(**inputs_of(job), **job.pick("time_limit"), **keywords)
 
 
 def _cut_sets(job: Job) -> dict[str, Any]:
@@ -114,9 +131,9 @@ def look_ahead(job: Job) -> dict[str, Any]:
     """A search's problem, whose proof begins elsewhere while this process imports JAX."""
     from rapjax.tasks import reference
 
-    settings, inputs = job.settings, _inputs(job)
-    names = [settings["algorithm"], *listed(settings["algorithms"] or [])]
-    fronts = settings["objectives"] or any(map(algorithms.gives_fronts, names))
+    settings, inputs = job.settings, inputs_of(job)
+    specs = algorithm_configs.specs(settings)
+    fronts = settings["objectives"] or any(map(algorithms.gives_fronts, specs))
     if settings["time_limit"] is None and not fronts:
         reference.begin(inputs["problem"], number("proof_time", settings["proof_time"]))
     return inputs
@@ -128,12 +145,11 @@ def study(job: Job, inputs: dict[str, Any]) -> tuple[str, Problem, list["Variant
     from rapjax.tasks.study import Options
 
     settings = job.settings
-    own, specs = settings["algorithm"], settings["algorithms"]
-    if settings["task"] == "search" or specs is None:
-        specs = [own]
     # `algorithm.population` is meant for all; its other settings, for the algorithm of its name.
-    shared = {"population": own["population"]} if "algorithm.population" in job.typed else {}
-    specs = [own if spec == own["name"] else spec for spec in listed(specs)]
+    shared = {}
+    if "algorithm.population" in job.typed:
+        shared["population"] = settings["algorithm"].get("population")
+    specs = algorithm_configs.specs(settings)
     chosen = [variant for spec in specs for variant in variants.expand(spec, shared)]
     options = Options(**job.pick(*_SEARCH), checkpoint=job.folder, simulation=inputs["simulation"])
     return settings["task"], inputs["problem"], chosen, options
@@ -156,7 +172,7 @@ def source_folder(job: Job) -> Path:
 
 def report(job: Job) -> Result:
     if source_folder(job).resolve() != job.folder.resolve():
-        _refuse_a_study(job.folder)
+        refuse_runs_in(job.folder)
     return rapjax.gather(str(job.settings["source"]))
 
 
@@ -226,67 +242,8 @@ TASKS: dict[str, tuple[Callable[[Job], Result | None], tuple[str, ...]]] = {
     "catalogue": (catalogue, ("problem", "output")),
     "schema": (schema, ("output",)),
 }
-_ALWAYS = ("task", "figures", "sweep", "experiment")
-_GROUPS = {
-    "table": ("encoding", "decimal", "sheet", "rows"),
-    "tree": ("top", "house", "cut_sets"),
-    "compromise": ("weights", "p", "ideal"),
-}
 
 
-def checked(job: Job) -> Callable[[Job], Result | None]:
-    """The job's task, once all that can be checked before the work has been."""
-    from rapjax.report.write import check_formats
-
-    settings, name = job.settings, job.settings["task"]
-    if not isinstance(name, str) or name not in TASKS:
-        raise InputError(f"task: unknown task {name!r}; {nearest(name, TASKS)}")
-    known = {key for _, keys in TASKS.values() for key in keys} | set(_ALWAYS)
-    for key in settings.keys() - known:
-        raise InputError(f"{key}: unknown setting; {nearest(key, sorted(known))}")
-    for group in ("algorithm", "simulation", "fdi", *_GROUPS):
-        if not isinstance(settings.get(group), dict):
-            raise InputError(f"{group}: set its entries one by one, as {group}.KEY=VALUE")
-        for key in settings[group].keys() - _GROUPS.get(group, settings[group]):
-            raise InputError(f"{group}.{key}: unknown setting; {nearest(key, _GROUPS[group])}")
-    task, used = TASKS[name]
-    _check_algorithm(settings["algorithm"])
-    idle = sorted({key.split(".")[0] for key in job.typed} - {*used, *_ALWAYS})
-    if idle:
-        note = f"Note: task={name} makes no use of {', '.join(idle)}."
-        sharing.once("notes", note, partial(print, note, file=sys.stderr), most=1000)
-    if not isinstance(settings["strict"], bool):
-        raise InputError(f"strict must be true or false, not {settings['strict']!r}")
-    if _cut_sets(job) and name not in ("solve", "evaluate"):
-        raise InputError(f"tree.cut_sets: task={name} writes no cut sets; solve and evaluate do")
-    whole_number("runs", settings["runs"])
-    settings["figures"] = listed(settings["figures"] or [])
-    check_formats(settings["figures"])
-    if settings["device"] not in ("auto", "cpu"):
-        from rapjax.runtime import devices
-
-        devices.choose(str(settings["device"]))
-    return task
-
-
-def check_folder(job: Job) -> None:
-    if job.settings["task"] not in ("search", "compare", "report", "catalogue", "schema"):
-        _refuse_a_study(job.folder)
-
-
-def _check_algorithm(own: dict[str, Any]) -> None:
-    """Against its config file, which spares importing JAX."""
-    if (path := CONF / "algorithm" / f"{own.get('name')}.yaml").is_file():
-        known = _settings_in(path)
-        for key in {f"algorithm.{key}" for key in own}.difference(known):
-            raise InputError(f"{key}: unknown setting of {own['name']}; {nearest(key, known)}")
-
-
-@cache
-def _settings_in(path: Path) -> list[str]:
-    return [f"algorithm.{key}" for key in load.read_document(path)]
-
-
-def _refuse_a_study(folder: Path) -> None:
-    if (folder / "checkpoint").exists() or (folder / "multirun.yaml").exists():
+def refuse_runs_in(folder: Path, resuming: bool = False) -> None:
+    if (folder / "multirun.yaml").exists() or (not resuming and (folder / "checkpoint").exists()):
         raise InputError(f"{folder}: holds the runs of a search or a sweep; use another folder")

@@ -13,7 +13,10 @@ from rapjax.runtime import files
 FILE = "status.json"
 #: `waiting` and `running` are failures too, once the launcher has returned.
 FAILURES = ("waiting", "running", "bad_input", "failed")
-
+_UNFINISHED = {
+    "waiting": "it has not started, or is back in the queue",
+    "running": "it was stopped before it finished, or is running still",
+}
 
 #: Marks a name in an override that is written in hexadecimal, as Hydra cannot quote a key.
 CODED = "_hex_"
@@ -28,15 +31,16 @@ class Status(NamedTuple):
 
 def record(folder: Path, status: str, overrides: Sequence[str], error: str | None = None) -> None:
     fields = {"status": status, "overrides": list(overrides), "error": error}
-    files.write(folder / FILE, json.dumps(fields) + "\n")
+    # After a power cut the job runs again, so nothing rests on this file reaching the disk.
+    files.write(folder / FILE, json.dumps(fields) + "\n", durable=False)
 
 
-def claim(folder: Path, overrides: Sequence[str]) -> None:
-    """Record that a job is running, unless the folder is that of a job with other settings."""
+def check_free(folder: Path, overrides: Sequence[str]) -> None:
+    """Refuse a folder that belongs to a job with other settings."""
     held = _read(folder, "").overrides if (folder / FILE).exists() else []
     if held and not alike(held, overrides):
-        raise InputError(f"{folder}: holds the job {' '.join(held)}; use another folder")
-    record(folder, "running", overrides)
+        typed = " ".join(map(readable, held))
+        raise InputError(f"{folder}: holds the job {typed}; use another folder")
 
 
 def readable(override: str) -> str:
@@ -45,16 +49,19 @@ def readable(override: str) -> str:
     return re.sub(coded, lambda name: os.fsdecode(bytes.fromhex(name[1])), override.lstrip("+"))
 
 
+def deciding(overrides: Sequence[str]) -> set[str]:
+    """The overrides that decide what a job computes."""
+    return {text.lstrip("+") for text in overrides if not text.startswith(("sweep.", "figures="))}
+
+
 def alike(first: Sequence[str], second: Sequence[str]) -> bool:
-    """Whether two jobs agree in the overrides that decide what they compute."""
-    idle = ("sweep.", "figures=")
-    a, b = ({t.lstrip("+") for t in own if not t.startswith(idle)} for own in (first, second))
-    return a == b
+    return deciding(first) == deciding(second)
 
 
 def under(folder: Path) -> list[Status]:
     """The jobs in the folders below `folder`, in the order of their numbers."""
-    found = {path.parent for name in (FILE, "result.json") for path in folder.glob(f"*/**/{name}")}
+    found = {Path(path) for path, _, names in os.walk(folder) if {FILE, "result.json"} & {*names}}
+    found.discard(folder)
 
     def natural(path: Path) -> str:
         return re.sub(r"\d+", lambda digits: digits[0].zfill(12), str(path))
@@ -69,5 +76,4 @@ def _read(folder: Path, name: str) -> Status:
         status, error = str(fields["status"]), fields.get("error")
     except (OSError, ValueError, KeyError, TypeError):
         return Status(name, "failed", [], f"its {path.name} cannot be read")
-    unfinished = {"waiting": "it never started", "running": "it was stopped before it finished"}
-    return Status(name, status, fields.get("overrides", []), unfinished.get(status, error))
+    return Status(name, status, fields.get("overrides", []), _UNFINISHED.get(status, error))

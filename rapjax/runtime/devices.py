@@ -36,7 +36,7 @@ def choose(device: str | Sequence[Device] = "auto", core_seconds: float = 0.0) -
         raise InputError(f"device: unknown kind {device!r}; {nearest(device, KINDS)}")
     if device == "gpu" or (device == "auto" and core_seconds > WORTH_A_GPU * cores()):
         try:
-            with _platforms(with_cpu(jax.config.jax_platforms)):
+            with _platforms(with_cpu(jax.config.values["jax_platforms"])):
                 return jax.local_devices(backend="gpu")
         except RuntimeError as error:
             if device == "gpu":
@@ -45,7 +45,7 @@ def choose(device: str | Sequence[Device] = "auto", core_seconds: float = 0.0) -
                     "GPU needs its driver and the `cuda` extra; device=cpu runs without one"
                 ) from error
     # One backend that cannot start keeps JAX from starting any, so the second try names no other.
-    for platforms in (with_cpu(jax.config.jax_platforms), "cpu"):
+    for platforms in (with_cpu(jax.config.values["jax_platforms"]), "cpu"):
         with _platforms(platforms), suppress(RuntimeError):
             return jax.local_devices(backend="cpu")
     # JAX starts its backends once, and the caller's program has started them without the CPU.
@@ -60,7 +60,7 @@ def choose(device: str | Sequence[Device] = "auto", core_seconds: float = 0.0) -
 @contextmanager
 def _platforms(platforms: str | None) -> Iterator[None]:
     """The backends that JAX starts if it has started none yet. The setting is then restored."""
-    before = jax.config.jax_platforms
+    before = jax.config.values["jax_platforms"]
     if platforms == before:
         yield
         return

@@ -1,3 +1,4 @@
+import csv
 import json
 import os
 import signal
@@ -11,11 +12,22 @@ import yaml
 
 from experiments import adaptive
 from rapjax.cli import tasks
+from rapjax.runs import batching
 from rapjax.tasks import reference
 
 COMMAND = [sys.executable, "-m", "rapjax"]
 SWEEP = ("-m", "hydra.sweep.dir=sweep", "figures=[]")
 SEARCH = ("task=search", "runs=12", "evaluations=300")
+GENETIC = ("problem=satellite_adcs", "algorithm=genetic")
+OPTUNA = (*SWEEP, "hydra/sweeper=optuna", "hydra.sweeper.n_trials=2", "hydra.sweeper.n_jobs=1")
+OPTUNA += ("problem=ins_hexad", "mission_time=interval(100,1000)")
+PLANT = """<opsa-mef><define-fault-tree name="plant">
+<define-gate name="top"><and><gate name="train"/><basic-event name="b"/></and></define-gate>
+<define-gate name="train"><or><basic-event name="a"/><house-event name="a-out"/></or></define-gate>
+<define-house-event name="a-out"><constant value="false"/></define-house-event>
+<define-basic-event name="a"><float value="0.01"/></define-basic-event>
+<define-basic-event name="b"><float value="0.02"/></define-basic-event>
+</define-fault-tree></opsa-mef>"""
 
 
 def result(folder="sweep"):
@@ -94,6 +106,42 @@ def test_jobs_share_a_proof_and_their_runs_are_those_of_a_job_alone(rapjax, monk
     assert Path("sweep/3/runs.csv").read_bytes() == Path("alone/runs.csv").read_bytes()
 
 
+def test_one_chunk_holds_the_runs_of_several_jobs(rapjax, monkeypatch):
+    chunks, stacked = [], batching.stacked
+    monkeypatch.setattr(batching, "stacked", lambda *a: chunks.append(a[0]) or stacked(*a))
+    ran = rapjax(*SWEEP, *SEARCH, *GENETIC, "++limits.weight=700,800,900")
+    assert (ran.status, result()["notes"]) == (0, [])
+    assert [[len(request.runs) for request in chunk] for chunk in chunks] == [[12, 12, 12]]
+
+
+def test_batches_that_fail_say_why_and_the_jobs_run_alone(rapjax, monkeypatch):
+    stacked = batching.stacked
+    monkeypatch.setattr(batching, "stacked", lambda *a: 1 / 0 if a[0][1:] else stacked(*a))
+    ran = rapjax(*SWEEP, *SEARCH, *GENETIC, "++limits.weight=700,800")
+    assert ran.status == 0 and "2 of 2 jobs finished" in ran.out and "Traceback" in ran.err
+    assert "(ZeroDivisionError: division by zero), so 2 of the jobs were run one at a" in ran.out
+
+
+def test_the_summary_collects_the_jobs_warnings(rapjax):
+    ran = rapjax(*SWEEP, "problem=lev4,satellite_adcs,lev4")
+    (warning,) = result("sweep/0")["warnings"]
+    assert result()["warnings"] == [f"{warning} (Jobs 0 and 2.)"]
+    assert ran.out.splitlines()[2].startswith("Warning: The data of lev4 is unverified")
+    strict = rapjax("-m", "problem=lev4,satellite_adcs", "strict=true", "figures=[]")
+    assert strict.status == 2 and "(problem=lev4) failed: strict: The data of lev4" in strict.out
+
+
+def test_house_events_are_swept_and_the_summary_has_the_top_events_probability(rapjax):
+    Path("plant.xml").write_text(PLANT)
+    ran = rapjax(*SWEEP, "problem=plant.xml", "++tree.house.a-out=false,true")
+    table = list(csv.DictReader(Path("sweep/tables/jobs.csv").read_text().splitlines()))
+    assert ran.status == 0 and "Top event probability" in ran.out
+    assert {row["Settings"]: float(row["Top event probability"]) for row in table} == {
+        "tree.house.a-out=False": pytest.approx(0.01 * 0.02),
+        "tree.house.a-out=True": pytest.approx(0.02),
+    }
+
+
 def test_a_sweep_opens_with_its_curve_and_its_jobs_draw_later(rapjax):
     Path("p.csv").write_text("subsystem,max units,reliability,cost\nthe pump,5,0.9,2\n")
     goal = ("++goal.minimise=cost", "++goal.reliability=0.95,0.98,0.995")
@@ -115,6 +163,20 @@ def test_optuna_tunes_the_median_run_and_the_winner_is_scored_afresh(tmp_path):
     medians = [result(tmp_path / n)["comparison"]["algorithms"]["firefly"]["median"] for n in "012"]
     best = yaml.safe_load((tmp_path / "optimization_results.yaml").read_text())["best_value"]
     assert (best, study.settings["seed"], len(study.runs)) == (min(medians), 1, 2)
+
+
+def test_optuna_stores_its_trials_and_resumes_from_them(rapjax):
+    import optuna
+
+    tuning = (*OPTUNA, "hydra.sweeper.storage=sqlite:///o.db", "hydra.sweeper.sampler.seed=0")
+    assert rapjax(*tuning).status == 0
+    again = rapjax(*tuning)
+    assert again.status == 0 and "after 2 trials" in again.err
+    (study,) = optuna.get_all_study_summaries("sqlite:///o.db")
+    jobs = result()["jobs"]
+    assert [job["name"] for job in jobs] == ["0", "1", "resumed1/0", "resumed1/1"]
+    assert study.n_trials == len({job["unreliability"] for job in jobs}) == 4
+    assert study.best_trial.value == min(job["unreliability"] for job in jobs)
 
 
 def test_a_sweeper_that_breaks_never_exits_0(rapjax, monkeypatch):

@@ -74,7 +74,7 @@ def test_compare_with_a_grid(rapjax):
         "genetic mutation=0.5",
         "genetic mutation=2",
     ]
-    assert "Kruskal-Wallis" in ran.out
+    assert "Kruskal-Wallis" in Path("out/report.html").read_text() and ran.status == 0
 
 
 def test_front_with_compromises(rapjax):
@@ -138,6 +138,13 @@ def test_a_starter_file_solves_and_is_never_overwritten(rapjax):
         ("problem=fyffe runs=1,2", "Add -m"),
         ("problem=fyffe figures=[gif]", "unknown format"),
         ("problem=fyffe table=3", "table"),
+        ("problem=fyffe strict=maybe", "strict must be"),
+        ("problem=lev4 strict=true ++limits.cost=20", "strict: The data of lev4"),
+        ("problem=fyffe task=front tree.cut_sets=5", "writes no cut sets"),
+        ("-m problem=fyffe,taboada figures=[gif]", "unknown format"),
+        ("-m problem=fyffe algorithm=genetic,firefy hydra/launcher=joblib", "'firefly'"),
+        ("-m problem=fyffe task=front hydra/sweeper=optuna", "task=front does not give"),
+        ("-m problem=fyffe hydra/sweeper=optuna hydra.sweeper.storage=o.db", "takes a URL"),
         ("problem=fyffe device=tpu", "device"),
         ("parts.csv", "problem=parts.csv"),
         ("task=evaluate problem=fyffe design=none.json", "none.json"),

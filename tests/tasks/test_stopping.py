@@ -71,10 +71,11 @@ def test_trials_and_simulations_stop_with_wider_intervals():
 
 
 def test_with_nothing_found_the_limit_is_a_refusal(monkeypatch):
-    with pytest.raises(rapjax.InputError, match="time_limit: 0 s ran out while simulating"):
+    with pytest.raises(rapjax.InputError, match="time_limit: 0 s ran out while estimating"):
         rapjax.solve({"subsystems": [PLANT]}, time_limit=0, simulation={"seed": 77})
+    problem = rapjax.load("fyffe")
     monkeypatch.setattr(clock, "_OVERTIME", 0)
-    result = rapjax.solve("fyffe", time_limit=0)
+    result = rapjax.solve(problem, time_limit=0)
     assert (result.status, result.notes) == (
         "not_found",
         ["No design was found before the time ran out."],

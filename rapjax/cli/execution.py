@@ -1,30 +1,30 @@
 """One Hydra job: check it, run its task, save and show the result, and record how it ended."""
 
-import hashlib
 import math
+import os
 import sys
-import threading
 import traceback
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import chdir, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Sequence
+from contextlib import chdir, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
-from rapjax.cli import tasks
+from rapjax.cli import checks, gpus, plan, sweep_folder, tasks
 from rapjax.errors import InputError, Interrupted
+from rapjax.model.measures import MEASURES
 from rapjax.results import status as statuses
-from rapjax.results.kinds import Result
-from rapjax.runtime import cache, clock, lock, progress
+from rapjax.results.kinds import Result, Study
+from rapjax.results.status import FAILURES
+from rapjax.runtime import cache, clock, heartbeat, lock, progress
 
 #: Hydra drops what a single job returns, so it leaves its exit status here.
 EXITS: list[int] = []
-#: Seconds between a running job's signs of life.
-HEARTBEAT = 2.0
+_WITH_ONE_FIGURE = ("design", "evaluation", "fault_tree", "fault_detection")
 
 
 def complain(message: str) -> int:
@@ -33,53 +33,55 @@ def complain(message: str) -> int:
 
 
 def exit_status(status: str) -> int:
-    return {"infeasible": 3, "not_found": 3, "bad_input": 2}.get(
-        status, int(status in statuses.FAILURES)
-    )
+    return {"infeasible": 3, "not_found": 3, "bad_input": 2}.get(status, int(status in FAILURES))
 
 
 def run(config: DictConfig) -> float | None:
-    """Gives the job's objective, which an adaptive sweeper makes small."""
+    """Hydra's task function. In a sweep it gives the objective, which a sweeper may minimise."""
     hydra = HydraConfig.get()
     typed: Any = OmegaConf.to_container(hydra.overrides)
     job = tasks.Job({}, Path(hydra.runtime.output_dir), typed["task"], True, [])
     # Paths mean what they did where the command was typed, even under `hydra.job.chdir`.
     with chdir(hydra.runtime.cwd), cache.healing(), clock.listening():
         if hydra.mode == RunMode.MULTIRUN:
-            with _heartbeat(job.folder / statuses.FILE):
-                result = in_sweep(job, lambda: carry_out(job._replace(settings=resolved(config))))
-            return math.inf if result is None else objective(result)
+            return _launched(job, config, hydra)
         _alone(
             job._replace(chosen=any(t.startswith("hydra.run.dir=") for t in typed["hydra"])), config
         )
     return None
 
 
-def resolved(config: DictConfig) -> Any:
-    try:
-        return OmegaConf.to_container(config, resolve=True)
-    except OmegaConfBaseException as error:
-        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
+def _launched(job: tasks.Job, config: DictConfig, hydra: Any) -> float:
+    """A job of a sweep that one of Hydra's launchers runs."""
+    if plan.plugin(hydra.launcher) == "LocalLauncher":
+        gpus.take(hydra.job.num, hydra.launcher.gpus_per_node or 1)
+    if plan.is_adaptive(hydra) and sweep_folder.holds_results(job.folder):
+        # The driver could not know of this job beforehand. A refusal here stops the sweep.
+        statuses.check_free(job.folder, job.overrides)
+        checks.rehearse(job._replace(settings=plan.resolved(config)))
+    with heartbeat.beating(partial(os.utime, job.folder / statuses.FILE)):
+        result = in_sweep(job, lambda: carry_out(job._replace(settings=plan.resolved(config))))
+    return math.inf if result is None else objective(result)
 
 
-def objective(result: Result) -> float | None:
-    """What the goal wants small; for runs, their median. Infinite if that is not feasible."""
-    if "comparison" in result:
-        scores = [own["score"] for own in result["comparison"]["algorithms"].values()]
+def objective(result: Result) -> float:
+    """What the goal wants small; for runs, their median. Infinite if there is no such number."""
+    if isinstance(result, Study):
+        scores = [row["score"] for row in result.comparison["algorithms"].values()]
         return min(math.inf if score is None else score for score in scores)
-    if exit_status(result.status):
+    if exit_status(result.status) or result.kind not in _WITH_ONE_FIGURE:
         return math.inf
-    if "uses" in result and (goal := result.problem.get("goal")):
+    if goal := (result.problem or {}).get("goal"):
         return result["uses"][goal["minimise"]]
-    if "mttff" in result:
-        return 1 / result["mttff"] if result["mttff"] else math.inf
-    return result.get("unreliability", result.get("unavailability"))
+    assert result.measure is not None
+    loss = MEASURES[result.measure].loss_of(result)
+    return math.inf if loss is None else loss
 
 
 def _alone(job: tasks.Job, config: DictConfig) -> None:
     try:
         with progress.shown():
-            result = carry_out(job._replace(settings=resolved(config)), alone=True)
+            result = carry_out(job._replace(settings=plan.resolved(config)), alone=True)
         EXITS.append(exit_status(result.status) if result else 0)
     except InputError as error:
         EXITS.append(complain(str(error)))
@@ -94,7 +96,8 @@ def in_sweep(
     job: tasks.Job, work: Callable[[], Result | None], quiet: bool = False
 ) -> Result | None:
     """Record how a job's work ends. Whatever goes wrong stays in it, so that the others run."""
-    statuses.claim(job.folder, job.overrides)
+    statuses.check_free(job.folder, job.overrides)
+    statuses.record(job.folder, "running", job.overrides)
     result, error = None, None
     try:
         result = work()
@@ -117,33 +120,16 @@ def in_sweep(
     return result
 
 
-@contextmanager
-def _heartbeat(path: Path) -> Iterator[None]:
-    stop = threading.Event()
-
-    def beat() -> None:
-        while not stop.wait(HEARTBEAT):
-            with suppress(OSError):
-                path.touch()
-
-    threading.Thread(target=beat, daemon=True).start()
-    try:
-        yield
-    finally:
-        stop.set()
-
-
 def carry_out(
     job: tasks.Job, work: Callable[[], Result] | None = None, alone: bool = False
 ) -> Result | None:
     """Do the job's task, or the `work` that is left of it, and deliver the result."""
-    task, settings = tasks.checked(job), job.settings
+    task, settings = checks.checked(job), job.settings
     folder = job.folder if job.chosen or settings["task"] != "report" else tasks.source_folder(job)
-    identity = hashlib.sha256(repr(settings).encode()).hexdigest()
     if clock.interrupted():
         raise KeyboardInterrupt
-    with lock.held(folder, identity) if folder.is_dir() else nullcontext():
-        tasks.check_folder(job)
+    with lock.held(folder, job.identity) if folder.is_dir() else nullcontext():
+        checks.check_folder(job)
         try:
             result, whole = work() if work else task(job), True
         except Interrupted as interrupt:
@@ -152,7 +138,7 @@ def carry_out(
             return None
         drawn = alone or ("figures" in job.typed and settings["figures"])
         deliver(result, folder, settings["figures"] if drawn else None, job.said if alone else None)
-        if settings["task"] == "report" and result.task == "sweep" and settings["figures"]:
+        if settings["task"] == "report" and result.kind == "sweep" and settings["figures"]:
             _draw_jobs(result, tasks.source_folder(job), settings["figures"])
     if not whole or (clock.interrupted() and result.status == "not_found"):
         raise KeyboardInterrupt
@@ -176,7 +162,14 @@ def deliver(
     if said is not None:
         with suppress(BrokenPipeError):
             terminal.show(report, said)
-            main = ("report.html", "result.json", "runs.csv", "front.csv")
+            main = (
+                "report.html",
+                "result.json",
+                "runs.csv",
+                "traces.csv",
+                "front.csv",
+                "cut_sets.csv",
+            )
             names = [name for name in main if (folder / name).exists()]
             print(f"\nSaved in {folder}: {', '.join(names)}", flush=True)
 
@@ -185,9 +178,9 @@ def _draw_jobs(sweep: Result, folder: Path, figures: list[str]) -> None:
     """The figures that a sweep's jobs left for later."""
     from rapjax.report import write
 
-    finished = [folder / own["name"] for own in sweep["jobs"] if "task" in own]
+    finished = [folder / job["name"] for job in sweep["jobs"] if job["status"] not in FAILURES]
     with progress.bar("drawing", len(finished)) as advance:
-        for own in finished:
-            if not (own / "figures").exists():
-                write.publish(Result.load(own), own, figures)
+        for job_folder in finished:
+            if not (job_folder / "figures").exists():
+                write.publish(Result.load(job_folder), job_folder, figures)
             advance(1)
