@@ -72,7 +72,7 @@ def _awaited(system: System, objectives: Sequence[int], seconds: float) -> dict[
     """The helper's proof if it has begun one; if it has not, or fails, one made here."""
     key = system.problem.model_dump_json(), seconds
     if not objectives and (begun := sharing.once("begun", key, lambda: None, most=1000)):
-        with suppress(Exception, clock.Stopped):
+        with suppress(helper.Failed, clock.Stopped):
             return clock.awaited(begun.result, "proving")
     return _proven(system, objectives, seconds)
 
