@@ -65,10 +65,12 @@ class SystemLandscape:
                 for offered, amount in zip(neighbours["uses"], uses, strict=True)
             ]
             changes = [change, *genomes.with_downtime(data, spent, change)]
-            constraints = [
-                changes[row] * data["scale"][k] for k, row in enumerate(self.constraints)
-            ]
-            stacked = jnp.stack(constraints) if constraints else jnp.zeros((0, *change.shape))
+            # Stacked by selects, which fuse with the arithmetic, as a concatenation does not.
+            stacked = jnp.zeros((len(self.constraints), *change.shape), np.float32)
+            for k, row in enumerate(self.constraints):
+                here = np.arange(len(stacked)).reshape(-1, 1, 1, 1) == k
+                scaled = (changes[row] * data["scale"][k]).astype(np.float32)
+                stacked = jnp.where(here, jnp.clip(scaled, -1e9, 1e9)[None], stacked)
             moves = Moves(changes[self.objectives[0]], stacked, neighbours["genes"])
             totals = genomes.with_downtime(data, [amount.sum(0) for amount in uses], loss)
             return *self._selected(data, [loss, *totals]), moves
@@ -120,7 +122,7 @@ def encode(system: System, objectives: Sequence[int] = ()) -> Encoded:
     limits = limits[constraints]
     data = genome.data(system) | {"limits": limits, "scale": 1 / np.where(limits > 0, limits, 1.0)}
     all_tabled = all(isinstance(member, Tabled) for member in genome.members)
-    structured = all_tabled and system.measure.scalar and not system.structure.is_series
+    structured = all_tabled and system.measure.axis != "history" and not system.structure.is_series
     if genome.genes and len(constraints) and structured and not objectives:
         data["neighbours"] = sharing.once(
             "neighbours", blueprint, lambda: _neighbours(genome), most=4

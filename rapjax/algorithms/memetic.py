@@ -150,5 +150,5 @@ ALGORITHM = Algorithm(
     pairwise=True,
     gradients=True,
     moves=True,
-    revision=2,
+    revision=3,
 )

@@ -77,6 +77,14 @@ def index(uniform: Array, size: int | Array) -> Array:
     return (uniform * size).astype(np.int32)
 
 
+def first_minimum(values: Array) -> tuple[Array, Array]:
+    """The argmin and the minimum along the first axis, by two reductions that vectorise."""
+    least = values.min(0)
+    rows = jnp.arange(len(values), dtype=np.float32)[:, None]
+    first = jnp.where(values == least[None], rows, len(values) - 1).min(0)
+    return first.astype(np.int32), least
+
+
 def tournament(rank: Column, first: Array, second: Array) -> Int[Array, " chosen"]:
     """The better of two candidates, drawn by two uniforms."""
     a, b = index(first, len(rank)), index(second, len(rank))
