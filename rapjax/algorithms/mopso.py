@@ -61,4 +61,5 @@ ALGORITHM = Algorithm(
     least_population=2,
     pairwise=True,
     front=lambda state: state.archive.members.genes,
+    revision=2,
 )

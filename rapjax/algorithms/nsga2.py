@@ -38,4 +38,5 @@ ALGORITHM = Algorithm(
     least_population=2,
     pairwise=True,
     front=lambda elite: elite.members.genes,
+    revision=2,
 )

@@ -68,7 +68,7 @@ def step(key: jax.Array, batch: Batch, task: Task, multipliers: Array, number: A
                 gain += half_rho[k][None] * pressed * pressed
             return gain
 
-        # First the subsystem and then its option: elementwise minima vectorise, and argmin does not.
+        # The subsystem first, then its option: minima vectorise, and argmin does not.
         each = (
             lagrangian(gains[:, j], [spends[k, :, j] for k in range(len(spends))])
             for j in range(options)
