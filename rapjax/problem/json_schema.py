@@ -56,6 +56,7 @@ _DESCRIPTIONS = {
     "tops": "Several top gates of a fault tree, each of which is analysed by itself.",
     "params": "Numbers for the usage formulas.",
 }
+_BOTH_WAYS = "Whether the file lists each link twice, once from each end."
 #: The fields whose numbers may carry a unit of time or rate.
 _WITH_UNIT = (
     "mission_time",
@@ -123,7 +124,27 @@ def json_schema() -> dict[str, Any]:
 def _allow_files(schema: dict[str, Any], pieces: dict[str, Any], template: dict[str, Any]) -> None:
     """The keys that point at other files are gone by the time that a problem is checked."""
     network, block, path = pieces["Network"], pieces["Block"], {"type": "string"}
-    network["properties"] |= {"file": path, "link": template, "junction": template}
+    network["properties"] |= {
+        "file": path,
+        "link": template,
+        "junction": template,
+        "node": template,
+    }
+    decimal = {"enum": ["point", "comma"]}
+    network["properties"] |= {
+        "nodes": network["properties"]["junctions"],
+        "both_ways": network["properties"]["directed"] | {"description": _BOTH_WAYS},
+        "columns": {"type": "object", "additionalProperties": _NAME},
+        "decimal": decimal,
+    }
+    load_curve = {
+        "properties": {"file": path, "column": _NAME, "decimal": decimal, "sheet": _NAME},
+        "type": "object",
+        "required": ["file"],
+        "additionalProperties": False,
+    }
+    named_file = path | {"pattern": r"\.[A-Za-z]+$"}
+    _also(schema["properties"], "demand", {"anyOf": [named_file, load_curve]})
     network |= {"required": ["source", "sink"], "oneOf": _one_of(("links", "file"))}
     files = {"anyOf": [path, {"type": "array", "items": path}]}
     tree = {
