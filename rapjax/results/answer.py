@@ -6,19 +6,13 @@ Each sentence follows from what the task stored: the result's `kind`, `status` a
 from collections.abc import Callable, Iterator
 
 from rapjax.model.measures import MEASURES
-from rapjax.results import features, migration, verdict
+from rapjax.results import features, verdict
 from rapjax.results.blocks import percent, probability, shown
 from rapjax.results.phrases import Fields, counted, figure, listed, loss_name, value
-from rapjax.results.phrases import allocation as fitting  # noqa: F401
 from rapjax.results.status import FAILURES
-from rapjax.results.tables import design_table  # noqa: F401
 
 HOURS_A_YEAR = 8760
 _RELATIVE = "relative to the simulated estimates of the options"
-
-
-def measure(fields: Fields) -> str:
-    return fields.get("measure") or migration.measure_in(fields) or "reliability"
 
 
 def answer(result: Fields) -> str:

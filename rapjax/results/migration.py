@@ -23,7 +23,7 @@ def migrated(stored: dict[str, Any]) -> dict[str, Any]:
     """`stored` with the fields that it lacks. Nothing that it holds is lost."""
     if "kind" in stored:
         return stored
-    fields: dict[str, Any] = stored | {"kind": _kind(stored), "measure": measure_in(stored)}
+    fields: dict[str, Any] = stored | {"kind": _kind(stored), "measure": _measure(stored)}
     fields["basis"] = _basis(fields)
     for name in ("proof", "reference"):
         if proof := fields.get(name):
@@ -38,12 +38,12 @@ def migrated(stored: dict[str, Any]) -> dict[str, Any]:
     if "cases" in fields:
         fields["cases"] = {name: migrated(case) for name, case in fields["cases"].items()}
         fields["jobs"] = [
-            job | {"measure": measure_in(job)} if "task" in job else job for job in fields["jobs"]
+            job | {"measure": _measure(job)} if "task" in job else job for job in fields["jobs"]
         ]
     return fields
 
 
-def measure_in(stored: Any) -> str | None:
+def _measure(stored: Any) -> str | None:
     if stored.get("task") == "sweep":
         return None
     figures = (stored.get("points") or [stored])[0]

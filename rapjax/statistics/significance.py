@@ -11,7 +11,6 @@ from scipy import stats
 
 from rapjax.model.arrays import Numbers
 from rapjax.model.dominance import tied_ranks
-from rapjax.statistics.ranking import friedman  # noqa: F401
 from rapjax.statistics.records import MeanDifference, Omnibus, Pair, Tests
 from rapjax.statistics.summary import ALPHA
 

@@ -44,8 +44,6 @@ def _capacity(system: System, design: Sequence[Choice], _: list[str]) -> dict[st
     return delivered_capacity.against_demand(system, design)
 
 
-_over_time = over_time.lifetime_fields
-
 EXPLANATIONS = [
     Explanation("The mean over the mission", time_average.time_average),
     Explanation("The subsystems' importance", importance_measures.importance_fields),
@@ -59,7 +57,7 @@ EXPLANATIONS = [
     Explanation("The failure frequency", maintenance.frequencies),
     Explanation("The split of the life-cycle cost", maintenance.life_cycle_cost),
     Explanation("The spread over uncertain rates", uncertainty.propagated, sampled=True),
-    Explanation("The course over time", lambda *given: _over_time(*given)),
+    Explanation("The reliability over time", over_time.lifetime_fields),
 ]
 
 

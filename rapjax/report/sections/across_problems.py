@@ -75,7 +75,8 @@ def _pairs(friedman: Fields, across: Fields) -> Table:
     ]
     caption = (
         "Pair by pair: the difference of mean ranks with Nemenyi's test, and the numbers of "
-        "problems on which the Mann-Whitney test favours the first, neither, or the second."
+        "problems on which the Mann-Whitney test favours the first, neither, or the second. One "
+        "of a pair is called better only if the Friedman test shows a difference too."
     )
     header = ["First", "Second", "Better", "Rank difference", "p (Nemenyi)"]
     header += ["Wins", "Ties", "Losses"]

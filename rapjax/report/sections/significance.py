@@ -2,7 +2,6 @@
 
 from rapjax.results.blocks import Cell, Section, Table, percent
 from rapjax.results.phrases import Fields
-from rapjax.results.verdict import p_phrase as said  # noqa: F401
 from rapjax.results.verdict import p_value
 
 #: The terminal shows the table of pairs if it has no more rows than this.
