@@ -142,7 +142,7 @@ def within(seconds: float) -> Iterator[None]:
 
 @contextmanager
 def overtime(share: float = 1.0) -> Iterator[None]:
-    """Go on past the task's limit, through this share of its overtime."""
+    """Go on past the task's limit, for this share of the grace period that follows it."""
     limit = _LIMIT.get()
     end = limit.overtime_end - (1 - share) * _OVERTIME
     after_interrupt = max(limit.after_interrupt, share * _OVERTIME)
@@ -199,7 +199,7 @@ def paused() -> Iterator[None]:
 
 @contextmanager
 def listening() -> Iterator[None]:
-    """Remember Ctrl-C. An exception alone can be lost, as in a garbage collector's callback."""
+    """Keep Ctrl-C in a flag, as its exception can be lost in a garbage collector's callback."""
     ours = (
         threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGINT) is signal.default_int_handler

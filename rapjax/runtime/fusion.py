@@ -1,4 +1,4 @@
-"""Keep XLA from fusing what is quicker apart.
+"""Keep XLA from fusing operations that are faster in separate loops.
 
 On a CPU it fuses a gather into the arithmetic that reads it, and then none of that loop is
 vectorised; and it recomputes a cheap producer in each consumer. A barrier stops both, but the CPU
@@ -23,5 +23,5 @@ IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices"
 
 
 def optimization_barrier(tree: Tree) -> Tree:
-    """The same arrays, computed once and in loops of their own."""
+    """The same arrays, computed once, and not fused with what reads them."""
     return jax.lax.optimization_barrier(tree)

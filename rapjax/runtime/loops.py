@@ -1,7 +1,7 @@
 """Loops whose length the device need not ask the host for.
 
-On a GPU, XLA stops for the host at each turn of a loop of unknown length. On a CPU such a loop
-costs nothing, and spares both the idle turns and a compilation for each length.
+On a GPU, XLA stops for the host at each iteration of a loop of unknown length. On a CPU such a loop
+costs nothing, and spares both the idle iterations and a compilation for each length.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,7 @@ State = TypeVar("State")
 def repeat(
     count: Any, body: Callable[[jax.Array, State], State], state: State, most: int | None
 ) -> State:
-    """`count` turns. With `most`, the loop takes that many, and discards those past `count`."""
+    """Apply `body` `count` times. With `most`, iterate that often and discard the surplus."""
     if most is None:
         return jax.lax.fori_loop(0, count, body, state)
 

@@ -1,4 +1,4 @@
-"""What the jobs of one sweep have in common is made once. Outside a sweep nothing is kept."""
+"""Least-recently-used caches that the jobs of one sweep share. Outside it nothing is kept."""
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
