@@ -14,6 +14,7 @@ mission_time: null       # overrides the problem's
 demand: null             # likewise: a level, [{level: 100, share: 20}, ...], or a CSV file of loads
 limits: {}               # ++limits.NAME=AMOUNT overrides the problem's; null lifts it
 goal: {}                 # ++goal.minimise=cost ++goal.reliability=0.999
+downtime_uses: {}        # ++downtime_uses.NAME=AMOUNT: what an hour of the system's downtime uses
 every: {}                # ++every.KEY=VALUE, for every subsystem or part that can take it
 subsystems: {}           # ++subsystems.NAME.KEY=VALUE, or ++subsystems.NAME.parts.PART.KEY=VALUE
 table:                   # for a file that is ambiguous

@@ -21,7 +21,7 @@ _PATHS = (
 #: These are in the defaults already, so Hydra would refuse the `+` that its users expect to need.
 _GROUPS = ("experiment", "algorithm", "simulation", "fdi")
 #: The settings that change the problem, and whose keys hold its names.
-CHANGES = ("limits", "goal", "every", "subsystems")
+CHANGES = ("limits", "goal", "downtime_uses", "every", "subsystems")
 _HOUSE = "tree.house."
 _TABLE = re.compile(r"\.(csv|tsv|txt|xlsx)$", re.IGNORECASE)
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
@@ -48,7 +48,7 @@ def _protected(argument: str) -> str:
     name = key.lstrip("+")
     section, _, rest = name.partition(".")
     if equals and rest and section in CHANGES:
-        steps = [rest] if section == "limits" else rest.split(".")
+        steps = [rest] if section in ("limits", "downtime_uses") else rest.split(".")
         return f"++{'.'.join([section, *map(_key, steps)])}={value}"
     if equals and name.startswith(_HOUSE):
         # The name of a private event has dots in it.

@@ -41,6 +41,7 @@ def test_an_impossible_limit_exits_3_and_is_still_written(rapjax):
     assert "weight 245" in ran.out
 
 
+@pytest.mark.long
 def test_search_then_report(rapjax):
     ran = rapjax(
         "task=search",
@@ -66,6 +67,7 @@ def test_search_then_report(rapjax):
     assert result() == before
 
 
+@pytest.mark.long
 def test_compare_with_a_grid(rapjax):
     algorithms = "algorithms=[random,{name:genetic,mutation:[0.5,2]}]"
     ran = rapjax("task=compare", "problem=satellite_adcs", algorithms, "evaluations=300", *QUICK)
@@ -86,7 +88,7 @@ def test_front_with_compromises(rapjax):
         *QUICK,
     )
     assert len(rows("out/front.csv")) == 95
-    assert [own["uses"]["cost"] for own in result()["compromises"]] == [145, 630]
+    assert [point["uses"]["cost"] for point in result()["compromises"]] == [145, 630]
     assert rapjax("problem=satellite_adcs", *QUICK).status == 0
     assert not Path("out/front.csv").exists()
 
@@ -106,6 +108,17 @@ def test_real_file_and_resource_names(rapjax, name):
     ran = rapjax(f"problem={name}", "++limits.coût total=6", "hydra.run.dir=out (é)", "figures=[]")
     assert ran.status == 0, ran.err
     assert result("out (é)")["reliability"] == pytest.approx(0.999)
+
+
+def test_a_load_curve_and_a_price_of_downtime_come_from_the_command_line(rapjax):
+    Path("p.yaml").write_text("subsystems: [{name: a, units: 2, capacity: 50, availability: 0.9}]")
+    Path("load (1).csv").write_text("load\n40\n90\n")
+    for demand in ("demand=load (1).csv", "demand={file:'load (1).csv',column:load}"):
+        assert rapjax("problem=p.yaml", demand, *QUICK).status == 0
+        assert result()["unavailability"] == pytest.approx((0.01 + 0.19) / 2)
+    Path("p.yaml").write_text("subsystems: [{name: a, availability: 0.9, uses: {all in: 1}}]")
+    assert rapjax("problem=p.yaml", "mission_time=10", "++downtime_uses.all in=3", *QUICK).status == 0
+    assert result()["uses"]["all in"] == pytest.approx(1 + 10 * 0.1 * 3)
 
 
 def test_a_starter_file_solves_and_is_never_overwritten(rapjax):
@@ -189,6 +202,7 @@ main()
     assert (ran.returncode, len(ran.stderr.splitlines())) == (130, 1)
 
 
+@pytest.mark.long
 def test_a_damaged_compilation_cache_heals(tmp_path):
     script = """
 import jax
@@ -209,6 +223,7 @@ with cache.healing():
     assert b"Warning" not in warnings() and entry.stat().st_size > 50
 
 
+@pytest.mark.long
 def test_help_and_solve_import_nothing_that_they_do_not_need(tmp_path):
     script = """
 import sys

@@ -64,6 +64,7 @@ def command(*arguments):
     )
 
 
+@pytest.mark.long
 def test_an_import_path_takes_a_grid_and_its_checkpoint_notices_an_edit(rapjax, mine):
     job = ("task=search", *SMALL, "algorithm=mine.climb", "hydra.run.dir=out")
     assert rapjax(*job, "algorithm.step=[0.1,0.3]").status == 0

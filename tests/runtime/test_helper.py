@@ -35,6 +35,7 @@ def test_many_locks_take_one_thread(tmp_path):
     assert not list(tmp_path.rglob(lock.FILE))
 
 
+@pytest.mark.long
 def test_a_held_lock_is_rewritten(tmp_path):
     beaten = threading.Semaphore(0)
     with lock.held(tmp_path), lock.heartbeat.beating(beaten.release):
