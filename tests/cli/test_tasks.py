@@ -117,7 +117,9 @@ def test_a_load_curve_and_a_price_of_downtime_come_from_the_command_line(rapjax)
         assert rapjax("problem=p.yaml", demand, *QUICK).status == 0
         assert result()["unavailability"] == pytest.approx((0.01 + 0.19) / 2)
     Path("p.yaml").write_text("subsystems: [{name: a, availability: 0.9, uses: {all in: 1}}]")
-    assert rapjax("problem=p.yaml", "mission_time=10", "++downtime_uses.all in=3", *QUICK).status == 0
+    assert (
+        rapjax("problem=p.yaml", "mission_time=10", "++downtime_uses.all in=3", *QUICK).status == 0
+    )
     assert result()["uses"]["all in"] == pytest.approx(1 + 10 * 0.1 * 3)
 
 
