@@ -11,13 +11,12 @@ import statistics
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
 import rapjax
 from experiments.benchmarks import tools
 from rapjax.errors import TooLarge
+from rapjax.exact.branch_and_bound import worker
 from rapjax.system.design import from_mapping
 from rapjax.system.system import System
 
@@ -164,8 +163,8 @@ def allocation(folder: Path) -> str:
     paths = [
         folder / "aralia" / n for n, known in files if known["coherent"] and known["probability"]
     ]
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        found = list(pool.map(allocated, paths))
+    worker.load_kernel()
+    found = [allocated(path) for path in paths]
     proven = [seconds for _, status, _, seconds in found if status == "optimal"]
     left = [
         f"{name} ({'no design or no bound' if gap is None else f'{100 * gap:.2g}%'})"
@@ -174,7 +173,7 @@ def allocation(folder: Path) -> str:
     ]
     return (
         "Allocation, with 1 to 3 units an event, seeded costs from 1 to 10, a budget of 1.3 times "
-        f"the least, and 30 s a tree, two at a time: {len(proven)} of the {len(found)} coherent "
+        f"the least, and 30 s a tree on all cores: {len(proven)} of the {len(found)} coherent "
         f"trees are proven, in a median of {statistics.median(proven):.1f} s. The others, with "
         f"their proven gaps: {', '.join(left) or 'none'}."
     )

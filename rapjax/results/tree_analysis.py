@@ -7,7 +7,14 @@ from rapjax.runtime.typed_record import ABSENT, Record
 
 
 class TimeAverage(Record):
-    """The probability of a top event over the mission, where events are tested or repaired."""
+    """The probability of a top event over the mission, where events are tested or repaired.
+
+    Example:
+        >>> valve = {"name": "valve", "expression": ["periodic-test", 1e-6, 1000, 0, "t"]}
+        >>> average = rapjax.solve({"mission_time": 2010, "subsystems": [valve]}).time_average
+        >>> round(average.mean, 5), round(average.peak, 5), round(average.at_end, 5)
+        (0.0005, 0.001, 1e-05)
+    """
 
     mean: float
     #: The highest probability, and the first time in hours at which it is reached.
@@ -81,7 +88,7 @@ def _over_the_mission(result: Fields) -> str:
 
 def remarks(result: Fields) -> Iterator[str]:
     if "time_average" in result and result["kind"] != "fault_tree":
-        yield f"The top event has {_over_the_mission(result)}"
+        yield f"The system's failure has {_over_the_mission(result)}"
     if "tops" in result and (missing := result.get("unquantified_events")):
         yield f"No probability is given for {counted(len(missing), 'event')}: {listed(missing)}."
     if "cut_set_count" in result and result["kind"] == "fault_tree":

@@ -141,7 +141,7 @@ def minimal_cut_set_fields(
         return None
     found, fields = DesignCutSets(system, design, system.structure, range(len(design))), {}
     if fault_tree.has_top_gate(system.problem) or fault_tree.unquantified(system.problem):
-        # Half of the time is kept for the other explanations.
+        # At least half of the time is kept for the other explanations.
         seconds = max(min(_COUNTING_SECONDS, clock.left() / 2), clock.left() / 3)
         with clock.optional("The count of the minimal cut sets", notes), clock.within(seconds):
             fields = dict(found.counted())

@@ -289,7 +289,7 @@ def test_every_number_changes_the_problem_or_is_accounted_for(model):
         event("case", tag("ite", 1, 0.012, "@")): "only the cases that can hold",
         event("orphan", "@"): "not read: 'orphan'",
         parameter("idle", "@"): "not read: 'idle'",
-        event("cut_off", "@"): "'cut_off' cannot affect the top event",
+        event("cut_off", "@"): "certain events as they are: 'cut_off'",
     }
     read = [
         gate("top", tag("or", refs("vote", "m1", "m2", "spread", "case", "off"))),

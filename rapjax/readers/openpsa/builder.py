@@ -1,6 +1,6 @@
 """Turn the gates below some top gates into named blocks, and their basic events into parts."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -50,16 +50,18 @@ class Builder:
                 self.events[event] = {"unreliability": float(not works)}, top.element.place
                 self.blocks[top.name] = event
 
-    def _inputs_first(self, tops: Sequence[Definition]) -> list[str]:
+    def _inputs_first(self, tops: Sequence[Definition]) -> Iterator[str]:
         inputs, stack = dict[str, list[str]](), list(reversed(tops))
         while stack:
             name, kind, element, scope = stack.pop()
             if name not in inputs:
+                if len(inputs) % 2000 == 1999:
+                    clock.check(f"reading {self.model.name}")
                 below = list(self.model.inputs(element, scope)) if kind == "gate" else []
                 inputs[name] = [definition.name for definition in below]
                 stack += reversed(below)
         try:
-            return list(TopologicalSorter(inputs).static_order())
+            yield from TopologicalSorter(inputs).static_order()
         except CycleError as error:
             circle = error.args[1][::-1]
             element = self.model.events.by_name[circle[0]].element

@@ -1,6 +1,7 @@
 """What a model's files define, and what each name in them refers to."""
 
 from collections.abc import Iterator, Sequence
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -111,6 +112,7 @@ class Model:
         #: Messages about the model as a whole go into the first file's account.
         self.account, self.name = files[0].account, files[0].name
         self._read: set[Path] = set()
+        self._references_read = count(1)
         self._tally = grammar.Tally()
         for file in files:
             folder = file.path.resolve().parent
@@ -125,6 +127,8 @@ class Model:
         """The events that a formula names, at any depth of nesting."""
         for child in element.children:
             if child.tag in grammar.REFERENCES:
+                if not next(self._references_read) % 5000:
+                    clock.check(f"reading {self.name}")
                 yield self._input(child, scope)
             elif child.children:
                 yield from self.inputs(child, scope)

@@ -128,8 +128,8 @@ def _account_for(builder: Builder, used: set[str], stated: Collection[str]) -> N
     house = model.of_kind("house-event")
     if cut_off := [name for name in builder.events if name not in used and name not in house]:
         account.note(
-            f"With the house events and certain events as they are, {_names(cut_off)} cannot "
-            "affect the top event, and are left out."
+            "These are left out, as they cannot affect the top event with the house events and "
+            f"certain events as they are: {_names(cut_off)}."
         )
     unread = {
         "events are not below the top": model.events.by_name.keys() - builder.known.keys(),
