@@ -66,23 +66,23 @@ def shared(rng, names, negating=False):
 
 
 def part(rng, name, standby, extreme):
-    laws = [
+    sources = [
         {"reliability": round(rng.uniform(0.5, 0.99), 2)},
         {"failure_rate": rng.uniform(1e-4, 6e-3)},
     ]
     if not standby:
-        laws += [
+        sources += [
             {"life": {"distribution": "weibull", "shape": rng.uniform(0.6, 3), "scale": 300}},
             {"life": {"distribution": "gamma", "shape": rng.uniform(0.6, 3), "scale": 200}},
             {"life": {"distribution": "lognormal", "mu": 5.5, "sigma": rng.uniform(0.4, 1.5)}},
         ]
-    law = rng.choice(laws)
+    source = rng.choice(sources)
     uses = {"cost": rng.randint(1, 9), "weight": round(rng.uniform(0.1, 4), 1)}
     if extreme and rng.random() < 0.4:
-        law = {"reliability": rng.choice([0, 1, 1 - 1e-12])}
+        source = {"reliability": rng.choice([0, 1, 1 - 1e-12])}
     if extreme and rng.random() < 0.25:
         uses = {"cost": 0, "weight": 0}
-    return {"name": name, **law, "uses": uses}
+    return {"name": name, **source, "uses": uses}
 
 
 def subsystem(rng, name, extreme, most):
@@ -122,10 +122,10 @@ def problem(seed, kind=None, extreme=False, size=None, most=3):
 def optional(seed):
     """Parts with lives, and branches given by their reliability that are too dear to fit."""
     rng, data = random.Random(seed), problem(seed, STRUCTURES[1 + seed % 3])
-    for own in data["subsystems"]:
+    for entry in data["subsystems"]:
         dear = rng.random() < 0.4
-        own["units"]["min"] *= not dear
-        for one in own["parts"]:
+        entry["units"]["min"] *= not dear
+        for one in entry["parts"]:
             if dear or "reliability" in one:
                 for key in ("reliability", "failure_rate", "life"):
                     one.pop(key, None)
@@ -137,11 +137,11 @@ def optional(seed):
 def hopeless(seed):
     """Parts that hardly ever work, so that every design's unreliability reads 1."""
     rng, data = random.Random(seed), problem(seed, size=4)
-    for own in data["subsystems"]:
-        own |= {"redundancy": ["active"], "switch": 1, "dormancy": None}
-        own["parts"] = [
+    for entry in data["subsystems"]:
+        entry |= {"redundancy": ["active"], "switch": 1, "dormancy": None}
+        entry["parts"] = [
             {"name": one["name"], "uses": one["uses"], "reliability": 10 ** rng.uniform(-20, -9)}
-            for one in own["parts"]
+            for one in entry["parts"]
         ]
     return data
 
@@ -155,8 +155,8 @@ def continuous(seed, size=3):
         "cost * n / (3 * sqrt(1.01 - r))",
     ]
     data["usage"] = {"cost": rng.choice(formulas)}
-    for i, own in enumerate(data["subsystems"]):
-        for p, one in enumerate(own["parts"]):
+    for i, entry in enumerate(data["subsystems"]):
+        for p, one in enumerate(entry["parts"]):
             one["params"] = {"beta": rng.choice([1.0, 1.5])}
             if p == 0 and i < 2:
                 for key in ("life", "failure_rate"):

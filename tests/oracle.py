@@ -19,29 +19,29 @@ def unit(part, t, varied=None):
     if "failure_rate" in part:
         return math.exp(-part["failure_rate"] * t), -math.expm1(-part["failure_rate"] * t)
     life = part["life"]
-    law = {
+    distribution = {
         "gamma": lambda: stats.gamma(life["shape"], scale=life["scale"]),
         "weibull": lambda: stats.weibull_min(life["shape"], scale=life["scale"]),
         "lognormal": lambda: stats.lognorm(life["sigma"], scale=math.exp(life["mu"])),
     }[life["distribution"]]()
-    return float(law.sf(t)), float(law.cdf(t))
+    return float(distribution.sf(t)), float(distribution.cdf(t))
 
 
 def failures(subsystem, strategy, units):
     """P(j failures) for every j; for standby the last entry stands for all beyond the spares."""
     if strategy == "active":
-        chances = [0.0] * (len(units) + 1)
+        probabilities = [0.0] * (len(units) + 1)
         for state in product((0, 1), repeat=len(units)):
-            chances[sum(state)] += math.prod(u[s] for u, s in zip(units, state, strict=True))
-        return chances
+            probabilities[sum(state)] += math.prod(u[s] for u, s in zip(units, state, strict=True))
+        return probabilities
     k, (up, down) = subsystem.get("required", 1), units[0]
     spares = len(units) - k
     if up == 0:
         return [0.0] * (spares + 1) + [1.0]
     hazard = -math.log1p(-down) if down < 0.5 else -math.log(up)
     if strategy == "cold":
-        law = stats.poisson(k * hazard)
-        return [*law.pmf(range(spares + 1)), law.sf(spares)]
+        distribution = stats.poisson(k * hazard)
+        return [*distribution.pmf(range(spares + 1)), distribution.sf(spares)]
     rates = np.array([k + (spares - j) * subsystem["dormancy"] for j in range(spares + 1)])
     # Uniformised, the matrix exponential is a series of positive terms.
     top = rates[0]
@@ -77,13 +77,13 @@ def subsystem_figures(problem, subsystem, strategy, counts, varied=None):
         return 0.0, 1.0, uses
     coverage = listed(subsystem.get("coverage", 1))
     up = down = 0.0
-    for j, chance in enumerate(failures(subsystem, strategy, units)):
+    for j, probability in enumerate(failures(subsystem, strategy, units)):
         handled = math.prod(coverage[min(i, len(coverage) - 1)] for i in range(j))
-        if j and strategy != "active" and chance:
-            unswitched = idle_failures(subsystem, strategy, units, j) / chance
+        if j and strategy != "active" and probability:
+            unswitched = idle_failures(subsystem, strategy, units, j) / probability
             handled *= 1 - (1 - subsystem.get("switch", 1)) * (1 - unswitched)
         handled *= j <= spares
-        up, down = up + chance * handled, down + chance * (1 - handled)
+        up, down = up + probability * handled, down + probability * (1 - handled)
     return up, down, uses
 
 
@@ -129,17 +129,22 @@ def works(block, up):
     return all(states) if "series" in block else sum(states) >= block.get("at_least", 1)
 
 
-def unreliability(problem, chances, up=False):
+def unreliability(problem, probabilities, up=False):
     """From (up, down) of each subsystem; those may be arrays. With `up`, the reliability."""
     names = [subsystem["name"] for subsystem in problem["subsystems"]]
     shocks, total = problem.get("shocks", []), 0.0
-    chances = [*chances, *((1 - own["probability"], own["probability"]) for own in shocks)]
-    for state in product((0, 1), repeat=len(chances)):
+    probabilities = [
+        *probabilities,
+        *((1 - entry["probability"], entry["probability"]) for entry in shocks),
+    ]
+    for state in product((0, 1), repeat=len(probabilities)):
         sound = {name for name, down in zip(names, state, strict=False) if not down}
         for shock, came in zip(shocks, state[len(names) :], strict=True):
             sound -= set(shock["fails"] * came)
         if system_works(problem, sound) == up:
-            total = total + math.prod(own[s] for own, s in zip(chances, state, strict=True))
+            total = total + math.prod(
+                entry[s] for entry, s in zip(probabilities, state, strict=True)
+            )
     return total
 
 
@@ -158,7 +163,7 @@ def score(problem, design):
         each.append(
             subsystem_figures(problem, subsystem, entry["redundancy"], entry["units"], varied)
         )
-    uses = {name: sum(own[2][name] for own in each) for name in resources(problem)}
+    uses = {name: sum(entry[2][name] for entry in each) for name in resources(problem)}
     return unreliability(problem, each), uses
 
 

@@ -1,4 +1,4 @@
-"""What the model's functions share: the choice of array library, and a pair of chances."""
+"""What the model's functions share: the array library, and a pair of probabilities."""
 
 import importlib
 import sys
@@ -16,7 +16,7 @@ Operand: TypeAlias = Any
 
 
 class Probabilities(NamedTuple):
-    """The chances of working and of having failed.
+    """The probabilities of working and of having failed.
 
     They sum to 1, but each is computed on its own, so the small one keeps its relative accuracy.
     """

@@ -28,12 +28,12 @@ class LifeDistribution(NamedTuple):
     parameters: tuple[Operand, ...]
 
 
-def survival(law: LifeDistribution, t: Operand) -> Probabilities:
-    """The chance that a time drawn from `law` exceeds `t`, and that it does not."""
-    xp = namespace(t, *law.parameters)
+def survival(life: LifeDistribution, t: Operand) -> Probabilities:
+    """The probability that a time drawn from `life` exceeds `t`, and that it does not."""
+    xp = namespace(t, *life.parameters)
     t = floats(xp, t)
     with np.errstate(divide="ignore", over="ignore"):
-        match law:
+        match life:
             case ("exponential", (average,)):
                 return from_hazard(t / average)
             case ("weibull", (shape, scale)):
@@ -49,7 +49,7 @@ def survival(law: LifeDistribution, t: Operand) -> Probabilities:
             case ("fixed", (value,)):
                 ended = t >= value * (1 - _TIE)
                 return Probabilities(floats(xp, ~ended), floats(xp, ended))
-    raise ValueError(f"not a distribution: {law}")
+    raise ValueError(f"not a distribution: {life}")
 
 
 def cumulative_hazard(life: LifeDistribution, t: Operand) -> Operand:
@@ -59,10 +59,10 @@ def cumulative_hazard(life: LifeDistribution, t: Operand) -> Operand:
     return to_hazard(survival(life, t))
 
 
-def mean(law: LifeDistribution) -> float:
+def mean(life: LifeDistribution) -> float:
     """The expected time."""
     try:
-        match law:
+        match life:
             case ("weibull", (shape, scale)):
                 return scale * math.gamma(1 + 1 / shape)
             case ("gamma", (shape, scale)):
@@ -71,17 +71,17 @@ def mean(law: LifeDistribution) -> float:
                 return math.exp(mu + sigma**2 / 2)
     except OverflowError:
         return math.inf
-    return law.parameters[0]
+    return life.parameters[0]
 
 
-def from_hazard(hazard: Operand) -> Probabilities:
-    """A unit's chances, from its cumulative hazard (rate x time, for a constant rate)."""
-    xp = namespace(hazard)
-    return Probabilities(xp.exp(-hazard), -xp.expm1(-hazard))
+def from_hazard(cumulative: Operand) -> Probabilities:
+    """R = exp(-H) and 1 - R, from the cumulative hazard H (rate x time, for a constant rate)."""
+    xp = namespace(cumulative)
+    return Probabilities(xp.exp(-cumulative), -xp.expm1(-cumulative))
 
 
 def to_hazard(unit: Probabilities) -> Operand:
-    """The cumulative hazard, from whichever of the two chances holds it more accurately."""
+    """The cumulative hazard -ln R, from whichever of the two sides holds it more accurately."""
     xp = namespace(*unit)
     early = unit.down < 0.5
     # Both branches get harmless arguments, so that neither spoils a gradient.

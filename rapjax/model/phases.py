@@ -76,7 +76,7 @@ def by_thinning(
     tree: Sequence[Variable],
     required: Sequence[int],
     counts: Sequence[int],
-    hazards: Sequence[Numbers],
+    cumulative_hazards: Sequence[Numbers],
     beta: float,
 ) -> Probabilities:
     """With a changing vote, for active units: the survivors are thinned binomially in each step.
@@ -84,12 +84,14 @@ def by_thinning(
     `hazards[p][..., c]` is the cumulative hazard of one unit of part p at checkpoint c. The share
     `beta` of it is a common cause, which takes all the units of that part.
     """
-    batch = np.broadcast_shapes(*(hazard.shape[:-1] for hazard in hazards))
+    batch = np.broadcast_shapes(*(cumulative.shape[:-1] for cumulative in cumulative_hazards))
     shape = tuple(n + 1 for n in counts)
     if math.prod(batch) * math.prod(shape) * max(len(tree), *shape) > _MOST_CELLS:
         raise TooLarge("its units have too many states over the phases; mix fewer parts")
     with np.errstate(invalid="ignore"):  # Once the hazard is infinite, no unit is left to fail.
-        steps = [np.fmax(np.diff(hazard, prepend=0.0), 0.0) for hazard in hazards]
+        steps = [
+            np.fmax(np.diff(cumulative, prepend=0.0), 0.0) for cumulative in cumulative_hazards
+        ]
     total = np.indices(shape).sum(0).ravel()
     # The survivors' distribution [histories, ..., states], for each history that is still open.
     states = np.zeros((1, *batch, len(total)))
@@ -110,11 +112,11 @@ def by_thinning(
     return Probabilities(*np.moveaxis(joint, 1, -1))
 
 
-def _transition(most: int, hazard: Numbers, beta: float) -> Numbers:
+def _transition(most: int, cumulative: Numbers, beta: float) -> Numbers:
     """[..., survivors after, survivors before] over one step of cumulative hazard."""
-    hazard = np.minimum(hazard, 1e200)[..., None]
-    shock, before = from_hazard(beta * hazard), np.arange(most + 1)
-    failed = binomial(before, from_hazard((1 - beta) * hazard), most)
+    cumulative = np.minimum(cumulative, 1e200)[..., None]
+    shock, before = from_hazard(beta * cumulative), np.arange(most + 1)
+    failed = binomial(before, from_hazard((1 - beta) * cumulative), most)
     lost = before - before[:, None]
     matrix = np.where(lost >= 0, failed[..., before, np.maximum(lost, 0)], 0.0)
     matrix *= shock.up[..., None]

@@ -65,7 +65,7 @@ class Distribution(Spec):
         return self
 
     @property
-    def law(self) -> LifeDistribution:
+    def as_life(self) -> LifeDistribution:
         names = PARAMETERS[self.distribution]
         return LifeDistribution(self.distribution, tuple(getattr(self, name) for name in names))
 
@@ -190,7 +190,7 @@ class Part(Spec):
     def life_distribution(self) -> LifeDistribution | None:
         """None for a part given by a probability alone."""
         if self.life is not None:
-            return self.life.law
+            return self.life.as_life
         if self.observed is not None:
             return LifeDistribution("exponential", (self.observed.hours / self.observed.shape,))
         if self.mtbf is not None:
@@ -208,4 +208,4 @@ class Part(Spec):
     def repair_distribution(self) -> LifeDistribution | None:
         if self.mttr is not None:
             return LifeDistribution("exponential", (self.mttr,))
-        return None if self.repair is None else self.repair.law
+        return None if self.repair is None else self.repair.as_life

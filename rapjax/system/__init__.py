@@ -1,1 +1,1 @@
-"""A problem compiled for the solvers: option tables, decision diagrams, the measure and the aim."""
+"""A problem compiled for the solvers: option tables, decision diagrams, measure and constraints."""

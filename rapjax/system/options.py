@@ -22,7 +22,8 @@ class Choice(NamedTuple):
     counts: tuple[int, ...]
     #: None where the part's reliability is not a variable, or the part is not in use.
     reliabilities: tuple[float | None, ...]
-    #: The units that start active, or the crews, where that is a decision; else 0.
+    #: A code for its further decisions: the units that start active, the crews, the vote and the
+    #: test interval. See `Subsystem.allotments`. It is 0 if there are none.
     allotted: int = 0
 
 
@@ -64,7 +65,7 @@ def alone(choice: Choice) -> Choices:
 
 @dataclass(frozen=True, eq=False)
 class OptionTable:
-    """One row an option. The chances have a last axis if the measure has one."""
+    """A row for each option. The probabilities have a last axis if the measure has one."""
 
     choices: Choices
     up: Float[np.ndarray, "options ..."]
@@ -82,6 +83,6 @@ class OptionTable:
 
     def rows(self, choices: Choices) -> Numbers:
         """The rows of choices that are known to be in the table."""
-        own = self.choices.keys()
-        order = np.argsort(own)
-        return order[np.searchsorted(own[order], choices.keys())]
+        keys = self.choices.keys()
+        order = np.argsort(keys)
+        return order[np.searchsorted(keys[order], choices.keys())]

@@ -130,21 +130,21 @@ class PhasedSubsystem(SubsystemModel):
     def _with_changing_vote(
         self, counts: Sequence[int], ages: Numbers, drawn: Mapping[int, Numbers] | None
     ) -> Probabilities:
-        used, hazards, weights = [p for p, n in enumerate(counts) if n] or [0], [], None
+        used, cumulative_hazards, weights = [p for p, n in enumerate(counts) if n] or [0], [], None
         for p in used:
             life = self.spec.parts[p].life_distribution
             assert life is not None
-            hazard = lifetimes.cumulative_hazard(life, ages)
+            cumulative = lifetimes.cumulative_hazard(life, ages)
             if drawn is not None:
-                hazard = hazard * drawn.get(p, 1.0)
+                cumulative = cumulative * drawn.get(p, 1.0)
             elif p in self.spreads:  # Then this is the only part: mixes are refused.
                 factors, weights = self.spreads[p]
-                hazard = factors[:, None] * hazard
-            hazards.append(hazard)
+                cumulative = factors[:, None] * cumulative
+            cumulative_hazards.append(cumulative)
         required = [checkpoint.required for checkpoint in self.schedule.checkpoints]
         fitted, beta = [counts[p] for p in used], self.spec.common_cause or 0.0
         try:
-            joint = phases.by_thinning(self.variables, required, fitted, hazards, beta)
+            joint = phases.by_thinning(self.variables, required, fitted, cumulative_hazards, beta)
         except TooLarge as error:
             raise TooLarge(f"subsystem {self.spec.name!r}: {error}") from None
         return joint if weights is None else Probabilities(*(weights @ side for side in joint))
@@ -197,9 +197,11 @@ def phase_losses(
         up, down = each[:, 0].ravel(), each[:, 1].ravel()
         lost = phased_mission.losses(_mission(problem))
         return [float(structure.system(in_phase, up, down).down) for in_phase in lost]
-    hazards = np.zeros(len(problem.phases))
+    cumulative_hazards = np.zeros(len(problem.phases))
     for subsystem, choice in pairs:
         needed = [checkpoint.phase for checkpoint in subsystem.schedule.checkpoints]
-        hazards[needed] += lifetimes.to_hazard(phases.conditional(subsystem.joint(choice)))
-    reached = np.exp(-np.cumsum([0.0, *hazards[:-1]]))
-    return (reached * lifetimes.from_hazard(hazards).down).tolist()
+        cumulative_hazards[needed] += lifetimes.to_hazard(
+            phases.conditional(subsystem.joint(choice))
+        )
+    reached = np.exp(-np.cumsum([0.0, *cumulative_hazards[:-1]]))
+    return (reached * lifetimes.from_hazard(cumulative_hazards).down).tolist()

@@ -1,4 +1,4 @@
-"""One subsystem, bound to its problem: the chances and resource use of any way to fit it."""
+"""One subsystem of a problem: the reliability and the resource use of each of its options."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -44,7 +44,7 @@ class SubsystemModel:
 
     @cached_property
     def spreads(self) -> dict[int, RateQuadrature]:
-        """Of each part whose rate is uncertain, by the part's index."""
+        """A quadrature rule for each part whose rate is uncertain, by the part's index."""
         found, most = {}, self.spec.units.max
         for p, part in enumerate(self.spec.parts):
             if part.observed is not None:
@@ -95,7 +95,7 @@ class SubsystemModel:
         )
 
     def best(self) -> Probabilities:
-        """No option is up more often, or down less."""
+        """Bounds over all its options: none is more likely to be up, or less likely down."""
         dependent = self.spreads or self.rules.common_cause
         in_standby = any(
             self.spec.mixes(s) for s in self.spec.redundancy if not MODELS[s].all_active
@@ -127,25 +127,25 @@ class SubsystemModel:
     def unit(self, p: int, reliability: Operand = None, t: Operand = None) -> Probabilities:
         """One unit of part p at time `t`; a variable reliability left out is at its best."""
         part = self.spec.parts[p]
-        law = part.life_distribution
-        if law is not None:
-            return lifetimes.survival(law, (self.mission_time or 0.0) if t is None else t)
+        life = part.life_distribution
+        if life is not None:
+            return lifetimes.survival(life, (self.mission_time or 0.0) if t is None else t)
         if part.expression is not None:
             hours = (self.mission_time or 0.0) if t is None else t
             return expression.probabilities(part.name, part.expression, hours)
         if part.unreliability is not None:
-            chance = Probabilities(1 - part.unreliability, part.unreliability)
+            fixed = Probabilities(1 - part.unreliability, part.unreliability)
         elif part.unavailability is not None:
-            chance = Probabilities(1 - part.unavailability, part.unavailability)
+            fixed = Probabilities(1 - part.unavailability, part.unavailability)
         elif part.availability is not None:
-            chance = Probabilities(part.availability, 1 - part.availability)
+            fixed = Probabilities(part.availability, 1 - part.availability)
         else:
             if reliability is None:
                 reliability = self.ranges[p][1] if p in self.ranges else part.reliability
-            chance = Probabilities(reliability, 1 - reliability)
+            fixed = Probabilities(reliability, 1 - reliability)
         # Only a part that is not in use is given a time: it has no course over time.
         return (
-            chance if t is None else Probabilities(*(np.full(np.shape(t), side) for side in chance))
+            fixed if t is None else Probabilities(*(np.full(np.shape(t), side) for side in fixed))
         )
 
     def units(
@@ -156,11 +156,15 @@ class SubsystemModel:
         t: Operand,
         drawn: Mapping[int, Numbers] | None,
     ) -> Units:
-        time, spread = (self.mission_time or 0.0) if t is None else t, self.spreads.get(p)
+        time, rate_quadrature = (self.mission_time or 0.0) if t is None else t, self.spreads.get(p)
         if drawn is not None:
-            spread = RateQuadrature(drawn[p][None], np.ones(1)) if p in drawn else None
+            rate_quadrature = RateQuadrature(drawn[p][None], np.ones(1)) if p in drawn else None
         return Units(
-            count, self.unit(p, reliability, t), self.spec.parts[p].life_distribution, time, spread
+            count,
+            self.unit(p, reliability, t),
+            self.spec.parts[p].life_distribution,
+            time,
+            rate_quadrature,
         )
 
     def probabilities(
@@ -172,9 +176,9 @@ class SubsystemModel:
         t: Operand = None,
         drawn: Mapping[int, Numbers] | None = None,
     ) -> Probabilities:
-        """The subsystem's chances with `counts` of its parts, at the mission's end or at `t`.
+        """Its probabilities with `counts` of its parts, at the mission's end or at `t`.
 
-        They are expected over uncertain rates, unless factors on those are `drawn`, by part.
+        They are averaged over uncertain rates, unless `drawn` gives factors on those, by part.
         """
         reliabilities = reliabilities or [None] * len(counts)
         # Parts that are known to be absent cost nothing to leave out.
@@ -182,7 +186,7 @@ class SubsystemModel:
         parts = [self.units(p, counts[p], reliabilities[p], t, drawn) for p in used]
         rules, coverages = self.rules._replace(active=allotted), self.coverage_by_count
         if isinstance(self.spec.switch, AgeingSwitch):
-            rules = rules._replace(switch_hazard=self.spec.switch.rate * parts[0].time)
+            rules = rules._replace(switch_cumulative_hazard=self.spec.switch.rate * parts[0].time)
         try:
             return sensor_array.probabilities(
                 MODELS[strategy].probabilities, rules, parts, coverages
@@ -191,7 +195,7 @@ class SubsystemModel:
             raise InputError(f"subsystem {self.spec.name!r}: {error}") from None
 
     def all_probabilities(self, choices: Choices) -> Probabilities:
-        """`chance` for each of many choices, in groups that have their strategy and parts alike."""
+        """`probabilities` for many choices, computed in groups with one strategy and one part."""
         up, down = np.empty(len(choices.counts)), np.empty(len(choices.counts))
         step = max(1, _CELLS_AT_ONCE // (self.spec.units.max + 1))
         for index in np.unique(choices.strategy):
@@ -208,7 +212,7 @@ class SubsystemModel:
         return Probabilities(up, down)
 
     def figures(self, choice: Choice) -> tuple[Probabilities, Numbers]:
-        """The chances and uses of one choice. The last few are kept, as designs change little."""
+        """The probabilities and uses of one choice. The latest are kept, as designs recur."""
         known = self._figures.get(choice)
         if known is None:
             if len(self._figures) >= 16:

@@ -27,5 +27,5 @@ def scored(system: System, design: Sequence[Choice] | None) -> dict[str, Any]:
 
 
 def ceiling(bound: float | None, value: float | None) -> float | None:
-    """A bound, raised to the design's figure if rounding or fresh numbers put that above it."""
+    """An upper bound, raised to the design's value if rounding or a validation run exceeds it."""
     return bound if bound is None or value is None else max(bound, value)

@@ -16,7 +16,7 @@ from tests import generate, oracle
 TRIALS, HOURS = 200_000, 100.0
 
 
-def law(part):
+def frozen_life(part):
     life = part.get("life")
     if life is None:
         return stats.expon(scale=1 / part.get("failure_rate", 1))
@@ -30,7 +30,7 @@ def simulated(subsystem, entry, rng):
     """The share of missions that one subsystem survives, unit by unit."""
     beta, lives, struck = subsystem.get("common_cause", 0), [], []
     for part in subsystem["parts"]:
-        own, factor = law(part), np.ones(TRIALS)
+        distribution, factor = frozen_life(part), np.ones(TRIALS)
         if "observed" in part:
             factor = rng.gamma(
                 part["observed"]["failures"] + 0.5, 1 / part["observed"]["hours"], TRIALS
@@ -38,9 +38,11 @@ def simulated(subsystem, entry, rng):
         if "error_factor" in part:
             sigma = math.log(part["error_factor"]) / 1.6448536
             factor = rng.lognormal(-(sigma**2) / 2, sigma, TRIALS)
-        shock = rng.random(TRIALS) > np.exp(beta * factor * own.logsf(HOURS))
+        shock = rng.random(TRIALS) > np.exp(beta * factor * distribution.logsf(HOURS))
         for _ in range(entry["units"].get(part["name"], 0)):
-            lives.append(own.isf(np.exp(-rng.exponential(size=TRIALS) / factor / (1 - beta))))
+            lives.append(
+                distribution.isf(np.exp(-rng.exponential(size=TRIALS) / factor / (1 - beta)))
+            )
             struck.append(shock)
     required, switch = subsystem.get("required", 1), subsystem.get("switch", 1)
     if entry["redundancy"] == "active":
@@ -69,31 +71,31 @@ def drawn(seed):
         {"life": {"distribution": "lognormal", "mu": 3.8, "sigma": 0.7}},
     ]
     kind, first = ("active", "cold", "mixed", "unlike")[seed % 4], rates[seed // 4 % 6]
-    own = {"name": "s", "redundancy": kind.replace("unlike", "cold"), "units": 4}
-    own["parts"], entry = (
+    spec = {"name": "s", "redundancy": kind.replace("unlike", "cold"), "units": 4}
+    spec["parts"], entry = (
         [{"name": "A", **first}],
-        {"redundancy": own["redundancy"], "units": {"A": 4}},
+        {"redundancy": spec["redundancy"], "units": {"A": 4}},
     )
     if kind in ("active", "unlike"):
         certain = [rates[0], *rates[3:]]
         pair = [first, rng.choice(rates)] if kind == "active" else rng.sample(certain, 2)
-        own |= {
+        spec |= {
             "mixing": "always",
             "parts": [{"name": n, **p} for n, p in zip("AB", pair, strict=True)],
         }
         entry["units"] = {"A": 1, "B": 3} if seed % 3 else {"A": 2, "B": 2}
     if kind != "active":
-        own["switch"] = rng.choice([0.8, {"failure_rate": 0.006}])
+        spec["switch"] = rng.choice([0.8, {"failure_rate": 0.006}])
     if kind != "unlike":
-        own["common_cause"] = rng.choice([0, 0.15])
+        spec["common_cause"] = rng.choice([0, 0.15])
     if kind == "active" or (kind == "cold" and "life" not in first):
-        own["required"] = rng.randint(1, 2)
-    return own, entry | ({"active": rng.randint(1, 4)} if kind == "mixed" else {})
+        spec["required"] = rng.randint(1, 2)
+    return spec, entry | ({"active": rng.randint(1, 4)} if kind == "mixed" else {})
 
 
-def scored(own, entry, hours=HOURS):
-    system = System.of(rapjax.load({"mission_time": hours, "subsystems": [own]}))
-    design = from_mapping(system, {own["name"]: entry})
+def scored(spec, entry, hours=HOURS):
+    system = System.of(rapjax.load({"mission_time": hours, "subsystems": [spec]}))
+    design = from_mapping(system, {spec["name"]: entry})
     (table,) = system.tables
     rows = [row for row in range(len(table)) if table.choice(row) == design[0]]
     assert table.down[rows] == pytest.approx([system.score(design).loss], rel=1e-7)
@@ -102,10 +104,10 @@ def scored(own, entry, hours=HOURS):
 
 @pytest.mark.parametrize("seed", range(48))
 def test_each_model_agrees_with_a_simulation_of_its_units(seed):
-    own, entry = drawn(seed)
-    found, rng = scored(own, entry).value, np.random.default_rng(seed)
+    spec, entry = drawn(seed)
+    found, rng = scored(spec, entry).value, np.random.default_rng(seed)
     error = math.sqrt(found * (1 - found) / TRIALS)
-    assert simulated(own, entry, rng) == pytest.approx(found, abs=4 * error + 1e-5)
+    assert simulated(spec, entry, rng) == pytest.approx(found, abs=4 * error + 1e-5)
 
 
 @pytest.mark.parametrize("hours", [1e-3, 30, 400])
@@ -118,10 +120,10 @@ def test_each_model_agrees_with_a_simulation_of_its_units(seed):
     ],
 )
 def test_mixed_standby_ends_in_cold_and_in_active(life, hours):
-    own = {"name": "s", "units": 4, "redundancy": ["active", "cold", "mixed"], "switch": 1, **life}
+    spec = {"name": "s", "units": 4, "redundancy": ["active", "cold", "mixed"], "switch": 1, **life}
     for active, plain in ((1, "cold"), (4, "active")):
-        mixed = scored(own, {"redundancy": "mixed", "active": active}, hours)
-        assert mixed[:2] == pytest.approx(scored(own, {"redundancy": plain}, hours)[:2], rel=1e-6)
+        mixed = scored(spec, {"redundancy": "mixed", "active": active}, hours)
+        assert mixed[:2] == pytest.approx(scored(spec, {"redundancy": plain}, hours)[:2], rel=1e-6)
 
 
 def one(**keys):
@@ -182,16 +184,16 @@ def test_what_independence_hides():
 def test_optima_with_a_common_cause_against_enumeration(seed, monkeypatch):
     data, plain = generate.problem(seed), oracle.subsystem_figures
     data.pop("usage", None)
-    for own in data["subsystems"]:
-        own |= {"common_cause": 0.1, "mixing": False}
-        own["parts"] = [
+    for spec in data["subsystems"]:
+        spec |= {"common_cause": 0.1, "mixing": False}
+        spec["parts"] = [
             {"name": p["name"], "uses": p["uses"], "failure_rate": 1e-3 * (2 + 3 * i)}
-            for i, p in enumerate(own["parts"])
+            for i, p in enumerate(spec["parts"])
         ]
 
-    def with_shock(problem, own, strategy, counts, varied=None):
-        (rate,) = [p["failure_rate"] for p in own["parts"] if p["name"] in counts]
-        up, _, uses = plain(problem | {"mission_time": 90}, own, strategy, counts)
+    def with_shock(problem, spec, strategy, counts, varied=None):
+        (rate,) = [p["failure_rate"] for p in spec["parts"] if p["name"] in counts]
+        up, _, uses = plain(problem | {"mission_time": 90}, spec, strategy, counts)
         return up * math.exp(-10 * rate), 1 - up * math.exp(-10 * rate), uses
 
     monkeypatch.setattr(oracle, "subsystem_figures", with_shock)
@@ -238,12 +240,12 @@ def test_what_is_not_modelled_is_refused(keys, message):
 )
 def test_unlike_spares_of_very_different_lives(means):
     parts = [{"name": name, "mtbf": mean} for name, mean in zip("ABC", means, strict=True)]
-    own = {"name": "s", "units": 3, "redundancy": "cold", "mixing": "always", "parts": parts}
+    spec = {"name": "s", "units": 3, "redundancy": "cold", "mixing": "always", "parts": parts}
     with localcontext(prec=60):
         exact = list(map(Decimal, means))
         down = 1 - sum(
             (-1000 / mean).exp() * math.prod(mean / (mean - m) for m in exact if m != mean)
             for mean in exact
         )
-    found = scored(own, {"units": dict.fromkeys("ABC", 1)}, 1000)
+    found = scored(spec, {"units": dict.fromkeys("ABC", 1)}, 1000)
     assert found.loss == pytest.approx(float(down), rel=1e-6, abs=0)

@@ -61,9 +61,9 @@ def test_tiny_unreliabilities_keep_their_digits(subsystem, expected):
 @pytest.mark.parametrize("most", [1, 2, 5, 40, 1000])
 def test_cold_standby_is_poisson_on_both_sides_of_its_median(most):
     hazards = most * np.array([1e-3, 0.5, 0.9, 0.99, 1, 1.1, 1.5])
-    chance = failures.cold(Rules(1, most), most, hazards)
-    np.testing.assert_allclose(chance.down, stats.poisson.sf(most - 1, hazards), rtol=2e-11)
-    np.testing.assert_allclose(chance.up, stats.poisson.cdf(most - 1, hazards), rtol=2e-11)
+    probability = failures.cold(Rules(1, most), most, hazards)
+    np.testing.assert_allclose(probability.down, stats.poisson.sf(most - 1, hazards), rtol=2e-11)
+    np.testing.assert_allclose(probability.up, stats.poisson.cdf(most - 1, hazards), rtol=2e-11)
 
 
 def test_a_tiny_reliability_keeps_its_digits():
@@ -76,10 +76,12 @@ def test_a_tiny_reliability_keeps_its_digits():
 @pytest.mark.parametrize("t", [1e-8, 0.02, 1, 30])
 def test_the_quadrature_agrees_with_poisson_for_an_exponential_weibull(required, t):
     counts = np.arange(required, 9)
-    chance = renewal.standby(Rules(required, 8), counts, LifeDistribution("weibull", (1.0, 1.0)), t)
-    law = stats.poisson(required * t)
-    np.testing.assert_allclose(chance.down, law.sf(counts - required), rtol=1e-6)
-    np.testing.assert_allclose(chance.up, law.cdf(counts - required), rtol=1e-6)
+    probability = renewal.standby(
+        Rules(required, 8), counts, LifeDistribution("weibull", (1.0, 1.0)), t
+    )
+    life = stats.poisson(required * t)
+    np.testing.assert_allclose(probability.down, life.sf(counts - required), rtol=1e-6)
+    np.testing.assert_allclose(probability.up, life.cdf(counts - required), rtol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -92,13 +94,13 @@ def test_the_quadrature_agrees_with_poisson_for_an_exponential_weibull(required,
         (LifeDistribution("gamma", (2.5, 0.3)), stats.gamma(2.5, scale=0.3)),
     ],
 )
-def test_two_cold_units_agree_with_the_convolution_integral(law, frozen):
+def test_two_cold_units_agree_with_the_convolution_integral(life, frozen):
     def integrand(u):
         return frozen.pdf(u) * frozen.cdf(1 - u)
 
     expected = integrate.quad(integrand, 0, 1, points=[0.5], epsabs=0, epsrel=1e-9)[0]
-    assert renewal.standby(Rules(1, 2), 2, law, 1.0).down == pytest.approx(expected, rel=1e-6)
-    assert lifetimes.mean(law) == pytest.approx(frozen.mean())
+    assert renewal.standby(Rules(1, 2), 2, life, 1.0).down == pytest.approx(expected, rel=1e-6)
+    assert lifetimes.mean(life) == pytest.approx(frozen.mean())
 
 
 def test_cold_k_of_n_with_ageing_units_agrees_with_simulation():

@@ -33,8 +33,8 @@ def subsystem(seed):
     }
 
 
-def scored(own, **changes):
-    fields = {key: value for key, value in (own | changes).items() if value is not None}
+def scored(spec, **changes):
+    fields = {key: value for key, value in (spec | changes).items() if value is not None}
     return rapjax.evaluate({"mission_time": MISSION, "subsystems": [fields]})
 
 
@@ -48,10 +48,10 @@ def lives(life, rng, shape):
     }[life["distribution"]]()
 
 
-def simulated(own, missions=200_000):
+def simulated(spec, missions=200_000):
     """Each spare in turn takes the place that falls empty first, if it has not died in store."""
-    k, idle, each = own["required"], own["dormancy"], np.arange(missions)
-    life = lives(own["life"], np.random.default_rng(0), (missions, own["units"]))
+    k, idle, each = spec["required"], spec["dormancy"], np.arange(missions)
+    life = lives(spec["life"], np.random.default_rng(0), (missions, spec["units"]))
     ends = life[:, :k].copy()
     switched = ends.min(1) <= MISSION
     failures = (ends <= MISSION).sum(1)
@@ -61,33 +61,33 @@ def simulated(own, missions=200_000):
         dead, called = spare <= idle * now, ends[each, place] <= MISSION
         ends[each, place] = np.where(called & ~dead, now + spare - idle * now, ends[each, place])
         failures += dead | (called & (ends[each, place] <= MISSION))
-    coverage = own["coverage"]
-    covered = np.cumprod([1, *coverage, *coverage[-1:] * own["units"]])[failures]
-    return np.mean((ends.min(1) > MISSION) * covered * np.where(switched, own["switch"], 1))
+    coverage = spec["coverage"]
+    covered = np.cumprod([1, *coverage, *coverage[-1:] * spec["units"]])[failures]
+    return np.mean((ends.min(1) > MISSION) * covered * np.where(switched, spec["switch"], 1))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_warm_standby_agrees_with_a_simulation_of_the_units(seed):
-    own = subsystem(seed)
-    assert scored(own).reliability == pytest.approx(simulated(own), abs=0.004)
+    spec = subsystem(seed)
+    assert scored(spec).reliability == pytest.approx(simulated(spec), abs=0.004)
 
 
 @pytest.mark.parametrize("seed", SEEDS[:10])
 def test_dormancy_runs_from_cold_to_active(seed):
-    own = subsystem(seed)
-    cold = scored(own, redundancy="cold", dormancy=None)
-    nearly = scored(own, dormancy=1e-14)
+    spec = subsystem(seed)
+    cold = scored(spec, redundancy="cold", dormancy=None)
+    nearly = scored(spec, dormancy=1e-14)
     assert nearly.unreliability == pytest.approx(cold.unreliability, rel=1e-5)
-    active = scored(own, redundancy="active", dormancy=None, switch=1)
-    hot = scored(own, dormancy=1, switch=1)
+    active = scored(spec, redundancy="active", dormancy=None, switch=1)
+    hot = scored(spec, dormancy=1, switch=1)
     assert hot.unreliability == pytest.approx(active.unreliability, rel=1e-6)
     assert (nearly.mttf, hot.mttf) == pytest.approx((cold.mttf, active.mttf), rel=1e-5)
 
 
 @pytest.mark.parametrize("seed", SEEDS[10:])
 def test_with_full_coverage_a_spare_never_hurts(seed):
-    own = subsystem(seed) | {"coverage": 1, "switch": 0.3}
-    each = [scored(own, units=own["required"] + spares).reliability for spares in range(3)]
+    spec = subsystem(seed) | {"coverage": 1, "switch": 0.3}
+    each = [scored(spec, units=spec["required"] + spares).reliability for spares in range(3)]
     assert np.diff(each).min() >= -1e-9
 
 
@@ -106,14 +106,14 @@ def weibull(shape, scale):
     ],
 )
 def test_closed_forms_and_quadrature(fields, expected):
-    own = {"name": "a", "units": 2, "redundancy": "warm", **fields}
-    assert scored(own).reliability == pytest.approx(expected, rel=1e-7)
+    spec = {"name": "a", "units": 2, "redundancy": "warm", **fields}
+    assert scored(spec).reliability == pytest.approx(expected, rel=1e-7)
 
 
 def test_fixed_lives_have_ended_when_their_sum_is_reached():
     life = {"distribution": "fixed", "value": 0.1}
-    own = {"name": "a", "units": 3, "redundancy": "cold", "life": life}
-    assert rapjax.evaluate({"mission_time": 0.3, "subsystems": [own]}).unreliability == 1
+    spec = {"name": "a", "units": 3, "redundancy": "cold", "life": life}
+    assert rapjax.evaluate({"mission_time": 0.3, "subsystems": [spec]}).unreliability == 1
     # The spares are called at 0.1 h and 0.15 h, and have then used up half of their life, and more.
-    warm = scored(own, redundancy="warm", dormancy=0.5)
+    warm = scored(spec, redundancy="warm", dormancy=0.5)
     assert warm.mttf == pytest.approx(0.175)

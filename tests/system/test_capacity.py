@@ -16,13 +16,13 @@ def plant(seed):
     rng = random.Random(seed)
 
     def part(name):
-        own = {"name": name, "capacity": rng.choice([0.1, 0.2, 0.3, 0.5, 0.7])}
+        spec = {"name": name, "capacity": rng.choice([0.1, 0.2, 0.3, 0.5, 0.7])}
         figure = (
             {"mtbf": rng.randint(50, 900), "mttr": 20}
             if seed % 3 == 0
             else {"reliability": rng.choice([0.7, 0.9, 0.999])}
         )
-        return own | figure | {"uses": {"cost": rng.randint(1, 9), "weight": rng.randint(1, 5)}}
+        return spec | figure | {"uses": {"cost": rng.randint(1, 9), "weight": rng.randint(1, 5)}}
 
     subsystems = [
         {"name": f"s{i}", "units": {"max": 3}, "mixing": seed % 2 == 0, "parts": [*map(part, "AB")]}
@@ -46,17 +46,17 @@ def delivered(subsystem, counts):
 @pytest.mark.parametrize("seed", range(24))
 def test_against_enumeration(seed):
     data, name = plant(seed), "availability" if seed % 3 == 0 else "reliability"
-    levels, shares = np.array([list(own.values()) for own in data["demand"]]).T
+    levels, shares = np.array([list(spec.values()) for spec in data["demand"]]).T
     tables = [
         [
-            [*sum(p * (g >= levels) for g, p in delivered(own, counts))]
+            [*sum(p * (g >= levels) for g, p in delivered(spec, counts))]
             + [
-                sum(p["uses"][k] * counts.get(p["name"], 0) for p in own["parts"])
+                sum(p["uses"][k] * counts.get(p["name"], 0) for p in spec["parts"])
                 for k in data["limits"]
             ]
-            for _, counts in oracle.options(own)
+            for _, counts in oracle.options(spec)
         ]
-        for own in data["subsystems"]
+        for spec in data["subsystems"]
     ]
     every = np.array(list(product(*tables)))
     every = every[(every[..., 3:].sum(1) <= [45, 22]).all(1)]
@@ -72,11 +72,13 @@ def test_against_enumeration(seed):
             loss[cost <= point.uses["cost"]].min(), abs=1e-12
         )
     assert point[f"un{name}"] == pytest.approx(loss.min(), abs=1e-12)
-    each = [list(delivered(own, result.design[own["name"]]["units"])) for own in data["subsystems"]]
+    each = [
+        list(delivered(spec, result.design[spec["name"]]["units"])) for spec in data["subsystems"]
+    ]
     states = [(min(g for g, _ in s), math.prod(p for _, p in s)) for s in product(*each)]
     short = sum(p * np.maximum(levels - g, 0) for g, p in states)
     assert result.expected_shortfall == pytest.approx(short @ shares / shares.sum())
-    assert [own["met"] for own in result.demand] == pytest.approx(
+    assert [spec["met"] for spec in result.demand] == pytest.approx(
         sum(p * (g >= levels) for g, p in states)
     )
 
@@ -98,9 +100,11 @@ def test_search_finds_the_optimum():
 
 
 def test_a_demand_is_a_vote_where_units_are_alike():
-    own = {"name": "s", "units": 3, "failure_rate": 1e-3, "error_factor": 3, "common_cause": 0.1}
-    vote = rapjax.solve({"mission_time": 100, "subsystems": [own | {"required": 2}]})
-    met = rapjax.solve({"mission_time": 100, "demand": 100, "subsystems": [own | {"capacity": 50}]})
+    spec = {"name": "s", "units": 3, "failure_rate": 1e-3, "error_factor": 3, "common_cause": 0.1}
+    vote = rapjax.solve({"mission_time": 100, "subsystems": [spec | {"required": 2}]})
+    met = rapjax.solve(
+        {"mission_time": 100, "demand": 100, "subsystems": [spec | {"capacity": 50}]}
+    )
     assert (met.unreliability, met.mttf) == pytest.approx((vote.unreliability, vote.mttf))
     assert met.uncertainty["p95"] == pytest.approx(vote.uncertainty["p95"])
 
@@ -119,7 +123,7 @@ def test_a_demand_is_a_vote_where_units_are_alike():
         ({"demand": [{"level": 5, "share": 0}]}, {}, "needs a level above 0"),
     ],
 )
-def test_what_is_not_modelled_is_refused(keys, own, message):
-    subsystems = [{"name": name, "reliability": 0.9, "capacity": 5} | own for name in "ab"]
+def test_what_is_not_modelled_is_refused(keys, spec, message):
+    subsystems = [{"name": name, "reliability": 0.9, "capacity": 5} | spec for name in "ab"]
     with pytest.raises(rapjax.InputError, match=message):
         rapjax.load({"demand": 5, "subsystems": subsystems} | keys)

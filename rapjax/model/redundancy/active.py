@@ -1,4 +1,11 @@
-"""Active redundancy: all the units run from the start."""
+"""Active redundancy: a k-out-of-n group, all of whose units run from the start.
+
+With like units that are each down with the probability q, and full coverage,
+
+    Q = the sum over j > n - k of C(n, j) q^j (1 - q)^(n - j).
+
+With several parts, the distributions of their numbers of failures are convolved.
+"""
 
 from collections.abc import Sequence
 
@@ -10,24 +17,26 @@ from rapjax.model.redundancy.base import Feature, Redundancy, Rules, Units
 
 
 def probabilities(rules: Rules, parts: Sequence[Units]) -> Probabilities:
-    independent = rules.common_cause is None and all(own.spread is None for own in parts)
+    independent = rules.common_cause is None and all(
+        units.rate_quadrature is None for units in parts
+    )
     # Not for tables: their last digits order the mixes that tie, and so decide seeded searches.
     single = all(
-        isinstance(own.number, int) and namespace(*own.probabilities) is np for own in parts
+        isinstance(units.number, int) and namespace(*units.probabilities) is np for units in parts
     )
     if single and independent and rules.required == 1 and not rules.coverage:
         return _any_one(parts)
-    failed = [dependence.failed(rules, own) for own in parts]
-    return failures.active(rules, [own.number for own in parts], failed)
+    failed = [dependence.failed(rules, units) for units in parts]
+    return failures.active(rules, [units.number for units in parts], failed)
 
 
 def _any_one(parts: Sequence[Units]) -> Probabilities:
     """The everyday case, which is down only if every unit is, needs no count of the failures."""
     down: Operand = 1.0
     log_down: Operand = 0.0
-    for own in parts:
-        down = down * np.float64(own.probabilities.down) ** own.number
-        log_down = log_down + own.number * np.log1p(-np.minimum(own.probabilities.up, 0.75))
+    for units in parts:
+        down = down * np.float64(units.probabilities.down) ** units.number
+        log_down = log_down + units.number * np.log1p(-np.minimum(units.probabilities.up, 0.75))
     return Probabilities(np.where(down < 0.5, 1 - down, 0 - np.expm1(log_down)), down)
 
 

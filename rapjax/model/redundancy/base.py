@@ -1,4 +1,4 @@
-"""What a redundancy model is, and what it is told."""
+"""What a redundancy model is given, and what it declares."""
 
 from collections.abc import Callable, Sequence
 from enum import Enum
@@ -13,20 +13,20 @@ class Rules(NamedTuple):
 
     required: int
     most: int
-    #: The chance that the 1st, 2nd... failure is survived; the last entry repeats.
+    #: The probability that the 1st, 2nd... failure is survived; the last entry repeats.
     coverage: tuple[Operand, ...] = ()
     switch: Operand = 1.0
     dormancy: Operand = 0.0
     #: The beta factor; None for none, so that a traced 0 need not be told from it.
     common_cause: Operand = None
     #: The cumulative hazard of a switch that ages, at the time that is asked about.
-    switch_hazard: Operand = None
+    switch_cumulative_hazard: Operand = None
     #: In mixed standby, how many units start together.
     active: Operand = 1
 
 
 class RateQuadrature(NamedTuple):
-    """What is known of a rate: factors on it, along the first axis, and their chances."""
+    """A quadrature rule for an uncertain rate: factors on it along a first axis, and weights."""
 
     factors: Numbers
     weights: Numbers
@@ -41,9 +41,9 @@ class Units(NamedTuple):
     #: None for a part that is given by its reliability, whose life is taken as exponential.
     life: LifeDistribution | None
     time: Operand
-    spread: RateQuadrature | None = None
-    #: The factor on the hazard of `life`. `chance` has it already.
-    share: Operand = 1.0
+    rate_quadrature: RateQuadrature | None = None
+    #: The factor on the hazard of `life`. `probabilities` includes it already.
+    hazard_factor: Operand = 1.0
 
 
 class Feature(Enum):

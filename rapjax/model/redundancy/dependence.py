@@ -1,6 +1,10 @@
-"""What ties the units of one part together: a common cause, and a rate that is uncertain.
+"""What ties the units of one part together: a common cause, and an uncertain rate.
 
-Given the rate, and that the common cause has not struck, the units are independent again.
+In the beta-factor model, a unit's cumulative hazard H splits into a shock, beta H, that fails all
+the units, and an independent rest. An uncertain rate multiplies H by a random factor X. Given X,
+and that the shock has not struck, the units are independent again:
+
+    R = E[exp(-beta X H) R_independent((1 - beta) X H)].
 """
 
 import math
@@ -22,7 +26,10 @@ def sigma(error_factor: float) -> float:
 
 
 def lognormal(error_factor: float, most: int) -> RateQuadrature:
-    """A trapezoid sum, which converges geometrically. That n units fail weighs most at n sigma."""
+    """A trapezoidal rule for a lognormal factor of mean 1, which converges geometrically.
+
+    The event that n units fail weighs most at n sigma, so the nodes extend that far.
+    """
     width = sigma(error_factor)
     z = np.arange(-8.5 - width, 8.5 + min(most * width, 28), min(0.5, 0.25 / width))
     weights = np.exp(-(z**2) / 2)
@@ -30,7 +37,10 @@ def lognormal(error_factor: float, most: int) -> RateQuadrature:
 
 
 def gamma(shape: float, most: int) -> RateQuadrature:
-    """The same in the logarithm of the rate. Below shape 1, the mean life rests on a long tail."""
+    """A trapezoidal rule, in its logarithm, for a gamma factor of mean 1.
+
+    Below shape 1 the mean life rests on a long tail of low rates, which the nodes must cover.
+    """
     low = -230 if shape < 1 else -90 / shape - 9 / math.sqrt(shape)
     high = math.log1p((most + 45 + 9 * math.sqrt(shape + most)) / shape)
     u = np.arange(low, high, min(0.2, 0.5 / math.sqrt(shape + most)))
@@ -43,55 +53,59 @@ def failed(rules: Rules, units: Units) -> Operand:
     xp = namespace(units.number, *units.probabilities, rules.common_cause)
     if xp is np and np.ndim(units.probabilities.up) == 0 and np.size(units.number) > rules.most + 1:
         return failed(rules, units._replace(number=np.arange(rules.most + 1)))[units.number]
-    if rules.common_cause is None and units.spread is None:
+    if rules.common_cause is None and units.rate_quadrature is None:
         return binomial(units.number, units.probabilities, rules.most)
     if xp is np and (most := int(np.max(units.number))) < rules.most:
         fewer = failed(rules._replace(most=most), units)
         return np.pad(fewer, [(0, 0)] * (fewer.ndim - 1) + [(0, rules.most - most)])
-    shock, own = _conditional(rules, units)
-    alone = binomial(own.number, own.probabilities, rules.most)
-    every = binomial(own.number, Probabilities(0.0, 1.0), rules.most)
+    shock, independent = _conditional(rules, units)
+    alone = binomial(independent.number, independent.probabilities, rules.most)
+    every = binomial(independent.number, Probabilities(0.0, 1.0), rules.most)
     return _expected(units, shock.up[..., None] * alone + shock.down[..., None] * every)
 
 
 def with_common_cause(
     model: Callable[[Rules, Units], Probabilities], rules: Rules, units: Units
 ) -> Probabilities:
-    """The chances by a model of independent units of one part. The shock takes spares too."""
-    if rules.common_cause is None and units.spread is None:
+    """Extend a model of independent units of one part. The shock fails idle spares too."""
+    if rules.common_cause is None and units.rate_quadrature is None:
         return model(rules, units)
-    shock, own = _conditional(rules, units)
-    up, down = model(rules, own)
+    shock, independent = _conditional(rules, units)
+    up, down = model(rules, independent)
     return Probabilities(
         _expected(units, shock.up * up), _expected(units, shock.down + shock.up * down)
     )
 
 
 def _conditional(rules: Rules, units: Units) -> tuple[Probabilities, Units]:
-    """The shock, and the units apart from it; with a first axis of rates if they are uncertain."""
+    """The shock, and the units without it. An uncertain rate adds a first axis to both."""
     xp = namespace(*units.probabilities, rules.common_cause)
-    # A low draw of the rate may undo a hazard that is too high for the chances to show.
+    # A low draw of the rate may undo a cumulative hazard so high that R has underflowed.
     constant = units.life is not None and units.life.distribution == "exponential"
-    hazard = (
+    cumulative_hazard = (
         units.time / units.life.parameters[0]
         if units.life and constant
         else to_hazard(units.probabilities)
     )
-    hazard = xp.minimum(hazard, 1e200)
+    cumulative_hazard = xp.minimum(cumulative_hazard, 1e200)
     beta = 0.0 if rules.common_cause is None else rules.common_cause
-    share = 1 - beta
-    if units.spread is not None:
-        factors = units.spread.factors
-        axes = max(np.ndim(hazard), np.ndim(units.number), factors.ndim - 1)
+    hazard_factor = 1 - beta
+    if units.rate_quadrature is not None:
+        factors = units.rate_quadrature.factors
+        axes = max(np.ndim(cumulative_hazard), np.ndim(units.number), factors.ndim - 1)
         factors = factors.reshape(
             len(factors), *(1,) * (1 + axes - factors.ndim), *factors.shape[1:]
         )
-        beta, share = beta * factors, share * factors
-    own = units._replace(probabilities=from_hazard(share * hazard), spread=None, share=share)
-    return from_hazard(beta * hazard), own
+        beta, hazard_factor = beta * factors, hazard_factor * factors
+    independent = units._replace(
+        probabilities=from_hazard(hazard_factor * cumulative_hazard),
+        rate_quadrature=None,
+        hazard_factor=hazard_factor,
+    )
+    return from_hazard(beta * cumulative_hazard), independent
 
 
 def _expected(units: Units, values: Operand) -> Operand:
-    if units.spread is None:
+    if units.rate_quadrature is None:
         return values
-    return namespace(values).tensordot(units.spread.weights, values, 1)
+    return namespace(values).tensordot(units.rate_quadrature.weights, values, 1)

@@ -1,8 +1,10 @@
-"""The chances of a k-of-n subsystem, from those of its units.
+"""The reliability of a k-out-of-n subsystem, from the distribution of its number of failures.
 
-With P(j) the chance of exactly j unit failures, R is the sum over j = 0..n - k of P(j) x (all j
-are covered) x (the switch, if a spare had to take over). The unreliability is summed from its own
-positive terms, never taken as 1 - R.
+With P(j) the probability of exactly j unit failures,
+
+    R = the sum over j <= n - k of P(j) x P(all j are covered) x P(the switch works, if needed).
+
+The unreliability is summed from its own positive terms, and never taken as 1 - R.
 
 Counts may be arrays, even traced ones; `Rules.most` bounds them and fixes every shape.
 """
@@ -21,7 +23,7 @@ _CERTAIN = 1e200
 
 
 def active(rules: Rules, counts: Sequence[Operand], failed: Sequence[Operand]) -> Probabilities:
-    """All units run from the start. Of `counts[p]`, j fail with the chance `failed[p][..., j]`."""
+    """Active units. `failed[p][..., j]` is the probability that j of the `counts[p]` fail."""
     failures = reduce(convolve, failed)
     xp = namespace(failures)
     spares = xp.asarray(sum(counts)) - rules.required
@@ -30,7 +32,7 @@ def active(rules: Rules, counts: Sequence[Operand], failed: Sequence[Operand]) -
 
 
 def parallel(count: Operand, down: Operand, most: int) -> Operand:
-    """down ** count: the unreliability of 1 of n with full coverage, by a few products."""
+    """down ** count: the unreliability of 1-out-of-n with full coverage, by squaring."""
     xp = namespace(count, down)
     result = xp.where(count & 1, down, 1.0)
     for bit in range(1, most.bit_length()):
@@ -39,11 +41,13 @@ def parallel(count: Operand, down: Operand, most: int) -> Operand:
     return result
 
 
-def cold(rules: Rules, count: Operand, hazard: Operand) -> Probabilities:
+def cold(rules: Rules, count: Operand, cumulative_hazard: Operand) -> Probabilities:
     """Spares do not age and lives are exponential, so failures are Poisson."""
-    xp = namespace(count, hazard)
-    spares, hazard = xp.broadcast_arrays(count - rules.required, floats(xp, hazard))
-    expected = rules.required * xp.minimum(hazard, _CERTAIN)
+    xp = namespace(count, cumulative_hazard)
+    spares, cumulative_hazard = xp.broadcast_arrays(
+        count - rules.required, floats(xp, cumulative_hazard)
+    )
+    expected = rules.required * xp.minimum(cumulative_hazard, _CERTAIN)
     # Where the tail is the smaller side, these many terms past the spares sum it to the last digit.
     size = rules.most - rules.required + 1
     j = np.arange(1.0, size + 12 + 9 * math.sqrt(size))
@@ -53,26 +57,30 @@ def cold(rules: Rules, count: Operand, hazard: Operand) -> Probabilities:
     return survive(rules, spares, failures[..., :size], xp.where(head < 0.5, 1 - head, tail))
 
 
-def warm(rules: Rules, count: Operand, hazard: Operand) -> Probabilities:
+def warm(rules: Rules, count: Operand, cumulative_hazard: Operand) -> Probabilities:
     """A spare fails at the share `dormancy` (above zero) of a working unit's rate.
 
     The death process has rates k + (spares - j) x dormancy, an arithmetic sequence. So the
     failures are binomial in spares + k / dormancy trials, a number that need not be whole.
     """
-    xp = namespace(count, hazard, rules.dormancy)
-    spares, hazard = xp.broadcast_arrays(count - rules.required, floats(xp, hazard))
-    k, share, m = rules.required, rules.dormancy, floats(xp, spares)
-    hazard = xp.minimum(hazard, 1e4)
-    lost = -xp.expm1(-share * hazard)
-    j = _along(np.arange(1.0, rules.most - k + 1), hazard)
-    rates = k + xp.maximum(m[..., None] - j + 1, 0) * share
-    ratios = xp.log(rates / j) + (_log(lost / share) + share * hazard)[..., None]
+    xp = namespace(count, cumulative_hazard, rules.dormancy)
+    spares, cumulative_hazard = xp.broadcast_arrays(
+        count - rules.required, floats(xp, cumulative_hazard)
+    )
+    k, dormancy, m = rules.required, rules.dormancy, floats(xp, spares)
+    cumulative_hazard = xp.minimum(cumulative_hazard, 1e4)
+    lost = -xp.expm1(-dormancy * cumulative_hazard)
+    j = _along(np.arange(1.0, rules.most - k + 1), cumulative_hazard)
+    rates = k + xp.maximum(m[..., None] - j + 1, 0) * dormancy
+    ratios = xp.log(rates / j) + (_log(lost / dormancy) + dormancy * cumulative_hazard)[..., None]
     ratios = xp.where(j <= m[..., None], ratios, 0.0)
-    failures = _from_ratios(-hazard * (k + m * share), ratios)
+    failures = _from_ratios(-cumulative_hazard * (k + m * dormancy), ratios)
     # Each failure is an idle spare's in proportion to the idle spares' share of its rate.
     all_idle = xp.cumprod(1 - k / rates, axis=-1)
     switched = xp.concatenate([xp.zeros_like(failures[..., :1]), 1 - all_idle], axis=-1)
-    return survive(rules, spares, failures, special(xp).betainc(m + 1, k / share, lost), switched)
+    return survive(
+        rules, spares, failures, special(xp).betainc(m + 1, k / dormancy, lost), switched
+    )
 
 
 def survive(
@@ -80,8 +88,8 @@ def survive(
 ) -> Probabilities:
     """Weigh `failures[..., j]` by coverage and switch; `beyond` is P(more than `spares` fail).
 
-    `switched[..., j]` is the chance, given j failures, that a spare had to take over. By default
-    any failure calls for one.
+    `switched[..., j]` is the probability, given j failures, that a spare had to take over. By
+    default any failure calls for one.
     """
     xp = namespace(spares, failures, rules.switch, *rules.coverage)
     failures = xp.where(_steps(failures) <= xp.asarray(spares)[..., None], failures, 0.0)
@@ -101,7 +109,7 @@ def survive(
 
 
 def _balanced(up: Operand, down: Operand) -> Probabilities:
-    """The larger chance follows from the smaller without loss, and the two then sum to 1."""
+    """Take the larger probability as 1 less the smaller, which loses no accuracy."""
     xp, sound = namespace(up, down), down < up
     return Probabilities(xp.where(sound, 1 - down, up), xp.where(sound, down, 1 - up))
 

@@ -1,4 +1,4 @@
-"""Standby for lives that are not exponential.
+"""Cold and warm standby for lives that are not exponential, as a renewal process.
 
 An idle spare ages at `dormancy` times the clock, and works on from that age; in cold standby that
 is 0. A spare's age then depends on the calendar alone, so the k working places are independent:
@@ -30,13 +30,13 @@ _FLOOR = -1e100
 _AT_ONCE = 40_000
 
 
-def standby(rules: Rules, count: Operand, law: LifeDistribution, t: Operand) -> Probabilities:
-    """The chances of `count` units in cold or warm standby, at times `t` (the two broadcast)."""
+def standby(rules: Rules, count: Operand, life: LifeDistribution, t: Operand) -> Probabilities:
+    """The probabilities of `count` units in standby, at times `t` (the two broadcast)."""
     spares = np.asarray(count) - rules.required
     t = np.asarray(t, dtype=float)
     # At one time, every count of a subsystem shares one recursion.
     size = 1 + (int(spares.max()) if t.ndim else rules.most - rules.required)
-    lasts, ended = _draws(law, rules.dormancy, t, size)
+    lasts, ended = _draws(life, rules.dormancy, t, size)
     # `at_least[..., j]` is P(one place has drawn j spares or more), for j = 0..size.
     at_least = np.concatenate([np.ones((*t.shape, 1)), ended], axis=-1)
     fewer = np.concatenate([np.zeros((*t.shape, 1)), lasts], axis=-1)
@@ -50,7 +50,7 @@ def standby(rules: Rules, count: Operand, law: LifeDistribution, t: Operand) -> 
     if not (rules.dormancy and rules.coverage):
         return survive(rules, spares, drawn, beyond)
     # The spares that died without being drawn are failures to be covered too.
-    idle, switched = survival(law, rules.dormancy * t), np.zeros(drawn.shape)
+    idle, switched = survival(life, rules.dormancy * t), np.zeros(drawn.shape)
     for j in range(1, size):
         dead = binomial(np.maximum(spares - j, 0), idle, size - 1)
         switched[..., j:] += drawn[..., j, None] * dead[..., : size - j]
@@ -63,9 +63,9 @@ def fixed_draws(life: float, dormancy: float, size: int) -> Numbers:
     return life * np.cumsum((1 - dormancy) ** np.arange(size))
 
 
-def width(law: LifeDistribution, dormancy: float) -> float:
+def width(life: LifeDistribution, dormancy: float) -> float:
     """About how widely the logarithm of a life is spread; infinite if no quadrature is needed."""
-    match law:
+    match life:
         case ("weibull", (shape, _)):
             return 1 / shape
         case ("lognormal", (_, sigma)):
@@ -75,16 +75,16 @@ def width(law: LifeDistribution, dormancy: float) -> float:
     return math.inf
 
 
-def centre(law: LifeDistribution) -> float:
+def centre(life: LifeDistribution) -> float:
     """About the middle of the logarithm of a life."""
-    first, second = law.parameters
-    middle = first if law.distribution == "lognormal" else math.log(second)
-    return middle + (math.log(max(first, 1)) if law.distribution == "gamma" else 0)
+    first, second = life.parameters
+    middle = first if life.distribution == "lognormal" else math.log(second)
+    return middle + (math.log(max(first, 1)) if life.distribution == "gamma" else 0)
 
 
-def _draws(law: LifeDistribution, dormancy: float, t: Numbers, size: int) -> Probabilities:
+def _draws(life: LifeDistribution, dormancy: float, t: Numbers, size: int) -> Probabilities:
     """Whether T(1), T(2)... T(size) lie past `t`, along a new last axis."""
-    match law:
+    match life:
         case ("gamma", (shape, scale)) if not dormancy:
             return survival(
                 LifeDistribution("gamma", (np.arange(1, size + 1) * shape, scale)), t[..., None]
@@ -93,47 +93,49 @@ def _draws(law: LifeDistribution, dormancy: float, t: Numbers, size: int) -> Pro
             return survival(
                 LifeDistribution("fixed", (fixed_draws(value, dormancy, size),)), t[..., None]
             )
-    return _by_quadrature(law, dormancy, t, size)
+    return _by_quadrature(life, dormancy, t, size)
 
 
-def _by_quadrature(law: LifeDistribution, dormancy: float, t: Numbers, size: int) -> Probabilities:
-    spread, middle = width(law, dormancy), centre(law)
-    if spread < NARROWEST:
+def _by_quadrature(life: LifeDistribution, dormancy: float, t: Numbers, size: int) -> Probabilities:
+    log_width, middle = width(life, dormancy), centre(life)
+    if log_width < NARROWEST:
         raise InputError(
             f"standby takes a Weibull shape up to {1 / NARROWEST:g}, a lognormal sigma from "
             f"{NARROWEST} and, if warm, a gamma shape up to {NARROWEST**-2:,.0f}; give so narrow a "
-            f"life as `fixed`, not as {law.distribution} {law.parameters}"
+            f"life as `fixed`, not as {life.distribution} {life.parameters}"
         )
     log_t = np.log(np.maximum(t, 1e-300))
-    # Outside these bounds every chance has reached its asymptote. Curves share the whole span.
-    top, bottom = middle + math.log(size) + 40 * spread, middle - min(60, 40 * spread)
+    # Outside these bounds each probability has reached its asymptote. Curves share one span.
+    top, bottom = middle + math.log(size) + 40 * log_width, middle - min(60, 40 * log_width)
     if t.size == 1:
         top = min(top, log_t.item())
         bottom = min(top, middle)
-    columns = [survival(law, t)]
-    for lasts, ended in _recursion(law, dormancy, size, middle, bottom, top):
+    columns = [survival(life, t)]
+    for lasts, ended in _recursion(life, dormancy, size, middle, bottom, top):
         up, down = np.exp(lasts(log_t)), np.exp(ended(log_t)) * (t > 0)
-        sound = down < 0.5
-        columns.append(Probabilities(np.where(sound, 1 - down, up), np.where(sound, down, 1 - up)))
+        likely_up = down < 0.5
+        columns.append(
+            Probabilities(np.where(likely_up, 1 - down, up), np.where(likely_up, down, 1 - up))
+        )
     return Probabilities(*(np.stack(side, axis=-1) for side in zip(*columns, strict=True)))
 
 
 @lru_cache(maxsize=1024)
 def _recursion(
-    law: LifeDistribution, dormancy: float, size: int, middle: float, bottom: float, top: float
+    life: LifeDistribution, dormancy: float, size: int, middle: float, bottom: float, top: float
 ) -> list[Probabilities]:
-    """For T(2)..T(size), the logarithms of both chances, as functions of log time.
+    """For T(2)..T(size), the logarithms of P(T > t) and P(T <= t), as functions of log time.
 
-    Those are smooth even where the density is infinite at zero, and small chances keep their
-    relative accuracy. Either chance P of T(j + 1) at time x follows from that of T(j), by the
+    Those are smooth even where the density is infinite at zero, and small probabilities keep their
+    relative accuracy. Either probability P of T(j + 1) at time x follows from that of T(j), by the
     new life l: it has ended in store (l < d x), or P is taken at (x - l) / (1 - d), or it outlasts
     x. The integral over l in (d x, x) is a trapezoid sum in a logit, which converges geometrically.
     """
-    spread = width(law, dormancy)
-    step = min(spread, 1) / 8
+    log_width = width(life, dormancy)
+    step = min(log_width, 1) / 8
     # A spline is least accurate at its ends, so they lie beyond what is asked.
-    x = np.arange(bottom - min(20, 25 * spread), top + 11 * step, step)
-    tails = max(top - middle, 0) + min(max(40 * spread, 30 * bool(dormancy)), 400)
+    x = np.arange(bottom - min(20, 25 * log_width), top + 11 * step, step)
+    tails = max(top - middle, 0) + min(max(40 * log_width, 30 * bool(dormancy)), 400)
     reach = 6 * math.asinh((tails + math.log(size) + 1) / 6)
     w = np.arange(-reach, reach, 2 * step)
     logit = 6 * np.sinh(w / 6)
@@ -141,9 +143,9 @@ def _recursion(
     with np.errstate(divide="ignore"):
         log_idle, log_used = np.log(dormancy), np.log1p(-dormancy) + log_first
     log_life = np.logaddexp(log_idle, log_used)
-    log_weight = log_density(law, log_life[:, None] + x)
+    log_weight = log_density(life, log_life[:, None] + x)
     log_weight += (log_used - log_life + log_rest + np.log(2 * step * np.cosh(w / 6)))[:, None]
-    dead = log_chances(law, x + log_idle).down if dormancy else -np.inf
+    dead = log_probabilities(life, x + log_idle).down if dormancy else -np.inf
 
     # Every row is the grid shifted, so it reads each piece of a spline at the same offset.
     whole_steps, offset = np.divmod(log_rest, step)
@@ -154,8 +156,8 @@ def _recursion(
         line = [curve.values[0] + curve.slope * behind, curve.slope, 0, 0, 0, 0]
         pieces = []
         for order in range(5, -1, -1):
-            own = curve.spline(x, order) / math.factorial(order)
-            padded = np.concatenate([np.broadcast_to(line[order], behind.shape), own])
+            coefficient = curve.spline(x, order) / math.factorial(order)
+            padded = np.concatenate([np.broadcast_to(line[order], behind.shape), coefficient])
             pieces.append(sliding_window_view(padded, len(x))[::-1])
         total = np.maximum(dead + np.minimum(curve.values, 0), _FLOOR)
         for rows in np.array_split(np.arange(len(w)), 1 + log_weight.size // _AT_ONCE):
@@ -169,7 +171,7 @@ def _recursion(
             total = peak + np.log(terms.sum(0) + np.exp(total - peak))
         return total
 
-    lasts, ended = log_chances(law, x)
+    lasts, ended = log_probabilities(life, x)
     draws = [Probabilities(Curve(x, lasts), Curve(x, ended))]
     for _ in range(size - 1):
         longer = np.logaddexp(lasts, add_life(draws[-1].up))
@@ -192,14 +194,14 @@ class Curve:
         return np.minimum(inside + self.slope * np.minimum(at - self.x[0], 0), self.most)
 
 
-def log_chances(law: LifeDistribution, log_t: Numbers) -> Probabilities:
+def log_probabilities(life: LifeDistribution, log_t: Numbers) -> Probabilities:
     """Logarithms of the survival and of the distribution function."""
-    if law.distribution == "lognormal":
-        mu, sigma = law.parameters
+    if life.distribution == "lognormal":
+        mu, sigma = life.parameters
         z = (log_t - mu) / sigma
         return Probabilities(special(np).log_ndtr(-z), special(np).log_ndtr(z))
-    shape, scale = law.parameters
-    if law.distribution == "weibull":
+    shape, scale = life.parameters
+    if life.distribution == "weibull":
         log_hazard = np.minimum(shape * (log_t - math.log(scale)), 200)
         hazard = np.exp(np.maximum(log_hazard, -600))
         return Probabilities(
@@ -212,19 +214,19 @@ def log_chances(law: LifeDistribution, log_t: Numbers) -> Probabilities:
     # Where a tail underflows, it follows from the density by its series.
     late, early, terms = up <= 1e-280, (down <= 1e-280) | (z <= 1e-300), np.arange(1.0, 60)
     series = np.cumprod((shape - terms) / z[late, None], 1).sum(1)
-    lasts[late] = log_density(law, log_t[late]) + np.log1p(series) - np.log(z[late])
+    lasts[late] = log_density(life, log_t[late]) + np.log1p(series) - np.log(z[late])
     series = np.cumprod(z[early, None] / (shape + terms), 1).sum(1)
-    ended[early] = log_density(law, log_t[early]) + np.log1p(series) - math.log(shape)
+    ended[early] = log_density(life, log_t[early]) + np.log1p(series) - math.log(shape)
     return Probabilities(lasts, ended)
 
 
-def log_density(law: LifeDistribution, log_t: Numbers) -> Numbers:
+def log_density(life: LifeDistribution, log_t: Numbers) -> Numbers:
     """The logarithm of the density of log time."""
-    if law.distribution == "lognormal":
-        mu, sigma = law.parameters
+    if life.distribution == "lognormal":
+        mu, sigma = life.parameters
         return -(((log_t - mu) / sigma) ** 2) / 2 - math.log(sigma * math.sqrt(2 * math.pi))
-    shape, scale = law.parameters
-    if law.distribution == "weibull":
+    shape, scale = life.parameters
+    if life.distribution == "weibull":
         log_hazard = np.minimum(shape * (log_t - math.log(scale)), 200)
         return math.log(shape) + log_hazard - np.exp(log_hazard)
     log_z = np.minimum(log_t - math.log(scale), 200)

@@ -1,4 +1,12 @@
-"""Standby: the required units run, and a spare takes over from each that fails."""
+"""Standby redundancy: k units run, and a spare takes over from each that fails.
+
+With cold spares and exponential lives of cumulative hazard H, failures are a Poisson process:
+
+    R = the sum over j <= n - k of exp(-k H) (k H)^j / j!.
+
+Warm spares age at the share `dormancy` of the clock. In mixed standby several units start
+together. Other lives are integrated numerically, in `renewal` and `standby_convolution`.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -34,25 +42,27 @@ def _one_part(
     result = Probabilities(0.0, 1.0)
     for units in parts:
         count = namespace(units.number).maximum(units.number, rules.required)
-        own = dependence.with_common_cause(model, rules, units._replace(number=count))
-        xp, enough = namespace(*own, *result), units.number >= rules.required
-        result = Probabilities(*(xp.where(enough, a, b) for a, b in zip(own, result, strict=True)))
+        of_part = dependence.with_common_cause(model, rules, units._replace(number=count))
+        xp, enough = namespace(*of_part, *result), units.number >= rules.required
+        result = Probabilities(
+            *(xp.where(enough, a, b) for a, b in zip(of_part, result, strict=True))
+        )
     return result
 
 
 def _alike(rules: Rules, units: Units) -> Probabilities:
     life = units.life
-    if rules.switch_hazard is not None:
+    if rules.switch_cumulative_hazard is not None:
         return standby_convolution.probabilities(rules, [units])
-    if life is None or life.distribution == "exponential" or units.share == 0:
+    if life is None or life.distribution == "exponential" or units.hazard_factor == 0:
         # A traced dormancy cannot be tested, and is taken to be above zero.
         ageing = namespace(rules.dormancy) is not np or rules.dormancy
         model = failures.warm if ageing else failures.cold
         return model(rules, units.number, to_hazard(units.probabilities))
     if life.distribution == "weibull":
         shape, scale = life.parameters
-        life = LifeDistribution("weibull", (shape, scale * units.share ** (-1 / shape)))
-    elif units.share != 1:
+        life = LifeDistribution("weibull", (shape, scale * units.hazard_factor ** (-1 / shape)))
+    elif units.hazard_factor != 1:
         return standby_convolution.probabilities(rules, [units])
     return renewal.standby(rules, units.number, life, units.time)
 
