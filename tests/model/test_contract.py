@@ -110,6 +110,7 @@ def test_a_traceable_model_gives_the_same_under_jax(name):
     np.testing.assert_allclose(traced, down(counts, 0.8), rtol=1e-10)
 
 
+@pytest.mark.long
 def test_repairs_are_refused_or_agree_with_the_model_when_they_never_finish(name):
     """The model of repair must be of the same system: so it tends to the one without repairs."""
     if MODELS[name].dormancy_under_repair is None:

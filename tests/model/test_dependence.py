@@ -98,7 +98,7 @@ def scored(spec, entry, hours=HOURS):
     design = from_mapping(system, {spec["name"]: entry})
     (table,) = system.tables
     rows = [row for row in range(len(table)) if table.choice(row) == design[0]]
-    assert table.down[rows] == pytest.approx([system.score(design).loss], rel=1e-7)
+    assert table.down[rows] == pytest.approx([system.score(design).loss], rel=1e-7, abs=0)
     return system.score(design)
 
 
@@ -123,7 +123,9 @@ def test_mixed_standby_ends_in_cold_and_in_active(life, hours):
     spec = {"name": "s", "units": 4, "redundancy": ["active", "cold", "mixed"], "switch": 1, **life}
     for active, plain in ((1, "cold"), (4, "active")):
         mixed = scored(spec, {"redundancy": "mixed", "active": active}, hours)
-        assert mixed[:2] == pytest.approx(scored(spec, {"redundancy": plain}, hours)[:2], rel=1e-6)
+        assert mixed[:2] == pytest.approx(
+            scored(spec, {"redundancy": plain}, hours)[:2], rel=1e-6, abs=0
+        )
 
 
 def one(**keys):
@@ -152,9 +154,9 @@ def test_uncertain_rates_give_their_mean_and_percentiles():
         return math.expm1(-1e-3 * math.exp(sigma * z - sigma**2 / 2)) ** 2
 
     mean = integrate.quad(lambda z: down(z) * stats.norm.pdf(z), -12, 12, epsabs=1e-16)[0]
-    assert result.unreliability == pytest.approx(mean + 1e-12, rel=1e-8)
+    assert result.unreliability == pytest.approx(mean + 1e-12, rel=1e-8, abs=0)
     for key, z in (("p05", -1.6448536), ("p50", 0), ("p95", 1.6448536)):
-        assert result.uncertainty[key] == pytest.approx(down(z), rel=0.01)
+        assert result.uncertainty[key] == pytest.approx(down(z), rel=0.01, abs=0)
     assert [(p["subsystem"], round(p["share"], 1)) for p in result.uncertainty["parts"]] == [
         ("s", 1),
         ("t", 0),

@@ -85,7 +85,7 @@ def test_the_quadrature_agrees_with_poisson_for_an_exponential_weibull(required,
 
 
 @pytest.mark.parametrize(
-    ("law", "frozen"),
+    ("life", "frozen"),
     [
         (LifeDistribution("weibull", (0.4, 2.0)), stats.weibull_min(0.4, scale=2)),
         (LifeDistribution("weibull", (8.0, 0.7)), stats.weibull_min(8, scale=0.7)),
@@ -99,7 +99,9 @@ def test_two_cold_units_agree_with_the_convolution_integral(life, frozen):
         return frozen.pdf(u) * frozen.cdf(1 - u)
 
     expected = integrate.quad(integrand, 0, 1, points=[0.5], epsabs=0, epsrel=1e-9)[0]
-    assert renewal.standby(Rules(1, 2), 2, life, 1.0).down == pytest.approx(expected, rel=1e-6)
+    assert renewal.standby(Rules(1, 2), 2, life, 1.0).down == pytest.approx(
+        expected, rel=1e-6, abs=0
+    )
     assert lifetimes.mean(life) == pytest.approx(frozen.mean())
 
 

@@ -77,10 +77,10 @@ def test_dormancy_runs_from_cold_to_active(seed):
     spec = subsystem(seed)
     cold = scored(spec, redundancy="cold", dormancy=None)
     nearly = scored(spec, dormancy=1e-14)
-    assert nearly.unreliability == pytest.approx(cold.unreliability, rel=1e-5)
+    assert nearly.unreliability == pytest.approx(cold.unreliability, rel=1e-5, abs=0)
     active = scored(spec, redundancy="active", dormancy=None, switch=1)
     hot = scored(spec, dormancy=1, switch=1)
-    assert hot.unreliability == pytest.approx(active.unreliability, rel=1e-6)
+    assert hot.unreliability == pytest.approx(active.unreliability, rel=1e-6, abs=0)
     assert (nearly.mttf, hot.mttf) == pytest.approx((cold.mttf, active.mttf), rel=1e-5)
 
 
@@ -107,7 +107,7 @@ def weibull(shape, scale):
 )
 def test_closed_forms_and_quadrature(fields, expected):
     spec = {"name": "a", "units": 2, "redundancy": "warm", **fields}
-    assert scored(spec).reliability == pytest.approx(expected, rel=1e-7)
+    assert scored(spec).reliability == pytest.approx(expected, rel=1e-7, abs=0)
 
 
 def test_fixed_lives_have_ended_when_their_sum_is_reached():

@@ -93,6 +93,7 @@ def test_the_recalled_optima(name, mixed, unmixed):
     )
 
 
+@pytest.mark.long
 def test_search_finds_the_optimum():
     runs = rapjax.search(plant(2), "genetic", runs=4, evaluations=3000)
     assert runs.trace[:, -1] == pytest.approx(runs.unreliability)
@@ -110,7 +111,7 @@ def test_a_demand_is_a_vote_where_units_are_alike():
 
 
 @pytest.mark.parametrize(
-    ("keys", "own", "message"),
+    ("keys", "spec", "message"),
     [
         ({"demand": None}, {}, "no effect without a `demand`"),
         ({}, {"capacity": None}, "every part needs a `capacity`"),

@@ -207,6 +207,7 @@ def test_reference_values(problem, losses):
     assert not [note for note in result.notes if "left out" in note]
 
 
+@pytest.mark.long
 def test_an_uncertain_rate_is_drawn_once_for_all_the_phases():
     """One unit is needed and then both, which is two in series over the whole time."""
     subsystem = {"name": "s", "units": 2, "failure_rate": 0.01, "error_factor": 3}
