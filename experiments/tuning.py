@@ -67,13 +67,13 @@ def scorer(name: str, runs: int, evaluations: int):
     several = variants.named(name).front is not None
     systems = [prepare(rapjax.load(data)) for data in (SEVERAL if several else SINGLE)]
     known = [reference.reference(system, [0] * several, 30) for system in systems]
-    assert all(own["status"] == "optimal" for own in known)
+    assert all(best["status"] == "optimal" for best in known)
     options = Options(runs=runs, evaluations=evaluations, objectives=["cost"] if several else None)
 
-    def gaps(own, best: dict) -> np.ndarray:
+    def gaps(sample, best: dict) -> np.ndarray:
         if not several:
-            return np.minimum(own.objective / best["objective"] - 1, 100) + 1e-3
-        yardstick, fronts = Yardstick(np.array(best["front"])), map(own.front, range(runs))
+            return np.minimum(sample.objective / best["objective"] - 1, 100) + 1e-3
+        yardstick, fronts = Yardstick(np.array(best["front"])), map(sample.front, range(runs))
         volumes = [
             yardstick.measure(np.column_stack([f.loss, f.uses[:, 0]]))["hypervolume"]
             for f in fronts
@@ -81,11 +81,13 @@ def scorer(name: str, runs: int, evaluations: int):
         return 1 - np.array(volumes) + 1e-5
 
     def scores(settings: list[dict]) -> np.ndarray:
-        chosen = [variants.expand(own)[0] for own in settings]
+        chosen = [variants.expand(spec)[0] for spec in settings]
         logs = [
             [
-                np.log(gaps(own, best)).mean()
-                for own in search.carry_out("compare", [system.problem], chosen, options)[0].samples
+                np.log(gaps(sample, best)).mean()
+                for sample in search.carry_out("compare", [system.problem], chosen, options)[
+                    0
+                ].samples
             ]
             for system, best in zip(systems, known, strict=True)
         ]

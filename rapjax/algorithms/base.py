@@ -33,7 +33,7 @@ class Space(NamedTuple):
     headroom: Operand
     #: The constraints that continuous genes can move, as a mask.
     tunable: Operand
-    #: Whether the objective is positive and each excess a share of a limit, as in a design.
+    #: Whether the objective is positive and each constraint relative to a limit, as in a design.
     relative: Operand
     #: [2, genes], numbered as `owner`: the innermost and the outermost module that a gene is in.
     modules: Operand = None
@@ -49,12 +49,24 @@ class Pooled(NamedTuple):
 
 
 class Task(NamedTuple):
+    """What an algorithm is told about its run: the genes, the settings and the budget.
+
+    Example:
+        >>> import jax
+        >>> def init(key, task: rapjax.Task):
+        ...     return (), jax.random.uniform(key, task.shape)
+        >>> def step(key, state, batch, task: rapjax.Task):
+        ...     return state, batch.genes * (1 - task.progress)
+        >>> len(rapjax.search("taboada", rapjax.Algorithm(init, step), runs=2, evaluations=100))
+        2
+    """
+
     space: Space
     #: The hyperparameters, as traced float32 numbers.
     params: Mapping[str, Float[Array, ""]]
     population: int
     objectives: int
-    #: Whether batches come with `slopes`.
+    #: Whether batches come with `gradients`.
     gradients: bool
     #: How many populations have been scored, and how many the budget allows.
     generation: Int[Array, ""]
@@ -87,18 +99,27 @@ class Moves(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """A scored population."""
+    """A scored population, whose candidates lie along the last axis of each array.
+
+    Example:
+        >>> def best(batch: rapjax.Batch):
+        ...     return batch.genes[:, batch.rank.argmin()]
+        >>> import numpy as np
+        >>> rank, none = np.array([0.2, 0.1]), np.zeros((0, 2))
+        >>> best(rapjax.Batch(np.eye(2), rank, rank[None], none, np.zeros(2))).tolist()
+        [0.0, 1.0]
+    """
 
     genes: Genes
     #: Lower is better. Feasible candidates come first, by their first objective; then the others,
     #: by violation; last, at infinity, those whose objective is not finite.
     rank: Column
     objectives: Float[Array, "objectives population"]
-    #: Each constraint's excess, as a share of its limit; at most 0 where it is kept.
+    #: Each constraint's value, use / limit - 1, which is at most 0 where it is kept.
     excess: Float[Array, "constraints population"]
-    #: The sum of the positive excesses: 0 if feasible, infinite if the rank is.
+    #: The sum of the positive constraint values: 0 if feasible, infinite if the rank is.
     violation: Column
-    #: The gradients of the first objective and of the largest tunable excess.
+    #: The gradients of the first objective and of the largest tunable constraint value.
     slopes: Float[Array, "2 genes population"] | None = None
     moves: Moves | None = None
 
@@ -128,7 +149,28 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Algorithm:
-    """`init(key, task)` and `step(key, state, batch, task)` both give (state, next genes)."""
+    """A metaheuristic in JAX, which rapjax runs many times at once.
+
+    Args:
+        init: `init(key, task)` returns the first state, and the first genes as an array of
+            `task.shape`.
+        step: `step(key, state, batch, task)` is given the scores of those genes, and returns the
+            next state and the next genes. The state must keep its shapes and types.
+        name: What results call it.
+        defaults: Its hyperparameters, which reach it as `task.params`.
+        bounds: The least and the most that each of them may be set to.
+
+    Example:
+        >>> import jax
+        >>> def init(key, task):
+        ...     return (), jax.random.uniform(key, task.shape)
+        >>> def step(key, state, batch, task):
+        ...     best = batch.genes[:, batch.rank.argmin(), None]
+        ...     return state, best + task.params["spread"] * jax.random.normal(key, task.shape)
+        >>> cloud = rapjax.Algorithm(init, step, "cloud", {"spread": 0.2})
+        >>> rapjax.search("taboada", cloud, runs=2, evaluations=100, spread=0.1)
+        <2 runs of cloud on taboada>
+    """
 
     init: Callable[[jax.Array, Task], tuple[Any, Genes]]
     step: Callable[[jax.Array, Any, Batch, Task], tuple[Any, Genes]]
@@ -148,7 +190,7 @@ class Algorithm:
     moves: bool = False
     #: For several objectives: the genes of the front that a final state holds.
     front: Callable[[Any], Genes] | None = None
-    #: The most runs that a core takes at once. Lower it if a step is dear, since a batch costs
+    #: The most runs that a core takes at once. Lower it if a step is costly, since a batch costs
     #: the same however few of its lanes are in use.
     runs_at_once: int = field(default=64, compare=False)
     #: Raised whenever a seed no longer gives the runs that it gave. Checkpoints record it.

@@ -1,5 +1,6 @@
 """Differential evolution (Storn and Price 1997), with binomial crossover.
 
+The mutant is x_base + weight x (x_a - x_b), for two random members a and b.
 `greed` moves the base vector from a random member (0: DE/rand/1) to the best (1: DE/best/1).
 """
 

@@ -1,4 +1,9 @@
-"""The one loop. It owns the evaluation count, feasibility, the best so far and the trace."""
+"""The generation loop that every JAX algorithm runs in.
+
+It scores each population, counts the evaluations, and keeps the incumbent (the best candidate so
+far) and its convergence trace. Constraints are handled by Deb's feasibility rule: a feasible
+candidate ranks by its objective, and before every infeasible one, which ranks by its violation.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import cache, partial
@@ -15,19 +20,19 @@ from rapjax.model.arrays import Operand
 from rapjax.runtime import fusion, loops, random
 
 #: The points in a run's convergence trace.
-MARKS = 64
+TRACE_POINTS = 64
 #: What a candidate costs when it comes with the gradients of objective and constraint.
 GRADIENT_COST = 3
 #: Ranks above this are infeasible. Scaling a violation, unlike adding to it, keeps its digits.
 INFEASIBLE = 1e150
 
-#: (data, genes) -> (objectives, excess), a row for each and a column for each candidate.
+#: (data, genes) -> (objectives, constraint values): a row for each, a column a candidate.
 Landscape = Callable[[Any, Genes], tuple[list[Array], list[Array]]]
 
 
 def trace_points(last: int) -> np.ndarray:
-    """`MARKS` whole numbers up to `last`: dense early, where a run's best changes fast."""
-    return np.ceil(last * np.linspace(0, 1, MARKS + 1)[1:] ** 2).astype(np.int32)
+    """`TRACE_POINTS` whole numbers up to `last`: dense early, where a run's best changes fast."""
+    return np.ceil(last * np.linspace(0, 1, TRACE_POINTS + 1)[1:] ** 2).astype(np.int32)
 
 
 class Plan(NamedTuple):
@@ -55,21 +60,24 @@ class Plan(NamedTuple):
         """How many candidates a budget pays for."""
         return evaluations // self.cost
 
-    def marks(self, evaluations: int) -> np.ndarray:
+    def trace_generations(self, evaluations: int) -> np.ndarray:
         """The generations after which the trace is taken."""
         generations = -(-self.candidates(evaluations) // self.population)
         return trace_points(generations)
 
     def spent(self, evaluations: int, generations: int = 2**31 - 1) -> np.ndarray:
-        """The evaluations used at each mark, by a run that had at most so many generations."""
-        scored = np.minimum(self.marks(evaluations), generations).astype(np.int64) * self.population
+        """The evaluations used at each trace point, by a run of at most so many generations."""
+        scored = (
+            np.minimum(self.trace_generations(evaluations), generations).astype(np.int64)
+            * self.population
+        )
         return np.minimum(scored, self.candidates(evaluations)) * self.cost
 
 
 class Inputs(NamedTuple):
     """A run's numbers. They are traced, so changing them compiles nothing."""
 
-    #: These are each run's own, so one batch can hold several problems, seeds and settings.
+    #: Each run has these for itself, so one batch can hold several problems, seeds and settings.
     data: Any
     seed: Operand
     number: Operand
@@ -77,7 +85,7 @@ class Inputs(NamedTuple):
     #: The runs of a batch share these.
     space: Space
     candidates: Operand
-    marks: Operand
+    trace_generations: Operand
 
 
 class Best(NamedTuple):
@@ -94,18 +102,18 @@ class Progress(NamedTuple):
     state: Any
     genes: Genes
     best: Best
-    #: The best feasible objective at each mark; infinite until there is one.
-    trace: Float[Array, " marks"]
+    #: The best feasible objective at each trace point; infinite until there is one.
+    trace: Float[Array, " trace_points"]
     #: The evaluation that found each entry of the trace.
-    found_at: Int[Array, " marks"]
+    found_at: Int[Array, " trace_points"]
     #: Whether a user's algorithm has proposed a gene that is NaN.
     proposed_nan: Array
 
 
 class Run(NamedTuple):
     best: Best
-    trace: Float[Array, " marks"]
-    found_at: Int[Array, " marks"]
+    trace: Float[Array, " trace_points"]
+    found_at: Int[Array, " trace_points"]
     proposed_nan: Array
     front: Genes | None
 
@@ -115,34 +123,40 @@ def score(plan: Plan, inputs: Inputs, genes: Genes, paid: Array) -> Batch:
 
     def evaluated(genes: Genes) -> tuple[Any, Array | None]:
         if plan.gradients:
-            return _with_slopes(plan.landscape, inputs, genes)
+            return _with_gradients(plan.landscape, inputs, genes)
         return plan.landscape(inputs.data, genes), None
 
     def cut_short(genes: Genes) -> tuple[Any, Array | None]:
         index = np.minimum(np.arange(plan.population), plan.remainder - 1)
         return jax.tree.map(lambda rows: rows[..., index], evaluated(genes[:, : plan.remainder]))
 
-    moves = slopes = None
+    moves = gradients = None
     if plan.moves:
-        objectives, excess, moves = plan.landscape.with_moves(inputs.data, genes)  # type: ignore[attr-defined]
+        objectives, constraint_values, moves = plan.landscape.with_moves(inputs.data, genes)  # type: ignore[attr-defined]
     elif plan.remainder:
-        (objectives, excess), slopes = jax.lax.cond(paid[-1], evaluated, cut_short, genes)
+        (objectives, constraint_values), gradients = jax.lax.cond(
+            paid[-1], evaluated, cut_short, genes
+        )
     else:
-        (objectives, excess), slopes = evaluated(genes)
-    return ranked(genes, objectives, excess, paid)._replace(slopes=slopes, moves=moves)
+        (objectives, constraint_values), gradients = evaluated(genes)
+    return ranked(genes, objectives, constraint_values, paid)._replace(
+        slopes=gradients, moves=moves
+    )
 
 
-def ranked(genes: Genes, objectives: list[Array], excess: list[Array], paid: Operand) -> Batch:
+def ranked(
+    genes: Genes, objectives: list[Array], constraint_values: list[Array], paid: Operand
+) -> Batch:
     """A population with its ranks, from a landscape's objectives and constraint values."""
     population = genes.shape[1]
     none = jnp.zeros(population, objectives[0].dtype)
-    violation = sum((jnp.maximum(row, 0) for row in excess), none)
+    violation = sum((jnp.maximum(row, 0) for row in constraint_values), none)
     sound = paid & (violation == violation)
     for row in objectives:
         sound &= jnp.isfinite(row)
     # Algorithms get float64 whatever the landscape's precision.
-    violation, objectives, excess = jax.tree.map(
-        lambda row: row.astype(float), (violation, objectives, excess)
+    violation, objectives, constraint_values = jax.tree.map(
+        lambda row: row.astype(float), (violation, objectives, constraint_values)
     )
     rank = jnp.where(
         violation > 0,
@@ -153,18 +167,18 @@ def ranked(genes: Genes, objectives: list[Array], excess: list[Array], paid: Ope
         genes,
         jnp.where(sound, rank, np.inf),
         jnp.stack([jnp.where(sound, row, np.inf) for row in objectives]),
-        jnp.stack(excess) if excess else jnp.zeros((0, population)),
+        jnp.stack(constraint_values) if constraint_values else jnp.zeros((0, population)),
         jnp.where(sound, violation, np.inf),
     )
 
 
-def _with_slopes(landscape: Landscape, inputs: Inputs, genes: Genes) -> tuple[Any, Array]:
+def _with_gradients(landscape: Landscape, inputs: Inputs, genes: Genes) -> tuple[Any, Array]:
     def outputs(genes: Genes) -> tuple[Array, Any]:
-        objectives, excess = landscape(inputs.data, genes)
+        objectives, constraint_values = landscape(inputs.data, genes)
         tightest = jnp.full_like(objectives[0], -np.inf)
-        for row, tunable in zip(excess, inputs.space.tunable, strict=True):
+        for row, tunable in zip(constraint_values, inputs.space.tunable, strict=True):
             tightest = jnp.where(tunable & (row > tightest), row, tightest)
-        return jnp.stack([objectives[0], tightest]), (objectives, excess)
+        return jnp.stack([objectives[0], tightest]), (objectives, constraint_values)
 
     # Candidates are independent, so one backward pass gives the gradients of them all.
     both, backward, values = jax.vjp(outputs, genes.astype(float), has_aux=True)
@@ -179,7 +193,7 @@ def start(plan: Plan, inputs: Inputs) -> Progress:
     state, genes, proposed_nan = proposals.initial(plan.algorithm, key, task)
     unknown, never = jnp.float64(np.inf), jnp.int32(0)
     best = Best(genes[:, 0], unknown, unknown, never)
-    trace, found_at = jnp.full(MARKS, unknown), jnp.full(MARKS, never)
+    trace, found_at = jnp.full(TRACE_POINTS, unknown), jnp.full(TRACE_POINTS, never)
     return Progress(state, genes, best, trace, found_at, proposed_nan)
 
 
@@ -205,7 +219,10 @@ def advance(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> tu
             batch,
             _task(plan, inputs, done + 1),
         )
-        ahead, feasible = inputs.marks > done, jnp.where(best.rank <= INFEASIBLE, best.rank, np.inf)
+        ahead, feasible = (
+            inputs.trace_generations > done,
+            jnp.where(best.rank <= INFEASIBLE, best.rank, np.inf),
+        )
         trace = jnp.where(ahead, feasible, progress.trace)
         found_at = jnp.where(ahead, best.evaluation, progress.found_at)
         return Progress(state, genes, best, trace, found_at, progress.proposed_nan | proposed_nan)
@@ -219,7 +236,9 @@ def advance(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> tu
 
 def _task(plan: Plan, inputs: Inputs, generation: Array) -> Task:
     sizes = plan.population, plan.objectives, plan.gradients
-    return Task(inputs.space, inputs.params, *sizes, generation, inputs.marks[-1], plan.moves)
+    return Task(
+        inputs.space, inputs.params, *sizes, generation, inputs.trace_generations[-1], plan.moves
+    )
 
 
 def is_pooled(node: object) -> bool:

@@ -1,4 +1,9 @@
-"""The firefly algorithm (Yang 2008), with all the fireflies moving at once."""
+"""The firefly algorithm (Yang 2008), with all the fireflies moving at once.
+
+Firefly i moves by beta0 x the sum over brighter j of w_j (x_j - x_i) / max(sum of w_j, 1), plus
+alpha x (uniform - 1/2). The attraction is w_j = exp(-gamma d^2), with d^2 the mean squared
+difference of their genes.
+"""
 
 import jax
 import jax.numpy as jnp
@@ -20,8 +25,8 @@ def pull(batch: Batch, task: Task) -> Genes:
     # -|a - b|² / 2 = a.b - |a|² / 2 - |b|² / 2, all in one product.
     rows = jnp.vstack([scaled, one, half])
     exponent = _product(optimization_barrier(jnp.vstack([scaled, half, one]).T), rows)
-    dimness = optimization_barrier(_dimness(batch.rank))
-    drawn = (dimness[:, None] < dimness[None]) & (exponent > -20)
+    darkness = optimization_barrier(_darkness_order(batch.rank))
+    drawn = (darkness[:, None] < darkness[None]) & (exponent > -20)
     sums = _product(rows, jnp.where(drawn, _exp(exponent), 0))
     total = sums[-2:-1]
     # Moves made one after another end among the brighter ones; added up, they would overshoot.
@@ -39,7 +44,7 @@ def _exp(x: jax.Array) -> jax.Array:
     return (1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24))))) ** 16
 
 
-def _dimness(rank: Column) -> jax.Array:
+def _darkness_order(rank: Column) -> jax.Array:
     """The ranks' order in 32 bits: the leading ones of each rank's distance from the best."""
     behind = jnp.where(rank < np.inf, rank - rank.min(), np.inf)
     return (jax.lax.bitcast_convert_type(behind, np.int64) >> 32).astype(np.int32)

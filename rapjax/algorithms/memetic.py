@@ -1,10 +1,13 @@
-"""A memetic algorithm for designs: the one to use if you want the answer.
+"""A memetic algorithm (Moscato 1989) with adaptive penalties: the default for designs.
 
-Children take whole subsystems from two parents, and make local moves on counts and parts. Where
-there are continuous genes, each child then takes a few gradient steps, repaired onto the limit.
-On a discrete structure they take whole modules too, and each then takes a few `exchange` steps.
-Inside the population a broken limit only has a price, tuned so that the members straddle the
-limit, where the optimum lies. A population that stalls is scattered again.
+Children take whole subsystems from two parents, and mutate their counts and parts. Local search
+follows: projected gradient steps (`descent`) where there are continuous genes, and variable-depth
+search on a discrete structure. Members compete by the merit
+
+    ln(objective) + sum over constraints of multiplier x max(constraint value, 0)
+
+Each multiplier adapts so that the population straddles its limit, where the optimum lies. A
+population that stalls is restarted.
 """
 
 from typing import NamedTuple
@@ -22,17 +25,17 @@ from rapjax.runtime.fusion import optimization_barrier
 
 class Members(NamedTuple):
     genes: Genes
-    #: The objective, on a scale on which limits can be priced.
-    level: Column
-    #: How far each constraint is broken, beyond what repair can mend.
-    broken: Float[Array, "constraints population"]
+    #: Where the limits have no known scale, this is the rank instead.
+    log_objective: Column
+    #: How far each constraint is violated, beyond what repair can mend.
+    violations: Float[Array, "constraints population"]
 
 
 class State(NamedTuple):
     members: Members
-    prices: Float[Array, " constraints"]
+    multipliers: Float[Array, " constraints"]
     #: The best rank since the last restart, and the generations since it last fell.
-    record: Float[Array, ""]
+    best_rank: Float[Array, ""]
     stalled: Float[Array, ""]
 
 
@@ -55,14 +58,14 @@ def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State,
 
     def improve() -> tuple[State, Genes]:
         if task.moves:
-            return state, variable_depth_search.step(key, batch, task, state.prices, phase - 1)
+            return state, variable_depth_search.step(key, batch, task, state.multipliers, phase - 1)
         return state, descent.step(key, batch, task, phase - 1)
 
     return jax.lax.cond(phase == 0, lambda: _breed(key, state, task), improve)
 
 
-def _merit(members: Members, prices: Array) -> Column:
-    return members.level + (prices[:, None] * members.broken).sum(0)
+def _merit(members: Members, multipliers: Array) -> Column:
+    return members.log_objective + (multipliers[:, None] * members.violations).sum(0)
 
 
 def _signature(genes: Genes, task: Task) -> Column:
@@ -73,14 +76,17 @@ def _signature(genes: Genes, task: Task) -> Column:
 
 
 def _select(state: State, batch: Batch, task: Task) -> State:
-    height, broken = descent.level(batch), jnp.maximum(batch.excess, 0)
+    log_objective, violations = (
+        descent.log_objective(batch),
+        jnp.maximum(batch.constraint_values, 0),
+    )
     if task.gradients:
-        height, broken = descent.as_if_repaired(batch, task)
-    # Limits of unknown scale cannot be priced, so there the driver's ranking stands.
-    priced = task.space.relative & (batch.rank < np.inf)
-    broken = jnp.where(priced[None], jnp.minimum(broken, 1e100), 0.0)
-    children = Members(batch.genes, jnp.where(priced, height, batch.rank), broken)
-    new, old = _merit(children, state.prices), _merit(state.members, state.prices)
+        log_objective, violations = descent.as_if_repaired(batch, task)
+    # Limits of unknown scale have no multipliers, so there the driver's ranking stands.
+    penalised = task.space.relative & (batch.rank < np.inf)
+    violations = jnp.where(penalised[None], jnp.minimum(violations, 1e100), 0.0)
+    children = Members(batch.genes, jnp.where(penalised, log_objective, batch.rank), violations)
+    new, old = _merit(children, state.multipliers), _merit(state.members, state.multipliers)
     # Copies would soon fill the population, and then nothing new could be bred.
     copies = new[None] == old[:, None]
     if task.gradients:
@@ -91,30 +97,33 @@ def _select(state: State, batch: Batch, task: Task) -> State:
         copies |= alike & (old[:, None] < new[None]) & task.space.levels.any()
     members = operators.choose((new < old) & ~copies.any(0), children, state.members)
     best = batch.rank.min()
-    progress = best + task.params["progress"] * abs(best) < state.record
-    record, stalled = jnp.where(progress, best, state.record), jnp.where(progress, 0, state.stalled)
-    return State(members, state.prices, record, stalled)
+    progress = best + task.params["progress"] * abs(best) < state.best_rank
+    best_rank, stalled = (
+        jnp.where(progress, best, state.best_rank),
+        jnp.where(progress, 0, state.stalled),
+    )
+    return State(members, state.multipliers, best_rank, stalled)
 
 
 def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
     members, params, space = state.members, task.params, task.space
     mating, crossing, moving, restarting = jax.random.split(key, 4)
-    outside = (members.broken > 0).mean(1, dtype=float) - params["outside"]
-    prices = jnp.clip(state.prices * jnp.exp(params["adaptation"] * outside), 1e-3, 1e9)
+    outside = (members.violations > 0).mean(1, dtype=float) - params["outside"]
+    multipliers = jnp.clip(state.multipliers * jnp.exp(params["adaptation"] * outside), 1e-3, 1e9)
 
     first, second, rate, strength = optimization_barrier(
         operators.uniforms(mating, (task.population,), 4)
     )
-    mate = operators.tournament(_merit(members, prices), first, second)
+    mate = operators.tournament(_merit(members, multipliers), first, second)
     crossed = optimization_barrier(operators.per_gene(crossing, task, 8))
-    unit, boldness = (space.modules[1], 4) if task.moves else (space.owner, 2)
-    swapped = optimization_barrier(crossed[unit]) < boldness * params["crossover"] * rate[None]
+    unit, factor = (space.modules[1], 4) if task.moves else (space.owner, 2)
+    swapped = optimization_barrier(crossed[unit]) < factor * params["crossover"] * rate[None]
     child = jnp.where(swapped, operators.columns(members.genes, mate), members.genes)
 
     discrete = space.levels[:, None] > 0
     movable = discrete | ~discrete.any() | (not task.gradients)
-    chance = 2 * params["mutation"] * strength[None] * movable / movable.sum(dtype=np.float32)
-    child = operators.mutated(moving, child, chance, task)
+    probability = 2 * params["mutation"] * strength[None] * movable / movable.sum(dtype=np.float32)
+    child = operators.mutated(moving, child, probability, task)
     if task.moves:
         child = variable_depth_search.shaken(jax.random.fold_in(moving, 1), child, task)
 
@@ -122,9 +131,11 @@ def _breed(key: jax.Array, state: State, task: Task) -> tuple[State, Genes]:
         4 if task.gradients else 8 if task.moves else 1
     )
     fresh, scattered = init(restarting, task)
-    bred = State(members, prices, state.record, state.stalled + 1), child
+    bred = State(members, multipliers, state.best_rank, state.stalled + 1), child
     return jax.tree.map(
-        lambda a, b: jnp.where(restart, a, b), (fresh._replace(prices=prices), scattered), bred
+        lambda a, b: jnp.where(restart, a, b),
+        (fresh._replace(multipliers=multipliers), scattered),
+        bred,
     )
 
 

@@ -1,5 +1,6 @@
 """Multi-objective particle swarm (Coello Coello, Pulido and Lechuga 2004).
 
+The velocity is inertia x v + cognitive x u1 (personal best - x) + social x u2 (leader - x).
 Its archive is pruned, and its leaders are drawn, by crowding distance in place of a grid.
 """
 
@@ -15,7 +16,7 @@ from rapjax.algorithms.base import Algorithm, Batch, Genes, Task
 
 class State(NamedTuple):
     archive: pareto.Elite
-    own_best: pareto.Scored
+    personal_best: pareto.Scored
     velocity: Genes
 
 
@@ -28,24 +29,24 @@ def step(key: jax.Array, state: State, batch: Batch, task: Task) -> tuple[State,
     archive, here, params = pareto.update(state.archive, batch), pareto.scored(batch), task.params
     choosing, flying, mutating = jax.random.split(key, 3)
     first, second, coin = operators.uniforms(choosing, (task.population,), 3)
-    undecided = ~pareto.dominates(state.own_best, here) & (coin < 0.5)
-    own_best = operators.choose(
-        pareto.dominates(here, state.own_best) | undecided, here, state.own_best
+    undecided = ~pareto.dominates(state.personal_best, here) & (coin < 0.5)
+    personal_best = operators.choose(
+        pareto.dominates(here, state.personal_best) | undecided, here, state.personal_best
     )
     leader = operators.tournament(archive.standing, first, second)
-    own, social = operators.uniforms(flying, task.shape, 2)
+    cognitive, social = operators.uniforms(flying, task.shape, 2)
     velocity = (
         params["inertia"] * state.velocity
-        + params["cognitive"] * own * (own_best.genes - here.genes)
+        + params["cognitive"] * cognitive * (personal_best.genes - here.genes)
         + params["social"]
         * social
         * (operators.columns(archive.members.genes, leader) - here.genes)
     )
     genes = here.genes + velocity
     velocity = jnp.where((genes < 0) | (genes > 1), -velocity, velocity).clip(-1, 1)
-    chance = params["mutation"] * (1 - task.progress) / len(genes)
-    return State(archive, own_best, velocity), operators.mutated(
-        mutating, genes.clip(0, 1), chance, task
+    probability = params["mutation"] * (1 - task.progress) / len(genes)
+    return State(archive, personal_best, velocity), operators.mutated(
+        mutating, genes.clip(0, 1), probability, task
     )
 
 

@@ -19,7 +19,7 @@ def step(key: jax.Array, elite: Elite, batch: Batch, task: Task) -> tuple[Elite,
     )
     crossed, u = operators.uniforms(varying, task.shape, 2)
     spread = jnp.exp(jnp.log(jnp.where(u < 0.5, 2 * u, 0.5 / (1 - u))) / (params["eta"] + 1))
-    # A crossed gene lands near either parent, with even chances.
+    # A crossed gene lands near either parent, with equal probability.
     side = jnp.where(crossed < params["crossover"] / 2, -spread, spread)
     child = (first + second) / 2 + side * (first - second) / 2
     child = jnp.where(crossed < params["crossover"], child, first)

@@ -1,4 +1,4 @@
-"""The pieces that algorithms share."""
+"""The variation and selection operators that the algorithms share."""
 
 from typing import NamedTuple, TypeVar
 
@@ -28,7 +28,7 @@ def uniforms(key: jax.Array, shape: tuple[int, ...], count: int) -> list[Array]:
 
 
 def per_gene(key: jax.Array, task: Task, bits: int = 12) -> Genes:
-    """A uniform of so many bits for each gene. Random bits are dear, so genes share a draw."""
+    """A uniform of so many bits for each gene. Random bits are costly, so genes share a draw."""
     (genes, population), share = task.shape, 64 // bits
     words = optimization_barrier(
         jax.random.bits(key, (1, -(-genes // share), population), np.uint64)
@@ -101,12 +101,12 @@ def nudged(genes: Genes, jump: Genes, task: Task) -> Genes:
     return jnp.where(outside & (levels > 0), genes - jump, genes + jump)
 
 
-def mutated(key: jax.Array, genes: Genes, chance: Array, task: Task) -> Genes:
-    """Nudge each gene with the given chance.
+def mutated(key: jax.Array, genes: Genes, probability: Array, task: Task) -> Genes:
+    """Nudge each gene with the given probability.
 
-    A uniform that falls below the chance is uniform there, so it gives the jump too. Its cube
-    makes most jumps small, and leaves every value within reach.
+    A uniform that falls below the probability is uniform there, so it gives the jump too. Its
+    cube makes most jumps small, and leaves every value within reach.
     """
     draw = optimization_barrier(per_gene(key, task, 21))
-    jump = draw * (2 / jnp.minimum(chance, 1)) - 1
-    return jnp.where(draw < chance, nudged(genes, jump * jump * jump, task), genes)
+    jump = draw * (2 / jnp.minimum(probability, 1)) - 1
+    return jnp.where(draw < probability, nudged(genes, jump * jump * jump, task), genes)

@@ -119,10 +119,10 @@ class Tally:
             raise BudgetSpent
         return scores
 
-    def run(self, marks: Numbers) -> driver.Run:
+    def run(self, evaluation_counts: Numbers) -> driver.Run:
         """The run so far as the driver would give it, with a trace at these evaluation counts."""
         evaluations, ranks = np.array([(0, np.inf), *self.improvements]).T
-        latest = np.searchsorted(evaluations, marks, side="right") - 1
+        latest = np.searchsorted(evaluations, evaluation_counts, side="right") - 1
         trace = np.where(ranks <= driver.INFEASIBLE, ranks, np.inf)[latest]
         found_at = evaluations[latest].astype(np.int32)
         fields: Any = self.best_genes, ranks[-1], trace[-1], found_at[-1]

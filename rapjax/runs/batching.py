@@ -29,7 +29,7 @@ WIDEST = 64
 _GPU_SHARE, _GPU_BLOCKS, _GPU_STRIDE = 0.25, 32, 16
 #: A kernel cannot be stopped, so it is given about these many seconds of generations at a time.
 _STRETCH = 0.15
-#: The least room for a chunk's tables, in numbers, so that most problems share one compilation.
+#: The least capacity for a chunk's tables, in numbers, so that most problems share one compilation.
 _POOL = 16_384
 
 
@@ -76,8 +76,8 @@ def lanes(plan: driver.Plan, genes: int, runs: int, devices: Sequence[Device], w
 def shape(inputs: driver.Inputs) -> tuple[Any, ...]:
     """Runs of one plan can share a chunk if they agree in this."""
     leaves, tree = jax.tree.flatten(inputs.data, is_leaf=driver.is_pooled)
-    sizes = [_room(leaf) if driver.is_pooled(leaf) else np.shape(leaf) for leaf in leaves]
-    shared = jax.tree.leaves((inputs.space, inputs.candidates, inputs.marks))
+    sizes = [_capacity(leaf) if driver.is_pooled(leaf) else np.shape(leaf) for leaf in leaves]
+    shared = jax.tree.leaves((inputs.space, inputs.candidates, inputs.trace_generations))
     return tree, *sizes, *(np.asarray(leaf).tobytes() for leaf in shared)
 
 
@@ -152,13 +152,13 @@ def stacked(chunk: Sequence[Request], size: int) -> driver.Inputs:
         starts = {id(leaf): start for leaf, start in zip(distinct, edges, strict=False)}
         rows = []
         for tables in zip(*(leaf.rows for leaf in distinct), strict=True):
-            spare_rows = _room(leaves[0])[0] - edges[-1]
+            spare_rows = _capacity(leaves[0])[0] - edges[-1]
             spare = np.zeros((spare_rows, *tables[0].shape[1:]), tables[0].dtype)
             rows.append(np.concatenate([*tables, spare]))
         return Pooled(rows, np.array([starts[id(leaf)] for leaf in leaves])[owner])
 
-    own = [(piece.inputs.data, piece.inputs.seed, piece.inputs.params) for piece in chunk]
-    data, seed, params = jax.tree.map(by_lane, *own, is_leaf=driver.is_pooled)
+    varying = [(piece.inputs.data, piece.inputs.seed, piece.inputs.params) for piece in chunk]
+    data, seed, params = jax.tree.map(by_lane, *varying, is_leaf=driver.is_pooled)
     return chunk[0].inputs._replace(data=data, seed=seed, number=numbers, params=params)
 
 
@@ -173,7 +173,7 @@ class _Kernel:
 
     def __call__(self, inputs: driver.Inputs) -> tuple[driver.Run, float, int]:
         """The runs, their seconds, and the generations that they had."""
-        generations, device = int(inputs.marks[-1]), runtime.current()
+        generations, device = int(inputs.trace_generations[-1]), runtime.current()
         inputs = jax.device_put(inputs, device)
         with self.lock:
             if device not in self.ready:
@@ -212,15 +212,17 @@ def _chunks(requests: Sequence[Request], size: int) -> Iterator[list[Request]]:
     held: dict[int, list[Pooled]] = {}
     free = size
     for inputs, runs in requests:
-        own = list(filter(driver.is_pooled, jax.tree.leaves(inputs.data, is_leaf=driver.is_pooled)))
-        key = id(own[0]) if own else 0
+        tables = list(
+            filter(driver.is_pooled, jax.tree.leaves(inputs.data, is_leaf=driver.is_pooled))
+        )
+        key = id(tables[0]) if tables else 0
         while runs:
-            pools = zip(*(held | {key: own}).values(), strict=True)
-            if not free or any(sum(map(_length, pool)) > _room(pool[0])[0] for pool in pools):
+            pools = zip(*(held | {key: tables}).values(), strict=True)
+            if not free or any(sum(map(_length, pool)) > _capacity(pool[0])[0] for pool in pools):
                 yield chunk
                 chunk, held, free = [], {}, size
             chunk.append(Request(inputs, runs[:free]))
-            held[key], runs, free = own, runs[free:], free - len(runs[:free])
+            held[key], runs, free = tables, runs[free:], free - len(runs[:free])
     yield chunk
 
 
@@ -228,7 +230,7 @@ def _length(tables: Pooled) -> int:
     return len(tables.rows[0])
 
 
-def _room(tables: Pooled) -> tuple[int, ...]:
+def _capacity(tables: Pooled) -> tuple[int, ...]:
     """The shape of a pool that holds these tables: their rows, rounded up, and their last axes."""
     axis = tables.rows[0].shape[1:]
     return max(1 << (_length(tables) - 1).bit_length(), _POOL // int(np.prod(axis))), *axis

@@ -59,7 +59,7 @@ def inputs_for(
     plan: driver.Plan, variant: Variant, data: Any, space: Any, seed: int, evaluations: int
 ) -> driver.Inputs:
     params = {name: np.float32(value) for name, value in variant.params.items()}
-    budget = np.int32(plan.candidates(evaluations)), plan.marks(evaluations)
+    budget = np.int32(plan.candidates(evaluations)), plan.trace_generations(evaluations)
     return driver.Inputs(data, np.uint32(seed), None, params, space, *budget)
 
 
@@ -126,7 +126,7 @@ class Job:
         _, _, data, space = self.encoded
         for v, plan in enumerate(self.plans):
             if isinstance(plan, optimisers.Plan):
-                budget = self.evaluations, plan.marks(self.evaluations)
+                budget = self.evaluations, plan.trace_generations(self.evaluations)
                 inputs = driver.Inputs(data, self.seed, None, {}, space, *budget)
             else:
                 inputs = self._inputs(v, plan, self._batched)
@@ -139,7 +139,7 @@ class Job:
     def take(self, v: int, chunk: range, finished: Finished) -> None:
         """Score and keep a chunk of variant v's runs. Raises `clock.Stopped` if it is not whole."""
         finished = batching.furthest(finished)
-        whole = finished.generations[0] == self.plans[v].marks(self.evaluations)[-1]
+        whole = finished.generations[0] == self.plans[v].trace_generations(self.evaluations)[-1]
         if whole or not any(self._done):
             plan, warnings = self.plans[v], list[str]()
             single = isinstance(plan, driver.Plan) and self._batched.landscape.single
@@ -213,7 +213,7 @@ class Job:
                 rows = rows[non_dominated(points[rows])]
                 kept.append(rows[np.argsort(points[rows, 1], kind="stable")])
             fronts = every.take(np.concatenate(kept))
-        marks = self.plans[v].spent(self.evaluations, finished.generations[0])
+        counts = self.plans[v].spent(self.evaluations, finished.generations[0])
         if run.proposed_nan.any():
             warnings.append(
                 f"{self.variants[v].algorithm.name} proposed genes that were NaN, which were taken "
@@ -224,7 +224,7 @@ class Job:
             self.variants[v].record,
             best,
             np.asarray(run.trace),
-            marks,
+            counts,
             finished.seconds,
             fronts,
             np.asarray(run.found_at),

@@ -35,11 +35,11 @@ class Plan:
     hyperparameters: Mapping[str, Any]
     landscape: driver.Landscape
 
-    def marks(self, evaluations: int) -> np.ndarray:
+    def trace_generations(self, evaluations: int) -> np.ndarray:
         return driver.trace_points(evaluations)
 
     def spent(self, evaluations: int, generations: int = 2**31 - 1) -> np.ndarray:
-        return np.minimum(self.marks(evaluations), generations).astype(np.int64)
+        return np.minimum(self.trace_generations(evaluations), generations).astype(np.int64)
 
 
 def run_seed(seed: int, number: int) -> int:
@@ -83,7 +83,7 @@ class _Runner:
 
     def finished(self, tally: Tally, seconds: float, generations: int) -> Finished:
         figures: Any = seconds, generations, tally.spent
-        return Finished(tally.run(self.plan.marks(self.budget)), *figures)
+        return Finished(tally.run(self.plan.trace_generations(self.budget)), *figures)
 
     def idle(self, seconds: float) -> InputError | None:
         """Where the run in progress is, if it has evaluated nothing in more than these seconds."""

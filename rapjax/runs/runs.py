@@ -34,7 +34,7 @@ class Designs(NamedTuple):
         return Designs(*(column[index] for column in self))
 
     def by_subsystem(self, system: System) -> list[Choices]:
-        edges = np.cumsum([0, *(len(own.spec.parts) for own in system.subsystems)])
+        edges = np.cumsum([0, *(len(subsystem.spec.parts) for subsystem in system.subsystems)])
         return [
             Choices(
                 self.strategy[:, i],
@@ -51,21 +51,30 @@ class Designs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """Arrays have one entry a run, as do `unreliability`, `reliability` and their like."""
+    """The independent runs of one algorithm on one problem.
+
+    Arrays have an entry for each run, as do the attributes that the problem's measure names:
+    `unreliability` and `reliability`, `unavailability` and `availability`, or `mttff`.
+
+    Example:
+        >>> runs = rapjax.search("satellite_adcs", "genetic", runs=4, evaluations=300)
+        >>> runs.trace.shape, int(runs.evaluation_counts[-1]), len(runs.table()["design"])
+        ((4, 64), 300, 4)
+    """
 
     system: System
     #: The algorithm's `name`, `population` and hyperparameters.
     algorithm: Mapping[str, Any]
     #: Each run's best design; if it found no feasible one, its least infeasible.
     best: Designs
-    #: [runs, marks]: the best feasible objective so far; infinite until there is one.
+    #: [runs, points]: the best feasible objective so far; infinite until there is one.
     trace: Numbers
-    #: The evaluations spent at each mark.
+    #: The evaluations spent at each point of the trace; `evaluation_counts` is its standard name.
     marks: Numbers
     seconds: Numbers
     #: For several objectives: the fronts of all runs, end to end.
     fronts: Designs | None = None
-    #: [runs, marks]: the evaluation that found each entry of `trace`. Older files lack it.
+    #: [runs, points]: the evaluation that found each entry of `trace`. Older files lack it.
     found_at: Numbers | None = None
     #: The evaluations that each run made, if it could end before its budget.
     spent: Numbers | None = None
@@ -167,6 +176,7 @@ class Runs:
         )
 
     def design(self, index: int) -> dict[str, Any]:
+        """The `design` mapping of the run at this index."""
         return to_mapping(self.system, self.best.design(self.system, index))
 
     def table(self, label: str | None = None) -> dict[str, list[Any]]:

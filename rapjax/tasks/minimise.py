@@ -36,8 +36,8 @@ class _Landscape:
             raise InputError(f"function: must give one number, not an array of {value.shape[1:]}")
         if self.constraints is None:
             return [value], []
-        excess = jax.vmap(lambda point: floats(jnp, self.constraints(point)).ravel())(x)  # type: ignore[misc]
-        return [value], list(excess.T)
+        constraint_values = jax.vmap(lambda point: floats(jnp, self.constraints(point)).ravel())(x)  # type: ignore[misc]
+        return [value], list(constraint_values.T)
 
 
 def _point(box: Any, genes: Operand) -> Operand:
@@ -68,17 +68,28 @@ def minimise(
 
     Args:
         function: A JAX function of one vector, which gives a number.
-        lower: The least of each variable.
-        upper: The most of each.
+        lower: The lower bound of each variable.
+        upper: The upper bound of each variable.
         algorithm: A name, an `Algorithm`, or a mapping of `name` and settings.
         integer: Whether the variables are whole numbers, for all or for each.
         constraints: A JAX function of the vector, whose entries must all be at most 0.
-        runs: How many.
+        runs: The number of independent runs.
         evaluations: A hard cap for each run.
-        seed: Of all the runs' random numbers.
-        population: By default the algorithm's own.
+        seed: The seed of all the runs' random numbers.
+        population: The size of the population; by default the algorithm's own.
         device: "auto", "cpu" or "gpu".
-        hyperparameters: The algorithm's own.
+        **hyperparameters: The algorithm's own settings.
+
+    Returns:
+        Each run's best point `x`, its `value`, whether it is `feasible`, and the run's `trace`.
+
+    Raises:
+        InputError: If the box or a setting is invalid, or the function gives no single number.
+
+    Example:
+        >>> found = rapjax.minimise(lambda x: (x[0] - 2) ** 2, [0], [5], "genetic", runs=2)
+        >>> found.x.round(2).tolist()
+        [[2.0], [2.0]]
     """
     variant, *grid = variants.expand(algorithm, {"population": population, **hyperparameters})
     if grid or variant.algorithm.front:
@@ -91,16 +102,16 @@ def minimise(
             "give it your function directly"
         )
     box = _box(lower, upper, integer)
-    size, scape = len(box[0]), _Landscape(function, constraints)
+    size, landscape = len(box[0]), _Landscape(function, constraints)
     evaluations = whole_number("evaluations", evaluations)
     with jax.enable_x64():
         probe = np.zeros((size, 1), np.float32)
-        traced, (_, excess) = jax.make_jaxpr(scape, return_shape=True)(box, probe)
-    limits, calls_host = len(excess), _calls_host(traced.jaxpr)
-    smooth = not box[2].all() and (not calls_host or _differentiable(scape, box, probe))
-    plan = planned(variant, scape, 1, smooth, evaluations)
+        traced, (_, constraint_values) = jax.make_jaxpr(landscape, return_shape=True)(box, probe)
+    limits, calls_host = len(constraint_values), _calls_host(traced.jaxpr)
+    smooth = not box[2].all() and (not calls_host or _differentiable(landscape, box, probe))
+    plan = planned(variant, landscape, 1, smooth, evaluations)
     if calls_host:
-        # Each call can be seen, and may be dear. So there is none for padding, or past the budget.
+        # Each call can be seen and may be costly, so there is none for padding or past the budget.
         plan = plan._replace(remainder=plan.candidates(evaluations) % plan.population)
     kinds = np.where(box[2] > 0, KINDS.index("count"), KINDS.index("reliability")).astype(np.int32)
     owner, headroom = np.arange(size, dtype=np.int32), np.ones(size, np.float32)
@@ -128,10 +139,10 @@ def _calls_host(jaxpr: Any) -> bool:
     return direct or any(map(_calls_host, subjaxprs(jaxpr)))
 
 
-def _differentiable(scape: _Landscape, box: Any, genes: Numbers) -> bool:
+def _differentiable(landscape: _Landscape, box: Any, genes: Numbers) -> bool:
     try:
         with jax.enable_x64():
-            jax.eval_shape(jax.jacrev(partial(scape, box)), genes)
+            jax.eval_shape(jax.jacrev(partial(landscape, box)), genes)
     except ValueError:
         return False
     return True

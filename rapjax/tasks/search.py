@@ -19,7 +19,13 @@ from rapjax.tasks.study import Options, Pending
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Search(Runs):
-    """The runs of `search`."""
+    """The runs of `search`, which can also give their `result`.
+
+    Example:
+        >>> runs = rapjax.search("satellite_adcs", "genetic", runs=4, evaluations=300)
+        >>> runs.result.comparison["algorithms"]["genetic"]["runs"]
+        4
+    """
 
     _conclude: Callable[[], Study]
 

@@ -86,7 +86,7 @@ def test_a_flat_objective_and_three_objectives_cause_no_nan(name):
     ).result
     assert [point.unreliability for point in result.points] == pytest.approx([0.1, 0.01, 0.001])
     measures = result.comparison["algorithms"][name]["measures"]
-    assert all(math.isfinite(own["mean"]) for own in measures.values())
+    assert all(math.isfinite(summary["mean"]) for summary in measures.values())
 
 
 @pytest.mark.parametrize("gamma", [0, 1, 30, 1000])
@@ -121,7 +121,9 @@ def test_lowers_for_cuda_with_no_host_callback(name):
     def kernel(*flat):
         inputs = tree.unflatten(flat)
         progress = driver.start_all(plan, inputs)
-        return jax.tree.leaves(driver.advance_all(plan, inputs.marks[:2], inputs, progress))
+        return jax.tree.leaves(
+            driver.advance_all(plan, inputs.trace_generations[:2], inputs, progress)
+        )
 
     with jax.enable_x64():
         text = jax.export.export(kernel, platforms=["cuda"])(*leaves).mlir_module()

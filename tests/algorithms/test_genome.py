@@ -22,10 +22,12 @@ def assert_agrees_with_the_oracle(data, seed):
     with jax.enable_x64():
         loss, uses = jax.jit(lambda x: (objective(x), objective.uses(x)))(genes)
         designs = [objective.design(row) for row in genes]
-    for design, own_loss, own_uses in zip(designs, np.asarray(loss), np.asarray(uses), strict=True):
+    for design, traced_loss, traced_uses in zip(
+        designs, np.asarray(loss), np.asarray(uses), strict=True
+    ):
         expected_loss, expected_uses = oracle.score(data, design)
-        assert own_loss == pytest.approx(expected_loss, rel=1e-9, abs=0)
-        assert list(own_uses) == pytest.approx(
+        assert traced_loss == pytest.approx(expected_loss, rel=1e-9, abs=0)
+        assert list(traced_uses) == pytest.approx(
             [expected_uses[name] for name in objective.resources]
         )
 
@@ -58,7 +60,8 @@ def test_every_option_can_be_reached(ranged):
     objective = rapjax.objective({"limits": {"cost": 9}, "subsystems": [subsystem]})
     genes = np.random.default_rng(0).random((600, objective.size))
     seen = {
-        (own["a"]["redundancy"], *own["a"]["units"].items()) for own in map(objective.design, genes)
+        (design["a"]["redundancy"], *design["a"]["units"].items())
+        for design in map(objective.design, genes)
     }
     assert seen == {(strategy, *units.items()) for strategy, units in oracle.options(subsystem)}
 

@@ -6,7 +6,7 @@ from experiments import generated
 
 
 @pytest.mark.parametrize("goal", [False, True])
-def test_memetic_follows_the_prices_to_the_optimum(goal):
+def test_memetic_follows_the_gradient_to_the_optimum(goal):
     data = generated.trains(6, seed=3)
     if goal:
         data["goal"] = {"minimise": "cost", "reliability": 0.95}

@@ -67,7 +67,7 @@ def test_a_checkpoint_of_another_revision_keeps_its_runs_and_says_so(tmp_path, c
     computed.clear()
     mixed = search(8)
     assert computed == list(range(192, 200)) and "mixed" in mixed.notes[0]
-    assert [(own["revision"], own["jax"], own["platform"]) for own in mixed.made_by] == [
+    assert [(maker["revision"], maker["jax"], maker["platform"]) for maker in mixed.made_by] == [
         (revision, jax.__version__, "cpu") for revision in (7, 8)
     ]
 

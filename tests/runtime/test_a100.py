@@ -59,18 +59,22 @@ def compiled(function, *arguments):
 def test_searches(name, problem):
     (variant,) = variants.expand(name)
     system, several = System.of(rapjax.load(problem)), variant.algorithm.front is not None
-    _, scape, data, space = landscape.encode(system, [1] * several)
-    own = job.planned(variant, scape, 1 + several, system.continuous, 1000)._replace(stride=16)
-    request = batching.Request(job.inputs_for(own, variant, data, space, 0, 1000), range(2048))
+    _, scorer, data, space = landscape.encode(system, [1] * several)
+    search_plan = job.planned(variant, scorer, 1 + several, system.continuous, 1000)._replace(
+        stride=16
+    )
+    request = batching.Request(
+        job.inputs_for(search_plan, variant, data, space, 0, 1000), range(2048)
+    )
 
     def search(span, inputs):
-        return driver.advance_all(own, span, inputs, driver.start_all(own, inputs))
+        return driver.advance_all(search_plan, span, inputs, driver.start_all(search_plan, inputs))
 
     with jax.enable_x64():
         memory, unknown, text = compiled(
             search, np.int32([0, 16]), batching.stacked([request], 2048)
         )
-    assert memory < 2048 * batching.lane_bytes(own, len(space.levels))
+    assert memory < 2048 * batching.lane_bytes(search_plan, len(space.levels))
     # Non-dominated sorting peels fronts until it has enough.
     assert unknown == several
     assert "firefly" not in name or "highest" in text.lower()

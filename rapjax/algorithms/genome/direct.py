@@ -86,10 +86,13 @@ class Direct:
         if form.mixes:
             genes += [Gene("share", slots.SHARE_LEVELS, part=p) for p in parts]
             varied = zip(headroom.tolist(), subsystem.ranges, strict=True)
-            genes += [Gene("reliability", 0, room, p) for room, p in varied]
+            genes += [Gene("reliability", 0, headroom_of_part, p) for headroom_of_part, p in varied]
         else:
             genes.append(Gene("part", len(parts)))
-            genes += [Gene("reliability", 0, room) for room in sorted(headroom.tolist())[:1]]
+            genes += [
+                Gene("reliability", 0, headroom_of_part)
+                for headroom_of_part in sorted(headroom.tolist())[:1]
+            ]
         self.genes = [gene for gene in genes if gene.levels != 1]
 
     def decode(self, genes: Operand) -> Choices:

@@ -1,4 +1,4 @@
-"""The whole system as a function of its genes."""
+"""The traced scorer: the whole system's loss and uses, as a JAX function of its genes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -107,9 +107,9 @@ class Genome:
 
 def figures(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[Operand, list[Operand]]:
     """The loss and each resource's use, for the columns of [genes, candidates]."""
-    chances, uses = by_group(layout, data, genes)
+    probabilities, uses = by_group(layout, data, genes)
     totals = [sum(map(total, amounts)) for amounts in zip(*uses, strict=True)]
-    system_loss = loss(layout, data, by_subsystem(layout, chances))
+    system_loss = loss(layout, data, by_subsystem(layout, probabilities))
     return system_loss, with_downtime(data, totals, system_loss)
 
 
@@ -121,21 +121,21 @@ def with_downtime(data: dict[str, Any], uses: Sequence[Operand], loss: Operand) 
 
 
 def by_group(layout: Layout, data: dict[str, Any], genes: Operand) -> tuple[list[Any], list[Any]]:
-    """For each group, the chance that the measure takes, and each resource's use."""
-    chances, uses, start = [], [], 0
+    """For each group, the probability that the measure takes, and each resource's use."""
+    probabilities, uses, start = [], [], 0
     for group, numbers in zip(layout.groups, data["groups"], strict=True):
         size = group.genes * len(group.subsystems)
-        own = genes[start : start + size].reshape(
+        group_genes = genes[start : start + size].reshape(
             group.genes, len(group.subsystems), genes.shape[1]
         )
         start += size
         if isinstance(group.form, slots.Form):
-            chance, amounts = direct.score(group.form, numbers, own)
+            probability_taken, amounts = direct.score(group.form, numbers, group_genes)
         else:
-            chance, amounts = tabled.score(group.form, numbers, own)
-        chances.append(chance)
+            probability_taken, amounts = tabled.score(group.form, numbers, group_genes)
+        probabilities.append(probability_taken)
         uses.append(amounts)
-    return chances, uses
+    return probabilities, uses
 
 
 def by_subsystem(layout: Layout, groups: Sequence[Operand]) -> Operand:

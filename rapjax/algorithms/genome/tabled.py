@@ -107,7 +107,7 @@ class Tabled:
     def data(members: Sequence["Tabled"]) -> dict[str, Any]:
         tables = [member.table.take(member.rows) for member in members]
         offsets = np.cumsum([0, *map(len, tables)], dtype=np.int32)
-        chance = np.concatenate(
+        probability = np.concatenate(
             [table.up if members[0].end == UP else table.down for table in tables]
         )
         uses = np.concatenate([table.uses[:, members[0].resources] for table in tables])
@@ -116,15 +116,15 @@ class Tabled:
         return {
             "sizes": np.array([member.sizes for member in members], dtype=np.int32),
             "offset": offsets[:-1, None],
-            "tables": Pooled([chance, *np.ascontiguousarray(uses.T)], np.int32(0)),
+            "tables": Pooled([probability, *np.ascontiguousarray(uses.T)], np.int32(0)),
         }
 
 
 def score(form: Form, data: dict[str, Any], genes: Numbers) -> tuple[Numbers, list[Numbers]]:
-    """The chance that the measure takes, and uses, from [genes, subsystems, candidates]."""
+    """The probability that the measure takes, and uses, from [genes, subsystems, candidates]."""
     index = _index(form, data["sizes"], genes) + (data["offset"] + data["tables"].start)
-    chance, *uses = gather(data["tables"].rows, index)
-    return chance, uses
+    probability, *uses = gather(data["tables"].rows, index)
+    return probability, uses
 
 
 def _index(form: Form, sizes: Numbers, genes: Numbers) -> Numbers:
