@@ -19,6 +19,7 @@ from rapjax.model.arrays import Numbers
 from rapjax.model.structure import Structure
 from rapjax.model.usage import SLACK
 from rapjax.runtime import sharing
+from rapjax.runtime.fusion import optimization_barrier
 from rapjax.system.system import System
 
 #: The most options of a subsystem whose effects one gradient is used to predict.
@@ -38,7 +39,9 @@ class SystemLandscape:
     def __call__(self, data: dict[str, Any], genes: Genes) -> tuple[list[Array], list[Array]]:
         with self._precision(genes) as genes:
             loss, uses = genomes.figures(self.layout, data, genes)
-            return self._selected(data, [loss, *uses])
+            # Fused with the driver's float64 ranking, float32 would get only half as wide a loop.
+            rows = optimization_barrier([loss, *uses]) if self.single else [loss, *uses]
+            return self._selected(data, rows)
 
     def with_moves(self, data: dict[str, Any], genes: Genes) -> tuple[Any, Any, Moves]:
         """The same, and the effect of every change of one subsystem's option.

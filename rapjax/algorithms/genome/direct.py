@@ -182,7 +182,9 @@ def score(form: Form, data: dict[str, Any], genes: Operand) -> tuple[Operand, li
         variables |= {
             "r": r,
             formulas.UNRELIABILITY: q,
-            formulas.LOG_RELIABILITY: jnp.log1p(-q) if r.dtype == np.float32 else elementary.log(r),
+            formulas.LOG_RELIABILITY: elementary.log_of_reliability(r, q)
+            if r.dtype == np.float32
+            else elementary.log(r),
         }
         for k, expression in enumerate(form.formulas):
             amount = usage.evaluate(expression, variables, elementary.FUNCTIONS)

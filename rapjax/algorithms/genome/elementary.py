@@ -14,6 +14,7 @@ import numpy as np
 from rapjax.model.usage import OPERATORS
 
 _ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.int64)
+_ROOT_HALF_32 = np.float32(math.sqrt(0.5)).view(np.int32)
 
 
 @jax.custom_jvp
@@ -36,6 +37,22 @@ def log(x: jax.Array) -> jax.Array:
 
 
 log.defjvp(lambda primals, tangents: (log(primals[0]), tangents[0] / primals[0]))
+
+
+@jax.custom_jvp
+def log_of_reliability(r: jax.Array, q: jax.Array) -> jax.Array:
+    """ln r in float32, for q = 1 - r. Near r = 1 it is taken from q, which has the digits."""
+    bits = jax.lax.bitcast_convert_type(r, np.int32)
+    e = (bits - _ROOT_HALF_32) >> 23
+    m = jax.lax.bitcast_convert_type(bits - (e << 23), np.float32)
+    offset = jnp.where(e == 0, -q, m - 1)
+    s = offset / (offset + 2)
+    square = s * s
+    series = 2 + square * (2 / 3 + square * (2 / 5 + square * (2 / 7 + square * (2 / 9))))
+    return jnp.where(r > 0, e.astype(np.float32) * math.log(2) + s * series, -np.inf)
+
+
+log_of_reliability.defjvp(lambda both, tangents: (log_of_reliability(*both), tangents[0] / both[0]))
 
 
 def power(base: jax.Array, exponent: jax.Array | float) -> jax.Array:
