@@ -64,8 +64,8 @@ class Tables:
         self.levels = np.array([gene.levels for gene in genome.genes])
         self.strides = np.zeros((len(system.subsystems), self.size), dtype=int)
         for i in range(len(system.subsystems)):
-            own = self.levels[genome.owner == i]
-            self.strides[i, genome.owner == i] = own.prod() // own.cumprod()
+            levels = self.levels[genome.owner == i]
+            self.strides[i, genome.owner == i] = levels.prod() // levels.cumprod()
         tables = [member.table.take(member.rows) for member in genome.members]
         self.offsets = np.cumsum([0, *map(len, tables)])[:-1, None]
         rows = [np.column_stack([np.log1p(-t.down), t.uses[:, resources]]) for t in tables]

@@ -11,7 +11,7 @@ from experiments.benchmarks.peers import EVALUATIONS, POPULATION
 
 RUNS = 1000
 #: The NumPy peers take about a second a run, and their rate does not depend on the number of runs.
-PEER_RUNS = 24
+PEER_RUNS = 12
 PEERS = {
     "firefly": ("niapy", peers.niapy_firefly),
     "genetic": ("pymoo", peers.pymoo_genetic),
@@ -31,9 +31,9 @@ def check_same_objective(name: str, model) -> None:
     genes = np.random.default_rng(0).random((200, model.size))
     with jax.enable_x64():
         objective = rapjax.objective(name)
-        loss, excess = objective(genes), objective.uses(genes) / objective.limits - 1
+        loss, constraint_values = objective(genes), objective.uses(genes) / objective.limits - 1
     np.testing.assert_allclose(model(genes.T)[0], loss, rtol=1e-6)
-    np.testing.assert_allclose(np.column_stack(model(genes.T)[1]), excess, atol=1e-9)
+    np.testing.assert_allclose(np.column_stack(model(genes.T)[1]), constraint_values, atol=1e-9)
 
 
 def single(name: str, model, cores: int) -> tuple[list, list]:
@@ -59,7 +59,7 @@ def single(name: str, model, cores: int) -> tuple[list, list]:
             costs[algorithm] = (costs[algorithm] + ours(name, algorithm)[0]) / 2
         for package, timed in rivals:
             times = [f"{costs[algorithm]:,.0f}", f"{timed.nanoseconds:,.0f}"]
-            medians = [f"{np.median(own):.4e}" for own in (runs.objective, timed.results)]
+            medians = [f"{np.median(found):.4e}" for found in (runs.objective, timed.results)]
             ratio = f"**{timed.nanoseconds / costs[algorithm]:,.1f}**"
             rows.append([name, algorithm, f"{package} {version(package)}", *times, ratio, *medians])
     return rows, [name, *(f"{ns:.0f} ({ns / costs['random']:.1f})" for ns in costs.values())]
@@ -71,13 +71,13 @@ def several(cores: int) -> list:
     exact = rapjax.front("satellite_adcs", ["cost"]).points
     yardstick = Yardstick(np.array([[point.unreliability, point.uses["cost"]] for point in exact]))
     cost, runs = ours("satellite_adcs", "nsga2", 200, population=100, objectives=["cost"])
-    fronts = [np.column_stack([own.loss, own.uses[:, 0]]) for own in map(runs.front, range(200))]
+    fronts = [np.column_stack([f.loss, f.uses[:, 0]]) for f in map(runs.front, range(200))]
     timed = peers.on_all_cores(
         peers.pymoo_nsga2, peers.Tables("satellite_adcs", [0, 1]), PEER_RUNS, cores
     )
     volumes = [
-        np.median([yardstick.measure(f)["hypervolume"] for f in own])
-        for own in (fronts, timed.results)
+        np.median([yardstick.measure(f)["hypervolume"] for f in found])
+        for found in (fronts, timed.results)
     ]
     times = [f"{cost:,.0f}", f"{timed.nanoseconds:,.0f}", f"**{timed.nanoseconds / cost:,.1f}**"]
     return [
@@ -87,6 +87,31 @@ def several(cores: int) -> list:
         *times,
         *(f"{v:.7f}" for v in volumes),
     ]
+
+
+def precisions() -> str:
+    rows = []
+    for name in ("rrap_bridge", "quadcopter"):
+        double, single = (ours(name, "genetic", precision=p)[0] for p in ("double", "single"))
+        rows.append([name, f"{double:.0f}", f"{single:.0f}", f"{double / single:.2f}"])
+    header = ["`genetic` on", "Double, ns", "Single, ns", "Times as fast"]
+    return tools.table(header, rows)
+
+
+def optimiser_costs() -> str:
+    """Timed inside one run, which is too few to be sent to another process."""
+    costs = []
+
+    def timed(problem, seed):
+        genes = np.random.default_rng(seed).random((1000, problem.size))
+        costs.append(tools.warm(lambda: [problem(row) for row in genes])[0] / 1000)
+        costs.append(tools.warm(lambda: [problem(genes) for _ in range(100)])[0] / 100_000)
+
+    rapjax.search("rrap_bridge", timed, runs=1, evaluations=10**6)
+    return (
+        f"A NumPy optimiser pays {costs[0] * 1e6:.0f} µs on one core for one evaluation of "
+        f"`rrap_bridge`, and {costs[1] * 1e6:.2f} µs for each in a batch of 1,000."
+    )
 
 
 def measure() -> str:
@@ -122,7 +147,8 @@ def measure() -> str:
         "objective and the drawing of its points alone:"
     )
     compared = tools.table(header, [*rows[0], *rows[1], several(cores())])
-    return "\n\n".join([method, compared, alone, tools.table(["Problem", *algorithms], costs)])
+    each = tools.table(["Problem", *algorithms], costs)
+    return "\n\n".join([method, compared, alone, each, precisions(), optimiser_costs()])
 
 
 if __name__ == "__main__":
