@@ -1,6 +1,7 @@
 """The contract that every algorithm must keep."""
 
 import math
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -11,7 +12,7 @@ import yaml
 
 import rapjax
 from rapjax.algorithms import NAMES, driver, firefly, landscape
-from rapjax.runs import batching, job, variants
+from rapjax.runs import batching, job, precision, variants
 from rapjax.system.system import System
 from tests import generate, oracle
 
@@ -136,3 +137,17 @@ def test_lowers_for_cuda_with_no_host_callback(name):
 def test_its_config_file_holds_its_defaults(name):
     config = yaml.safe_load((Path(__file__).parents[2] / f"conf/algorithm/{name}.yaml").read_text())
     assert config == variants.expand(name)[0].record
+
+
+@pytest.mark.parametrize("problem", ["rrap_bridge", "quadcopter"])
+def test_in_single_precision_cuda_gets_no_float64_division_root_or_transcendental(problem):
+    def costly_in_float64(encoded):
+        genes = np.zeros((len(encoded.space.levels), 50), np.float32)
+        leaves, tree = jax.tree.flatten(encoded.data)
+        scorer = jax.jit(lambda genes, *flat: encoded.landscape(tree.unflatten(flat), genes))
+        with jax.enable_x64():
+            text = jax.export.export(scorer, platforms=["cuda"])(genes, *leaves).mlir_module()
+        return re.findall(r"stablehlo\.(?:divide|r?sqrt|power|log|exp)\w* .*f64>", text)
+
+    double = landscape.encode(System.of(rapjax.load(problem)))
+    assert costly_in_float64(double) and not costly_in_float64(precision.in_single(double))

@@ -19,7 +19,7 @@ from rapjax.availability import driver as simulator
 from rapjax.availability import plan, whole
 from rapjax.fdi import Faults, ParityTest, Simulation, kernel, simulation
 from rapjax.model.structure import Structure
-from rapjax.runs import batching, job, variants
+from rapjax.runs import batching, job, precision, variants
 from rapjax.runtime import random
 from rapjax.system.system import System
 from tests.availability.test_kernels import OPTION
@@ -78,6 +78,26 @@ def test_searches(name, problem):
     # Non-dominated sorting peels fronts until it has enough.
     assert unknown == several
     assert "firefly" not in name or "highest" in text.lower()
+
+
+@pytest.mark.parametrize("problem", ["rrap_bridge", "quadcopter"])
+def test_single_precision_has_no_float64_division_root_or_transcendental(problem):
+    def costly_in_float64(encoded):
+        (variant,), (_, scorer, data, space) = variants.expand("genetic"), encoded
+        search_plan = job.planned(variant, scorer, 1, True, 1000)._replace(stride=16)
+        inputs = job.inputs_for(search_plan, variant, data, space, 0, 1000)
+
+        def search(span, inputs):
+            start = driver.start_all(search_plan, inputs)
+            return driver.advance_all(search_plan, span, inputs, start)
+
+        chunk = batching.stacked([batching.Request(inputs, range(256))], 256)
+        with jax.enable_x64():
+            text = compiled(search, np.int32([0, 16]), chunk)[2]
+        return re.findall(r"= f64\S* (?:divide|r?sqrt|power|log|exponential)[\w-]*\(", text)
+
+    double = landscape.encode(System.of(rapjax.load(problem)))
+    assert costly_in_float64(double) and not costly_in_float64(precision.in_single(double))
 
 
 @pytest.mark.parametrize("first", [False, True])
