@@ -67,7 +67,7 @@ class TimeAverageSearch:
         prices = system.formulation.loss_uses
         self.prices = np.zeros(len(resources)) if prices is None else prices[list(resources)]
         work = (len(self.diagram.nodes) + len(core.tables)) * len(self.weights)
-        self.scored_at_once = max(4, _SCORING_WORK // work)
+        self.scored_at_once = max(1, _SCORING_WORK // work)
         self._order = itertools.count(0, -1)
 
     def search(self, boxes: Boxes) -> Iterator[float]:

@@ -23,6 +23,12 @@ class SilBands(Record):
     Attributes:
         low_demand: The band of PFDavg.
         high_demand: The band of PFH, where that is known.
+
+    Example:
+        >>> import rapjax
+        >>> valve = {"name": "valve", "failure_rate": 5e-7, "test_interval": 8760}
+        >>> rapjax.evaluate({"subsystems": [valve]}).sil
+        {'low_demand': 2, 'high_demand': 2}
     """
 
     low_demand: int
@@ -53,6 +59,14 @@ class CostBreakdown(Record):
         tests: What proof tests use.
         repairs: What repairs are expected to use.
         downtime: What the system's downtime is expected to use.
+
+    Example:
+        >>> import rapjax
+        >>> valve = {"name": "valve", "failure_rate": 5e-7, "test_interval": 8760}
+        >>> valve |= {"uses": {"cost": 900}, "test_uses": {"cost": 50}}
+        >>> result = rapjax.evaluate({"mission_time": 87600, "subsystems": [valve]})
+        >>> result.cost_breakdown["cost"].purchase, result.cost_breakdown["cost"].tests
+        (900.0, 500.0)
     """
 
     purchase: float
