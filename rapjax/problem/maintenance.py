@@ -1,5 +1,6 @@
 """What repairs, proof tests and life-cycle costs need of a problem, and what they exclude."""
 
+from rapjax.model.measures import MEASURES
 from rapjax.problem import proof_tests
 from rapjax.problem.combinations import check_series
 from rapjax.problem.fault_tree import averages_over_mission
@@ -54,7 +55,7 @@ def _repairs(spec: Statement) -> None:
         for field, rule in barred.items():
             if repairable and rule:
                 raise Mistake(f"a repairable subsystem {rule}", "subsystems", s, field)
-    if not repairable and spec.measured_by != "reliability" and not averages_over_mission(spec):
+    if not repairable and MEASURES[spec.measured_by].simulates and not averages_over_mission(spec):
         raise Mistake(f"{spec.measure} needs parts with a repair or mttr", "measure")
     for block, trail in spec.members() if repairable else ():
         if isinstance(block, Block) and block.negated is not None:
@@ -83,7 +84,7 @@ def _proof_tests(subsystem: Subsystem, s: int) -> None:
         raise Mistake(cause, *place, "common_cause")
     if not tested:
         return
-    if subsystem.redundancy != ["active"]:
+    if not subsystem.all_active:
         raise Mistake("standby is not modelled with proof tests", *place, "redundancy")
     instant = all(part.repair_distribution is None for part in subsystem.parts)
     if instant and (subsystem.stated_crews is not None or subsystem.crew_uses):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from rapjax.model import lifetimes
+from rapjax.model import importance, lifetimes
 from rapjax.results.maintenance import (
     HIGH_DEMAND_EDGES,
     LOW_DEMAND_EDGES,
@@ -80,7 +80,7 @@ def _against_a_demand(system: System, design: Sequence[Choice]) -> dict[str, Any
     (the unavailability without that unit - the unavailability) / mtbf.
     """
     up, down = system.all_probabilities(design)
-    others_up = _products_of_the_others(up)
+    birnbaum = importance.birnbaum(system.structure, up, down)
     frequency = 0.0
     for i, (subsystem, choice) in enumerate(zip(system.subsystems, design, strict=True)):
         for p in np.flatnonzero(choice.counts):
@@ -91,15 +91,9 @@ def _against_a_demand(system: System, design: Sequence[Choice]) -> dict[str, Any
             without = subsystem.probabilities(*choice._replace(counts=counts))
             # Of two equal differences, that of the smaller terms loses fewer digits.
             rise = np.where(without.down < 0.5, without.down - down[i], up[i] - without.up)
-            critical = float((np.maximum(rise, 0) * others_up[i]) @ system.measure.weights)
+            critical = float((np.maximum(rise, 0) * birnbaum[i]) @ system.measure.weights)
             frequency += choice.counts[p] * critical / lifetimes.mean(life)
     return _mean_times(frequency, *system.score(design)[:2])
-
-
-def _products_of_the_others(up: np.ndarray) -> np.ndarray:
-    ones = np.ones_like(up[:1])
-    before, after = (np.cumprod(np.vstack([ones, side[:-1]]), 0) for side in (up, up[::-1]))
-    return before * after[::-1]
 
 
 def _curve(course: "Course") -> UnavailabilityCurve:
