@@ -73,8 +73,13 @@ def _problem(job: Job) -> Problem:
     source, tree = settings["problem"], settings["tree"]
     source = list(map(str, source)) if isinstance(source, list) else str(source)
     keywords = {key: overrides.decoded(settings[key]) for key in overrides.CHANGES}
-    keywords |= job.pick("mission_time", "demand", "strict") | settings["table"]
-    problem = load.load(source, **keywords, top=tree["top"], house=overrides.decoded(tree["house"]))
+    keywords |= job.pick("mission_time", "demand") | settings["table"]
+    keywords |= {"top": tree["top"], "house": overrides.decoded(tree["house"])}
+    stated = {key for key, value in keywords.items() if value is not None and value != {}}
+    if stated <= {"limits"} and builtin.path(source):
+        # A built-in problem cannot change meanwhile, and its limits play no part in reading it.
+        source = sharing.once("built-in problems", source, partial(load.load, source), most=4)
+    problem = load.load(source, **keywords, strict=settings["strict"])
     # Warnings are printed under the answer.
     for note in (note for note in problem.notes if note not in problem.warnings):
         job.said.append(note)

@@ -12,18 +12,21 @@ def write(path: Path, content: str | bytes, durable: bool = True) -> None:
 
     A `durable` one outlasts a power cut too. That is slow, and needless for what can be made again.
     """
-    temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    folder, name = os.path.split(path)
+    temporary = os.path.join(folder, f".{name}.{os.urandom(16).hex()}.tmp")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        if not os.path.isdir(folder):
+            path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with temporary.open("wb") as file:
+            with open(temporary, "wb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 if durable:
                     file.flush()
                     os.fsync(file.fileno())
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
+            os.replace(temporary, path)
+        except BaseException:
+            Path(temporary).unlink(missing_ok=True)
+            raise
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
 

@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from rapjax.errors import InputError
+from rapjax.runtime import sharing
 
 Output = TypeVar("Output")
 
@@ -105,7 +106,9 @@ def _serve() -> None:
     # Whatever a library prints must not mix with the answers.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):  # the parent has ended
+    parent_ended = suppress(EOFError, BrokenPipeError, pickle.UnpicklingError)
+    # The proofs of a sweep's jobs share their option tables here, as they would in the parent.
+    with parent_ended, sharing.among_jobs():
         while True:
             answers.write(_answer(pickle.load(sys.stdin.buffer)))
             answers.flush()
