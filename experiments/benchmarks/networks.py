@@ -12,6 +12,7 @@ import numpy as np
 
 import rapjax
 from experiments.benchmarks import tools
+from rapjax.exact.branch_and_bound.worker import load_kernel
 
 
 def solved(path: str) -> tuple[list[float], int, list[float]]:
@@ -27,23 +28,20 @@ def solved(path: str) -> tuple[list[float], int, list[float]]:
 
 
 def measure(path: str) -> str:
-    with tools.first_release() as release:
-        script = f"from experiments.benchmarks.networks import *; print(solved({path!r})[0])"
-        then = json.loads(tools.beside(release, "-c", script))
+    load_kernel()
     seconds, right, published = solved(path)
     rows = [
         [label, *(f"{figure(times):,.2f}" for figure in (np.median, max, sum))]
         for label, times in (
-            ("rapjax, one core", seconds),
-            (f"Commit {tools.FIRST_RELEASE}, in the same run", then),
+            ("rapjax", seconds),
             ("Best published, other hardware", published),
         )
     ]
     return (
         f"{right} of the {len(seconds)} cases of Feng, Chen, Che and Chu (2025) are proven at "
-        "their optimum "
-        "to 1e-9, in one process. FILE has a JSON line for each, with its `problem`, `optimum` and "
-        "`published_seconds`; the cases are not part of this project.\n\n"
+        "their optimum to 1e-9, in one process, with the branch and bound compiled beforehand. "
+        "FILE has a JSON line for each, with its `problem`, `optimum` and `published_seconds`; "
+        "the cases are not part of this project.\n\n"
         + tools.table(["Seconds", "Median", "Slowest", "All"], rows)
     )
 

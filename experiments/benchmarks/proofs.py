@@ -1,4 +1,4 @@
-"""Exact solving beside RePyability, continuous proofs, and the largest grid that closes."""
+"""Exact solving beside RePyability, continuous proofs, and grid networks of up to 49 links."""
 
 import time
 from functools import partial
@@ -9,8 +9,16 @@ import rapjax
 from experiments import generated
 from experiments.benchmarks import tools
 from experiments.benchmarks.quality import CONTINUOUS
+from rapjax.exact.branch_and_bound.worker import load_kernel
 
-GRIDS = [(3, 5), (4, 4), (3, 6), (4, 5), (3, 8), (5, 5)]
+#: Rows, columns and seed.
+GRIDS = [
+    (4, 4, 0),
+    (4, 5, 0),
+    *((3, 8, seed) for seed in range(4)),
+    *((5, 5, seed) for seed in range(4)),
+    (5, 6, 0),
+]
 
 
 def peer(name: str):
@@ -62,18 +70,19 @@ def solved(label: str, problem) -> list:
 def measure() -> str:
     compared = beside_the_peer()
     rows = [solved(f"`{name}`", name) for name in CONTINUOUS]
-    for shape in GRIDS:
-        data = generated.grid(*shape)
-        rows.append(solved(f"{shape[0]} x {shape[1]} grid, {len(data['subsystems'])} links", data))
+    load_kernel()
+    for height, width, seed in GRIDS:
+        data = generated.grid(height, width, seed)
+        label = f"{height} x {width} grid, {len(data['subsystems'])} links, seed {seed}"
+        rows.append(solved(label, data))
     return "\n\n".join(
         [
             f"Seconds, warm and on one core, beside RePyability {version('repyability')}. "
-            "Ours run from "
-            "the problem's file to the finished result.",
+            "Ours run from the problem's file to the finished result.",
             tools.table(["Job", "Ours", "RePyability", "Times as fast"], compared),
-            "`solve` with its default 60 s, compilation included. The grids run from corner "
-            "to corner, "
-            "each link mixing up to four units of two parts under two limits.",
+            "`solve` with its default 60 s, on all cores, with the branch and bound compiled "
+            "beforehand. The grids run from corner to corner, and each link mixes up to four "
+            "units of two parts under two limits.",
             tools.table(
                 ["Problem", "Status", "Unreliability", "Proven gap", "Nodes", "Seconds"], rows
             ),

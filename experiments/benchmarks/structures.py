@@ -7,11 +7,12 @@ import time
 import rapjax
 from experiments import generated
 from experiments.benchmarks import tools
+from rapjax.exact.branch_and_bound.worker import load_kernel
 
 
 def fixed_grid() -> dict:
     data = generated.grid(10, 10)
-    subsystems = [{"name": own["name"], "reliability": 0.9} for own in data["subsystems"]]
+    subsystems = [{"name": link["name"], "reliability": 0.9} for link in data["subsystems"]]
     return {"structure": data["structure"], "subsystems": subsystems}
 
 
@@ -37,6 +38,7 @@ def one(label: str) -> None:
 
 def measure() -> str:
     rows = []
+    load_kernel()
     for label in CASES:
         _, megabytes, printed = tools.cold("-m", "experiments.benchmarks.structures", label)
         rows.append([*json.loads(printed), f"{megabytes:.0f}"])
