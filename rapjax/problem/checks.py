@@ -16,6 +16,7 @@ from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
 from rapjax.problem.schema import Statement
 from rapjax.problem.structure import Block, in_order, names_in
 from rapjax.problem.subsystem import AgeingSwitch
+from rapjax.runtime import clock
 
 MAX_RESOURCES = 200
 TARGETS = {name: measure.field_names for name, measure in MEASURES.items()}
@@ -29,6 +30,8 @@ def problem(spec: Statement) -> None:
     checks += [fault_tree.check, maintenance.check, *combinations.CHECKS, mission.check, _goal]
     checks += [partial(_formula, resource=resource) for resource in spec.usage]
     for check in checks:
+        if len(spec.subsystems) > 5000:
+            clock.check("checking the problem")
         try:
             check(spec)
         except Mistake as mistake:

@@ -9,7 +9,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
@@ -98,6 +98,14 @@ def interrupted() -> bool:
 def check(doing: str = "working") -> None:
     if left() <= 0:
         raise Stopped(doing)
+
+
+def paced(items: Iterable[Output], doing: str) -> Iterator[Output]:
+    """The items, with a `check` after every 5,000. A loop over fewer is never stopped."""
+    for count, item in enumerate(items, 1):
+        yield item
+        if not count % 5000:
+            check(doing)
 
 
 def cause() -> str:

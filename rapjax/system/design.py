@@ -13,6 +13,7 @@ from rapjax.errors import InputError, nearest, whole_number
 from rapjax.problem.fields import Hours
 from rapjax.problem.shapes import Units
 from rapjax.problem.subsystem import Subsystem
+from rapjax.runtime import clock
 from rapjax.system.options import Choice, Choices, Design
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
@@ -80,7 +81,8 @@ def from_mapping(system: System, mapping: Any) -> Design:
     """Read a design and check it against the problem. What the problem fixes may be left out."""
     _check_keys("design", mapping, [spec.name for spec in system.problem.subsystems], "subsystem")
     return tuple(
-        _choice(subsystem, mapping.get(subsystem.spec.name, {})) for subsystem in system.subsystems
+        _choice(subsystem, mapping.get(subsystem.spec.name, {}))
+        for subsystem in clock.paced(system.subsystems, "reading the design")
     )
 
 

@@ -1,6 +1,6 @@
 """A problem compiled for the solvers, and the one function that scores designs on the host."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any, Self
@@ -14,7 +14,7 @@ from rapjax.model.measures import Measure
 from rapjax.model.structure import Structure
 from rapjax.problem.problem import Problem
 from rapjax.problem.structure import Block
-from rapjax.runtime import sharing
+from rapjax.runtime import clock, sharing
 from rapjax.system.formulation import Formulation, Score, Scores
 from rapjax.system.options import Choice, Choices, OptionTable
 from rapjax.system.setups import setup_of
@@ -60,7 +60,7 @@ class System:
                 partial(model, spec, *setting, *arguments),
                 most=4 * len(problem.subsystems),
             )
-            for spec in problem.subsystems
+            for spec in clock.paced(problem.subsystems, "preparing the subsystems")
         )
         subsystems += tuple(
             SubsystemModel(shock.as_subsystem(), problem.resources, {}, problem.mission_time)
@@ -117,9 +117,12 @@ class System:
         """Each subsystem's probabilities along a first axis, at the mission's end or at `t`."""
         each = [
             subsystem.figures(choice)[0] if t is None else subsystem.probabilities(*choice, t=t)
-            for subsystem, choice in zip(self.subsystems, design, strict=True)
+            for subsystem, choice in self._paced(design)
         ]
         return Probabilities(*(np.array(side) for side in zip(*each, strict=True)))
+
+    def _paced(self, design: Sequence[Choice]) -> Iterator[tuple[SubsystemModel, Choice]]:
+        return clock.paced(zip(self.subsystems, design, strict=True), "scoring a design")
 
     def combine(self, up: Numbers, down: Numbers) -> tuple[Numbers, Numbers]:
         """The system's value and loss, from its subsystems' probabilities along a first axis."""
@@ -128,7 +131,7 @@ class System:
 
     def score(self, design: Sequence[Choice]) -> Score:
         """One design's figures, in float64."""
-        pairs = zip(self.subsystems, design, strict=True)
+        pairs = self._paced(design)
         uses = np.array([subsystem.figures(choice)[1] for subsystem, choice in pairs])
         value, loss, uses, feasible = self._score(*self.all_probabilities(design), uses)
         return Score(float(value), float(loss), uses, bool(feasible))
