@@ -99,7 +99,7 @@ def scram_cut_sets(path: Path) -> tuple[dict[str, int] | None, float]:
         pass
     _, status, usage = os.wait4(child.pid, 0)
     seconds = usage.ru_utime + usage.ru_stime
-    if status:
+    if status or seconds > SCRAM_SECONDS:
         return None, seconds
     counts = re.search(r'distribution="([\d ]*)"', opening)[1].split()
     return {str(order): int(n) for order, n in enumerate(counts, 1) if int(n)}, seconds
