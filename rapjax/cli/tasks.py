@@ -6,7 +6,7 @@ import json
 import sys
 import textwrap
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -64,6 +64,11 @@ def tell_once(note: str) -> None:
     sharing.once("notes", note, partial(print, note, file=sys.stderr), most=1000)
 
 
+@cache
+def _built_in() -> set[str]:
+    return {*builtin.catalogue(), *builtin.suite()}
+
+
 def _problem(job: Job) -> Problem:
     settings = job.settings
     if settings["problem"] is None:
@@ -76,7 +81,7 @@ def _problem(job: Job) -> Problem:
     keywords |= job.pick("mission_time", "demand") | settings["table"]
     keywords |= {"top": tree["top"], "house": overrides.decoded(tree["house"])}
     stated = {key for key, value in keywords.items() if value is not None and value != {}}
-    if stated <= {"limits"} and builtin.path(source):
+    if stated <= {"limits"} and isinstance(source, str) and source in _built_in():
         # A built-in problem cannot change meanwhile, and its limits play no part in reading it.
         source = sharing.once("built-in problems", source, partial(load.load, source), most=4)
     problem = load.load(source, **keywords, strict=settings["strict"])

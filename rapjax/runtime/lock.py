@@ -13,6 +13,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -31,8 +32,9 @@ _HELD: set[Path] = set()
 @contextmanager
 def held(folder: Path, job: str = "") -> Iterator[None]:
     """Hold `folder`, or refuse if another job does. A twin of the same `job` is waited for."""
-    path = folder.resolve() / FILE
-    if path in _HELD:
+    # Resolving links is slow, and a job takes its lock again for each group of files.
+    path = folder.absolute() / FILE
+    if path in _HELD or (path := folder.resolve() / FILE) in _HELD:
         yield
         return
     record = {"machine": _machine(), "host": socket.gethostname(), "pid": os.getpid(), "job": job}
@@ -121,6 +123,7 @@ def _read(path: Path) -> dict[str, Any] | None:
         return {}
 
 
+@cache
 def _machine() -> str:
     """Containers on one kernel share its locks, whatever their names."""
     try:
