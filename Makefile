@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-long lint install benchmarks lock
+.PHONY: run test test-long lint docs install benchmarks lock
 
 run: install
 	$(BIN)/rapjax task=search problem=quadcopter algorithm=firefly runs=1000 evaluations=10000
@@ -21,6 +21,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: install
+	$(BIN)/mkdocs build --strict
 
 install: $(VENV)/installed
 

@@ -132,3 +132,8 @@ def test_runs_and_fronts_are_tables(results, frame):
     assert frame(study.table())["algorithm"].to_list() == ["random"] * 4 + ["genetic"] * 4
     runs = study.runs["genetic"]
     assert frame(runs.table())["reliability"].to_list() == runs.reliability.tolist()
+
+
+def test_the_reference_page_lists_every_public_name():
+    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"^::: (\S+)", page, re.M)) == sorted(PUBLIC)
