@@ -10,8 +10,8 @@ from typing import NamedTuple
 from rapjax.errors import WarningNote
 from rapjax.problem.messages import listed
 
-#: A file may hold thousands of unused items. Past this many notes of a kind, the rest share one.
-MAX_NOTES = 30
+#: A file may hold thousands of unused items. Past this many notes or warnings, the rest share one.
+MAX_NOTES, MAX_WARNINGS = 30, 6
 
 
 class Entry(NamedTuple):
@@ -62,10 +62,10 @@ class Account:
         entries = self.entries.values()
         notes = list(dict.fromkeys(self.remarks))
         notes += [entry.note for entry in entries if entry.used and entry.remark]
-        for could_matter in (True, False):
+        for could_matter, most in ((True, MAX_WARNINGS), (False, MAX_NOTES)):
             unused = [e for e in entries if not e.used and e.could_matter == could_matter]
-            notes += [entry.note for entry in unused[:MAX_NOTES]]
-            if rest := [entry.item.rstrip(",") for entry in unused[MAX_NOTES:]]:
-                text = f"These were not read either: {listed(rest)}."
+            notes += [entry.note for entry in unused[:most]]
+            if rest := [entry.item.rstrip(",") for entry in unused[most:]]:
+                text = f"These were not read either: {listed(rest, 60)}."
                 notes.append(WarningNote(text) if could_matter else text)
         return notes

@@ -6,6 +6,7 @@ import pytest
 
 import rapjax
 from rapjax.errors import InputError
+from rapjax.runtime import clock
 
 GML = """graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ]
   edge [ source 0 target 1 ] edge [ source 1 target 2 ] edge [ source 0 target 2 {} ] {} ]"""
@@ -231,3 +232,24 @@ def test_each_mistake_has_one_message(tmp_path, name, text, keys, message):
     with pytest.raises(InputError, match=message) as caught:
         loaded(tmp_path, name, text, **keys)
     assert "\n" not in str(caught.value)
+
+
+def test_nodes_go_by_labels_that_are_not_all_distinct_if_the_source_does(tmp_path):
+    nodes = "".join(f'node [ id {i} label "{name}" ] ' for i, name in enumerate("ABBC"))
+    text = f"graph [ {nodes} edge [ source 0 target 1 ] edge [ source 1 target 3 ] ]"
+    by_label = loaded(tmp_path, "n.gml", text, source="A", sink="C")
+    assert list(by_label.structure.network.links) == ["A-B (id 1)", "B (id 1)-C"]
+    assert list(loaded(tmp_path, "n.gml", text, sink=3).structure.network.links) == ["0-1", "1-3"]
+
+
+def test_one_node_that_is_written_in_two_ways(tmp_path):
+    (warning,) = loaded(tmp_path, "n.txt", "0 1\n1.0 2\n0 2").warnings
+    assert "'1' and '1.0' were taken for different nodes" in warning
+
+
+def test_the_time_limit_holds_while_a_file_is_read(tmp_path):
+    with pytest.raises(InputError, match=r"ran out while reading .*n\.txt"), clock.task(0):
+        (tmp_path / "n.txt").write_text("0 2")
+        rapjax.load(
+            {"structure": {"network": {"file": tmp_path / "n.txt", "source": 0, "sink": 2}}}
+        )

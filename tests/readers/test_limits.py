@@ -11,7 +11,9 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+import rapjax
 from rapjax.errors import TooLarge
+from rapjax.readers import json_text, size, source
 from rapjax.readers.load import load
 
 CHILD = """
@@ -60,11 +62,16 @@ def parts(count, **fields):
 
 
 def meshed(size=70):
-    """Every junction is joined to every other, so the diagram must remember all of them."""
+    """Every node is joined to every other, so the diagram must remember all of them."""
     links = {f"{a}-{b}": [a, b] for a in range(size) for b in range(a)}
     subsystems = [{"name": name, "fit": 1} for name in links]
     network = {"source": 0, "sink": 1, "links": links}
     return json.dumps({"subsystems": subsystems, "structure": {"network": network}})
+
+
+def network(file, **link):
+    keys = {"file": file, "source": 0, "sink": 1, "link": link or {"fit": 1}}
+    return json.dumps({"structure": {"network": keys}})
 
 
 def aliases(template):
@@ -96,13 +103,25 @@ CASES = {
         "InputError",
         "cannot be read",
     ),
+    "links.json": (lambda: network("links.txt"), "TooLarge", "50,000 links"),
+    "links.txt": (lambda: "a b\n" * 6_000_000, "TooLarge", "5,000,000 cells"),
+    "nodes.json": (lambda: network("nodes.gml"), "TooLarge", "50,000 nodes"),
+    "nodes.gml": (lambda: "graph [" + " node [ ]" * 3_000_000, "InputError", "source and a sink"),
+    "edges.json": (lambda: network("edges.graphml"), "TooLarge", "50,000 links"),
+    "edges.graphml": (lambda: "<graphml>" + "<edge/>" * 4_000_000, "InputError", "and a sink"),
+    "templates.json": (
+        lambda: network("ring.txt", parts=[{"name": p, "fit": 1} for p in range(1000)]),
+        "TooLarge",
+        "1,000,000 values",
+    ),
+    "ring.txt": (lambda: "".join(f"{i} {i + 1}\n" for i in range(400)), "InputError", "no header"),
     "formula.json": (lambda: one({"usage": {"c": "n+" * 10**6}}), "TooLarge", "limit is 1,000"),
     "power.json": (lambda: one({"usage": {"c": "9**9**9**9"}}), "TooLarge", "power"),
     "name.json": (lambda: one(name="a" * 10**6), "TooLarge", "limit is 1,000"),
     "resources.json": (lambda: one(uses=dict.fromkeys(range(10**5), 1)), "TooLarge", "resources"),
     "units.json": (lambda: one(units={"max": 10**9}), "TooLarge", "limit of 1,000"),
     "options.json": (lambda: parts(50, units={"max": 1000}, mixing=True), "TooLarge", "options"),
-    "diagram.json": (meshed, "TooLarge", "decision diagram"),
+    "diagram.json": (meshed, "TooLarge", "too densely meshed"),
     "narrow.json": (
         lambda: one(
             fit=None,
@@ -164,3 +183,18 @@ def test_a_thousand_subsystems_are_far_below_the_limits(tmp_path):
     lines = (f"- {{name: s{i}, units: {{max: 5}}, reliability: 0.9}}\n" for i in range(1000))
     (tmp_path / "p.yaml").write_text("subsystems:\n" + "".join(lines))
     assert len(load(tmp_path / "p.yaml").subsystems) == 1000
+
+
+def test_whatever_loads_loads_again_from_its_result(tmp_path, monkeypatch):
+    """Writing out the shorthands makes a problem larger than its file was allowed to be."""
+    data = {"subsystems": [{"name": f"s{i}", "reliability": 0.9} for i in range(30)]}
+    (tmp_path / "p.json").write_text(json.dumps(data))
+    monkeypatch.setattr(size, "MAX_VALUES", 100)
+    monkeypatch.setattr(json_text, "MAX_VALUES", 100)
+    monkeypatch.setattr(source, "MAX_BYTES", 2000)
+    problem = load(tmp_path / "p.json")
+    rapjax.solve(problem).save(tmp_path / "out")
+    assert load(tmp_path / "out") == problem == load(problem.to_dict())
+    (tmp_path / "p.json").write_text(json.dumps(problem.to_dict()))
+    with pytest.raises(TooLarge):
+        load(tmp_path / "p.json")

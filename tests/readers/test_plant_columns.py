@@ -116,7 +116,8 @@ def test_choices_and_costs_of_a_safety_function(read_table):
     ]
 
 
-FLEET = "Name,Quantity,Capacity (MW),FOR\nhydro,2,20,0.1\nsteam,1,40,0.2\nretired,0,90,0.5\n"
+FLEET = "Name,Quantity,Capacity (MW),FOR\nhydro,2,20,0.1\nsteam,1,40,0.2\n"
+FLEET += "retired,0,90,0.5\nidle,1,0,0\n"
 #: The probability that the fleet delivers less than each load.
 SHORT = {20: 0.2 * 0.01, 40: 0.2 * 0.19, 70: 1 - 0.8 * 0.81}
 
@@ -144,6 +145,7 @@ def test_a_fleet(read_table):
         + "".join(f"2020,1,1,{i},{load}\n" for i, load in enumerate((20, 40, 70, 40))),
         "time;load_kW\n00:00;20000\n01:00;40000\n02:00;70000,0\n03:00;40000\n",
         "Hour,Demand\n,GW\n1,0.02\n2,0.04\n3,0.07\n4,0.04\n",
+        '"Day","Period","1"\n1,"1",20\n1,"2",40\n2,"1",70\n2,"2",40\n',
         "level,hours\n20,1\n40,2\n70,1\n",
     ],
 )

@@ -217,6 +217,7 @@ def test_a_doubtful_column_can_be_declared_or_set_aside(table):
         ("subsystem,Predicted failure rate\na,1", "cell B1: .*did you mean 'failure_rate'"),
         ("Subsytem,fit\na,1", "cell A1: .*did you mean 'subsystem'"),
         ("subsystem,cost\na,1", "line 1: the header needs a column reliability or"),
+        ("Footprint,Base_FIT\nR0402,2", "line 1: .*is 'Base_FIT' meant"),
         ("a,b\n1,2", "found no header row"),
         ("subsystem,fit", "no parts below the header"),
         ("subsystem,mtbf,MTTF\na,1,1", "cell C1: duplicate column"),

@@ -17,9 +17,11 @@ from rapjax.readers.tables.sheet import Sheet
 
 _FIGURES = (*headers.MAIN_SOURCES, *headers.PROBABILITY_SOURCES, "mttr", "repair")
 #: What says where a thing is drawn, or what it is called.
-_COSMETIC = {"x", "y", "z", "latitude", "longitude", "lat", "lon", "lng", "long", "pos", "key"}
-_COSMETIC |= {"label", "graphics", "color", "colour", "r", "g", "b", "size", "width", "timeset"}
-_COSMETIC |= {"internal", "hyperedge", "geocodeid", "gid", "isgroup", "edgeid"}
+_COSMETIC = {"latitude", "longitude", "lat", "lon", "lng", "long", "pos", "xcoord", "ycoord"}
+_COSMETIC |= {"label", "graphics", "color", "colour", "timeset", "key", "edgeid", "gid"}
+_COSMETIC |= {"internal", "hyperedge", "geocodeid", "isgroup"}
+#: These do so of a node. Of a link, X may be a reactance and R a reliability.
+_COSMETIC_OF_NODES = {"x", "y", "z", "r", "g", "b", "size", "width", "height"}
 _ONE_WAY = {"directed": True, "oneway": True, "unidirectional": True, "forward": True}
 _ONE_WAY |= dict.fromkeys(("undirected", "mutual", "both", "twoway", "bidirectional"), False)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(
@@ -161,7 +163,9 @@ def _assign(
         cause = f"unknown {'attribute' if grid.attributes_of else 'column'} {shown(title)}"
         advice = f"To leave it unread, set {_setting(title, 'note')} in the network"
         raise grid.error(heading.top, c, f"{cause}; did you mean {meant!r}? {advice}")
-    elif _could_matter(header, cells, numeric, grid.attributes_of == "node"):
+    elif _is_cosmetic(table, squeezed(header.name)):
+        grid.account.unused(item, "is for drawing or naming", could_matter=False)
+    elif _could_matter(header, cells, numeric):
         advice = (
             f"If it has no bearing on the answer, set {_setting(title, 'note')} in the network. "
             "To read it, give its meaning in place of note, such as mtbf or 'uses: cost'."
@@ -169,14 +173,17 @@ def _assign(
         reason = "holds numbers" if numeric else "holds text"
         grid.account.unused(item, reason, could_matter=True, advice=advice)
     else:
-        grid.account.unused(item, "holds labels" if numeric else "holds text", could_matter=False)
+        grid.account.unused(item, "" if numeric else "holds text", could_matter=False)
 
 
-def _could_matter(header: headers.Header, cells: list[Cell], numeric: bool, of_node: bool) -> bool:
+def _is_cosmetic(table: Table, name: str) -> bool:
+    is_colour = {name, "r", "g", "b"} == {"r", "g", "b"} <= {*table.heading.titles.values()}
+    of_node = table.grid.attributes_of == "node" and name in _COSMETIC_OF_NODES
+    return name in _COSMETIC or is_colour or of_node
+
+
+def _could_matter(header: headers.Header, cells: list[Cell], numeric: bool) -> bool:
     name = squeezed(header.name)
-    # R is a colour's red beside a node, but may be a link's reliability.
-    if name in _COSMETIC and (of_node or name != "r"):
-        return False
     if name == "weight" and {_roughly(cell) for cell in cells} == {1}:
         return False  # Gephi writes it for every link.
     if name in _ONE_WAY or name == "direction" or header.field not in (None, "part", "subsystem"):

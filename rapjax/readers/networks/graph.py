@@ -1,5 +1,6 @@
 """A graph as a file states it, before its attributes are given a meaning."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -64,12 +65,18 @@ def from_records(
     } | {"id": ids}
     usable = [key for key, names in namings.items() if all(names) and len({*names}) == len(ids)]
     key = next((key for key in usable if source in namings[key]), usable[0] if usable else "id")
+    labels = Counter(namings["label"])
+    if source not in namings[key] and labels[source] == 1:
+        # The user calls the nodes by their labels, though some have none or share one.
+        pairs = zip(ids, namings["label"], strict=True)
+        mixed = [x if x and labels[x] == 1 else f"{x} (id {node})".strip() for node, x in pairs]
+        key, namings["label"] = ("label", mixed) if len({*mixed}) == len(ids) else (key, [])
     name = dict(zip(ids, namings[key], strict=True))
-    unusable = "label" not in usable and any(namings["label"])
-    file.account.note(
-        f"The nodes of {file.name} go by their {key}s"
-        + (", since they do not all have labels of their own." if unusable else ".")
-    )
+    remark = ""
+    if "label" not in usable and any(labels):
+        remark = ", since they do not all have labels of their own"
+        remark = ", with the id added where that is not unique" if key == "label" else remark
+    file.account.note(f"The nodes of {file.name} go by their {key}s{remark}.")
     nodes = [
         n._replace(attributes={k: v for k, v in n.attributes.items() if k != key}) for n in nodes
     ]

@@ -1,12 +1,14 @@
 """Which links a file's edges make: their direction, those listed both ways, and their names."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from rapjax.errors import InputError
 from rapjax.problem.messages import listed, shown
 from rapjax.readers.networks.graph import Graph, Link
+from rapjax.readers.source import File
 
 
 def is_directed(graph: Graph, stated: bool | None) -> bool:
@@ -97,3 +99,15 @@ def by_name(
             seen[plain] += name in named or name in taken
         named[name] = links[i]
     return named
+
+
+def warn_of_twins(file: File, nodes: Iterable[str]) -> None:
+    """One node that is written in two ways, as `Oslo` and `oslo` or 7 and 7.0, splits a network."""
+    spellings: dict[str, list[str]] = {}
+    for node in (node for node in nodes if node[1:] or node.isdigit()):
+        spellings.setdefault(re.sub(r"^(\d+)\.0$", r"\1", node.casefold()), []).append(node)
+    if twins := [" and ".join(map(shown, names)) for names in spellings.values() if names[1:]]:
+        file.account.assumed(
+            f"In {file.name}, {listed(twins)} were taken for different nodes. If they are one, "
+            "write it the same way throughout; if not, give them names that differ more."
+        )

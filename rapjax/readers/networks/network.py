@@ -105,9 +105,10 @@ def expanded(
         place = graph.node_table.grid.place(graph.nodes[node]) if graph.node_table else file.name
         elements.append((node_key, node, figures, place))
     file.account.note(
-        f"{file.name} has {len(graph.links):,} edges, which make {len(kept):,} "
-        f"{'one' if directed else 'two'}-way links between {len(touched):,} nodes."
+        f"The network in {file.name} is {'directed' if directed else 'undirected'}. Edges in the "
+        f"file: {len(graph.links):,}; links read: {len(kept):,}; nodes: {len(touched):,}."
     )
+    links.warn_of_twins(file, touched)
     members = _members(file, elements, templates, stated)
     ends = {
         name: link.ends if directed or not graph.nodes else _in_order(link.ends, name)

@@ -1,11 +1,11 @@
 """Decide what each column of a parts table is, and account for those that are not read."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rapjax.errors import InputError
-from rapjax.problem.messages import listed, resembles, shown, squeezed
+from rapjax.problem.messages import listed, resembles, shown, squeezed, words
 from rapjax.readers.tables import header_rows, headers, unknown_columns, votes
 from rapjax.readers.tables.cells import is_number
 from rapjax.readers.tables.grid import Cell, Grid, Row, letters
@@ -49,6 +49,7 @@ class Layout:
 def find(grid: Grid, limited: Collection[str], demanded: bool) -> Layout:
     """A column named in `limited` is a resource, whatever it looks like."""
     top = header_rows.best_row(grid, lambda texts: len(headers.fields_in(texts)))
+    top = top or header_rows.best_row(grid, lambda texts: len(_rate_like(texts)))
     if top is None:
         raise InputError(
             f"{grid.name}: found no header row; a parts table has a column for one "
@@ -185,8 +186,15 @@ def _leave_unread(
     return True
 
 
+def _rate_like(titles: Iterable[str]) -> list[str]:
+    """Those with a word that names a rate or a life, as `Base FIT` has."""
+    known = {"fit", "mtbf", "mttf", "lambda", "λ", "rate"}
+    return [title for title in titles if len(title) < 40 and not known.isdisjoint(words(title))]
+
+
 def _incomplete(grid: Grid, heading: Heading) -> InputError:
     needed, titles = (*headers.MAIN_SOURCES, "availability"), heading.titles.values()
     close = [title for title in titles if any(resembles(squeezed(title), n) for n in needed)]
+    close += _rate_like(titles)
     hint = f"is {shown(close[0])} meant?" if close else f"it has {listed(map(shown, titles), 12)}"
     return grid.error(heading.top, None, f"the header needs a column {' or '.join(needed)}; {hint}")

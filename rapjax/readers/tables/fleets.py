@@ -14,8 +14,8 @@ def subsystem(rows: Rows, name: str, numbers: list[int]) -> tuple[dict[str, Any]
     for r in filter(rows.is_part, numbers):
         piece = rows.piece(r, rows.label(r, [rows.known.get("part"), *rows.texts[:1]]))
         units, part = _units(rows, piece), piece.part
-        if units["max"] == 0:
-            rows.grid.account.unused(f"Row {r}", "has no units", could_matter=False)
+        if units["max"] == 0 or part.get("capacity") == 0:
+            rows.grid.account.unused(f"Row {r}", "adds no capacity", could_matter=False)
             continue
         count = piece.quantity or 1
         uses = {

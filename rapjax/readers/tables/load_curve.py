@@ -19,6 +19,7 @@ from rapjax.readers.tables.grid import Cell, Grid, letters
 from rapjax.readers.tables.header_rows import Heading
 from rapjax.readers.tables.sheet import Sheet
 from rapjax.readers.tables.unknown_columns import is_label, mostly_numbers
+from rapjax.runtime import clock
 
 #: The keys of a demand that names a file.
 KEYS = ("file", "column", "decimal", "sheet")
@@ -78,8 +79,9 @@ def _heading(grid: Grid) -> Heading:
     """The header is the last row of words before the numbers, or the one before a row of units."""
     above: list[int] = []
     for r, row in islice(grid.rows.items(), headers.SEARCHED):
-        numbers = [cell for cell in row.values() if is_number(cell)]
-        if numbers and not any(_LOAD.intersection(words(cell.text)) for cell in row.values()):
+        # Areas may be headed by their numbers, beside a column such as `Hour`.
+        is_header = any(squeezed(cell.text) in _TIME | _LOAD for cell in row.values())
+        if any(map(is_number, row.values())) and not is_header:
             break
         above.append(r)
     if len(above) == len(grid.rows):
@@ -173,6 +175,7 @@ def _shares(sheet: Sheet, capacity_unit: str) -> Counter[float]:
             ) from None
     shares = Counter[float]()
     for r in sheet.layout.body:
+        clock.check(f"reading {grid.name}")
         values: list[Any] = [
             sheet.amount(r, column) if sheet.cell(r, column) else grid.keep(r, column.at, cause)
             for column, cause in ((load, "the load is missing"), (share, "the share is missing"))

@@ -65,6 +65,10 @@ def as_part(figures: Mapping[str, Any]) -> tuple[dict[str, Any], list[Surplus]]:
         part["spurious_rate"] = sum(safe)
     if "lambda_du" in part or "lambda_dd" in part:
         surplus += _join_dangerous_rates(part)
+    if part.get("mtbf") == part.get("mttr") == part.get("unavailability") == 0:
+        # Lists of generators write zeros for a unit that has no outages.
+        del part["mtbf"], part["mttr"]
+        surplus += [Surplus(field, "unavailability", True) for field in ("mtbf", "mttr")]
     stated = [field for field in CONSTANT_RATES if field in part]
     for field in stated[1:]:
         # Two rates that disagree stay, for the schema to refuse.

@@ -10,6 +10,7 @@ from rapjax.readers.tables import cells, headers, materials, rates, votes
 from rapjax.readers.tables.columns import Column
 from rapjax.readers.tables.failure_modes import FailureModes
 from rapjax.readers.tables.sheet import Sheet
+from rapjax.runtime import clock
 
 RANGE = {"min_units": "min", "max_units": "max"}
 _LONGEST_NAME = 60
@@ -68,6 +69,7 @@ class Rows:
 
     def piece(self, r: int, default_name: str, needs_source: bool = True) -> Piece:
         sheet, known, rows = self.sheet, self.known, self.of_part(r)
+        clock.check(f"reading {self.grid.name}")
         for row in rows:
             self._check_width(row)
         columns = [*self.part_columns, *filter(None, [known.get("quantity")])]

@@ -16,7 +16,6 @@ from rapjax.readers.tables.grid import Grid
 from rapjax.readers.tables.readings import Readings, fixed_count
 from rapjax.readers.tables.rows import RANGE, Piece, Rows
 from rapjax.readers.tables.sheet import Sheet
-from rapjax.runtime import clock
 
 _DEFAULTS = {"min_units": "required", "redundancy": "active", "mixing": "no"} | dict.fromkeys(
     ("required", "switch", "coverage"), "1"
@@ -83,7 +82,6 @@ class _Table:
         if self.is_fleet and "capacity" not in self.known:
             raise self.grid.error(self.layout.top, None, "a fleet needs a `capacity` column")
         for name, rows in self.groups.items():
-            clock.check(f"reading {self.grid.name}")
             with self.grid.going_on():
                 if self.is_fleet:
                     self.put(name, rows, *fleets.subsystem(self.rows, name, rows))
@@ -239,15 +237,13 @@ class _Table:
         self.rows.account_for_figures()
 
     def notes(self) -> Iterator[str]:
-        for name in sorted(self.layout.presumed & self.layout.resources.keys()):
-            title = self.layout.resources[name].title
-            effect = (
-                "is a capacity only against a `demand`" if name == "capacity" else "has no limit"
-            )
+        resources = self.layout.resources
+        if titles := [c.title for name, c in resources.items() if name in self.layout.presumed]:
+            no_demand = " A capacity counts only against a `demand`." * ("capacity" in resources)
             yield WarningNote(
-                f"{shown(title)} was taken for a resource, which {effect}, so it changes no rate "
-                f"or count. To confirm that, limit it or head it {shown('uses: ' + title)}. "
-                + SET_ASIDE
+                f"The numbers under {listed(map(shown, titles), 60)} were taken for resources "
+                f"with no limit, so they change no rate or count.{no_demand} To confirm that of a "
+                f"column, limit it or head it as in {shown('uses: ' + titles[0])}. {SET_ASIDE}"
             )
         if self.is_fleet:
             each = "each subsystem" if "subsystem" in self.known else "the table"
