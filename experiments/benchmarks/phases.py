@@ -1,14 +1,11 @@
-"""Proofs for phased missions that are not a series: how many subsystems a minute allows.
-
-Run it as python experiments/benchmarks/phases.py [SECONDS] [SUBSYSTEMS...]
-"""
+"""Proofs for phased missions that are not a series."""
 
 import random
-import sys
 import time
 from typing import Any
 
 import rapjax
+from experiments.benchmarks import tools
 
 
 def mission(size: int, seed: int, changing_votes: bool) -> dict[str, Any]:
@@ -47,20 +44,23 @@ def mission(size: int, seed: int, changing_votes: bool) -> dict[str, Any]:
     return {"limits": limits, "phases": phases, "subsystems": subsystems}
 
 
-def main(seconds: float = 60, *sizes: float) -> None:
-    print("| Subsystems | Votes | Seed | Status | Gap | Nodes | CPU seconds |\n" + "|---" * 7 + "|")
-    for size in map(int, sizes or (12, 16, 24, 40)):
-        for changing, seed in ((False, 0), (False, 1), (True, 0), (True, 1)):
+def measure(sizes: tuple[int, ...] = (12, 16, 24, 40), seconds: float = 20) -> str:
+    rows = []
+    for size in sizes:
+        for changing in (False, True):
             started = time.process_time()
-            result = rapjax.solve(mission(size, seed, changing), time_limit=seconds)
-            gap = 1 - (1 - (result.bound or 1.0)) / result.unreliability
-            print(
-                f"| {size} | {'changing' if changing else 'fixed'} | {seed} | {result.status} "
-                f"| {max(gap, 0):.1%} | {result['proof']['nodes']:,} "
-                f"| {time.process_time() - started:.1f} |",
-                flush=True,
-            )
+            result = rapjax.solve(mission(size, 0, changing), time_limit=seconds)
+            gap = max(1 - result["proof"]["lower_bound"] / result.unreliability, 0)
+            figures = f"{gap:.1%}", f"{result['proof']['nodes']:,}"
+            spent = f"{time.process_time() - started:.1f}"
+            rows.append([size, "changing" if changing else "fixed", result.status, *figures, spent])
+    header = ["Subsystems", "Votes", "Status", "Gap", "Nodes", "CPU seconds"]
+    return (
+        f"`solve` for at most {seconds:g} s on seeded missions of four phases, each with its own "
+        "structure. A subsystem has two parts and one to four units, and there are two limits.\n\n"
+        + tools.table(header, rows)
+    )
 
 
 if __name__ == "__main__":
-    main(*map(float, sys.argv[1:]))
+    print(measure())
