@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from rapjax.model import structure
 from rapjax.model.arrays import Numbers, Probabilities
+from rapjax.model.measures import Reliability
 from rapjax.model.redundancy import renewal
 from rapjax.runtime import clock, sharing
 from rapjax.system.options import Choice
@@ -27,7 +27,9 @@ _FIRST_STEP, _HALVINGS = 1 / 24, 4
 
 
 def has_lives(system: System, design: Sequence[Choice]) -> bool:
-    """Whether the design can be followed over time."""
+    """Whether the design is judged by its reliability, and can be followed over time."""
+    if not isinstance(system.measure, Reliability):
+        return False
     pairs = zip(system.subsystems, design, strict=True)
     fitted = any(any(choice.counts) for choice in design)
     return fitted and all(subsystem.has_lives(choice) for subsystem, choice in pairs)
@@ -47,10 +49,7 @@ def at(system: System, design: Sequence[Choice], times: Numbers) -> Probabilitie
         )
         for subsystem, choice in zip(system.subsystems, design, strict=True)
     ]
-    up, down = map(np.array, zip(*curves, strict=True))
-    if system.measure.axis == "time":  # These times take the place of the measure's own.
-        return structure.system(system.structure, up, down)
-    return Probabilities(*system.combine(up, down))
+    return Probabilities(*system.combine(*map(np.array, zip(*curves, strict=True))))
 
 
 def mean_time_to_failure(system: System, design: Sequence[Choice]) -> float | None:
