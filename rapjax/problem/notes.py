@@ -85,10 +85,16 @@ def _on_formulas(problem: Statement) -> Iterator[str]:
     amounts = dict.fromkeys(name for part in problem.parts for name in part.uses)
     for resource in problem.usage:
         if resource in amounts and resource not in read:
-            yield f"No formula reads the parts' own {resource!r}, so those amounts have no effect."
+            yield WarningNote(
+                f"No formula reads the parts' own {resource!r}, so those amounts have no effect. "
+                "To use them, name the resource in its formula under `usage`."
+            )
         for twin in () if resource in amounts else amounts:
             if slip(resource, twin):
-                yield f"The formula for {resource!r} makes a new resource; {twin!r} is unchanged."
+                yield WarningNote(
+                    f"The formula for {resource!r} makes a new resource; {twin!r} is unchanged. "
+                    "If they are meant to be one, spell them alike under `usage`."
+                )
 
 
 def _on_network(network: Network) -> Iterator[str]:
