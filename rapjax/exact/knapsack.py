@@ -76,8 +76,8 @@ def listed(
     steps = []
     for i in (i for i in np.argsort(sizes, kind="stable") if sizes[i] > 1):
         members = options.starts[i] + np.arange(sizes[i])
-        if len(used) > (room := max(1, _CELLS_AT_ONCE // len(members))):
-            used, complete = used[:room], False
+        if len(used) > (capacity := max(1, _CELLS_AT_ONCE // len(members))):
+            used, complete = used[:capacity], False
         sums = used[:, None] + excess[members]
         parent, member = np.nonzero((sums <= spare).all(2))
         order = np.argsort(sums[parent, member, 0], kind="stable")

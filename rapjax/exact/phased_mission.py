@@ -101,8 +101,8 @@ class PhasedMissionSearch:
                 waiting = waiting.take(slice(self.batch, None))
             else:
                 taken = [stack.pop() for _ in range(min(self.batch, len(stack)))]
-                room = min(self.batch - len(taken), len(heap))
-                taken += [heapq.heappop(heap) for _ in range(room)]
+                vacancies = min(self.batch - len(taken), len(heap))
+                taken += [heapq.heappop(heap) for _ in range(vacancies)]
                 columns = zip(*(entry[2] for entry in taken), strict=True)
                 nodes, steps = _Nodes(*map(np.array, columns)), _STEPS
             self.nodes += len(nodes.box)
@@ -206,9 +206,9 @@ class PhasedMissionSearch:
             best.branching_score[:] += (weights[..., : self.terms] * abs(direction)).sum(2)
             logs = logs + step * direction
             violation = picked[..., self.terms :].sum(0) - budget
-            floor = 0.1 * np.maximum((multipliers * span).sum(1, keepdims=True), 1e-3) / span
+            least_step = 0.1 * np.maximum((multipliers * span).sum(1, keepdims=True), 1e-3) / span
             change = np.clip(4 * step * violation / span, -0.5, 1.0)
-            multipliers = np.maximum(multipliers + change * (multipliers + floor), 0)
+            multipliers = np.maximum(multipliers + change * (multipliers + least_step), 0)
         self._attempt(boxes, np.tile(nodes.box, len(tried)), np.concatenate(tried, axis=1))
         return best
 

@@ -87,8 +87,8 @@ class TimeAverageSearch:
 
     def _budgets(self, boxes: Boxes, box: int) -> Numbers:
         """The most loss and the most of each resource, made finite."""
-        most_loss, room = boxes.current()
-        budgets = np.minimum(room[box], 2 * (self.most_uses + self.prices))
+        most_loss, most_uses = boxes.current()
+        budgets = np.minimum(most_uses[box], 2 * (self.most_uses + self.prices))
         priced = self.prices > 0
         affordable = (budgets - self.least_uses)[priced] / self.prices[priced] * (1 + 1e-9)
         return np.append(affordable.min(initial=min(most_loss[box], 2.0)), budgets)
@@ -160,8 +160,8 @@ class TimeAverageSearch:
         up, down = self.up[designs.T], self.options.down[designs.T]
         loss = np.minimum(bdd.probability(self.diagram, up, down, DOWN) @ self.weights, 1.0)
         uses = self.options.uses[designs].sum(1) + np.outer(loss, self.prices)
-        most_loss, room = boxes.current()
-        inside = (loss <= most_loss[box]) & (uses <= room[box]).all(1)
+        most_loss, most_uses = boxes.current()
+        inside = (loss <= most_loss[box]) & (uses <= most_uses[box]).all(1)
         if inside.any():
             rows = self.options.row[designs[inside]]
             boxes.report(Found(np.full(len(rows), box), rows, loss[inside], uses[inside]))
