@@ -20,6 +20,8 @@ SECTIONS = {
     "structures": "Structures",
     "networks": "Public network cases",
     "trees": "Fault trees",
+    "safety": "Safety functions",
+    "phases": "Phased missions",
     "scaling": "Scaling",
     "startup": "Start-up",
     "simulator": "Repair simulation",
