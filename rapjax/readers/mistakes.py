@@ -41,12 +41,30 @@ def explain(
 ) -> InputError:
     """The mistakes in `data`, after the `known` ones. `place` finds a trail in its file."""
     found = list(known)
-    for details in error.errors(include_url=False):
+    every = error.errors(include_url=False)
+    faulty = {details["loc"][:3]: details for details in every}
+    for details in every:
         raised = details.get("ctx", {}).get("error")
-        if details["input"] is not UNREAD and len(found) <= MAX_SHOWN:
+        if (
+            details["input"] is not UNREAD
+            and not _is_inherited(details, faulty)
+            and len(found) <= MAX_SHOWN
+        ):
             each = raised.each if isinstance(raised, Mistakes) else [raised]
             found += [_explained(details, one, data, place) for one in each]
     return together(found)
+
+
+def _is_inherited(details: ErrorDetails, faulty: Mapping[Trail, ErrorDetails]) -> bool:
+    """Whether it repeats a subsystem's mistake: `units` follow `required`, and a part its name."""
+    loc = details["loc"]
+    if loc[:1] != ("subsystems",) or len(loc) < 4:
+        return False
+    key = "required" if loc[2] == "units" else "name" if loc[-1] == "name" else None
+    origin = faulty.get((*loc[:2], key)) if key else None
+    if origin is None:
+        return False
+    return origin["type"] == "missing" or shown(origin["input"]) == shown(details["input"])
 
 
 def first_cause(error: ValidationError) -> str:
@@ -87,7 +105,7 @@ def _explained(
     steps = (*details["loc"], *(raised.trail if isinstance(raised, Mistake) else ()))
     trail, label = _follow(data, steps)
     cause = _cause(details) if raised is None else str(raised)
-    if details["input"] is None and trail:
+    if details["input"] is None and trail and isinstance(trail[-1], str):
         cause = stray(trail[-1], None) or cause
     # A table has a cell even for a value that was left out.
     where = place((*trail, steps[-1]) if steps and trail[-1:] != steps[-1:] else trail)

@@ -19,6 +19,7 @@ SPLIT = [(name, fit * share / 100, mode) for name, fit, mode, share in MODES]
 LAYOUTS = {
     "repeated": HEAD + lines(MODES),
     "sorted by mode": HEAD + lines(sorted(MODES, key=lambda row: row[2])),
+    "units row": HEAD + ",-,,%\n" + lines(MODES),
     "first row only": HEAD + lines(FIRST_ROWS),
     "split": "Component,FIT,Failure mode\n" + lines(SPLIT) + "Total failure rate,106,\n",
     "one name": HEAD + lines(("part", *row[1:]) for row in MODES),

@@ -189,3 +189,18 @@ def test_across_subsystems(message):
 def test_in_python_values(fields, expected):
     with pytest.raises(InputError, match=expected):
         load({"subsystems": [{"name": "a", **fields}]})
+
+
+@pytest.mark.parametrize(
+    "subsystem",
+    [
+        {"reliability": 0.9},
+        {"name": "a", "reliability": 0.9, "required": "many"},
+        {"name": "a", "reliability": 0.9, "required": "many", "units": {"max": 3}},
+        {"name": "a\x1b", "parts": [{"name": "a\x1b", "reliability": 0.9}]},
+    ],
+)
+def test_one_cause_gives_one_message(subsystem):
+    with pytest.raises(InputError) as caught:
+        load({"subsystems": [subsystem]})
+    assert "\n" not in str(caught.value)

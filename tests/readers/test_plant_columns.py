@@ -146,6 +146,7 @@ def test_a_fleet(read_table):
         "time;load_kW\n00:00;20000\n01:00;40000\n02:00;70000,0\n03:00;40000\n",
         "Hour,Demand\n,GW\n1,0.02\n2,0.04\n3,0.07\n4,0.04\n",
         '"Day","Period","1"\n1,"1",20\n1,"2",40\n2,"1",70\n2,"2",40\n',
+        "Hour,Load\n-,-\n1,20\n\n2,40\n3,70\n4,40\n",
         "level,hours\n20,1\n40,2\n70,1\n",
     ],
 )
@@ -176,6 +177,8 @@ def test_a_problem_file_names_its_load_curve(tmp_path):
         ("load\n5\n6\nhigh", "cell A4: load: 'high' is not a number"),
         ("load (%)\n50", "shares of a peak"),
         ("load (kg)\n50", "'kg' cannot be converted to 'MW'"),
+        ("hour,load\n1,\n2,", "cell B2: the load is missing"),
+        ("hour\n1\n2", "no column holds a load"),
         ("load\n", "holds no loads"),
     ],
 )

@@ -91,6 +91,12 @@ def from_grid(
         grid.rows[0] = {c: Cell(title) for c, title in titles.items()}
     else:
         heading = header_rows.heading_at(grid, top)
+        # A total has no second node.
+        incomplete = {r: row for r, row in heading.body.items() if not row.keys() >= {*ends}}
+        totals = heading._replace(body=dict(incomplete))
+        header_rows.drop_totals(grid, totals, ends)
+        for r in incomplete.keys() - totals.body.keys():
+            del heading.body[r]
         wanted = listed(map(printable, heading.titles.values()), 12)
     graph.check_count(len(heading.body), "links", grid.name)
     links = []
@@ -210,6 +216,9 @@ def _header(grid: Grid) -> tuple[int | None, tuple[int, int]]:
             c > 1 and c in first and is_number(cell) for c, cell in second.items()
         )
         if words_over_numbers and first.keys() >= {0, 1}:
+            if figures := headers.fields_in([first[0].text, first[1].text]) & {*headers.SOURCES}:
+                cause = f"expected a link's two nodes before its {min(figures)}"
+                raise grid.error(r, None, f"{cause}; head their columns `source` and `target`")
             return r, (0, 1)
     return None, (0, 1)
 

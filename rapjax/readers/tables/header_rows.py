@@ -140,10 +140,12 @@ def _take_units_row(grid: Grid, heading: Heading) -> None:
         for c, unit in numeric.items()
         if (unit in quantities.AMOUNTS and unit not in ("t", "g", "l", "L", "W"))
         or (unit != "1" and headers.is_unit(unit, kinds.get(c)))
+        or (unit == "%" == named[c].unit)
         or (unit in quantities.AMOUNTS and headers.is_amount(named[c]))
     ]
     values = [c for c in numeric if is_number(row[c]) and not re.search("/|per", row[c].text)]
-    if not understood or values:
+    only_dashes = len(row) > 1 and all(cell.void for cell in row.values())
+    if not (understood or only_dashes) or values:
         return
     for c, unit in numeric.items():
         if named[c].unit not in ("", quantities.tidy(unit)):

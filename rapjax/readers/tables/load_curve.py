@@ -45,7 +45,8 @@ def levels(file: File, column: str | None, capacity_unit: str) -> list[dict[str,
     if grid.mistakes:
         raise together(grid.mistakes)
     rows = list(heading.body)
-    if gaps := [str(r + 1) for r, following in pairwise(rows) if following > r + 1]:
+    gaps = [str(r + 1) for r, following in pairwise(rows) if following > r + 1]
+    if gaps and len(heading.titles) == 1:
         grid.account.assumed(
             f"The load curve has no period in rows {listed(gaps)}. If the load is 0 there, write "
             "0; if not, remove them."
@@ -83,6 +84,8 @@ def _heading(grid: Grid) -> Heading:
         is_header = any(squeezed(cell.text) in _TIME | _LOAD for cell in row.values())
         if any(map(is_number, row.values())) and not is_header:
             break
+        if all(cell.void for cell in row.values()):
+            break
         above.append(r)
     if len(above) == len(grid.rows):
         raise InputError(f"{grid.name}: holds no loads; a load curve has a number in each row")
@@ -105,7 +108,9 @@ def _counts_up(cells: list[Cell]) -> bool:
     numbers = [
         int(cell.text) if cell.text.isdecimal() and len(cell.text) < 10 else -1 for cell in cells
     ]
-    return numbers[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(numbers))
+    return (
+        len(numbers) > 1 and numbers[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(numbers))
+    )
 
 
 def _layout(grid: Grid, heading: Heading, stated: str | None) -> Layout:
@@ -115,8 +120,7 @@ def _layout(grid: Grid, heading: Heading, stated: str | None) -> Layout:
     amounts = [
         c
         for c in numeric
-        if len(numeric) == 1
-        or named[c] & _LOAD
+        if named[c] & _LOAD
         or not (
             named[c] & _TIME
             or _counts_up(filled[c])
@@ -132,7 +136,10 @@ def _layout(grid: Grid, heading: Heading, stated: str | None) -> Layout:
         if not loads:
             hint = nearest(stated, heading.titles.values())
             raise grid.error(heading.top, None, f"there is no column {shown(stated)}; {hint}")
-    loads = [c for c in loads if named[c] & _LOAD] or loads
+    else:
+        # A column that is headed as the load is that, even if its cells are at fault.
+        headed = [c for c in filled if named[c] & _LOAD]
+        loads = [c for c in headed if c in numeric] or headed or loads
     if len(loads) != 1:
         titles = listed(shown(heading.titles[c]) for c in loads)
         cause = f"{titles} may each be the load" if loads else "no column holds a load"
