@@ -25,6 +25,7 @@ from rapjax.system.subsystem import SubsystemModel
 MAX_DIMENSIONS = 3
 _STEPS = np.geomspace(0.35, 0.03, 20)
 _MOST_CELLS = 4000
+_SMALL = 8
 
 #: The cells of each subsystem.
 Cells = list[IntervalRelaxation]
@@ -52,7 +53,10 @@ def solve(
     for partitioner, first in zip(partitioners, cells, strict=True):
         if not np.isfinite(first.lower).all():
             return give_up(partitioner, "a usage formula has no lower bound on the range")
-    if state.design is None:
+    # On a small structure the search's own root finds as good a design, and needs no numba.
+    provable = all(map(_has_curvature_bound, system.subsystems))
+    small = not system.structure.is_series and len(system.subsystems) <= _SMALL
+    if state.design is None and not (provable and small):
         _first_incumbent(state, partitioners, cells, solve_discrete)
     for partitioner in partitioners:
         if not _has_curvature_bound(partitioner.subsystem):

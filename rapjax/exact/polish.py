@@ -21,7 +21,9 @@ from rapjax.system.system import System
 _SHIFTS = np.concatenate([-np.geomspace(45, 1e-7, 48), [0], np.geomspace(1e-7, 45, 48)])
 #: The step in x of a central difference, whose truncation and rounding errors are then alike.
 _DIFFERENCE = 1e-4
-_MOST_ITERATIONS = 200
+#: A variable this near its bound is held there, and a constraint with less slack is active.
+_NEAR = 4e-4
+_NEWTON_STEPS, _SLSQP_STEPS = 3, 200
 
 
 class _Variables:
@@ -97,59 +99,98 @@ def scale_hazards(system: System, design: Design, beat: float = np.inf) -> Desig
     return best
 
 
-def local_optimum(system: System, design: Design) -> Design | None:
-    """A local optimum near `design`, by sequential quadratic programming (SciPy's SLSQP).
+def local_optimum(system: System, design: Design, proven: bool = False) -> Design | None:
+    """A local optimum near `design`, by sequential quadratic programming.
 
-    The derivatives are central differences, and all of a Jacobian's points are scored at once.
+    A design that is `proven` is so close that a few Newton steps suffice. They take far less time
+    than importing SciPy's SLSQP, which any other design needs.
     """
-    variables, formulation = _Variables(system, design), system.formulation
+    variables = _Variables(system, design)
     if not (variables.low < variables.high).any():
         return design
+    programme = _Programme(variables)
+    x = np.clip(to_x(variables.start), programme.lowest, programme.highest)
+    x = _newton(programme, x) if proven else _slsqp(programme, x)
+    if not np.isfinite(x).all():
+        return None
+    return scale_hazards(system, variables.at(variables.reliabilities(x[:, None])[:, 0].tolist()))
+
+
+class _Programme:
+    """The nonlinear programme in x. Its functions are the objective, and then each slack."""
+
+    def __init__(self, variables: _Variables) -> None:
+        self.variables = variables
+        self.lowest = np.clip(to_x(variables.high), *X_RANGE)
+        self.highest = np.clip(to_x(variables.low), *X_RANGE)
+        self.sizes = np.maximum(abs(variables.system.score(variables.design).uses), 1e-300)
+
+    def _functions(self, r: Numbers) -> Numbers:
+        formulation, (loss, uses) = self.variables.system.formulation, self.variables.figures(r)
+        log_loss, goal = np.log(np.maximum(loss, 1e-300)), formulation.minimise
+        slacks = ((formulation.limits - uses) / self.sizes).T[np.isfinite(formulation.limits)]
+        if goal is None:
+            return np.vstack([log_loss, slacks])
+        log_target = np.log(np.clip(formulation.target, 1e-300, 2))
+        return np.vstack([uses[:, goal] / self.sizes[goal], slacks, log_target - log_loss])
+
+    def linearised(self, points: Numbers) -> tuple[Numbers, Numbers]:
+        """At points [variables, points]: the functions, and their central differences.
+
+        The shapes are [functions, points] and [functions, points, variables].
+        """
+        clock.check()
+        count = len(points)
+        steps = _DIFFERENCE * np.hstack([np.zeros((count, 1)), np.eye(count), -np.eye(count)])
+        r = self.variables.reliabilities((points[..., None] + steps[:, None]).reshape(count, -1))
+        with np.errstate(all="ignore"):
+            values = self._functions(r).reshape(-1, points.shape[1], 2 * count + 1)
+            # The steps are those between the floats that were scored, which near 1 are coarse.
+            x = np.clip(to_x(r), *X_RANGE).reshape(count, -1, 2 * count + 1)
+            width = np.einsum("ipi->pi", x[..., 1 : count + 1] - x[..., count + 1 :])
+            slopes = (values[..., 1 : count + 1] - values[..., count + 1 :]) / width
+        return values[..., 0], np.nan_to_num(slopes, nan=0.0, posinf=0.0, neginf=0.0)
+
+
+def _newton(programme: _Programme, x: Numbers) -> Numbers:
+    """Newton's method on the Karush-Kuhn-Tucker conditions of the constraints that are active."""
+    for _ in range(_NEWTON_STEPS):
+        free = (x > programme.lowest + _NEAR) & (x < programme.highest - _NEAR)
+        shifts = np.hstack([np.zeros((len(x), 1)), _NEAR / 2 * np.eye(len(x))[:, free]])
+        values, slopes = programme.linearised(x[:, None] + shifts)
+        if not (free.any() and np.isfinite(values).all()):
+            break
+        active = 1 + np.flatnonzero(values[1:, 0] < _NEAR)
+        gradient, normals = slopes[0][:, free], slopes[active][..., free]
+        multipliers = np.linalg.lstsq(normals[:, 0].T, gradient[0])[0]
+        # A limit that is nearly spent may have a negative multiplier, and is then not active.
+        kept = multipliers > 0
+        active, normals, multipliers = active[kept], normals[kept], multipliers[kept]
+        lagrangian = gradient - np.tensordot(multipliers, normals, 1)
+        hessian = (lagrangian[1:] - lagrangian[0]) / (_NEAR / 2)
+        zeros = np.zeros((len(active), len(active)))
+        matrix = np.block([[hessian, normals[:, 0].T], [normals[:, 0], zeros]])
+        step = np.linalg.lstsq(matrix, -np.append(gradient[0], values[active, 0]))[0]
+        x = x.copy()
+        x[free] += step[: free.sum()].clip(-0.1, 0.1)
+        x = np.clip(x, programme.lowest, programme.highest)
+    return x
+
+
+def _slsqp(programme: _Programme, x: Numbers) -> Numbers:
     from scipy.optimize import minimize
 
-    lowest, highest = (np.clip(to_x(end), *X_RANGE) for end in (variables.high, variables.low))
-    limited = np.flatnonzero(np.isfinite(formulation.limits))
-    sizes = np.maximum(abs(system.score(design).uses), 1e-300)
-    count = len(variables.places)
-    steps = _DIFFERENCE * np.hstack([np.zeros((count, 1)), np.eye(count), -np.eye(count)])
-
     @lru_cache(maxsize=1)
-    def linearised(*point: float) -> tuple[Numbers, Numbers]:
-        """The objective and then each constraint's slack; and their Jacobian."""
-        clock.check()
-        r = variables.reliabilities(np.array(point)[:, None] + steps)
-        loss, uses = variables.figures(r)
-        with np.errstate(all="ignore"):
-            log_loss = np.log(np.maximum(loss, 1e-300))
-            slacks = ((formulation.limits - uses) / sizes).T[limited]
-            if formulation.minimise is None:
-                rows = np.vstack([log_loss, slacks])
-            else:
-                use = uses[:, formulation.minimise] / sizes[formulation.minimise]
-                rows = np.vstack(
-                    [use, slacks, np.log(np.clip(formulation.target, 1e-300, 2)) - log_loss]
-                )
-            # The steps are those between the floats that were scored, which near 1 are coarse.
-            x = np.clip(to_x(r), *X_RANGE)
-            width = x[:, 1 : count + 1].diagonal() - x[:, count + 1 :].diagonal()
-            jacobian = (rows[:, 1 : count + 1] - rows[:, count + 1 :]) / width
-        return rows[:, 0], np.nan_to_num(jacobian, nan=0.0, posinf=0.0, neginf=0.0)
+    def at(*point: float) -> list[Numbers]:
+        return [part[:, 0].copy() for part in programme.linearised(np.array(point)[:, None])]
 
-    slack = {
-        "type": "ineq",
-        "fun": lambda x: linearised(*x)[0][1:],
-        "jac": lambda x: linearised(*x)[1][1:],
-    }
-    solution = minimize(
-        lambda x: linearised(*x)[0][0],
-        np.clip(to_x(variables.start), lowest, highest),
-        jac=lambda x: linearised(*x)[1][0].copy(),
+    slacks = {"type": "ineq", "fun": lambda x: at(*x)[0][1:], "jac": lambda x: at(*x)[1][1:]}
+    return minimize(
+        lambda x: at(*x)[0][0],
+        x,
+        jac=lambda x: at(*x)[1][0].copy(),
         method="SLSQP",
-        bounds=list(zip(lowest, highest, strict=True)),
-        constraints=[slack] if len(limited) or formulation.minimise is not None else [],
-        options={"ftol": 1e-15, "maxiter": _MOST_ITERATIONS},
-    )
-    if not np.isfinite(solution.x).all():
-        return None
-    r = variables.reliabilities(solution.x[:, None])[:, 0]
-    return scale_hazards(system, variables.at(r.tolist()))
+        bounds=list(zip(programme.lowest, programme.highest, strict=True)),
+        constraints=[slacks] if len(at(*x)[0]) > 1 else [],
+        options={"ftol": 1e-15, "maxiter": _SLSQP_STEPS},
+    ).x

@@ -9,6 +9,7 @@ import pytest
 import rapjax
 from rapjax.exact import intervals, path_bound
 from rapjax.exact.interval_relaxation import Partitioner, to_r, to_x
+from rapjax.exact.polish import local_optimum
 from rapjax.exact.prove import prove
 from rapjax.exact.state import SolverState
 from rapjax.model import usage
@@ -28,6 +29,9 @@ def test_known_optima_are_proven(name):
     assert sorted(sum(choice.counts) for choice in outcome.design) == sorted(units)
     assert published * (1 - 1e-6) <= outcome.lower_bound <= published
     assert proof.objective == pytest.approx(published, rel=1e-6)
+    for proven in (True, False):
+        polished = proof.system.score(local_optimum(proof.system, outcome.design, proven))
+        assert polished.feasible and polished.loss == pytest.approx(published, rel=1e-10, abs=0)
 
 
 def test_the_polish_reaches_the_published_digits():
@@ -56,8 +60,8 @@ def test_no_point_of_a_grid_beats_the_proof(seed):
     data = generate.continuous(seed)
     grid = list(on_a_grid(data, 5))
     loss, cost = (
-        np.concatenate([own[0] for own in grid]),
-        np.concatenate([own[1]["cost"] for own in grid]),
+        np.concatenate([each[0] for each in grid]),
+        np.concatenate([each[1]["cost"] for each in grid]),
     )
     if seed % 2 and len(loss):
         target = float(np.median(loss))
@@ -89,12 +93,12 @@ def test_linear_underestimators_lie_below_the_truth_inside_every_cell(seed):
         share, choice = np.linspace(0, 1, 21), partitioner.choice(cells, cell, 0)
         r = to_r(to_x(cells.low[cell]) * (1 - share) + to_x(cells.high[cell]) * share)
         varied = [r, *choice.reliabilities[1:]]
-        chance = subsystem.probabilities(choice.redundancy, choice.counts, varied)
+        probabilities = subsystem.probabilities(choice.redundancy, choice.counts, varied)
         truth = np.column_stack(
-            [*path_bound.log_probabilities(*chance), subsystem.uses(choice.counts, varied)]
+            [*path_bound.log_probabilities(*probabilities), subsystem.uses(choice.counts, varied)]
         )
-        floor = np.outer(1 - share, cells.lower[cell, 0]) + np.outer(share, cells.lower[cell, 1])
-        assert (floor <= truth + 1e-9 * (1 + abs(truth))).all()
+        lower = np.outer(1 - share, cells.lower[cell, 0]) + np.outer(share, cells.lower[cell, 1])
+        assert (lower <= truth + 1e-9 * (1 + abs(truth))).all()
 
 
 def test_the_curvature_bound_is_needed_in_full():
@@ -182,6 +186,7 @@ def test_two_variable_parts_side_by_side():
     assert proof.objective == pytest.approx(0.1 * 1.5 / 14, rel=1e-6)
 
 
+@pytest.mark.long
 def test_a_formula_with_no_lower_bound_gives_no_proof():
     result = rapjax.solve(one_part("n * cost * (10 * r + 1e-3 / (r - 0.7123))", 25), time_limit=2)
     assert result.status == "feasible"

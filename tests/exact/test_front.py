@@ -63,9 +63,9 @@ def test_mean_time_to_first_failure_agrees_with_enumeration(seed):
     points = []
     for rows in product(*(range(len(table)) for table in tables)):
         picked = [table.take(row) for table, row in zip(tables, rows, strict=True)]
-        uses = sum(own.uses for own in picked)
+        uses = sum(each.uses for each in picked)
         if (uses <= system.formulation.limits + 1e-9).all():
-            points.append([uses[0], 1 / (math.prod(own.up for own in picked).sum() * times[1])])
+            points.append([uses[0], 1 / (math.prod(each.up for each in picked).sum() * times[1])])
     proof, found = SolverState(system), exact.front(SolverState(system), [0])
     assert prove(proof).status == ("optimal" if points else "infeasible")
     assert proof.objective == pytest.approx(min((loss for _, loss in points), default=math.inf))
@@ -76,7 +76,9 @@ def test_mean_time_to_first_failure_agrees_with_enumeration(seed):
 
 
 def test_the_satellite_paper_reproduces():
-    assert [satellite.row(own) for own in satellite.reproduce().compromises] == satellite.PUBLISHED
+    assert [
+        satellite.row(each) for each in satellite.reproduce().compromises
+    ] == satellite.PUBLISHED
 
 
 @pytest.mark.parametrize("p", [1, 2, math.inf])
@@ -84,11 +86,11 @@ def test_compromises_minimise_their_distance(p):
     result = rapjax.front("satellite_adcs", ["cost"], weights=[0, 0.3, 0.8, 1], p=p)
     logs = np.log([point.reliability for point in result.points])
     costs = np.array([point.uses["cost"] for point in result.points])
-    for own in result.compromises:
-        w = own["weights"][0]
+    for each in result.compromises:
+        w = each["weights"][0]
         a, b = w * (logs.max() - logs) / abs(logs.max()), (1 - w) * (costs - 145) / 145
         theta = np.maximum(a, b) if p == math.inf else (a**p + b**p) ** (1 / p)
-        assert (own["point"], own["theta"]) == (theta.argmin(), pytest.approx(theta.min()))
+        assert (each["point"], each["theta"]) == (theta.argmin(), pytest.approx(theta.min()))
 
 
 @pytest.mark.parametrize("problem", ["fyffe", generate.problem(3, size=5)])
