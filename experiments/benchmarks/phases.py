@@ -44,7 +44,7 @@ def mission(size: int, seed: int, changing_votes: bool) -> dict[str, Any]:
     return {"limits": limits, "phases": phases, "subsystems": subsystems}
 
 
-def measure(sizes: tuple[int, ...] = (12, 16, 24, 40), seconds: float = 20) -> str:
+def measure(sizes: tuple[int, ...] = (12, 16, 24), seconds: float = 30) -> str:
     rows = []
     for size in sizes:
         for changing in (False, True):

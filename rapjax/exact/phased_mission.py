@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rapjax.exact import exchange
 from rapjax.exact.core import Core
 from rapjax.exact.search_region import Boxes, Found
 from rapjax.model import bdd
@@ -88,6 +89,8 @@ class PhasedMissionSearch:
         self.features = np.concatenate([logs, np.tile(self.uses, (1, 2, 1))], axis=2)
         self.plenty = self.uses.max(1).sum(0) + 1e-9 * abs(self.uses).max(1).sum(0)
         cells = max(len(self.diagram.nodes), len(sizes) * max(self.features.shape[1:]))
+        #: The latest minimiser of the relaxation, from which a local search may start.
+        self.start = np.zeros(len(sizes), int)
         self.batch = int(np.clip(_CELLS_AT_ONCE // cells, 2, 256))
 
     def search(self, boxes: Boxes) -> Iterator[float]:
@@ -95,6 +98,7 @@ class PhasedMissionSearch:
         waiting, serial = self._roots(boxes), itertools.count()
         heap: list[tuple[float, int, Any]] = []
         stack: list[tuple[float, int, Any]] = []
+        one_box, next_descent = len(waiting.box) == 1, 1
         while len(waiting.box) or heap or stack:
             if len(waiting.box):
                 nodes, steps = waiting.take(slice(self.batch)), _ROOT_STEPS
@@ -110,7 +114,23 @@ class PhasedMissionSearch:
                 entry = float(child[0]), next(serial), child
                 stack.append(entry) if len(heap) >= _MOST_OPEN else heapq.heappush(heap, entry)
             left = [entry[0] for entry in [*heap[:1], *stack]]
-            yield min(left) if left and not len(waiting.box) else -np.inf
+            lower_bound = min(left) if left and not len(waiting.box) else -np.inf
+            yield lower_bound
+            if one_box and left and self.nodes >= next_descent:
+                next_descent = 2 * self.nodes + 2 * self.batch
+                yield from (lower_bound for _ in self._descend(boxes))
+
+    def _descend(self, boxes: Boxes) -> Iterator[None]:
+        """A local search for incumbents, since the relaxation's minimisers seldom fit."""
+        box = np.zeros(1, int)
+        most = np.append(*self._limits(boxes, box))
+        objective = 0 if boxes.minimise is None else 1 + boxes.minimise
+        # A subsystem that is sure to lose the mission hides all other gains; row 0 is the best.
+        hopeless = self._loss(self.start[:, None])[0] > 0.5
+        start = np.zeros_like(self.start) if hopeless else self.start
+        for rows in exchange.descent(self._loss, self.uses, self.real, most, objective, start):
+            self._attempt(boxes, box, rows[:, None])
+            yield
 
     def _roots(self, boxes: Boxes) -> _Nodes:
         budget = np.minimum(boxes.current()[1], self.plenty)
@@ -209,6 +229,7 @@ class PhasedMissionSearch:
             least_step = 0.1 * np.maximum((multipliers * span).sum(1, keepdims=True), 1e-3) / span
             change = np.clip(4 * step * violation / span, -0.5, 1.0)
             multipliers = np.maximum(multipliers + change * (multipliers + least_step), 0)
+        self.start = tried[-1][:, 0]
         self._attempt(boxes, np.tile(nodes.box, len(tried)), np.concatenate(tried, axis=1))
         return best
 
@@ -223,6 +244,12 @@ class PhasedMissionSearch:
         shares = shares.reshape(logs.shape)
         return np.where(known, np.log(whole) - (shares * logs).sum((0, 2)), -np.inf), shares
 
+    def _loss(self, rows: Numbers) -> Numbers:
+        """The unreliability of each of the designs [subsystems, designs]."""
+        sides = self.exact[self.each, rows].transpose(2, 0, 1, 3)
+        up, down = map(PhasedReliability.by_variable, sides)
+        return bdd.probability(self.diagram, up, down, bdd.DOWN)
+
     def _attempt(self, boxes: Boxes, box: Numbers, rows: Numbers) -> None:
         """Score designs [subsystems, designs] exactly, and report those within their boxes."""
         most_loss, budget = self._limits(boxes, box)
@@ -230,9 +257,7 @@ class PhasedMissionSearch:
         fits = np.flatnonzero((uses <= budget).all(1))
         if not len(fits):
             return
-        sides = self.exact[self.each, rows[:, fits]].transpose(2, 0, 1, 3)
-        up, down = map(PhasedReliability.by_variable, sides)
-        loss = bdd.probability(self.diagram, up, down, bdd.DOWN)
+        loss = self._loss(rows[:, fits])
         good = loss <= most_loss[fits]
         if len(inside := fits[good]):
             boxes.report(Found(box[inside], rows.T[inside], loss[good], uses[inside]))
