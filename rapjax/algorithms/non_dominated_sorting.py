@@ -46,30 +46,35 @@ def places(*keys: Array) -> Int[Array, " candidates"]:
     It counts those that come before each. For a few hundred candidates that is several times as
     quick under XLA as a sort. A key of integers is taken to have no ties.
     """
-    size, whole = len(keys[0]), keys[0].dtype == np.int32
+    size, tied = len(keys[0]), keys[0].dtype != np.int32
     # Whole vectors, since the remainder of a loop runs element by element.
     width = -(-size // _VECTOR) * _VECTOR
     passes = next(n for n in itertools.count(-(-width // _AT_ONCE)) if width % n == 0)
-    last = np.iinfo(np.int32).max if whole else np.inf
+    keys = tuple(_ordered_integers(key) if tied else key for key in keys)
     keys = optimization_barrier(
-        tuple(jnp.pad(key, (0, width - size), constant_values=last) for key in keys)
+        tuple(jnp.pad(k, (0, width - size), constant_values=np.iinfo(k.dtype).max) for k in keys)
     )
     index = jnp.arange(width, dtype=np.int32)
 
     def count(place: Array, band: tuple[Array, list[Array]]) -> tuple[Array, None]:
         start, others = optimization_barrier(band)
         for row in range(width // passes):
-            if whole:
-                before = others[0][row] < keys[0]
-            else:
-                before = row < index - start
-                for key, other in zip(keys[::-1], others[::-1], strict=True):
-                    before = (other[row] < key) | ((other[row] == key) & before)
+            before = row < index - start if tied else False
+            for key, other in zip(keys[::-1], others[::-1], strict=True):
+                # Among integers, a <= b is a - 1 < b.
+                before = jnp.where(before, other[row] - 1, other[row]) < key
             place = jnp.where(before, place + 1, place)
         return place, None
 
     bands = index[:: width // passes], [key.reshape(passes, -1) for key in keys]
     return jax.lax.scan(count, jnp.zeros(width, np.int32), bands)[0][:size]
+
+
+def _ordered_integers(values: Array) -> Array:
+    """Integers of the same width that are ordered as these floats are."""
+    kind = np.dtype(f"int{8 * values.dtype.itemsize}")
+    magnitude = jax.lax.bitcast_convert_type(abs(values), kind)
+    return jnp.where(values < 0, -magnitude, magnitude)
 
 
 def order(place: Array) -> Int[Array, " candidates"]:

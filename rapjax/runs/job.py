@@ -207,12 +207,7 @@ class Job:
             genes = run.front.transpose(0, 2, 1).reshape(len(numbers) * size, -1)
             every = self._designs(genes, np.repeat(numbers, size))
             points = np.column_stack([every.loss, every.uses[:, list(self.objectives)]])
-            kept = []
-            for start in range(0, len(points), size):
-                rows = start + np.flatnonzero(every.feasible[start : start + size])
-                rows = rows[non_dominated(points[rows])]
-                kept.append(rows[np.argsort(points[rows, 1], kind="stable")])
-            fronts = every.take(np.concatenate(kept))
+            fronts = every.take(_fronts(points, every.feasible, size))
         counts = self.plans[v].spent(self.evaluations, finished.generations[0])
         if run.proposed_nan.any():
             warnings.append(
@@ -239,3 +234,21 @@ class Job:
         figures = np.full(len(numbers), self.seed), numbers, feasible, value, loss, uses
         small = strategy.astype(np.int8), counts.astype(np.int16)
         return Designs(*figures, *small, reliabilities, allotted.astype(np.int16))
+
+
+def _fronts(points: Numbers, feasible: Numbers, size: int) -> Numbers:
+    """The feasible, non-dominated rows among each `size` in turn, by their second column."""
+    starts = np.arange(0, len(points), size)
+    if points.shape[1] == 2:
+        # In order of the resource, a design is non-dominated if its loss is below all before it.
+        loss, use = np.where(feasible, points.T, np.inf).reshape(2, -1, size)
+        order = np.lexsort([loss, use])
+        loss = np.take_along_axis(loss, order, 1)
+        before = np.pad(loss[:, :-1], [(0, 0), (1, 0)], constant_values=np.inf)
+        return (order + starts[:, None])[loss < np.minimum.accumulate(before, axis=1)]
+    kept = []
+    for start in starts:
+        rows = start + np.flatnonzero(feasible[start : start + size])
+        rows = rows[non_dominated(points[rows])]
+        kept.append(rows[np.argsort(points[rows, 1], kind="stable")])
+    return np.concatenate(kept)
