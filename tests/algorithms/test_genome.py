@@ -119,6 +119,7 @@ def assert_agrees_with_evaluate(data, count=12):
 @pytest.mark.parametrize(
     "rules", [{"redundancy": ["active", "cold"]}, {"mixing": True, "common_cause": 0.05}]
 )
+@pytest.mark.long
 def test_a_range_beside_an_uncertain_rate(rules):
     parts = [
         {"name": "x", "reliability": {"min": 0.6, "max": 0.9}, "uses": {"cost": 5}},
@@ -129,6 +130,7 @@ def test_a_range_beside_an_uncertain_rate(rules):
 
 
 @pytest.mark.parametrize("tables", [True, False])
+@pytest.mark.long
 def test_encode_is_the_inverse_of_design(tables, monkeypatch):
     monkeypatch.setattr(layout, "MAX_OPTIONS", 10**5 * tables)
     for data in [*map(generate.problem, range(4)), *map(generate.continuous, range(4))]:

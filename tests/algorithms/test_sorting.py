@@ -27,6 +27,7 @@ def by_definition(points, feasible, enough):
 
 
 @pytest.mark.parametrize("objectives", [2, 3])
+@pytest.mark.long
 def test_fronts_and_crowding_with_ties_copies_and_infeasible_candidates(objectives):
     rng, compiled = np.random.default_rng(0), jax.jit(sorting.fronts_and_crowding)
     for values in (4, 12, 1000) * 4:

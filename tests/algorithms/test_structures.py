@@ -1,8 +1,11 @@
+import jax
 import numpy as np
 import pytest
 
 import rapjax
 from experiments import generated
+from rapjax.algorithms import landscape
+from rapjax.tasks.prepare import prepare
 
 
 @pytest.mark.parametrize("goal", [False, True])
@@ -15,3 +18,29 @@ def test_memetic_follows_the_gradient_to_the_optimum(goal):
     assert runs.trace[:, -1] == pytest.approx(runs.objective)
     # Each candidate comes with a gradient, and so costs three evaluations.
     assert runs.evaluations[0] == 19_998
+
+
+def test_moves_predict_the_exact_effect_of_each_option_with_proof_tests_and_downtime():
+    part = {"failure_rate": 1e-5, "mttr": 8, "uses": {"cost": 50, "weight": 1}}
+    subsystems = [
+        {"name": name, "units": {"max": 3}, "test_interval": [1000, 2000], **part} for name in "abc"
+    ]
+    problem = {
+        "mission_time": 8000,
+        "structure": {"at_least": 2, "of": ["a", "b", "c"]},
+        "subsystems": subsystems,
+        "limits": {"weight": 7},
+        "downtime_uses": {"cost": 500},
+        "goal": {"minimise": "cost"},
+    }
+    system = prepare(problem)
+    genome, scorer, data, space = landscape.encode(system)
+    genes = np.random.default_rng(0).random((len(space.levels), 4), np.float32)
+    with jax.enable_x64():
+        (cost,), _, moves = jax.device_get(jax.jit(scorer.with_moves)(data, genes))
+    k = system.resources.index("cost")
+    np.testing.assert_allclose(cost, system.score_all(genome.decode(genes)).uses[:, k])
+    for owner, option in np.ndindex(moves.objective.shape[:2]):
+        moved = np.where((space.owner == owner)[:, None], moves.genes[:, option, None], genes)
+        expected = system.score_all(genome.decode(moved)).uses[:, k]
+        np.testing.assert_allclose(cost + moves.objective[owner, option], expected, rtol=1e-9)

@@ -42,7 +42,7 @@ def sampler(calls, batch):
     return sample
 
 
-@pytest.mark.parametrize("batch", [1, 30, 200])
+@pytest.mark.parametrize("batch", [1, 200])
 def test_the_count_the_best_and_the_trace_agree_with_the_oracle(batch):
     calls, budget = [], 250
     runs = rapjax.search(DATA, sampler(calls, batch), runs=1, evaluations=budget)

@@ -29,6 +29,7 @@ def stack(name, most, reliability, cost):
 @pytest.mark.parametrize(
     "problem", ["rrap_bridge", "quadcopter", "fyffe", "lev4", *map(generate.continuous, range(4))]
 )
+@pytest.mark.long
 def test_the_landscape_is_float32_throughout_and_agrees_with_double(problem):
     double = landscape.encode(System.of(rapjax.load(problem)))
     _, scorer, data, space = precision.in_single(double)
@@ -74,6 +75,7 @@ def test_continuous_limits_are_held_just_inside():
         (1e-40, [stack("a", 9, 0.9, 2e-41)], "beyond the range"),
     ],
 )
+@pytest.mark.long
 def test_where_float32_would_mislead_it_warns_and_uses_double(limit, subsystems, cause):
     problem, options = {"limits": {"cost": limit}, "subsystems": subsystems}, {"evaluations": 200}
     runs, double = (

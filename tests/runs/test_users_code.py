@@ -51,6 +51,7 @@ def write(tmp_path, monkeypatch):
     write()
 
 
+@pytest.mark.long
 def test_an_import_path_a_target_and_a_factory_give_the_same_runs(write, tmp_path):
     specs = [
         {"name": "mine.cloud", "spread": [0.1, 0.3]},
@@ -103,6 +104,7 @@ def test_what_cannot_be_imported_is_named(write, name, source, message):
         ("def init(key, task)", "def init(key)", "called with 2 arguments.*\n.*line 5"),
     ],
 )
+@pytest.mark.long
 def test_a_faulty_algorithm_is_reported_at_its_line(write, old, new, message):
     write(SOURCE.replace(old, new))
     with pytest.raises(rapjax.InputError, match=f"algorithm mine.cloud: .*{message}"):
