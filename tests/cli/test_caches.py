@@ -6,6 +6,7 @@ The second job must equal that job run alone. A key that no problem here has fai
 
 import copy
 import json
+import math
 import random
 import typing
 from functools import cache, reduce
@@ -121,7 +122,7 @@ def job(problem):
     """All that a solve gives, and all that a search is given, without compiling the search."""
     simulation = SIMULATION if problem.simulated else None
     try:
-        result = rapjax.solve(problem, simulation=simulation).to_dict()
+        result = rapjax.solve(problem, time_limit=math.inf, simulation=simulation).to_dict()
         # Those that have a few seconds to be settled in may depend on the machine's load.
         found = {k: v for k, v in result.items() if k not in ("timings", "limits", "economical")}
         found["basis"].pop("economical", None)
