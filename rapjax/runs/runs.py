@@ -1,5 +1,6 @@
 """The runs of one algorithm on one problem."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -189,8 +190,18 @@ class Runs:
         return {
             "algorithm": [label or self.algorithm["name"]] * len(self),
             **{name: column.tolist() for name, column in columns.items()},
-            "design": texts(self.system, self.best.by_subsystem(self.system)),
+            "design": list(self._design_texts),
         }
+
+    @cached_property
+    def _design_texts(self) -> list[str]:
+        return texts(self.system, self.best.by_subsystem(self.system))
+
+    def with_system(self, system: System) -> Self:
+        """The same runs, of an equal system, with all that has been computed from them."""
+        runs = copy.copy(self)
+        vars(runs)["system"] = system
+        return runs
 
     def front(self, index: int) -> Designs:
         """One run's front, for an algorithm of several objectives."""

@@ -1,11 +1,13 @@
 """Why a design scores as it does. Each explanation is optional: the answer stands without it."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from rapjax.errors import WarningNote
 from rapjax.results.kind import Basis
-from rapjax.runtime import clock
+from rapjax.runtime import clock, sharing
 from rapjax.system.options import Choice
 from rapjax.system.system import System
 from rapjax.tasks import (
@@ -71,15 +73,10 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
         return fields
     with clock.optional("The state of the limits", notes):
         fields["limits"] = limits.states(system, design)
-    for explanation in EXPLANATIONS:
-        with clock.optional(explanation.what, notes):
-            found = dict(explanation.compute(system, design, notes) or {})
-            if "attachments" in found:
-                fields["attachments"] = fields.get("attachments", {}) | found.pop("attachments")
-            stated = found.pop("basis", {})
-            fields |= found
-            basis |= dict.fromkeys(found, "simulated" if explanation.sampled else of_tables)
-            basis |= stated
+    explanations = dict(_shared_explanations(system, design))
+    notes += explanations.pop("notes")
+    basis |= explanations.pop("basis")
+    fields |= explanations
     with clock.optional("The independent validation run", notes):
         validated = system.confirmed(design, notes)
         basis |= dict.fromkeys(names, validated.pop("basis", of_tables))
@@ -89,6 +86,33 @@ def explained(system: System, design: Sequence[Choice] | None) -> dict[str, Any]
         if validated and _misses_the_goal(system, design, fields):
             notes.append(WarningNote(_MISSED))
     return fields
+
+
+def _shared_explanations(system: System, design: Sequence[Choice]) -> dict[str, Any]:
+    """No explanation reads the limits, and a sweep over them meets each design many times."""
+    compute = partial(_explanations, system, design)
+    # Repair tables depend on settings outside the problem, and a time limit can cut the work short.
+    if system.problem.simulated or clock.left() < math.inf:
+        return compute()
+    key = system.problem.model_dump_json(exclude={"limits"}), tuple(design)
+    return sharing.once("explanations", key, compute, most=256)
+
+
+def _explanations(system: System, design: Sequence[Choice]) -> dict[str, Any]:
+    notes: list[str] = []
+    basis: dict[str, Basis] = {}
+    fields: dict[str, Any] = {}
+    of_tables = table_basis(system)
+    for explanation in EXPLANATIONS:
+        with clock.optional(explanation.what, notes):
+            found = dict(explanation.compute(system, design, notes) or {})
+            if "attachments" in found:
+                fields["attachments"] = fields.get("attachments", {}) | found.pop("attachments")
+            stated = found.pop("basis", {})
+            fields |= found
+            basis |= dict.fromkeys(found, "simulated" if explanation.sampled else of_tables)
+            basis |= stated
+    return fields | {"basis": basis, "notes": notes}
 
 
 def _misses_the_goal(system: System, design: Sequence[Choice], fields: Mapping[str, Any]) -> bool:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -38,7 +37,7 @@ class Search(NamedTuple):
         samples = list(study.runs.values())
         with sharing.apart():
             system = System.of(samples[0].system.problem)
-        return cls(Study(study), [replace(runs, system=system) for runs in samples], True)
+        return cls(Study(study), [runs.with_system(system) for runs in samples], True)
 
 
 def by_case(searches: Sequence[Search]) -> dict[str, Study]:
