@@ -47,7 +47,7 @@ def test_a_strategy_finds_a_constrained_minimum(name):
 
 def test_settings_reach_the_strategy_and_are_checked():
     grid = {"name": "evosax.PSO", "inertia_coeff": [0.2, 0.9]}
-    study = rapjax.compare("taboada", [grid], runs=4, evaluations=500, proof_time=0)
+    study = rapjax.compare("rrap_series", [grid], runs=4, evaluations=500, proof_time=0)
     slow, fast = study.runs.values()
     assert not np.array_equal(slow.trace, fast.trace)
     for spec, message in [
