@@ -18,9 +18,7 @@ from rapjax.results.kinds import Result
 from rapjax.runtime import lock
 
 _MOST_ROWS = 300
-_LEFT_FOR_LATER = (
-    "To draw the figures and write the tables, run `rapjax task=report source=` on this folder."
-)
+_LEFT_FOR_LATER = "To draw the figures, run `rapjax task=report source=` on this folder."
 
 
 def write(
@@ -60,7 +58,7 @@ def check_formats(formats: Sequence[str]) -> None:
 
 
 def publish(result: Result, folder: Path, figures: Sequence[str] | None) -> blocks.Report:
-    """Write the report of a saved result; with `figures` None, only the page, undrawn."""
+    """Write the report of a saved result; with `figures` None, nothing is drawn."""
     return write_report(assemble(result), folder, figures, mark(result))
 
 
@@ -74,7 +72,7 @@ def write_report(
     plots = [block for block in every if isinstance(block, blocks.Figure)]
     formats, faults = list(dict.fromkeys(["svg", *(figures or ())])), list[str]()
     if figures is None:
-        grids, plots, faults = [], [], [_LEFT_FOR_LATER]
+        plots, faults = [], [_LEFT_FOR_LATER]
     for table in grids:
         contents[f"tables/{table.name}.csv"] = tables.to_csv(table)
         contents[f"tables/{table.name}.tex"] = tables.to_latex(table)

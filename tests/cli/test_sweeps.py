@@ -134,6 +134,7 @@ def test_the_summary_collects_the_jobs_warnings(rapjax):
 def test_house_events_are_swept_and_the_summary_has_the_top_events_probability(rapjax):
     Path("plant.xml").write_text(PLANT)
     ran = rapjax(*SWEEP, "problem=plant.xml", "++tree.house.a-out=false,true")
+    assert Path("sweep/0/tables/settings.csv").exists()
     table = list(csv.DictReader(Path("sweep/tables/jobs.csv").read_text().splitlines()))
     assert ran.status == 0 and "Top event probability" in ran.out
     assert {row["Settings"]: float(row["Top event probability"]) for row in table} == {
