@@ -16,6 +16,7 @@ SECTIONS = {
     "sweeps": "Commands and sweeps",
     "quality": "Search quality",
     "structured_search": "Search on structures",
+    "suite_results": "The benchmark suite",
     "proofs": "Proofs",
     "structures": "Structures",
     "networks": "Public network cases",
