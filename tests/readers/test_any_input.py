@@ -57,6 +57,33 @@ def test_edited_files(name, tmp_path):
     assert seen == {"read", "refused"}
 
 
+LINKED = {
+    "n.csv": "source,target,mtbf,cost\nA,B,1200.5,10\nB,C,9000,1500\nA,C,700,3\n",
+    "n.edges": "A B {'reliability': 0.5}\nB C {}\nA C {'mtbf': 900, 'km': 3}\n",
+    "n.gml": 'graph [ node [ id "A" x 1 ] node [ id "C" ] edge [ source "A" target "C" fit 5 ] ]',
+    "n.graphml": '<graphml><graph><edge source="A" target="C"><data key="fit">5000000</data></edge>'
+    "</graph></graphml>",
+    "load.csv": "Hour,Load (MW)\n1,1200.5\n2,950.25\n3,1200.5\n4,2850\n",
+    "fmeda.csv": "Part,FIT,Failure mode,Share,Voting\nU1,100,stuck,0.7,2oo3\n,,drift,0.3,\n",
+}
+
+
+@pytest.mark.parametrize("name", LINKED)
+def test_edited_networks_curves_and_modes(name, tmp_path):
+    draw, seen, path = random.Random(name), set(), tmp_path / name
+    network = {"file": path, "source": "A", "sink": "C", "link": {"reliability": 0.9}}
+    sources = {
+        "load.csv": {"demand": path, "subsystems": [{"name": "a", "capacity": 9, "fit": 1}]},
+        "fmeda.csv": path,
+    }
+    for _ in range(CASES // 3):
+        text, at = LINKED[name], draw.randrange(len(LINKED[name]))
+        text = text[:at] + draw.choice(["", *SNIPPETS]) + text[at + draw.choice([0, 1, 9]) :]
+        path.write_text(text, encoding="utf-8")
+        seen.add(outcome(sources.get(name, {"structure": {"network": network}})))
+    assert seen == {"read", "refused"}
+
+
 def test_edited_workbooks(tmp_path):
     draw, seen = random.Random(0), set()
     for _ in range(CASES // 10):

@@ -22,6 +22,7 @@ LAYOUTS = {
     "units row": HEAD + ",-,,%\n" + lines(MODES),
     "first row only": HEAD + lines(FIRST_ROWS),
     "split": "Component,FIT,Failure mode\n" + lines(SPLIT) + "Total failure rate,106,\n",
+    "component FIT": "Component,Component FIT,Failure mode,Ratio\n" + lines(MODES),
     "one name": HEAD + lines(("part", *row[1:]) for row in MODES),
     "one board": "Subsystem," + HEAD + lines(("board", *row) for row in MODES),
     "two header rows": "Component,Failure rate,Failure mode,\nName,FIT,Type,Distribution\n"
@@ -73,6 +74,11 @@ BILL = "Subsystem,Part,FIT,{}\nboard,shunt,2,{}\nboard,capacitor,4,{}\nboard,con
         ("Reference,Qty,FIT,Total FIT\nR1,2,1,7", 2, "'Total FIT', holds numbers"),
         ("Part,FIT,Description\nPT,5,2oo3 transmitters", 5, "'Description', holds text"),
         ("Mission time: 500 h\nPart,FIT\nPT,5", 5, "may hold a setting"),
+        ("Part,FIT\nPT,5\nSum,2", 5, "Its rate is no sum"),
+        ("Part,FIT,Type\nPT,5,standby", 5, "'Type', holds text"),
+        ("Part,FIT,Test interval\nPT,5,12", 5, "has no unit, so it is in hours"),
+        ("Part,FIT,Test interval\nPT,5,annual", 5, "give numbers"),
+        ("Part,FIT,Test interval,Proof test coverage\nPT,5,8760,0.9", 5, "imperfect proof tests"),
         ('Part,FIT\nPT,"1,500"', 1500, "table.decimal=comma"),
     ],
 )

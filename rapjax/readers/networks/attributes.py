@@ -9,7 +9,7 @@ from rapjax.readers.mistakes import together
 from rapjax.readers.networks.edge_list import UNNAMED
 from rapjax.readers.networks.graph import Table
 from rapjax.readers.tables import columns, header_rows, headers, unknown_columns
-from rapjax.readers.tables.cells import is_number
+from rapjax.readers.tables.cells import is_number, roughly
 from rapjax.readers.tables.columns import Column, Layout
 from rapjax.readers.tables.grid import Cell
 from rapjax.readers.tables.rows import Rows
@@ -96,7 +96,7 @@ def _setting(title: str, header: str) -> str:
 def _unnamed(table: Table, cells: list[Cell], settings: Settings) -> headers.Header:
     """The third column of a list with no header is a reliability, unless it looks like weights."""
     grid, heading = table
-    values = [_roughly(cell) for cell in cells]
+    values = [roughly(cell) for cell in cells]
     is_full, item = len(cells) == len(heading.body), grid.describe(2, UNNAMED)
     as_reliability, as_note = _setting(UNNAMED, "reliability"), _setting(UNNAMED, "note")
     mostly_large = 2 * sum(value >= 1 for value in values) >= len(values) and max(values) > 1
@@ -115,14 +115,6 @@ def _unnamed(table: Table, cells: list[Cell], settings: Settings) -> headers.Hea
             f"{as_reliability} in the network; if it holds weights, set {as_note}."
         )
     return headers.parse("reliability")
-
-
-def _roughly(cell: Cell) -> float:
-    """A plain number, whichever its decimal mark; 0 for any other text."""
-    try:
-        return float(cell.text.replace(",", "."))
-    except ValueError:
-        return 0.0
 
 
 def _directions(table: Table, c: int, header: headers.Header) -> dict[int, bool]:
@@ -184,7 +176,7 @@ def _is_cosmetic(table: Table, name: str) -> bool:
 
 def _could_matter(header: headers.Header, cells: list[Cell], numeric: bool) -> bool:
     name = squeezed(header.name)
-    if name == "weight" and {_roughly(cell) for cell in cells} == {1}:
+    if name == "weight" and {roughly(cell) for cell in cells} == {1}:
         return False  # Gephi writes it for every link.
     if name in _ONE_WAY or name == "direction" or header.field not in (None, "part", "subsystem"):
         return True

@@ -25,6 +25,14 @@ def is_number(cell: Cell) -> bool:
     return written is not None and any(written.value(mark) is not None for mark in _MARKS)
 
 
+def roughly(cell: Cell) -> float:
+    """A plain number, whichever its decimal mark; 0 for any other text."""
+    try:
+        return float(cell.text.replace(",", "."))
+    except ValueError:
+        return 0.0
+
+
 def unit_of(cell: Cell) -> str:
     written = quantities.split(cell.text) if cell.number is None else None
     return written.unit if written else cell.unit

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rapjax.errors import InputError
+from rapjax.problem import unmodelled_keys
 from rapjax.problem.messages import listed, resembles, shown, squeezed, words
 from rapjax.readers.tables import header_rows, headers, unknown_columns, votes
 from rapjax.readers.tables.cells import is_number
@@ -172,8 +173,13 @@ def _leave_unread(
     if label or not numeric:
         reason = "is empty" if not cells else "holds labels" if numeric else "holds text"
         matters = bool(cells) and unknown_columns.could_matter(header, cells, present)
-        advice = f"What it says counts only in a known column. {SET_ASIDE}" * matters
+        is_figure = headers.parse(column.title).field is not None
+        how = "To have it read, give numbers" if is_figure else "Only known columns are read"
+        advice = f"{how}. {SET_ASIDE}" * matters
         grid.account.unused(item, reason, could_matter=matters, advice=advice)
+    elif why := unmodelled_keys.reason("_".join(words(header.name))):
+        advice = f"Note that {why}. {SET_ASIDE}"
+        grid.account.unused(item, "holds numbers", could_matter=True, advice=advice)
     elif worked_out:
         advice = f"Each part counts with its whole rate, in all of its modes. {SET_ASIDE}"
         grid.account.unused(item, "holds numbers", could_matter=True, advice=advice)

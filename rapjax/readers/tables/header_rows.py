@@ -8,11 +8,11 @@ from typing import NamedTuple
 from rapjax.problem import quantities
 from rapjax.problem.messages import shown, squeezed, words
 from rapjax.readers.tables import headers
-from rapjax.readers.tables.cells import is_number
+from rapjax.readers.tables.cells import is_number, roughly
 from rapjax.readers.tables.grid import Grid, Row
 from rapjax.readers.tables.headers import Header
 
-_TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum"}
+_TOTALS = {"total", "totals", "subtotal", "grandtotal", "systemtotal", "sum"}
 #: The words that may stand beside one of those in the label of a total.
 _BESIDE_TOTALS = {"grand", "sub", "system", "board", "failure", "rate", "fit", "λ", "cost", "of"}
 _RATE_IN_TITLE = re.compile(
@@ -157,14 +157,29 @@ def _take_units_row(grid: Grid, heading: Heading) -> None:
 
 def drop_totals(grid: Grid, heading: Heading, name_columns: Collection[int]) -> None:
     """A total's label stands where a name would, or anywhere in a row that has no name."""
+    rates = [c for c, header in heading.headers.items() if header.field in ("fit", "failure_rate")]
+    above: Row = {}
     for r, row in list(heading.body.items()):
         names = [row[c] for c in name_columns if c in row]
-        for cell in names or [c for c in row.values() if not is_number(c)][:1]:
-            label = {*words(cell.text[:100])}
-            if (label & _TOTALS and label <= _TOTALS | _BESIDE_TOTALS) or label == {"systemtotal"}:
-                grid.account.unused(f"Row {r}", "was taken for a total", could_matter=False)
-                del heading.body[r]
-                break
+        labels = names or [cell for cell in row.values() if not is_number(cell)][:1]
+        if not any(_names_a_total(cell.text) for cell in labels):
+            above = row
+            continue
+        # A total is no less than any of its terms.
+        doubtful = any(
+            c in row and (not above or (c in above and roughly(row[c]) < roughly(above[c])))
+            for c in rates
+        )
+        advice = "Its rate is no sum of those above it; if it is a part, rename it." * doubtful
+        grid.account.unused(
+            f"Row {r}", "was taken for a total", could_matter=doubtful, advice=advice
+        )
+        del heading.body[r]
+
+
+def _names_a_total(text: str) -> bool:
+    label = {*words(text[:100])}
+    return bool(label & _TOTALS) and label <= _TOTALS | _BESIDE_TOTALS
 
 
 def check_title(grid: Grid, heading: Heading, c: int, kind: quantities.Kind | None) -> None:

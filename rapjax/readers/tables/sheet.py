@@ -17,6 +17,8 @@ from rapjax.readers.tables.grid import Cell, Grid, letters
 
 #: Under a header in %, a value up to 1 in one of these was most likely meant as a share of 1.
 _NEAR_ONE = ("reliability", "availability", "switch", "coverage", "diagnostic_coverage")
+#: A test interval up to this, with no unit, was most likely meant in months or years.
+_SHORT_INTERVAL = 60
 _MEANINGS = {
     "lambda_du": "the dangerous undetected rate",
     "lambda_dd": "the dangerous detected rate",
@@ -179,6 +181,13 @@ class Sheet:
             if column.unit and column.name in cells.DISTRIBUTIONS:
                 raise InputError("give a distribution's unit in its cell, as in scale=3 years")
             factor = quantities.factor(column.unit, kind) if kind else 1
+        if column.name == "test_interval" and not column.unit:
+            numbers = (cells.pieces(cell, column.name)[-1] for cell in self.filled(column).values())
+            if short := [n.text for n in numbers if 0 < cells.roughly(n) <= _SHORT_INTERVAL]:
+                self.grid.account.assumed(
+                    f"The test interval {shown(short[0])} has no unit, so it is in hours. Give "
+                    f"the unit in the header, as in {shown(f'{column.title} (months)')}."
+                )
         if kind != "probability" or factor == 1 or column.name not in _NEAR_ONE:
             return
         for r, cell in self.filled(column).items():

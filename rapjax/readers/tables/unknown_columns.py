@@ -93,6 +93,8 @@ def could_matter(header: Header, cells: Sequence[Cell], present: Collection[str]
         re.search(r"(?i)\b\d ?oo ?\d|\bN ?\+ ?\d\b|\b\d ?x ?\d+ ?%", text) for text in texts
     ):
         return True
+    if any(text.lower() in ("standby", "redundant", "parallel", "spare") for text in texts):
+        return True
     if not _REMARKS.isdisjoint(named):
         return False
     is_figure = (headers.is_amount(header) or reminiscent(header)) and not is_label(header, True)

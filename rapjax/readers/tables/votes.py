@@ -29,7 +29,7 @@ class Vote(NamedTuple):
         return self.multiple * required + self.spares
 
 
-_WORDS = {"simplex": Vote(1, 0), "single": Vote(1, 0), "tmr": Vote(2, 1)}
+_WORDS = {"simplex": Vote(1, 0), "single": Vote(1, 0), "none": Vote(1, 0), "tmr": Vote(2, 1)}
 
 
 def leading(text: str) -> tuple[Vote, str] | None:
