@@ -15,7 +15,7 @@ from rapjax.algorithms.landscape import Encoded
 from rapjax.algorithms.optimiser import Optimiser
 from rapjax.errors import InputError, WarningNote
 from rapjax.model.arrays import Numbers
-from rapjax.model.dominance import non_dominated
+from rapjax.model.dominance import non_dominated, tied_ranks
 from rapjax.runs import batching, optimisers, precision
 from rapjax.runs.batching import Finished, Request
 from rapjax.runs.checkpoint import Checkpoint
@@ -241,7 +241,7 @@ def _fronts(points: Numbers, feasible: Numbers, size: int) -> Numbers:
     starts = np.arange(0, len(points), size)
     if points.shape[1] == 2:
         # In order of the resource, a design is non-dominated if its loss is below all before it.
-        loss, use = np.where(feasible, points.T, np.inf).reshape(2, -1, size)
+        loss, use = np.where(feasible, list(map(tied_ranks, points.T)), np.inf).reshape(2, -1, size)
         order = np.lexsort([loss, use])
         loss = np.take_along_axis(loss, order, 1)
         before = np.pad(loss[:, :-1], [(0, 0), (1, 0)], constant_values=np.inf)

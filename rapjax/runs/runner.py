@@ -85,7 +85,7 @@ def _compiled_ahead(batches: Sequence[_Batch]) -> Iterator[_Batch]:
         for later in range(index + 1, min(index + 1 + ahead, len(batches))):
             if later not in threads:
                 threads[later] = threading.Thread(
-                    target=compile_for, args=[batches[later]], name=machine.WORKER, daemon=True
+                    target=compile_for, args=[batches[later]], name=machine.WORKER
                 )
                 threads[later].start()
         while index in threads and threads[index].is_alive():

@@ -95,21 +95,7 @@ def search(
         >>> runs.unreliability.shape, bool(runs.feasible.all())
         ((4,), True)
     """
-    options = Options(
-        runs=runs,
-        evaluations=evaluations,
-        seed=seed,
-        objectives=objectives,
-        device=device,
-        proof_time=proof_time,
-        tolerance=tolerance,
-        shard=shard,
-        shards=shards,
-        checkpoint=checkpoint,
-        time_limit=time_limit,
-        simulation=simulation,
-        precision=precision,
-    )
+    options = _options(locals(), "problem", "algorithm", "population", "hyperparameters")
     chosen = _one(algorithm, {"population": population, **hyperparameters})
     return _search(carry_out("search", [problem], chosen, options)[0])
 
@@ -162,17 +148,7 @@ def search_many(
         >>> [len(runs) for runs in found]
         [4, 4]
     """
-    options = Options(
-        runs=runs,
-        evaluations=evaluations,
-        seed=seed,
-        objectives=objectives,
-        device=device,
-        proof_time=proof_time,
-        tolerance=tolerance,
-        simulation=simulation,
-        precision=precision,
-    )
+    options = _options(locals(), "problems", "algorithm", "population", "hyperparameters")
     if isinstance(problems, str) or not isinstance(problems, Sequence):
         raise InputError("problems: expected a list of problems")
     chosen = _one(algorithm, {"population": population, **hyperparameters})
@@ -233,21 +209,7 @@ def compare(
         >>> list(study.comparison["algorithms"])
         ['genetic', 'random']
     """
-    options = Options(
-        runs=runs,
-        evaluations=evaluations,
-        seed=seed,
-        objectives=objectives,
-        device=device,
-        proof_time=proof_time,
-        tolerance=tolerance,
-        shard=shard,
-        shards=shards,
-        checkpoint=checkpoint,
-        time_limit=time_limit,
-        simulation=simulation,
-        precision=precision,
-    )
+    options = _options(locals(), "problem", "algorithms", "population")
     specs = settings.listed(algorithms)
     chosen = [v for spec in specs for v in variants.expand(spec, {"population": population})]
     return carry_out("compare", [problem], chosen, options)[0].conclude()
@@ -268,6 +230,11 @@ def carry_out(
                 if clock.interrupted():
                     study.conclude()
     return studies
+
+
+def _options(arguments: Mapping[str, Any], *others: str) -> Options:
+    """All of a call's arguments but the `others`. One that `Options` lacks is an error."""
+    return Options(**{name: value for name, value in arguments.items() if name not in others})
 
 
 def _one(algorithm: variants.Spec, given: Mapping[str, Any]) -> list[variants.Variant]:
