@@ -6,6 +6,8 @@ from rapjax.model.arrays import Numbers
 
 #: Values this close, relatively, differ only by the order in which they were summed.
 TIE = 1e-13
+#: moocore takes no more than this. A curve over time may have more points.
+_MOST_COLUMNS = 255
 
 
 def non_dominated(points: Numbers) -> Numbers:
@@ -40,4 +42,6 @@ def _unbeaten(points: Numbers) -> Numbers:
 
     if points.shape[1] == 1:
         return points[:, 0] == points.min()
+    if points.shape[1] > _MOST_COLUMNS:
+        return np.array([not (points[(points <= row).all(1)] < row).any() for row in points])
     return moocore.is_nondominated(np.minimum(points, 1e300), keep_weakly=True)

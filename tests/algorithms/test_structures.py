@@ -44,3 +44,14 @@ def test_moves_predict_the_exact_effect_of_each_option_with_proof_tests_and_down
         moved = np.where((space.owner == owner)[:, None], moves.genes[:, option, None], genes)
         expected = system.score_all(genome.decode(moved)).uses[:, k]
         np.testing.assert_allclose(cost + moves.objective[owner, option], expected, rtol=1e-9)
+
+
+def test_a_time_axis_of_hundreds_of_points():
+    part = {"failure_rate": 1e-5, "mttr": 8, "uses": {"cost": 1}}
+    subsystems = [
+        {"name": name, "units": {"max": 3}, "test_interval": [730, 8760], **part} for name in "abc"
+    ]
+    structure = {"at_least": 2, "of": ["a", "b", "c"]}
+    problem = {"structure": structure, "subsystems": subsystems, "limits": {"cost": 7}}
+    runs = rapjax.search(problem, "memetic", runs=2, evaluations=1000)
+    assert runs.system.measure.weights.size > 255 and runs.result.status == "optimal"
