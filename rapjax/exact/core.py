@@ -193,7 +193,9 @@ class _Merger:
             parts = list(zip(tables, rows, strict=True))
             uses: Operand = sum(table.uses.take(row, 0) for table, row in parts)
             sides = [t.up[row] for t, row in parts], [t.down[row] for t, row in parts]
-            up, down = (bdd.probability(diagram, *sides, end) for end in (UP, DOWN))
+            down = bdd.probability(diagram, *sides, DOWN)
+            # The reliability needs a pass of its own only where 1 - down would lose digits.
+            up = 1 - down if down.max(initial=0) < 0.75 else bdd.probability(diagram, *sides, UP)
             return Table(up, down, uses, parts=parts)
 
         def evaluate(rows: list[Numbers]) -> tuple[Numbers, Numbers]:

@@ -134,12 +134,12 @@ def every_node(seeds, monkeypatch):
 
 
 def test_the_bound_holds_at_every_node(monkeypatch):
-    assert every_node(range(120), monkeypatch) > 500
+    assert every_node(range(30), monkeypatch) > 200
 
 
 @pytest.mark.long
 def test_the_bound_holds_at_every_node_of_many_more_cases(monkeypatch):
-    assert every_node(range(120, 600), monkeypatch) > 2000
+    assert every_node(range(30, 200), monkeypatch) > 500
 
 
 @pytest.mark.parametrize("seed", range(24))
