@@ -3,7 +3,6 @@ import os
 import random
 import subprocess
 import sys
-from itertools import product
 
 import numpy as np
 import pytest
@@ -50,7 +49,7 @@ class Case:
                 down = np.where(rng.random(size) < 0.25, rng.integers(0, 2, size), down)
             uses = np.arange(size)[::-1, None] + rng.uniform(-1, 1, (size, resources)).round(1)
             self.tables.append(core.Table(1 - np.sort(down), np.sort(down), uses))
-        self.rows = np.array(list(product(*(range(len(table)) for table in self.tables))))
+        self.rows = np.indices([len(table) for table in self.tables]).reshape(len(used), -1).T
         picked = list(zip(self.tables, self.rows.T, strict=True))
         sides = [t.up[row] for t, row in picked], [t.down[row] for t, row in picked]
         self.loss = structure.system(self.structure, *sides).down
@@ -90,26 +89,26 @@ def check_every_node(case, monkeypatch):
     explore, checked = worker.Worker.explore, []
     shifted = case.uses - sum(table.uses.min(0) for table in case.tables)
 
-    def designs_in(node, tables):
-        live = node[-len(tables.options) :] != layout.EXCLUDED
-        return live[case.rows + tables.starts[:-1]].all(1)
+    def live(node, tables):
+        return node[-len(tables.options) :] != layout.EXCLUDED
 
     def checking(self, nodes, *given):
-        before = designs_in(nodes[0], self.tables)
+        starts = self.tables.starts
+        options = map(np.flatnonzero, np.split(live(nodes[0], self.tables), starts[1:-1]))
+        designs = np.ravel_multi_index(np.ix_(*options), np.diff(starts)).ravel()
         result = explore(self, nodes, *given)
-        most_loss, budget = result.regions.most_loss[0], result.regions.budget[0]
-        wanted = (
-            before & (case.loss <= most_loss * (1 - 1e-14)) & (shifted <= budget - 1e-13).all(1)
-        )
         assert result.taken == 1
+        most_loss, budget = result.regions.most_loss[0], result.regions.budget[0]
+        wanted = designs[case.loss[designs] <= most_loss * (1 - 1e-14)]
+        wanted = wanted[(shifted[wanted] <= budget - 1e-13).all(1)]
         for child in result.left_open:
-            inside = wanted & designs_in(child, self.tables)
-            objective = case.loss if case.minimise is None else shifted[:, 0] + 1e-13
-            assert child[layout.BOUND] <= case.loss[inside].min(initial=math.inf)
-            assert child[layout.OBJECTIVE_BOUND] <= objective[inside].min(initial=math.inf)
-            wanted &= ~inside
-            checked.append(inside.any())
-        assert not wanted.any(), "a better design was pruned"
+            inside = live(child, self.tables)[case.rows[wanted] + starts[:-1]].all(1)
+            held, wanted = wanted[inside], wanted[~inside]
+            objective = case.loss[held] if case.minimise is None else shifted[held, 0] + 1e-13
+            assert child[layout.BOUND] <= case.loss[held].min(initial=math.inf)
+            assert child[layout.OBJECTIVE_BOUND] <= objective.min(initial=math.inf)
+            checked.append(len(held) > 0)
+        assert not len(wanted), "a better design was pruned"
         return result
 
     monkeypatch.setattr(search, "LEAST_WORK", 0)
