@@ -255,3 +255,13 @@ def test_the_time_limit_holds_while_a_file_is_read(tmp_path):
         rapjax.load(
             {"structure": {"network": {"file": tmp_path / "n.txt", "source": 0, "sink": 2}}}
         )
+
+
+def test_a_header_is_told_from_nodes_of_the_same_names(tmp_path):
+    text, ends = "source target\nsource a\na target\n", {"source": "source", "sink": "target"}
+    found, (warning,) = reliability(tmp_path, "n.txt", text, **ends)
+    assert found == pytest.approx(0.81) and "was taken for a header" in warning
+    assert reliability(tmp_path, "n.txt", f"# {text}", **ends) == (found, [])
+    moved = "source a\nsource target\na target\n"
+    assert reliability(tmp_path, "n.txt", moved, **ends) == (pytest.approx(0.981), [])
+    assert reliability(tmp_path, "n.txt", "0 1\nu v\n1 2") == (found, [])

@@ -199,16 +199,11 @@ def _ends(titles: Sequence[str]) -> tuple[int, int] | None:
 def _header(grid: Grid) -> tuple[int | None, tuple[int, int]]:
     """The header's row, if there is one, and the columns of the ends."""
     early = list(islice(grid.rows.items(), headers.SEARCHED))
-    for i, (r, row) in enumerate(early):
+    for r, row in early:
         columns, texts = list(row), [cell.text for cell in row.values()]
         if found := _ends(texts):
             ends = columns[found[0]], columns[found[1]]
-            names = {row[c].text for c in ends}
-            # Nodes may be called `start` and `end`, or `u` and `v`, but then they come again.
-            others = (other for other in grid.rows.values() if other != row)
-            again = any(o[c].text in names for o in others for c in ends if c in o)
-            has_number = any(map(is_number, row.values()))
-            if not has_number and (not again or (i == 0 and len(row) > 2)):
+            if not any(map(is_number, row.values())) and _is_header(grid, r, ends):
                 return r, ends
     if len(early) > 1:
         (r, first), (_, second) = early[:2]
@@ -223,6 +218,26 @@ def _header(grid: Grid) -> tuple[int | None, tuple[int, int]]:
     return None, (0, 1)
 
 
+def _is_header(grid: Grid, r: int, ends: tuple[int, int]) -> bool:
+    """Nodes may be called `start` and `end`, or `u` and `v`, but then they come again."""
+    row = grid.rows[r]
+    below = (other for at, other in grid.rows.items() if at > r and other != row)
+    nodes = {other[c].text for other in below for c in ends if c in other}
+    above = (other for at, other in grid.rows.items() if at < r and other.keys() >= {*ends})
+    if any(other[c].text in nodes for other in above for c in ends):
+        return False  # The rows above are links, and no titles.
+    names = [row[c].text for c in ends]
+    if nodes.isdisjoint(names) or len(row) > 2:
+        return True
+    usual = [name.lower() for name in names] in (["source", "target"], ["from", "to"])
+    if is_usual := usual and r == next(iter(grid.rows)):
+        grid.account.assumed(
+            f"{grid.place(r)} was taken for a header, though nodes have those names. If it is a "
+            "link, move it down; if not, start it with #."
+        )
+    return is_usual
+
+
 def _commented_header(preamble: str, first: _Line, separator: str) -> list[_Line]:
     """A header may be written as the last remark before the links, as in `# from to mtbf`."""
     remarks = [(n, line) for n, line in enumerate(preamble.split("\n"), 1) if line.strip()]
@@ -230,7 +245,8 @@ def _commented_header(preamble: str, first: _Line, separator: str) -> list[_Line
         return []
     number, text = remarks[-1][0], remarks[-1][1].lstrip("#% \t")
     titles, cells = _split(text, separator), _split(first.text, separator)
-    is_header = _ends(titles) == (0, 1) and len(titles) == len(cells) and not _ends(cells)
+    # Two names alone say nothing that a list with no header would not.
+    is_header = _ends(titles) == (0, 1) and 2 < len(titles) == len(cells) and not _ends(cells)
     return [_Line(number, text)] if is_header and first.attributes is None else []
 
 
