@@ -1,17 +1,11 @@
 """What the benchmarks share: timing, child processes and Markdown."""
 
-import compileall
 import os
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any
-
-FIRST_RELEASE = "e1bc61d"
 
 
 def warm(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -22,19 +16,6 @@ def warm(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
         result = work()
         seconds.append(time.perf_counter() - started)
     return sorted(seconds)[repeats // 2], result
-
-
-@contextmanager
-def first_release() -> Iterator[str]:
-    """A folder with that commit's package, from the repository's own history, for PYTHONPATH."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["git", "archive", FIRST_RELEASE, "rapjax", "conf"]
-        packed = subprocess.check_output(command, cwd=Path(__file__).parents[2])
-        subprocess.run(["tar", "-x", "-C", folder], input=packed, check=True)
-        # Both sides start from compiled bytecode, as an installed package does.
-        for root in (Path(folder), Path(__file__).parents[2]):
-            compileall.compile_dir(root / "rapjax", quiet=1)
-        yield folder
 
 
 def cold(
@@ -55,12 +36,6 @@ def cold(
         usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
         printed,
     )
-
-
-def beside(release: str, *arguments: str) -> str:
-    """What Python prints with that release's package, and these benchmarks."""
-    path = os.pathsep.join([release, str(Path(__file__).parents[2])])
-    return cold("-P", *arguments, PYTHONPATH=path)[2]
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
