@@ -11,7 +11,7 @@ import numpy as np
 import rapjax
 from experiments import generated
 from rapjax.runs import variants
-from rapjax.statistics.fronts import Yardstick
+from rapjax.statistics.fronts import ReferenceFront
 from rapjax.tasks import reference, search
 from rapjax.tasks.prepare import prepare
 from rapjax.tasks.study import Options
@@ -73,7 +73,7 @@ def scorer(name: str, runs: int, evaluations: int):
     def gaps(sample, best: dict) -> np.ndarray:
         if not several:
             return np.minimum(sample.objective / best["objective"] - 1, 100) + 1e-3
-        yardstick, fronts = Yardstick(np.array(best["front"])), map(sample.front, range(runs))
+        yardstick, fronts = ReferenceFront(np.array(best["front"])), map(sample.front, range(runs))
         volumes = [
             yardstick.measure(np.column_stack([f.loss, f.uses[:, 0]]))["hypervolume"]
             for f in fronts

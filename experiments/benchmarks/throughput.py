@@ -66,10 +66,12 @@ def single(name: str, model, cores: int) -> tuple[list, list]:
 
 
 def several(cores: int) -> list:
-    from rapjax.statistics.fronts import Yardstick
+    from rapjax.statistics.fronts import ReferenceFront
 
     exact = rapjax.front("satellite_adcs", ["cost"]).points
-    yardstick = Yardstick(np.array([[point.unreliability, point.uses["cost"]] for point in exact]))
+    yardstick = ReferenceFront(
+        np.array([[point.unreliability, point.uses["cost"]] for point in exact])
+    )
     cost, runs = ours("satellite_adcs", "nsga2", 200, population=100, objectives=["cost"])
     fronts = [np.column_stack([f.loss, f.uses[:, 0]]) for f in map(runs.front, range(200))]
     timed = peers.on_all_cores(

@@ -50,7 +50,7 @@ def tables(distribution: LifeDistribution) -> Tables:
     scale = lifetimes.mean(distribution)
     fixed = distribution.distribution == "fixed"
     hazard = np.minimum(
-        lifetimes.to_hazard(lifetimes.survival(distribution, _KNOTS * scale)), CERTAIN
+        lifetimes.to_cumulative_hazard(lifetimes.survival(distribution, _KNOTS * scale)), CERTAIN
     )
     time = quantile(distribution, np.minimum(_KNOTS, CERTAIN)) / scale
     hazard[0], time[0] = 0.0, float(fixed)
@@ -76,7 +76,7 @@ def quantile(distribution: LifeDistribution, hazard: Numbers) -> Numbers:
             return np.exp(mu - sigma * special.ndtri_exp(-hazard))
         case ("gamma", (shape, scale)):
             distinct, where = np.unique(hazard, return_inverse=True)
-            up, down = lifetimes.from_hazard(distinct)
+            up, down = lifetimes.from_cumulative_hazard(distinct)
             early = special.gammaincinv(shape, down[distinct < 1])
             late = special.gammainccinv(shape, up[distinct >= 1])
             return scale * np.concatenate([early, late])[where]

@@ -16,7 +16,9 @@ def exactly(option: Option, hours: float, formulas: bool) -> Estimate | None:
     if option.spares < 0 or option.never_fails:
         return Estimate(float(option.spares >= 0), float(option.spares < 0))
     if formulas and option.spares == 0:
-        hazard = option.units * lifetimes.to_hazard(lifetimes.survival(option.life, hours))
+        hazard = option.units * lifetimes.to_cumulative_hazard(
+            lifetimes.survival(option.life, hours)
+        )
         return Estimate(math.exp(-hazard), -math.expm1(-hazard))
     if formulas and option.is_exponential:
         return Estimate(*_markov(option, hours))

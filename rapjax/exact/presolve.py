@@ -8,7 +8,7 @@ import numpy as np
 
 from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.model.dominance import non_dominated
-from rapjax.model.lifetimes import to_hazard
+from rapjax.model.lifetimes import to_cumulative_hazard
 from rapjax.model.usage import allowance, charged
 from rapjax.runtime import clock
 from rapjax.system.options import OptionTable
@@ -29,7 +29,7 @@ class HasProbabilities(Protocol):
 
 def hazards(table: HasProbabilities) -> Numbers:
     """The cumulative hazard -ln R of each option, which adds up along a series."""
-    return np.minimum(to_hazard(Probabilities(table.up, table.down)), MAX_HAZARD)
+    return np.minimum(to_cumulative_hazard(Probabilities(table.up, table.down)), MAX_HAZARD)
 
 
 def hazard(loss: float) -> float:

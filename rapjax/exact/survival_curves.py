@@ -16,7 +16,7 @@ from rapjax.exact.core import Core
 from rapjax.exact.search_region import Boxes, Found
 from rapjax.exact.tree_search import depth_first
 from rapjax.model.arrays import Numbers
-from rapjax.model.lifetimes import from_hazard
+from rapjax.model.lifetimes import from_cumulative_hazard
 from rapjax.model.usage import allowance
 from rapjax.system.system import System
 
@@ -96,7 +96,7 @@ class SurvivalCurveSearch:
         for k, steps in enumerate(self._steps(slack[parent, row], 1e-6).T):
             rest = np.maximum(rest, self.best[i][k, steps])
         with np.errstate(over="ignore"):
-            lower_bound = self.measure.combine(from_hazard(curve + rest))[1]
+            lower_bound = self.measure.combine(from_cumulative_hazard(curve + rest))[1]
         rows = np.column_stack([batch.rows[parent], row])
         children = _Partial(lower_bound, batch.box[parent], rows, uses[parent, row], curve)
         order = np.argsort(lower_bound, kind="stable")

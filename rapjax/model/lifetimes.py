@@ -35,9 +35,9 @@ def survival(life: LifeDistribution, t: Operand) -> Probabilities:
     with np.errstate(divide="ignore", over="ignore"):
         match life:
             case ("exponential", (average,)):
-                return from_hazard(t / average)
+                return from_cumulative_hazard(t / average)
             case ("weibull", (shape, scale)):
-                return from_hazard((t / scale) ** shape)
+                return from_cumulative_hazard((t / scale) ** shape)
             case ("gamma", (shape, scale)):
                 functions = special(xp)
                 return Probabilities(
@@ -56,7 +56,7 @@ def cumulative_hazard(life: LifeDistribution, t: Operand) -> Operand:
     """-ln of the probability of outliving `t`. For a constant rate it never saturates."""
     if life.distribution == "exponential":
         return t / life.parameters[0]
-    return to_hazard(survival(life, t))
+    return to_cumulative_hazard(survival(life, t))
 
 
 def mean(life: LifeDistribution) -> float:
@@ -74,13 +74,13 @@ def mean(life: LifeDistribution) -> float:
     return life.parameters[0]
 
 
-def from_hazard(cumulative: Operand) -> Probabilities:
+def from_cumulative_hazard(cumulative: Operand) -> Probabilities:
     """R = exp(-H) and 1 - R, from the cumulative hazard H (rate x time, for a constant rate)."""
     xp = namespace(cumulative)
     return Probabilities(xp.exp(-cumulative), -xp.expm1(-cumulative))
 
 
-def to_hazard(unit: Probabilities) -> Operand:
+def to_cumulative_hazard(unit: Probabilities) -> Operand:
     """The cumulative hazard -ln R, from whichever of the two sides holds it more accurately."""
     xp = namespace(*unit)
     early = unit.down < 0.5

@@ -20,7 +20,7 @@ import numpy as np
 
 from rapjax.model.arrays import Numbers, Operand, Probabilities, namespace
 from rapjax.model.bdd import DOWN, UP
-from rapjax.model.lifetimes import to_hazard
+from rapjax.model.lifetimes import to_cumulative_hazard
 from rapjax.model.usage import SLACK
 
 #: What the last axis of an option's probabilities runs over.
@@ -111,7 +111,7 @@ class Measure:
 
     def gain(self, value: Numbers, loss: Numbers) -> Numbers:
         """The scale on which a compromise solution measures distances: here ln R."""
-        return -np.minimum(to_hazard(Probabilities(value, loss)), 1000)
+        return -np.minimum(to_cumulative_hazard(Probabilities(value, loss)), 1000)
 
     def coordinate(self, value: Numbers, loss: Numbers) -> Numbers:
         """The scale on which Pareto fronts are compared. Lower is better."""

@@ -18,7 +18,7 @@ import numpy as np
 
 from rapjax.errors import TooLarge
 from rapjax.model.arrays import Numbers, Probabilities
-from rapjax.model.lifetimes import from_hazard
+from rapjax.model.lifetimes import from_cumulative_hazard
 from rapjax.model.redundancy.failures import binomial
 
 MAX_HISTORIES = 4096
@@ -115,8 +115,8 @@ def by_thinning(
 def _transition(most: int, cumulative: Numbers, beta: float) -> Numbers:
     """[..., survivors after, survivors before] over one step of cumulative hazard."""
     cumulative = np.minimum(cumulative, 1e200)[..., None]
-    shock, before = from_hazard(beta * cumulative), np.arange(most + 1)
-    failed = binomial(before, from_hazard((1 - beta) * cumulative), most)
+    shock, before = from_cumulative_hazard(beta * cumulative), np.arange(most + 1)
+    failed = binomial(before, from_cumulative_hazard((1 - beta) * cumulative), most)
     lost = before - before[:, None]
     matrix = np.where(lost >= 0, failed[..., before, np.maximum(lost, 0)], 0.0)
     matrix *= shock.up[..., None]

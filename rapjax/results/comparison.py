@@ -214,7 +214,9 @@ def _of_fronts(
         if proven
         else points(merged_front([*samples.values()], objectives))
     )
-    reference_front = fronts.Yardstick(best if len(best) else np.zeros((1, 1 + len(objectives))))
+    reference_front = fronts.ReferenceFront(
+        best if len(best) else np.zeros((1, 1 + len(objectives)))
+    )
     scores: dict[str, dict[str, Numbers]] = {name: {} for name in fronts.SIGNS}
     for label, runs in samples.items():
         each = [reference_front.measure(points(runs.front(i))) for i in range(len(runs))]

@@ -32,7 +32,7 @@ def diversity(points: Numbers) -> float:
     return float(np.linalg.norm(np.ptp(points, axis=0))) if len(points) else 0.0
 
 
-class Yardstick:
+class ReferenceFront:
     """Measures fronts against a reference front, in whose bounding box both are scaled."""
 
     def __init__(self, reference: Numbers) -> None:

@@ -137,8 +137,8 @@ class PhasedSubsystem(SubsystemModel):
             cumulative = lifetimes.cumulative_hazard(life, ages)
             if drawn is not None:
                 cumulative = cumulative * drawn.get(p, 1.0)
-            elif p in self.spreads:  # Then this is the only part: mixes are refused.
-                factors, weights = self.spreads[p]
+            elif p in self.rate_quadratures:  # Then this is the only part: mixes are refused.
+                factors, weights = self.rate_quadratures[p]
                 cumulative = factors[:, None] * cumulative
             cumulative_hazards.append(cumulative)
         required = [checkpoint.required for checkpoint in self.schedule.checkpoints]
@@ -200,8 +200,8 @@ def phase_losses(
     cumulative_hazards = np.zeros(len(problem.phases))
     for subsystem, choice in pairs:
         needed = [checkpoint.phase for checkpoint in subsystem.schedule.checkpoints]
-        cumulative_hazards[needed] += lifetimes.to_hazard(
+        cumulative_hazards[needed] += lifetimes.to_cumulative_hazard(
             phases.conditional(subsystem.joint(choice))
         )
     reached = np.exp(-np.cumsum([0.0, *cumulative_hazards[:-1]]))
-    return (reached * lifetimes.from_hazard(cumulative_hazards).down).tolist()
+    return (reached * lifetimes.from_cumulative_hazard(cumulative_hazards).down).tolist()

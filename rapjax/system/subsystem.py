@@ -43,7 +43,7 @@ class SubsystemModel:
         return Rules(spec.required, spec.units.max, *stated)
 
     @cached_property
-    def spreads(self) -> dict[int, RateQuadrature]:
+    def rate_quadratures(self) -> dict[int, RateQuadrature]:
         """A quadrature rule for each part whose rate is uncertain, by the part's index."""
         found, most = {}, self.spec.units.max
         for p, part in enumerate(self.spec.parts):
@@ -96,7 +96,7 @@ class SubsystemModel:
 
     def best(self) -> Probabilities:
         """Bounds over all its options: none is more likely to be up, or less likely down."""
-        dependent = self.spreads or self.rules.common_cause
+        dependent = self.rate_quadratures or self.rules.common_cause
         in_standby = any(
             self.spec.mixes(s) for s in self.spec.redundancy if not MODELS[s].all_active
         )
@@ -156,7 +156,10 @@ class SubsystemModel:
         t: Operand,
         drawn: Mapping[int, Numbers] | None,
     ) -> Units:
-        time, rate_quadrature = (self.mission_time or 0.0) if t is None else t, self.spreads.get(p)
+        time, rate_quadrature = (
+            (self.mission_time or 0.0) if t is None else t,
+            self.rate_quadratures.get(p),
+        )
         if drawn is not None:
             rate_quadrature = RateQuadrature(drawn[p][None], np.ones(1)) if p in drawn else None
         return Units(

@@ -12,7 +12,7 @@ from rapjax.runtime.records import plain
 from rapjax.system.system import System
 from rapjax.tasks import limits
 from rapjax.tasks.explain import explained, table_basis
-from rapjax.tasks.fields import ceiling, point
+from rapjax.tasks.fields import point, valid_upper_bound
 from rapjax.tasks.solve import proof_tolerance
 
 
@@ -33,7 +33,7 @@ def fields(
     design = runs.best.design(system, index) if runs.feasible[index] else None
     found: dict[str, Any] = {"kind": "front" if objectives else "design", "status": "feasible"}
     found |= explained(system, design)
-    found["bound"] = ceiling(reference["bound"], found[system.measure.name])
+    found["bound"] = valid_upper_bound(reference["bound"], found[system.measure.name])
     if objectives:
         found["basis"]["points"] = table_basis(system)
     if design is None:

@@ -26,6 +26,6 @@ def scored(system: System, design: Sequence[Choice] | None) -> dict[str, Any]:
     return point(system, design, *system.score(design)[:3])
 
 
-def ceiling(bound: float | None, value: float | None) -> float | None:
+def valid_upper_bound(bound: float | None, value: float | None) -> float | None:
     """An upper bound, raised to the design's value if rounding or a validation run exceeds it."""
     return bound if bound is None or value is None else max(bound, value)

@@ -22,7 +22,7 @@ from rapjax.system.system import System
 from rapjax.tasks import economy, fault_tree, limits
 from rapjax.tasks.cut_sets import attach_file, rows_asked_for
 from rapjax.tasks.explain import explained, table_basis
-from rapjax.tasks.fields import ceiling
+from rapjax.tasks.fields import valid_upper_bound
 from rapjax.tasks.infeasibility import diagnose
 from rapjax.tasks.prepare import prepare
 
@@ -115,7 +115,7 @@ def _optimised(system: System, kind: Kind) -> dict[str, Any]:
     with clock.overtime():
         fields = {"kind": kind, "status": outcome.status, **explained(system, outcome.design)}
         fields |= proof_fields(system, outcome)
-        fields["bound"] = ceiling(fields["bound"], fields[system.measure.name])
+        fields["bound"] = valid_upper_bound(fields["bound"], fields[system.measure.name])
         if outcome.status == "infeasible":
             fields |= diagnose(system)
     notes = fields["notes"]

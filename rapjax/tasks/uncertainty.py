@@ -77,7 +77,7 @@ def propagated(
     places = [
         (i, p)
         for i, (subsystem, choice) in enumerate(pairs)
-        for p in subsystem.spreads
+        for p in subsystem.rate_quadratures
         if choice.counts[p]
     ]
     if not places:

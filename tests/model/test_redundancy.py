@@ -122,7 +122,7 @@ def test_the_same_functions_run_under_jit_vmap_and_grad(strategy):
         unit = Probabilities(r, 1 - r)
         if strategy == "active":
             return failures.active(rules, [count], [failures.binomial(count, unit, 5)]).down
-        return getattr(failures, strategy)(rules, count, lifetimes.to_hazard(unit)).down
+        return getattr(failures, strategy)(rules, count, lifetimes.to_cumulative_hazard(unit)).down
 
     counts, r = np.arange(2, 6), np.array([0.3, 0.6, 0.9, 0.99])
     with jax.enable_x64():

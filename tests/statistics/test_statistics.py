@@ -112,11 +112,11 @@ def test_friedman():
 
 def test_measures_of_a_front_by_hand():
     exact = np.array([[0, 10], [1, 4], [4, 0.0]])
-    found = fronts.Yardstick(exact).measure(exact[[0, 2]])
+    found = fronts.ReferenceFront(exact).measure(exact[[0, 2]])
     assert found["hypervolume"] == pytest.approx(0.21 / (0.21 + 0.75 * 0.6))
     assert found["igd_plus"] == pytest.approx(0.6 / 3)
     assert fronts.spacing(np.array([[0, 5], [1, 4], [4, 0.0]])) == pytest.approx(
         np.std([2, 2, 7], ddof=1)
     )
     assert fronts.diversity(exact) == pytest.approx(math.hypot(4, 10))
-    assert fronts.Yardstick(exact).measure(exact[:0])["hypervolume"] == 0
+    assert fronts.ReferenceFront(exact).measure(exact[:0])["hypervolume"] == 0

@@ -41,7 +41,7 @@ class Direct:
             subsystem.checked_uses(Choices.discrete(0 * counts, np.array(by_part).T, 0 * counts))
         terms: list[Numbers] = []
         ranged = tuple(p in subsystem.ranges for p in parts)
-        spreads = subsystem.spreads if spec.mixes() else {}
+        rate_quadratures = subsystem.rate_quadratures if spec.mixes() else {}
         self.form = form = Form(
             required=spec.required,
             least=spec.units.min,
@@ -50,7 +50,8 @@ class Direct:
             mixes=spec.mixes(),
             ranged=ranged,
             rate_points=tuple(
-                len(subsystem.spreads[p].weights) if p in subsystem.spreads else 0 for p in parts
+                len(subsystem.rate_quadratures[p].weights) if p in subsystem.rate_quadratures else 0
+                for p in parts
             ),
             coverages=len(rules.coverage),
             common_cause=rules.common_cause is not None,
@@ -72,7 +73,7 @@ class Direct:
             "rules": np.array(
                 [rules.switch, rules.dormancy, rules.common_cause or 0.0, *rules.coverage]
             ),
-            "spreads": [spreads.get(p) for p in parts],
+            "spreads": [rate_quadratures.get(p) for p in parts],
             "terms": terms,
             "alone": [
                 None
@@ -235,7 +236,7 @@ def _traced(
     numbers: Operand,
     counts: Sequence[Operand],
     units: Sequence[Probabilities],
-    spreads: Sequence[RateQuadrature | None],
+    rate_quadratures: Sequence[RateQuadrature | None],
 ) -> Operand:
     """One subsystem's unreliability, by its model's own function."""
     rules = Rules(
@@ -248,7 +249,7 @@ def _traced(
     )
     parts = [
         Units(count, unit, None, None, spread)
-        for count, unit, spread in zip(counts, units, spreads, strict=True)
+        for count, unit, spread in zip(counts, units, rate_quadratures, strict=True)
     ]
     with jax.numpy_rank_promotion("allow"):  # the models broadcast as NumPy does
         return model.probabilities(rules, parts).down

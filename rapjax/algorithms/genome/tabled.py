@@ -16,7 +16,7 @@ from rapjax.model import usage
 from rapjax.model.arrays import Numbers, Probabilities, namespace
 from rapjax.model.bdd import UP
 from rapjax.model.dominance import non_dominated
-from rapjax.model.lifetimes import to_hazard
+from rapjax.model.lifetimes import to_cumulative_hazard
 from rapjax.model.measures import Measure
 from rapjax.model.redundancy import STRATEGIES
 from rapjax.system.options import Choice, Choices, OptionTable, alone
@@ -65,7 +65,7 @@ class Tabled:
     def _costs(self, rows: Numbers) -> Numbers:
         """By row, all that should be small: the cumulative hazards, and then the resources."""
         table = self.table.take(rows)
-        hazards = to_hazard(Probabilities(table.up, table.down)).reshape(len(table), -1)
+        hazards = to_cumulative_hazard(Probabilities(table.up, table.down)).reshape(len(table), -1)
         return np.column_stack([hazards, table.uses[:, self.resources]])
 
     def spread_of_options(self, size: int) -> tuple[OptionTable, Numbers]:

@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rapjax.model.arrays import Operand, Probabilities, namespace
-from rapjax.model.lifetimes import from_hazard, to_hazard
+from rapjax.model.lifetimes import from_cumulative_hazard, to_cumulative_hazard
 from rapjax.model.redundancy.base import RateQuadrature, Rules, Units
 from rapjax.model.redundancy.failures import binomial
 
@@ -85,7 +85,7 @@ def _conditional(rules: Rules, units: Units) -> tuple[Probabilities, Units]:
     cumulative_hazard = (
         units.time / units.life.parameters[0]
         if units.life and constant
-        else to_hazard(units.probabilities)
+        else to_cumulative_hazard(units.probabilities)
     )
     cumulative_hazard = xp.minimum(cumulative_hazard, 1e200)
     beta = 0.0 if rules.common_cause is None else rules.common_cause
@@ -98,11 +98,11 @@ def _conditional(rules: Rules, units: Units) -> tuple[Probabilities, Units]:
         )
         beta, hazard_factor = beta * factors, hazard_factor * factors
     independent = units._replace(
-        probabilities=from_hazard(hazard_factor * cumulative_hazard),
+        probabilities=from_cumulative_hazard(hazard_factor * cumulative_hazard),
         rate_quadrature=None,
         hazard_factor=hazard_factor,
     )
-    return from_hazard(beta * cumulative_hazard), independent
+    return from_cumulative_hazard(beta * cumulative_hazard), independent
 
 
 def _expected(units: Units, values: Operand) -> Operand:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from rapjax.model.arrays import Probabilities, namespace
-from rapjax.model.lifetimes import LifeDistribution, to_hazard
+from rapjax.model.lifetimes import LifeDistribution, to_cumulative_hazard
 from rapjax.model.redundancy import dependence, failures, renewal, standby_convolution
 from rapjax.model.redundancy.base import Feature, Redundancy, Rules, Units
 
@@ -58,7 +58,7 @@ def _alike(rules: Rules, units: Units) -> Probabilities:
         # A traced dormancy cannot be tested, and is taken to be above zero.
         ageing = namespace(rules.dormancy) is not np or rules.dormancy
         model = failures.warm if ageing else failures.cold
-        return model(rules, units.number, to_hazard(units.probabilities))
+        return model(rules, units.number, to_cumulative_hazard(units.probabilities))
     if life.distribution == "weibull":
         shape, scale = life.parameters
         life = LifeDistribution("weibull", (shape, scale * units.hazard_factor ** (-1 / shape)))

@@ -14,7 +14,7 @@ import numpy as np
 
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers, Probabilities
-from rapjax.model.lifetimes import LifeDistribution, to_hazard
+from rapjax.model.lifetimes import LifeDistribution, to_cumulative_hazard
 from rapjax.model.redundancy import failures, renewal
 from rapjax.model.redundancy.base import Rules, Units
 from rapjax.runtime import clock
@@ -74,7 +74,9 @@ def _support(segment: LifetimeSegment) -> tuple[float, float]:
 
 def probabilities(rules: Rules, parts: Sequence[Units]) -> Probabilities:
     """With more than one unit required, lives are exponential and of one part."""
-    cumulative_hazards = [np.minimum(to_hazard(units.probabilities), 1e6) for units in parts]
+    cumulative_hazards = [
+        np.minimum(to_cumulative_hazard(units.probabilities), 1e6) for units in parts
+    ]
     numbers = [units.number for units in parts]
     ageing = 0.0 if rules.switch_cumulative_hazard is None else rules.switch_cumulative_hazard
     given = rules.active, ageing, parts[0].time, *numbers, *cumulative_hazards
