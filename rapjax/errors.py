@@ -10,7 +10,7 @@ from typing import Any
 class InputError(ValueError):
     """Bad input. The message names the place and the cause; the command line exits with 2.
 
-    Example:
+    Examples:
         >>> try:
         ...     rapjax.load({"subsystems": [{"name": "pump", "reliabilty": 0.9}]})
         ... except rapjax.InputError as error:

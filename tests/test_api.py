@@ -58,7 +58,7 @@ def test_each_public_name_is_typed(name):
 def test_each_public_name_documents_its_arguments_its_return_and_an_example(name):
     public = PUBLIC[name]
     text = inspect.cleandoc(public.__doc__)
-    assert ">>> " in text.partition("\nExample")[2]
+    assert ">>> " in text.partition("\nExamples:")[2]
     if inspect.isfunction(public):
         parameters = inspect.signature(public).parameters.values()
         arguments = text.partition("\nArgs:\n")[2].partition("\n\n")[0]

@@ -51,7 +51,7 @@ class Pooled(NamedTuple):
 class Task(NamedTuple):
     """What an algorithm is told about its run: the genes, the settings and the budget.
 
-    Example:
+    Examples:
         >>> import jax
         >>> def init(key, task: rapjax.Task):
         ...     return (), jax.random.uniform(key, task.shape)
@@ -101,7 +101,7 @@ class Moves(NamedTuple):
 class Batch(NamedTuple):
     """A scored population, whose candidates lie along the last axis of each array.
 
-    Example:
+    Examples:
         >>> def best(batch: rapjax.Batch):
         ...     return batch.genes[:, batch.rank.argmin()]
         >>> import numpy as np
@@ -160,7 +160,7 @@ class Algorithm:
         defaults: Its hyperparameters, which reach it as `task.params`.
         bounds: The least and the most that each of them may be set to.
 
-    Example:
+    Examples:
         >>> import jax
         >>> def init(key, task):
         ...     return (), jax.random.uniform(key, task.shape)

@@ -44,7 +44,7 @@ class BlackBox:
         evaluations: The budget of the run.
         spent: The evaluations that have been counted so far.
 
-    Example:
+    Examples:
         >>> import numpy, rapjax
         >>> def sample(problem, seed):
         ...     problem(numpy.random.default_rng(seed).random((1000, problem.size)))

@@ -27,7 +27,7 @@ class Faults:
     Raises:
         InputError: If an argument is out of its range, or two of them exclude each other.
 
-    Example:
+    Examples:
         >>> rapjax.fdi.Faults([4, 10], fault_probability=0.1, count=2).probability(sensors=7)
         0.1
     """

@@ -30,7 +30,7 @@ def dodecahedron() -> np.ndarray:
     Returns:
         The geometry matrix H, with a unit row for each sensor's input axis.
 
-    Example:
+    Examples:
         >>> rapjax.fdi.dodecahedron().shape
         (6, 3)
     """
@@ -45,7 +45,7 @@ def tetrad() -> np.ndarray:
     Returns:
         The geometry matrix H, with a unit row for each sensor's input axis.
 
-    Example:
+    Examples:
         >>> rapjax.fdi.tetrad().shape
         (4, 3)
     """
@@ -66,7 +66,7 @@ def cone(sensors: int = 6, cone_angle: float = BEST_CONE_ANGLE) -> np.ndarray:
     Raises:
         InputError: If either argument is out of its range.
 
-    Example:
+    Examples:
         >>> rapjax.fdi.cone(7).shape
         (7, 3)
     """

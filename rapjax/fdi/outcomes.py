@@ -147,7 +147,7 @@ class Counts(_SevenCounts, Outcomes):
     It is a named tuple. `Simulation.count` fills it with numbers, and `Simulation.surface` with
     arrays of [detection threshold, isolation threshold].
 
-    Example:
+    Examples:
         >>> counts = rapjax.fdi.Counts(45, 1, 0, 4, 0, 0, 50)
         >>> counts.trials, counts.faults, round(float(counts.reliability()), 2)
         (100, 50, 0.95)
@@ -166,7 +166,7 @@ class MultipleFaultCounts(Outcomes):
         isolated_by_step: With faults in turn, the trials in which the first, the first two, and
             so on were all isolated correctly.
 
-    Example:
+    Examples:
         >>> counts = rapjax.fdi.MultipleFaultCounts(60, 0, 0, 40, 0, 0, 0, None, (80, 60))
         >>> [step.probability for step in counts.steps]
         [0.8, 0.75]

@@ -35,7 +35,7 @@ class ParityTest:
         InputError: If the sensors have no redundancy or do not span the axes, or an argument is
             out of its range.
 
-    Example:
+    Examples:
         >>> test = rapjax.fdi.ParityTest("dodecahedron", noise_variance=1e-10)
         >>> print(f"{test.false_alarm_rate(2e-9):.3g}")
         0.00017

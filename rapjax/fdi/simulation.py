@@ -48,7 +48,7 @@ class Simulation:
     Raises:
         InputError: If there are more faults than redundant sensors, or an argument is out of range.
 
-    Example:
+    Examples:
         >>> fdi = rapjax.fdi
         >>> simulation = fdi.Simulation(fdi.ParityTest("dodecahedron"), fdi.Faults(fault_size=6))
         >>> round(float(simulation.count(2e-9, 1.5e-9, trials=1_000_000).reliability()), 2)

@@ -120,7 +120,7 @@ def tune(
     Raises:
         InputError: If the method is unknown, or an argument is out of its range.
 
-    Example:
+    Examples:
         >>> fdi = rapjax.fdi
         >>> simulation = fdi.Simulation(fdi.ParityTest("dodecahedron"), fdi.Faults(fault_size=6))
         >>> _, isolation = fdi.tune(simulation, "iterative", trials=400_000)

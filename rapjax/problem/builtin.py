@@ -28,7 +28,7 @@ def catalogue() -> list[str]:
     Returns:
         Their names, in alphabetical order. `suite` lists the benchmark problems.
 
-    Example:
+    Examples:
         >>> "fyffe" in rapjax.catalogue()
         True
     """
@@ -41,7 +41,7 @@ def suite() -> list[str]:
     Returns:
         Their names, in alphabetical order. `load` and every task take them.
 
-    Example:
+    Examples:
         >>> len(rapjax.load(rapjax.suite()[0]).subsystems) > 1
         True
     """

@@ -15,7 +15,7 @@ class Problem(Statement):
 
     Its attributes are the keys of the problem format, which docs/problem-format.md describes.
 
-    Example:
+    Examples:
         >>> problem = rapjax.load("satellite_adcs", limits={"weight": 800})
         >>> problem.limits["weight"], problem.subsystems[0].name, problem.warnings
         (800.0, 'ecu', [])

@@ -79,7 +79,7 @@ def load(
         InputError: If the input is not a valid problem, or is past a size limit. The message has
             a line for each mistake, with its place and its cause.
 
-    Example:
+    Examples:
         >>> pump = {"name": "pump", "units": {"max": 3}, "mtbf": "2 years"}
         >>> problem = rapjax.load({"subsystems": [pump]}, mission_time=100, every={"required": 2})
         >>> problem.subsystems[0].units.min, problem.parts[0].mtbf, problem.warnings

@@ -37,7 +37,7 @@ def write(
     Raises:
         InputError: If a format is unknown, or the folder cannot be written or is in use.
 
-    Example:
+    Examples:
         >>> import rapjax, tempfile
         >>> result = rapjax.evaluate({"subsystems": [{"name": "pump", "reliability": 0.9}]})
         >>> with tempfile.TemporaryDirectory() as folder:

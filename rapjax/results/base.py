@@ -30,7 +30,7 @@ class Result(Record, init=False):
     Args:
         fields: The fields, as `to_dict` gives them.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> result = rapjax.evaluate({"subsystems": [{"name": "pump", "reliability": 0.9}]})
         >>> result.kind, result.measure, result.basis["reliability"], result["reliability"]

@@ -58,7 +58,7 @@ class AlgorithmRuns(Record):
 class Comparison(Record):
     """The statistics of algorithms on one problem. docs/statistics.md defines them.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> study = rapjax.compare("satellite_adcs", ["random"], runs=4, evaluations=300)
         >>> study.comparison.objective, study.comparison.algorithms["random"].runs

@@ -11,7 +11,7 @@ from rapjax.runtime.typed_record import ABSENT, Record
 class Entry(TypedDict):
     """One subsystem's allocation. It is plain data, which `evaluate` takes back.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
         >>> rapjax.solve({"subsystems": [pump]}).design["pump"]
@@ -48,7 +48,7 @@ class Figures(Record):
 class Point(Figures):
     """A design on a Pareto front.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
         >>> point = rapjax.front({"subsystems": [pump]}).points[0]
@@ -63,7 +63,7 @@ class Point(Figures):
 class Compromise(Point):
     """The point of a front that is nearest to the ideal point, under some weights.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
         >>> rapjax.front({"subsystems": [pump]}, weights=[1.0]).compromises[0].uses
@@ -80,7 +80,7 @@ class Compromise(Point):
 class Economical(Figures):
     """A design that is nearly as reliable as the best, and uses much less of one resource.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
         >>> result = rapjax.solve({"subsystems": [pump, {"name": "pipe", "reliability": 0.9}]})
@@ -96,7 +96,7 @@ class Economical(Figures):
 class Proof(Record):
     """What an exact method established.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
         >>> proof = rapjax.solve({"limits": {"cost": 7}, "subsystems": [pump]}).proof
@@ -122,7 +122,7 @@ class Proof(Record):
 class LimitState(Record):
     """How a design stands against one resource's limit.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
         >>> state = rapjax.solve({"limits": {"cost": 7}, "subsystems": [pump]}).limits["cost"]

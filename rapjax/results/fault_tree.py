@@ -6,7 +6,7 @@ from rapjax.runtime.typed_record import ABSENT, Record
 class Importance(Record):
     """A subsystem's probabilities, under the names of the measure, and its importance measures.
 
-    Example:
+    Examples:
         >>> parts = [{"name": "pump", "reliability": 0.9}, {"name": "valve", "reliability": 0.8}]
         >>> rapjax.evaluate({"subsystems": parts}).importance["pump"].birnbaum
         0.8
@@ -27,7 +27,7 @@ class Importance(Record):
 class CutSet(Record):
     """A minimal set of subsystems whose joint failure brings the system down.
 
-    Example:
+    Examples:
         >>> parts = [{"name": name, "unreliability": 0.5} for name in ("mains", "diesel")]
         >>> problem = {"subsystems": parts, "structure": {"parallel": ["mains", "diesel"]}}
         >>> (cut_set,) = rapjax.evaluate(problem).cut_sets
@@ -45,7 +45,7 @@ class CutSet(Record):
 class Gate(Record):
     """A gate or a basic event near the top of a fault tree.
 
-    Example:
+    Examples:
         >>> parts = [{"name": name, "unreliability": 0.5} for name in ("mains", "diesel")]
         >>> blocks = {"blackout": {"parallel": ["mains", "diesel"]}}
         >>> top = rapjax.evaluate({"subsystems": parts, "blocks": blocks, "structure": "blackout"})

@@ -37,7 +37,7 @@ class DesignResult(
 ):
     """One design with its figures, and why it scores as it does: what `solve` and `evaluate` give.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> result = rapjax.solve("satellite_adcs")
         >>> result.status, round(result.reliability, 4), result.proof.gap
@@ -58,7 +58,7 @@ class DesignResult(
 class FrontResult(Result, Infeasibility, tasks=("front",), init=False):
     """A Pareto front, which is the designs that no other dominates: what `front` gives.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> result = rapjax.front("satellite_adcs", ["cost"])
         >>> len(result.points), list(result.table())[:2]
@@ -84,7 +84,7 @@ class Study(DesignResult, FrontResult, tasks=("search", "compare"), init=False):
         fields: The fields, as `to_dict` gives them.
         runs: Each algorithm's runs.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> study = rapjax.compare("satellite_adcs", ["random"], runs=4, evaluations=300)
         >>> study.comparison["algorithms"]["random"]["runs"], len(study.runs["random"])
@@ -130,7 +130,7 @@ class Sweep(Result, tasks=("sweep",), init=False):
         fields: The fields, as `to_dict` gives them.
         runs: The runs, by problem and by algorithm.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> rapjax.Sweep({"jobs": [{"name": "0", "status": "optimal"}]}).jobs[0]["status"]
         'optimal'
@@ -167,7 +167,7 @@ class Sweep(Result, tasks=("sweep",), init=False):
 class FaultDetectionResult(Result, tasks=("fdi",), init=False):
     """The simulated outcomes of a parity test. docs/fdi.md says what each field means.
 
-    Example:
+    Examples:
         >>> result = rapjax.fault_detection(trials=100_000, sensitivity_trials=0)
         >>> result.coverage.low < result.coverage.probability < result.coverage.high
         True
@@ -203,7 +203,7 @@ class ArchitecturesResult(Result, tasks=("architectures",), init=False):
 
     The manual's page on fault detection defines the fields.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> list(rapjax.architectures().architectures)
         ['ins_triple_triad', 'ins_dual_quad', 'ins_hexad']
@@ -225,7 +225,7 @@ class ArchitecturesResult(Result, tasks=("architectures",), init=False):
 class Minima(Record):
     """What `minimise` found. The first axis runs over the runs, except in `evaluation_counts`.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> found = rapjax.minimise(lambda x: x @ x, [-1, -1], [1, 1], runs=3, evaluations=200)
         >>> found.x.shape

@@ -24,7 +24,7 @@ class SilBands(Record):
         low_demand: The band of PFDavg.
         high_demand: The band of PFH, where that is known.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> valve = {"name": "valve", "failure_rate": 5e-7, "test_interval": 8760}
         >>> rapjax.evaluate({"subsystems": [valve]}).sil
@@ -60,7 +60,7 @@ class CostBreakdown(Record):
         repairs: What repairs are expected to use.
         downtime: What the system's downtime is expected to use.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> valve = {"name": "valve", "failure_rate": 5e-7, "test_interval": 8760}
         >>> valve |= {"uses": {"cost": 900}, "test_uses": {"cost": 50}}

@@ -9,7 +9,7 @@ from rapjax.runtime.typed_record import ABSENT, Record
 class TimeAverage(Record):
     """The probability of a top event over the mission, where events are tested or repaired.
 
-    Example:
+    Examples:
         >>> valve = {"name": "valve", "expression": ["periodic-test", 1e-6, 1000, 0, "t"]}
         >>> average = rapjax.solve({"mission_time": 2010, "subsystems": [valve]}).time_average
         >>> round(average.mean, 5), round(average.peak, 5), round(average.at_end, 5)

@@ -17,7 +17,7 @@ class VarianceShare(Record):
 class Uncertainty(Record):
     """The distribution of the unreliability over the uncertain rates.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "mtbf": 10_000, "error_factor": 3}
         >>> spread = rapjax.evaluate({"mission_time": 10, "subsystems": [pump]}).uncertainty

@@ -57,7 +57,7 @@ class Runs:
     Arrays have an entry for each run, as do the attributes that the problem's measure names:
     `unreliability` and `reliability`, `unavailability` and `availability`, or `mttff`.
 
-    Example:
+    Examples:
         >>> runs = rapjax.search("satellite_adcs", "genetic", runs=4, evaluations=300)
         >>> runs.trace.shape, int(runs.evaluation_counts[-1]), len(runs.table()["design"])
         ((4, 64), 300, 4)

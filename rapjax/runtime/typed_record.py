@@ -28,7 +28,7 @@ class Record(dict[str, Any]):
     A subclass is built from keywords, whose names the constructor checks and whose types a type
     checker does. `from_mapping` rebuilds a record, and those inside it, from stored data.
 
-    Example:
+    Examples:
         >>> class Interval(Record):
         ...     low: float
         ...     high: float = ABSENT

@@ -55,7 +55,7 @@ def architectures(
         InputError: If a problem leaves a choice open, is repairable or has phases, or has a part
             with no life distribution; or if the time runs out.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> good = {"name": "good", "subsystems": [{"name": "pump", "mtbf": 9000}]}
         >>> poor = {"name": "poor", "subsystems": [{"name": "pump", "mtbf": 2000}]}

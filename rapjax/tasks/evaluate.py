@@ -52,7 +52,7 @@ def evaluate(
             out before there is a figure.
         KeyboardInterrupt: On Ctrl-C.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9}
         >>> round(rapjax.evaluate({"subsystems": [pump]}, {"pump": 2}).reliability, 6)

@@ -92,7 +92,7 @@ def fault_detection(
     Raises:
         InputError: If a setting is unknown or out of its range, or two exclude each other.
 
-    Example:
+    Examples:
         >>> result = rapjax.fault_detection(fault_size=6, trials=1_000_000, sensitivity_trials=0)
         >>> round(result.reliability, 2), result.geometry.isolable_faults
         (0.74, 1)

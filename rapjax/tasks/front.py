@@ -56,7 +56,7 @@ def front(
     Raises:
         InputError: If the problem or a setting is wrong, or the problem has continuous variables.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 3}, "reliability": 0.9, "uses": {"cost": 2}}
         >>> [point.uses["cost"] for point in rapjax.front({"subsystems": [pump]}).points]

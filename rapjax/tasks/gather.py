@@ -37,7 +37,7 @@ def gather(source: str | PathLike[str]) -> Result:
         InputError: If `source` holds no result and no jobs, or if a single job's files are
             damaged. In a sweep, such a job is listed as failed.
 
-    Example:
+    Examples:
         >>> import tempfile
         >>> import rapjax
         >>> with tempfile.TemporaryDirectory() as folder:

@@ -86,7 +86,7 @@ def minimise(
     Raises:
         InputError: If the box or a setting is invalid, or the function gives no single number.
 
-    Example:
+    Examples:
         >>> found = rapjax.minimise(lambda x: (x[0] - 2) ** 2, [0], [5], "genetic", runs=2)
         >>> found.x.round(2).tolist()
         [[2.0], [2.0]]

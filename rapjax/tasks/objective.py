@@ -39,7 +39,7 @@ class Objective:
         limits: The limit on each of `resources`; infinite where there is none.
         target: The largest loss that meets the problem's `goal`; infinite if there is none.
 
-    Example:
+    Examples:
         >>> import jax, rapjax
         >>> f = rapjax.objective("taboada")
         >>> genes = jax.numpy.full(f.size, 0.5)
@@ -167,7 +167,7 @@ def objective(problem: Source, *, simulation: dict[str, Any] | None = None) -> O
     Raises:
         InputError: If the problem is invalid.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> f, best = rapjax.objective("satellite_adcs"), rapjax.solve("satellite_adcs")
         >>> genes = f.encode(best.design)

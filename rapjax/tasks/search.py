@@ -21,7 +21,7 @@ from rapjax.tasks.study import Options, Pending
 class Search(Runs):
     """The runs of `search`, which can also give their `result`.
 
-    Example:
+    Examples:
         >>> runs = rapjax.search("satellite_adcs", "genetic", runs=4, evaluations=300)
         >>> runs.result.comparison["algorithms"]["genetic"]["runs"]
         4
@@ -89,7 +89,7 @@ def search(
     Raises:
         InputError: If the problem or a setting is invalid, or the user's algorithm fails.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> runs = rapjax.search("satellite_adcs", "genetic", runs=4, evaluations=300)
         >>> runs.unreliability.shape, bool(runs.feasible.all())
@@ -141,7 +141,7 @@ def search_many(
     Raises:
         InputError: If a problem or a setting is invalid, or the user's algorithm fails.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> problems = [rapjax.load("satellite_adcs", limits={"weight": w}) for w in (700, 900)]
         >>> found = rapjax.search_many(problems, "genetic", runs=4, evaluations=300)
@@ -203,7 +203,7 @@ def compare(
     Raises:
         InputError: If the problem or a setting is invalid, or a user's algorithm fails.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> study = rapjax.compare("satellite_adcs", ["genetic", "random"], runs=4, evaluations=300)
         >>> list(study.comparison["algorithms"])

@@ -62,7 +62,7 @@ def solve(
         InputError: If the problem or a setting is wrong, or if the time runs out before a problem
             with nothing to choose has been analysed.
 
-    Example:
+    Examples:
         >>> import rapjax
         >>> pump = {"name": "pump", "units": {"max": 4}, "reliability": 0.9, "uses": {"cost": 2}}
         >>> result = rapjax.solve({"limits": {"cost": 7}, "subsystems": [pump]})
