@@ -45,14 +45,14 @@ class Copy:
 #: Units that share a load fail at the same total rate however many are left.
 LOAD_SHARING = """
 from rapjax.model.arrays import Probabilities, special
-from rapjax.model.lifetimes import to_hazard
+from rapjax.model.lifetimes import to_cumulative_hazard
 from rapjax.model.redundancy.base import Redundancy
 import numpy as np
 
 
 def probabilities(rules, parts):
     count = sum(units.number for units in parts)
-    hazard = sum((units.number > 0) * to_hazard(units.probabilities) for units in parts)
+    hazard = sum((units.number > 0) * to_cumulative_hazard(units.probabilities) for units in parts)
     lasts, ended = special(np).gammaincc, special(np).gammainc
     sides = lasts(np.maximum(count, 1), hazard), ended(np.maximum(count, 1), hazard)
     return Probabilities(np.where(count, sides[0], 0.0), np.where(count, sides[1], 1.0))

@@ -73,7 +73,7 @@ class Direct:
             "rules": np.array(
                 [rules.switch, rules.dormancy, rules.common_cause or 0.0, *rules.coverage]
             ),
-            "spreads": [rate_quadratures.get(p) for p in parts],
+            "rate_quadratures": [rate_quadratures.get(p) for p in parts],
             "terms": terms,
             "alone": [
                 None
@@ -219,7 +219,7 @@ def _unreliability(form: Form, data: dict[str, Any], strategy: int, filled: list
         return reduce(jnp.multiply, (failures.parallel(n, q, form.most) for n, (_, q) in pairs))
     traced = partial(jax.vmap(partial(_traced, form, model)), data["rules"])
     if _is_joint(form, model):
-        return traced(counts, units, data["spreads"])
+        return traced(counts, units, data["rate_quadratures"])
     down = jnp.ones_like(filled[0].reliability)
     for p, (slot, unit, varies) in enumerate(zip(filled, units, ranged, strict=True)):
         alone = slots.read(form, data["alone"][strategy], slot)
