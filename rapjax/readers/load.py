@@ -196,7 +196,9 @@ def _unwrapped(reading: Reading) -> Reading:
         raise InputError(f"{where}: has result format {shown(data['format'])}; upgrade rapjax")
     if data.get("problem") is None:
         raise InputError(f"{where}: this result holds no problem")
-    return Reading(data["problem"], lambda trail: reading.place(("problem", *trail)))
+    problem = data["problem"]
+    unverified = builtin.warnings(problem.get("name")) if isinstance(problem, Mapping) else []
+    return Reading(problem, lambda trail: reading.place(("problem", *trail)), unverified)
 
 
 def _parsed(kind: type[Parsed], data: Mapping[str, Any], reading: Reading) -> Parsed:

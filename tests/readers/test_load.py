@@ -165,3 +165,8 @@ def test_strict_makes_a_warning_an_error():
     assert load("fyffe", strict=True) == load("fyffe")
     with pytest.raises(InputError, match="strict: The data of lev4 is unverified"):
         load("lev4", strict=True)
+
+
+def test_a_stored_result_keeps_the_warning_that_its_data_is_unverified():
+    stored = {"format": 1, "task": "solve", "problem": load("lev4").to_dict()}
+    assert load(stored).warnings == load("lev4").warnings != []
