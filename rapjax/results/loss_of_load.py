@@ -7,6 +7,15 @@ from rapjax.runtime.typed_record import ABSENT, Record
 
 
 class LossOfLoad(Record):
+    """How often the capacity falls short of the demand.
+
+    Examples:
+        >>> generator = {"name": "generator", "units": 2, "capacity": 50, "unavailability": 0.1}
+        >>> loss = rapjax.evaluate({"demand": 50, "subsystems": [generator]}).loss_of_load
+        >>> round(loss.probability, 6), round(loss.hours_a_year, 1)
+        (0.01, 87.6)
+    """
+
     #: The loss-of-load probability (LOLP), which is the result's `unavailability`.
     probability: float
     #: In a year of 8,760 hours.

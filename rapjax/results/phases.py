@@ -8,6 +8,15 @@ from rapjax.runtime.typed_record import ABSENT, Record
 
 
 class PhaseRisk(Record):
+    """One phase's part of the risk of a phased mission.
+
+    Examples:
+        >>> phases = [{"name": "lift", "duration": 1, "stress": 9}, {"name": "fly", "duration": 1}]
+        >>> problem = {"phases": phases, "subsystems": [{"name": "engine", "failure_rate": 1e-6}]}
+        >>> round(rapjax.evaluate(problem).phases["lift"].share, 3)
+        0.9
+    """
+
     #: In hours.
     duration: float
     #: The probability that the mission is lost in this phase. These sum to its unreliability.
