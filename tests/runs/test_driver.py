@@ -61,6 +61,7 @@ def test_problems_of_one_shape_share_their_chunks_and_keep_their_runs(monkeypatc
     ]
     sizes, stacked = [], batching.stacked
     monkeypatch.setattr(batching, "stacked", lambda *a: sizes.append(len(a[0])) or stacked(*a))
+    monkeypatch.setattr(batching, "compile_for", lambda *_: None)  # it stacks a chunk too
     options = {"runs": 7, "evaluations": 500, "seed": 5}
     together = rapjax.search_many(problems, "firefly", **options)
     assert sizes == [4, 4]
