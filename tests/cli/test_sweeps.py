@@ -213,13 +213,13 @@ def test_joblib(tmp_path):
 
 def test_submitit_waits_for_the_others_when_a_job_is_killed(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
-        "import os, sys\n"
+        "import functools, os, sys\n"
         "if os.environ.get('SUBMITIT_LOCAL_JOB_ID'):\n"
         "    import rapjax\n"
         "    solve = rapjax.solve\n"
-        "    rapjax.solve = lambda problem, **rest: (\n"
+        "    rapjax.solve = functools.wraps(solve)(lambda problem, **rest: (\n"
         "        os.kill(os.getpid(), 9) if problem.name == 'taboada' else solve(problem, **rest)\n"
-        "    )\n"
+        "    ))\n"
     )
     arguments = [
         *SWEEP,

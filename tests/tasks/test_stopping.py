@@ -67,7 +67,7 @@ def test_trials_and_simulations_stop_with_wider_intervals():
     endless = {"precision": 1e-9, "max_events": 10**15}
     result = rapjax.solve({"subsystems": [PLANT]}, time_limit=2, simulation=endless)
     assert result.design["a"]["units"] == {"a": 3}
-    assert any("the time ran out" in note for note in result.notes)
+    assert any("stopped at the time limit" in warning for warning in result.warnings)
 
 
 def test_with_nothing_found_the_limit_is_a_refusal(monkeypatch):
