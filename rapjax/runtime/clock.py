@@ -192,6 +192,11 @@ def awaited(work: Callable[[], Output], doing: str) -> Output:
             outcome.set_exception(error)
 
     threading.Thread(target=copy_context().run, args=[run], name=WORKER, daemon=True).start()
+    return result_of(outcome, doing)
+
+
+def result_of(outcome: Future[Output], doing: str) -> Output:
+    """Wait for work that is going on elsewhere, until the clock stops the wait."""
     while not wait([outcome], 0.05).done:
         check(doing)
     return outcome.result()

@@ -73,7 +73,7 @@ def _awaited(system: System, objectives: Sequence[int], seconds: float) -> dict[
     key = system.problem.model_dump_json(), seconds
     if not objectives and (begun := sharing.once("begun", key, lambda: None, most=1000)):
         with suppress(helper.Failed, clock.Stopped):
-            return clock.awaited(begun.result, "proving")
+            return clock.result_of(begun, "proving")
     return _proven(system, objectives, seconds)
 
 
