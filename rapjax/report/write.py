@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from rapjax.errors import InputError, nearest
 from rapjax.report import drawing, tables
@@ -93,11 +93,23 @@ def write_report(
         images=images,
         spots=spots,
         most_rows=_MOST_ROWS,
+        rows=_rows,
         shown=blocks.shown,
         numeric=blocks.numeric,
     )
     store(folder, owner, contents | {"report.html": page}, durable=False)
     return report
+
+
+def _rows(rows: Sequence[Sequence[blocks.Cell]], numeric: Sequence[bool]) -> Markup:
+    """A table's body, which is most of a page, and several times slower to make in the template."""
+
+    def cell(value: blocks.Cell, is_number: bool) -> str:
+        text = blocks.shown(value)
+        kind = ' class="number"' if is_number else ' class="long"' * (len(text) > 30)
+        return f"<td{kind}>{escape(text)}</td>"
+
+    return Markup("\n".join(f"<tr>{''.join(map(cell, row, numeric))}</tr>" for row in rows))
 
 
 @cache
