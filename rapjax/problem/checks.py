@@ -15,7 +15,7 @@ from rapjax.problem.fields import check_distinct
 from rapjax.problem.messages import Mistake, Mistakes, Trail, listed, slip
 from rapjax.problem.schema import Statement
 from rapjax.problem.structure import Block, in_order, names_in
-from rapjax.problem.subsystem import AgeingSwitch
+from rapjax.problem.subsystem_statement import AgeingSwitch
 from rapjax.runtime import clock
 
 MAX_RESOURCES = 200

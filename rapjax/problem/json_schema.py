@@ -173,6 +173,8 @@ def _loosened(node: Any, field: str) -> Any:
         return node
     fields = node.get("properties", {})
     node = {k: _loosened(v, field) for k, v in node.items() if k not in ("title", "properties")}
+    if "description" in node:  # of a class's docstring, only the summary is for a file's author
+        node["description"] = node["description"].partition("\n\n")[0]
     for name, entry in fields.items():
         described = {"description": _DESCRIPTIONS[name]} if name in _DESCRIPTIONS else {}
         node.setdefault("properties", {})[name] = described | _loosened(entry, name)

@@ -7,7 +7,8 @@ from rapjax.problem.fault_tree import averages_over_mission
 from rapjax.problem.messages import Mistake, Trail
 from rapjax.problem.schema import Statement
 from rapjax.problem.structure import Block
-from rapjax.problem.subsystem import BetaFactors, Subsystem
+from rapjax.problem.subsystem import Subsystem
+from rapjax.problem.subsystem_statement import BetaFactors
 
 
 def check(spec: Statement) -> None:

@@ -17,7 +17,8 @@ from rapjax.model.structure import Structure
 from rapjax.problem import expression, formula
 from rapjax.problem.part import Range
 from rapjax.problem.problem import Problem
-from rapjax.problem.subsystem import AgeingSwitch, Subsystem
+from rapjax.problem.subsystem import Subsystem
+from rapjax.problem.subsystem_statement import AgeingSwitch
 from rapjax.runtime import clock
 from rapjax.system import layout, sensor_array
 from rapjax.system.options import Choice, Choices, OptionTable
