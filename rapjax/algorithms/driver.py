@@ -262,7 +262,7 @@ def advance_all(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -
 
 
 @cache
-def compiled(platform: str) -> tuple[Callable[..., Progress], Callable[..., tuple[Progress, Run]]]:
+def compiled(platform: str) -> tuple[jax.stages.Wrapped, jax.stages.Wrapped]:
     """`start_all` and `advance_all` under `jit`."""
     options = fusion.CPU_OPTIONS if platform == "cpu" else None
     jit = partial(jax.jit, static_argnums=0, compiler_options=options)

@@ -6,7 +6,7 @@ to. No arithmetic crosses from one lane to another, so a run is the same, bit fo
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from itertools import pairwise
 from threading import Lock
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from rapjax.algorithms import driver
+from rapjax.algorithms import NAMES, driver
 from rapjax.algorithms.base import Pooled
 from rapjax.errors import InputError
 from rapjax.runtime import clock
@@ -162,6 +162,11 @@ def stacked(chunk: Sequence[Request], size: int) -> driver.Inputs:
     return chunk[0].inputs._replace(data=data, seed=seed, number=numbers, params=params)
 
 
+#: On a CPU, a batched LAPACK call hands its matrices to XLA's thread pool and waits for them on one
+#: of that pool's threads. As many such calls at once as there are threads would wait for ever.
+_ONE_LAPACK_CALLER = Lock()
+
+
 class _Kernel:
     """Takes a chunk through its generations, a stretch at a time."""
 
@@ -170,6 +175,11 @@ class _Kernel:
         self.stride = self.plan.stride or 1
         self.start, self.advance = driver.compiled(devices[0].platform)
         self.lock, self.ready = Lock(), set[Device]()
+        #: Until its program has been read, another library's algorithm is taken to call LAPACK.
+        self.calls_lapack = runtime.on_cpu(devices) and plan.algorithm.name not in NAMES
+
+    def _turn(self) -> AbstractContextManager[Any]:
+        return _ONE_LAPACK_CALLER if self.calls_lapack else nullcontext()
 
     def __call__(self, inputs: driver.Inputs) -> tuple[driver.Run, float, int]:
         """The runs, their seconds, and the generations that they had."""
@@ -180,6 +190,10 @@ class _Kernel:
                 with clock.paused():
                     self.compile(inputs)
                 self.ready.add(device)
+        with self._turn():
+            return self._run(inputs, generations)
+
+    def _run(self, inputs: driver.Inputs, generations: int) -> tuple[driver.Run, float, int]:
         started, progress, done = time.perf_counter(), self.start(self.plan, inputs), 0
         while not done or (done < generations and clock.left() > 0):
             before, end = time.perf_counter(), min(done + self.stride, generations)
@@ -194,6 +208,17 @@ class _Kernel:
 
     def compile(self, inputs: driver.Inputs) -> None:
         """By taking no generations."""
+        with self._turn():
+            progress = self._warm_up(inputs)
+        if self.calls_lapack:
+            span = np.zeros(2, np.int32)
+            programs = (
+                self.start.lower(self.plan, inputs),
+                self.advance.lower(self.plan, span, inputs, progress),
+            )
+            self.calls_lapack = any("lapack_" in program.as_text() for program in programs)
+
+    def _warm_up(self, inputs: driver.Inputs) -> driver.Progress:
         try:
             progress, _ = self._stretch(inputs, self.start(self.plan, inputs), 0, 0)
         except (NotImplementedError, InputError) as error:
@@ -204,6 +229,7 @@ class _Kernel:
             progress, _ = self._stretch(inputs, self.start(self.plan, inputs), 0, 0)
         # A state that begins as Python numbers has other types from then on.
         self._stretch(inputs, progress, 0, 0)
+        return progress
 
 
 def _chunks(requests: Sequence[Request], size: int) -> Iterator[list[Request]]:

@@ -218,3 +218,25 @@ def test_bad_settings(options, message):
         pytest.skip("this machine has a GPU")
     with pytest.raises(rapjax.InputError, match=message):
         rapjax.search("fyffe", **options)
+
+
+@pytest.mark.parametrize("factorises", [False, True])
+def test_only_programs_that_call_lapack_take_turns(factorises, monkeypatch):
+    def init(key, task):
+        return 0.0, jax.random.uniform(key, task.shape, jnp.float32)
+
+    def step(key, state, batch, task):
+        scale = jnp.linalg.eigvalsh(jnp.cov(batch.genes)).max() if factorises else 1.0
+        return state, (scale * jax.random.uniform(key, task.shape)).astype(jnp.float32)
+
+    held, run = [], batching._Kernel._run
+    monkeypatch.setattr(
+        batching._Kernel,
+        "_run",
+        lambda *a: (
+            held.append(a[0].calls_lapack and batching._ONE_LAPACK_CALLER.locked()) or run(*a)
+        ),
+    )
+    algorithm = rapjax.Algorithm(init, step, name="mine")
+    rapjax.search("satellite_adcs", algorithm, runs=2, evaluations=200, proof_time=0)
+    assert set(held) == {factorises}
