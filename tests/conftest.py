@@ -36,6 +36,12 @@ LONG = (
     "test_algorithms.py::test_continuous",
     "test_algorithms.py::test_fronts",
     "test_algorithms.py::test_a_flat",
+    "test_algorithms.py::test_lowers_for_cuda",
+    "test_algorithms.py::test_the_cheapest_design",
+    "test_genome.py::test_continuous_problems",
+    "test_genome.py::test_the_objective_works_in_the_callers_precision",
+    "test_precision.py::test_the_landscape_is_float32",
+    "test_report.py::test_runs_that_are_partly",
 )
 
 
