@@ -33,7 +33,7 @@ _NEEDS = {"networks": " FILE", "trees": " FOLDER"}
 OPENING = """\
 # Benchmarks
 
-`make benchmarks` measures all of this and rewrites this page, in about 45 minutes on two cores. On
+`make benchmarks` measures all of this and rewrites this page, in over an hour on two cores. On
 a machine with a GPU and the `cuda` extra, the same command runs the batched kernels there. No GPU
 figures have been taken unless a section names one. Times drift from run to run by a fifth or so;
 compare the ratios within a table.
