@@ -5,6 +5,7 @@ each subsystem. A node's cells are refined wherever their own error holds the lo
 The node is split only when that is no longer the reason.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -124,14 +125,13 @@ def _tightened(state: SolverState, cells: Cells) -> Cells | None:
 
 def branch_and_bound(state: SolverState, partitioners: Sequence[Partitioner], cells: Cells) -> bool:
     """True once no design in the cells can beat the incumbent."""
-    root = _Node(cells, path_bound.Duals(np.full((len(cells), 1), -4.0), np.zeros(0)))
-    return best_first(state, root, _Search(state, partitioners, cells).expand)
+    return best_first(state, _Node(cells, None), _Search(state, partitioners, cells).expand)
 
 
 class _Node(NamedTuple):
     cells: Cells
-    #: The parent's, to start from. The root has no multipliers.
-    duals: path_bound.Duals
+    #: The parent's, to start from. The root has none.
+    duals: path_bound.Duals | None
 
 
 class _Search:
@@ -152,26 +152,26 @@ class _Search:
         if cells is None:
             return []
         bound, budget = self._bound(cells, node.duals)
-        if bound.value[0] <= path_bound.log_loss(np.array(self.state.cutoffs[0])):
+        if bound.value <= path_bound.log_loss(self.state.cutoffs[0]):
             self._try_minimiser(cells, bound)
         most_loss, new_budget = self.state.cutoffs
         new_budget = np.minimum(budget, new_budget[self.resources])
         multipliers = bound.duals.multipliers
-        value = bound.value + (multipliers * (budget - new_budget)).sum(1)
-        gap = float(path_bound.log_loss(np.array(most_loss)) - value[0])
+        value = bound.value + float(multipliers @ (budget - new_budget))
+        gap = path_bound.log_loss(most_loss) - value
         if gap < 0:
             return []
-        found = path_bound.objective_bound(
-            value, multipliers, np.array(most_loss), new_budget, self.minimise
-        )
-        lower_bound = max(lower_bound, float(found[0]))
-
+        if (k := self.minimise) is None:
+            lower_bound = max(lower_bound, math.exp(min(value, 0)))
+        elif multipliers[k] > 0:
+            # Each unit of the resource that is saved raises the bound on ln Q by its multiplier.
+            lower_bound = max(lower_bound, float(new_budget[k]) - gap / float(multipliers[k]))
         scale = min(gap, 1.0) if gap == gap else 1.0
         kept, coarse, total_error = [], [], 0.0
         for i, (partitioner, part) in enumerate(zip(self.partitioners, cells, strict=True)):
             shape = part.lower.shape[:2]
-            reduced_cost = bound.reduced_cost[i, 0, : shape[0] * shape[1]].reshape(shape).min(1)
-            weights = np.array([*bound.shares[i, 0], *multipliers[0]])
+            reduced_cost = bound.reduced_cost[i, : shape[0] * shape[1]].reshape(shape).min(1)
+            weights = np.array([*bound.shares[i], *multipliers])
             error = np.minimum(part.error, 1e100) @ weights
             alive = ~(reduced_cost > gap)
             rough = (error > reduced_cost / 2) & (error > 0.1 * scale / len(cells))
@@ -186,30 +186,32 @@ class _Search:
             children = self._split(kept, bound, cells)
         return [(lower_bound, _Node(child, bound.duals)) for child in children] or None
 
-    def _bound(self, cells: Cells, duals: path_bound.Duals) -> tuple[path_bound.Bound, Numbers]:
+    def _bound(
+        self, cells: Cells, duals: path_bound.Duals | None
+    ) -> tuple[path_bound.Bound, Numbers]:
         """The path bound with the cells' corners as options, and the budget that it is for."""
         corners = [part.lower.reshape(-1, part.lower.shape[2]) for part in cells]
         size = max(map(len, corners))
-        features = np.array([c[np.minimum(np.arange(size), len(c) - 1)].T for c in corners])
-        alive = np.arange(size) < np.array([len(c) for c in corners])[:, None, None]
-        most_use = features[:, 2:].max(2).sum(0)
+        features = np.array([c[np.minimum(np.arange(size), len(c) - 1)] for c in corners])
+        alive = np.arange(size) < np.array([len(c) for c in corners])[:, None]
+        most_use = features[..., 2:].max(1).sum(0)
         budget = self.state.cutoffs[1][self.resources]
-        budget = np.minimum(budget, most_use + 1e-9 * abs(most_use))[None]
+        budget = np.minimum(budget, most_use + 1e-9 * abs(most_use))
         span = np.maximum(budget - self.least_use, 1e-9 * abs(budget))
-        is_root = not len(duals.multipliers)
-        if is_root:
+        ascents = 4 if duals is None else 2
+        if duals is None:
             first = np.where(span > 0, 2 / np.maximum(span, 1e-100), 0.0)
-            duals = duals._replace(multipliers=first)
+            duals = path_bound.Duals(np.full(len(cells), -4.0), first)
         diagram, found = self.state.system.structure.flat, []
-        for _ in range(4 if is_root else 2):
+        for _ in range(ascents):
             found.append(
                 path_bound.ascend(diagram, features, alive, budget, duals, _STEPS, 2 * span)
             )
             duals = found[-1].last
-        return max(found, key=lambda bound: bound.value[0]), budget
+        return max(found, key=lambda bound: bound.value), budget
 
     def _try_minimiser(self, cells: Cells, bound: path_bound.Bound) -> None:
-        each = zip(self.partitioners, cells, bound.reduced_cost[:, 0], strict=True)
+        each = zip(self.partitioners, cells, bound.reduced_cost, strict=True)
         design = tuple(
             partitioner.choice(part, *divmod(int(costs.argmin()), part.lower.shape[1]))
             for partitioner, part, costs in each
@@ -227,12 +229,12 @@ class _Search:
         """
         scores = []
         for i, part in enumerate(cells):
-            cell, corner = np.divmod(bound.picks[:, i, 0], part.lower.shape[1])
+            cell, corner = np.divmod(bound.picks[:, i], part.lower.shape[1])
             options, log_down = bounded[i].option[cell], bounded[i].lower[cell, corner, 0]
             several = part.option.min() < part.option.max()
             alternation = several * (options != np.bincount(options).argmax()).mean()
             spread = np.ptp(log_down) + 0.02 * np.ptp(part.lower[..., 0])
-            spread *= bound.shares[i, 0, 0] + 1e-3
+            spread *= bound.shares[i, 0] + 1e-3
             divisible = len(part.option) > 1 or self.partitioners[i].divisible(part).any()
             middle = options.mean() if several else (log_down.min() + log_down.max()) / 2
             scores.append((divisible, alternation, spread, i, several, middle))

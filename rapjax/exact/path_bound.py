@@ -1,4 +1,4 @@
-"""The path bound: a separable lower bound on ln Q, for a batch of nodes at once.
+"""The path bound: a separable lower bound on ln Q, and its Lagrangian relaxation.
 
 At a reference point q0, let a_i and b_i be the shares of Q on the diagram's paths that take
 subsystem i's down edge and its up edge. By Jensen's inequality,
@@ -7,13 +7,13 @@ subsystem i's down edge and its up edge. By Jensen's inequality,
 
 With a Lagrange multiplier on each resource, every subsystem then minimises over its own options.
 Any q0 and multipliers give a valid bound; the subgradient ascent here only looks for good ones.
-docs/exact.md derives it. This NumPy form serves the problems that `branch_and_bound` cannot take.
-
-Arrays are [subsystems, nodes, options], with axes left out where they do not apply.
+docs/exact.md derives it. This NumPy form serves ranges of reliabilities, which the compiled
+`branch_and_bound` cannot take.
 """
 
+import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,41 +21,35 @@ from rapjax.model.arrays import Numbers
 from rapjax.model.bdd import BDD, probability_and_gradient
 
 #: Stands for ln 0. It raises an unreliability by less than the smallest float.
-LOG_ZERO = -760.0
+_LOG_ZERO = -760.0
 #: An option that is always down is taken as up with this probability, which lowers the bound.
 _LEAST_UP = 1e-13
 #: The most that ln q0 may move by in a round, before the step's share is taken.
 _REACH = 6.0
 #: The gain from a limit's violation to its multiplier, and the share that lets one leave 0.
 _GAIN, _MIX = 4.0, 0.1
-#: Summing this many listed paths takes as long as the calls for one level of a diagram.
-_PATHS_FOR_A_LEVEL = 3000
 
 
 class Duals(NamedTuple):
-    log_down: Numbers  #: [subsystems, nodes]: ln q0
-    multipliers: Numbers  #: [nodes, resources]
-
-    def take(self, nodes: Any) -> "Duals":
-        return Duals(self.log_down[:, nodes], self.multipliers[nodes])
+    log_down: Numbers  #: [subsystems]: ln q0
+    multipliers: Numbers  #: [resources]
 
 
 class Bound(NamedTuple):
-    """The best round of each node, and what all the rounds saw."""
+    """The best round of an ascent, and what all its rounds saw."""
 
-    value: Numbers  #: [nodes]: a lower bound on ln Q
+    value: float  #: a lower bound on ln Q
     duals: Duals
-    shares: Numbers  #: [subsystems, nodes, 2]: a and b
-    branching_score: Numbers  #: [subsystems, nodes]: a running mean of a x |ln q - ln q0|
-    reduced_cost: Numbers  #: [subsystems, nodes, options]: what each option adds to `value`
-    picks: Numbers  #: [rounds, subsystems, nodes]: each round's minimiser
+    shares: Numbers  #: [subsystems, 2]: a and b
+    reduced_cost: Numbers  #: [subsystems, options]: what each option adds to `value`
+    picks: Numbers  #: [rounds, subsystems]: each round's minimiser
     last: Duals  #: where the rounds ended
 
 
 def log_probabilities(up: Numbers, down: Numbers) -> Numbers:
     """ln q and ln(1 - q), finite, along a new first axis."""
     with np.errstate(divide="ignore"):
-        log_down = np.maximum(np.log(np.minimum(down, 1 - _LEAST_UP)), LOG_ZERO)
+        log_down = np.maximum(np.log(np.minimum(down, 1 - _LEAST_UP)), _LOG_ZERO)
     return np.stack([log_down, np.log(np.maximum(up, _LEAST_UP))])
 
 
@@ -66,100 +60,54 @@ def ascend(
     budget: Numbers,
     duals: Duals,
     steps: Iterable[float],
-    span: Numbers | None = None,
-    enough: Numbers | float = np.inf,
+    span: Numbers,
 ) -> Bound:
-    """One subgradient step for each of the `steps`, or until every node's bound is above `enough`.
+    """Raise the bound from `duals`, by one subgradient step for each of the `steps`.
 
-    `features` is [subsystems, 2 + resources, options]: `log_probabilities`, then the resource use.
-    `budget` is [nodes, resources], finite. A multiplier moves by its limit's violation over
-    `span`, by default the range of use that the node has left.
+    `features` is [subsystems, options, 2 + resources]: `log_probabilities`, then the resource use.
+    `alive` is [subsystems, options], and `budget` is finite. A multiplier moves by its limit's
+    violation over that resource's `span`.
     """
-    subsystems, nodes, _ = alive.shape
-    excluded = np.where(alive, 0.0, np.inf)
-    if span is None:
-        uses = features[:, 2:, None]
-        span = ((uses - excluded[:, None]).max(3) - (uses + excluded[:, None]).min(3)).sum(0).T
+    excluded, each = np.where(alive, 0.0, np.inf), np.arange(len(alive))
     span = np.where(span > 0, span, 1.0)
-    by_option = np.ascontiguousarray(features.transpose(0, 2, 1))
-    each = np.arange(subsystems)[:, None]
     log_down, multipliers = duals
-    weights, costs = np.empty((subsystems, nodes, features.shape[1])), np.empty(alive.shape)
-    best, best_weights = np.full(nodes, -np.inf), np.zeros_like(weights)
-    best_log_down, branching_score = log_down, np.zeros(log_down.shape)
-    history: list[Numbers] = []
+    rounds, history = [], []
     for step in steps:
         log_down = np.clip(log_down, -700.0, -1e-9)
-        base, weights[..., 0], weights[..., 1] = _linearise(diagram, log_down)
-        weights[..., 2:] = multipliers
-        np.matmul(weights, features, out=costs)
+        constant, shares = _linearise(diagram, log_down)
+        costs = (features[..., :2] @ shares[..., None])[..., 0] + features[..., 2:] @ multipliers
         costs += excluded
-        picks = costs.argmin(2)
-        picked = by_option[each, picks]
-        violation = picked[..., 2:].sum(0) - budget
-        value = (
-            base
-            + (weights[..., :2] * picked[..., :2]).sum((0, 2))
-            + (multipliers * violation).sum(1)
-        )
-        better = (value > best) | (not history)
-        best = np.where(better, value, best)
-        best_log_down = np.where(better, log_down, best_log_down)
-        best_weights[:, better] = weights[:, better]
-        history.append(picks)
-        if (best > enough).all():
-            break
-        direction = (picked[..., 0] - log_down).clip(-_REACH, _REACH)
-        log_down, branching_score = (
-            log_down + step * direction,
-            0.85 * branching_score + weights[..., 0] * abs(direction),
-        )
-        total = np.maximum((multipliers * span).sum(1, keepdims=True), 1e-9)
+        history.append(costs.argmin(1))
+        picked = features[each, history[-1]]
+        violation = picked[:, 2:].sum(0) - budget
+        value = constant + float((shares * picked[:, :2]).sum() + multipliers @ violation)
+        rounds.append((value, Duals(log_down, multipliers), shares, costs))
+        log_down = log_down + step * (picked[:, 0] - log_down).clip(-_REACH, _REACH)
+        total = max(multipliers @ span, 1e-9)
         change = np.clip(_GAIN * step * violation / span, -0.5, 1.0)
         multipliers = np.maximum(multipliers + change * (multipliers + _MIX * total / span), 0)
-    np.matmul(best_weights, features, out=costs)
-    costs += excluded
-    costs -= costs.min(2, keepdims=True)
-    found = Duals(best_log_down, best_weights[0, :, 2:])
-    return Bound(
-        best,
-        found,
-        best_weights[..., :2],
-        branching_score,
-        costs,
-        np.array(history),
-        Duals(log_down, multipliers),
-    )
+    value, best, shares, costs = max(rounds, key=lambda entry: entry[0])
+    reduced_cost = costs - costs.min(1, keepdims=True)
+    return Bound(value, best, shares, reduced_cost, np.array(history), Duals(log_down, multipliers))
 
 
-def _linearise(diagram: BDD, log_down: Numbers) -> tuple[Numbers, Numbers, Numbers]:
-    """The bound's constant term, and a and b, at q0."""
+def _linearise(diagram: BDD, log_down: Numbers) -> tuple[float, Numbers]:
+    """The bound's constant term at q0, and a and b there as [subsystems, 2]."""
     down, up = np.exp(log_down), -np.expm1(log_down)
-    logs, paths = np.concatenate([log_down, np.log(up)]), diagram.paths
-    if paths is not None and len(paths) * down.shape[1] < _PATHS_FOR_A_LEVEL * len(down):
-        probabilities = np.exp(paths @ logs)
-        whole, weights = probabilities.sum(0), paths.T @ probabilities
+    logs = np.concatenate([log_down, np.log(up)])
+    if diagram.paths is not None:
+        probabilities = np.exp(diagram.paths @ logs)
+        whole, weights = probabilities.sum(), probabilities @ diagram.paths
     else:
         whole, by_down, by_up = probability_and_gradient(diagram, up, down)
         weights = np.concatenate([down * by_down, up * by_up])
-    known = whole > 1e-305
-    whole = np.where(known, whole, 1.0)
+    if not whole > 1e-305:
+        return -math.inf, weights.reshape(2, -1).T
     shares = weights / whole
-    base = np.log(whole) - (shares * logs).sum(0)
-    return np.where(known, base, -np.inf), shares[: len(down)], shares[len(down) :]
+    return float(np.log(whole) - shares @ logs), shares.reshape(2, -1).T
 
 
-def fitting(features: Numbers, alive: Numbers, budget: Numbers) -> Numbers:
-    """`alive`, less the options that cannot fit beside the cheapest of the other subsystems."""
-    for k in range(budget.shape[1]):
-        uses = features[:, 2 + k, None]
-        least = np.where(alive, uses, np.inf).min(2)
-        with np.errstate(invalid="ignore"):
-            alive = alive & (uses <= (budget[:, k] - least.sum(0) + least)[..., None])
-    return alive
-
-
-def most_down(diagram: BDD, up: Numbers, down: Numbers, most_loss: Numbers | float) -> Numbers:
+def most_down(diagram: BDD, up: Numbers, down: Numbers, most_loss: float) -> Numbers:
     """The highest unreliability that each subsystem can afford, with the others as given.
 
     Q is linear in each. Negative if even the given ones lose too much.
@@ -171,19 +119,6 @@ def most_down(diagram: BDD, up: Numbers, down: Numbers, most_loss: Numbers | flo
     return np.where(loss <= most_loss, down + spare * (1 + 1e-6), -1.0)
 
 
-def log_loss(loss: Numbers) -> Numbers:
-    """What a bound must exceed to rule out `loss`: infinite where the bound cannot tell."""
-    with np.errstate(divide="ignore"):
-        return np.where(loss < 0, -np.inf, np.log(np.maximum(loss, 1e-305)) + 1e-13)
-
-
-def objective_bound(
-    value: Numbers, multipliers: Numbers, most_loss: Numbers, budget: Numbers, minimise: int | None
-) -> Numbers:
-    """The bound on ln Q as one on the objective: the loss, or the use of resource `minimise`."""
-    if minimise is None:
-        return np.exp(np.minimum(value, 0))
-    multiplier = multipliers[:, minimise]
-    with np.errstate(all="ignore"):
-        least = budget[:, minimise] + (value - log_loss(most_loss)) / multiplier
-    return np.where(multiplier > 0, least, -np.inf)
+def log_loss(loss: float) -> float:
+    """What a bound on ln Q must exceed to rule out an unreliability of `loss`."""
+    return -math.inf if loss < 0 else math.log(max(loss, 1e-305)) + 1e-13

@@ -84,16 +84,16 @@ def test_the_bound_never_exceeds_the_truth(seed):
     data["limits"] = {name: 2 * limit for name, limit in data["limits"].items()}
     truth = oracle.everything(data)[0].min()
     system = System.of(rapjax.load(data))
-    size, nodes = max(map(len, system.tables)), 50
+    size = max(map(len, system.tables))
     padded = [table.take(np.minimum(np.arange(size), len(table) - 1)) for table in system.tables]
     features = np.array([[*path_bound.log_probabilities(t.up, t.down), *t.uses.T] for t in padded])
-    duals = path_bound.Duals(
-        -rng.exponential(3, (len(padded), nodes)), rng.exponential(0.05, (nodes, 2))
-    )
-    alive = np.ones((len(padded), nodes, size), bool)
-    budget, steps = np.tile(system.formulation.limits, (nodes, 1)), np.geomspace(0.5, 0.02, 30)
-    found = path_bound.ascend(system.structure.flat, features, alive, budget, duals, steps)
-    assert np.exp(found.value).max() <= truth * (1 + 1e-9) + 1e-300
+    given = system.structure.flat, features.transpose(0, 2, 1), np.ones((len(padded), size), bool)
+    budget, steps = system.formulation.limits, np.geomspace(0.5, 0.02, 30)
+    span = np.ptp(features[:, 2:], axis=2).sum(0)
+    for _ in range(8):
+        duals = path_bound.Duals(-rng.exponential(3, len(padded)), rng.exponential(0.05, 2))
+        found = path_bound.ascend(*given, budget, duals, steps, span)
+        assert np.exp(found.value) <= truth * (1 + 1e-9) + 1e-300
 
 
 def test_narrow_passes_alone_prove_nothing_false(monkeypatch):
