@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, Tag, model_validator
 
 from rapjax.errors import nearest
 from rapjax.problem.fields import Flag, Name, Spec
 from rapjax.problem.messages import Mistake, listed
+from rapjax.problem.shapes import LIST_OR_SCALAR
 
-_ONE_OR_MORE = Discriminator(lambda value: "[]" if isinstance(value, list | tuple) else "scalar")
 #: The standard term for a key, and the name under which it is stored.
 ALIASES = {"nodes": "junctions"}
 
@@ -27,7 +27,7 @@ class Network(Spec):
     source: Name
     sink: Annotated[
         Annotated[Name, Tag("scalar")] | Annotated[list[Name], Field(min_length=1), Tag("[]")],
-        _ONE_OR_MORE,
+        LIST_OR_SCALAR,
     ]
     links: dict[Name, tuple[Name, Name]] = Field(min_length=1)
     directed: Flag = False

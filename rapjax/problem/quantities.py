@@ -14,6 +14,8 @@ from rapjax.problem.messages import shown
 
 Kind: TypeAlias = Literal["number", "count", "probability", "time", "rate", "fit"]
 
+HOURS_A_YEAR = 8760
+
 _HOURS = {
     name: Fraction(str(size))
     for names, size in {
@@ -23,7 +25,7 @@ _HOURS = {
         "d day days روز": 24,
         "wk week weeks": 168,
         "mo month months ماه": 730,
-        "y yr yrs year years سال": 8760,
+        "y yr yrs year years سال": HOURS_A_YEAR,
         "kh khr khrs": 1000,
         "mh mhr mhrs": 10**6,
     }.items()

@@ -6,12 +6,12 @@ Each sentence follows from what the task stored: the result's `kind`, `status` a
 from collections.abc import Callable, Iterator
 
 from rapjax.model.measures import MEASURES
+from rapjax.problem.quantities import HOURS_A_YEAR
 from rapjax.results import features, verdict
 from rapjax.results.blocks import percent, probability, shown
 from rapjax.results.phrases import Fields, counted, figure, listed, loss_name, value
 from rapjax.results.status import FAILURES
 
-HOURS_A_YEAR = 8760
 _RELATIVE = "relative to the simulated estimates of the options"
 
 

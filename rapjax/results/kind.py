@@ -3,6 +3,7 @@
 from typing import Literal, TypeAlias
 
 from rapjax.model.measures import MEASURES
+from rapjax.problem.fault_tree import has_top_gate
 from rapjax.problem.problem import Problem
 
 Kind: TypeAlias = Literal[
@@ -24,9 +25,6 @@ def kind_of_solution(problem: Problem) -> Kind:
     """The kind of result that solving a problem gives."""
     if not all(subsystem.fixed for subsystem in problem.subsystems):
         return "design"
-    has_top_gate = isinstance(problem.structure, str) and problem.structure in problem.blocks
     has_top_event = problem.demand is None and MEASURES[problem.measured_by].is_probability
-    has_top_gate = has_top_gate and not problem.phases
-    return (
-        "fault_tree" if has_top_gate and has_top_event and not problem.resources else "evaluation"
-    )
+    is_tree = has_top_gate(problem) and has_top_event and not problem.resources
+    return "fault_tree" if is_tree else "evaluation"

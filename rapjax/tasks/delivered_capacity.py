@@ -14,12 +14,12 @@ import numpy as np
 from rapjax.model import structure
 from rapjax.model.arrays import Numbers, Probabilities
 from rapjax.model.capacity import TIE
+from rapjax.problem.quantities import HOURS_A_YEAR
 from rapjax.results.loss_of_load import LossOfLoad, LossOfLoadFields
 from rapjax.system.multi_state import MultiStateSubsystem, reachable
 from rapjax.system.options import Choice
 from rapjax.system.system import System
 
-_HOURS_A_YEAR = 8760
 #: The most points of the capacity's distribution that a result keeps.
 _MOST_POINTS = 5000
 #: A demand with at least so many entries, whose shares are whole numbers, counts periods.
@@ -67,7 +67,7 @@ def loss_of_load(
     if demand is None or not system.problem.repairable:
         return None
     probability = system.score(design).loss
-    found = LossOfLoad(probability=probability, hours_a_year=_HOURS_A_YEAR * probability)
+    found = LossOfLoad(probability=probability, hours_a_year=HOURS_A_YEAR * probability)
     shares = [entry.share for entry in demand] if isinstance(demand, list) else []
     if len(shares) >= _LEAST_PERIODS and all(share == int(share) for share in shares):
         periods = int(sum(shares))

@@ -10,17 +10,17 @@ from rapjax.model.expressions import TIME, Expression
 from rapjax.model.operators import DEVIATES, DISTRIBUTIONS, OPERATORS
 from rapjax.problem.expression import MAX_DEPTH, MAX_TERMS
 from rapjax.problem.messages import listed, shown
+from rapjax.problem.quantities import HOURS_A_YEAR
 from rapjax.readers.openpsa.definitions import Definition, Model, Scope, only, unsupported
 from rapjax.readers.openpsa.grammar import MISSION_TIME
 from rapjax.readers.xml_text import Element
 
-_HOURS_A_YEAR = 8760.0
 #: Each unit's dimension as a power of hours, and its size in that power of hours.
 _UNITS = {
     "hours": (1, 1.0),
-    "years": (1, _HOURS_A_YEAR),
+    "years": (1, HOURS_A_YEAR),
     "hours-1": (-1, 1.0),
-    "years-1": (-1, 1 / _HOURS_A_YEAR),
+    "years-1": (-1, 1 / HOURS_A_YEAR),
     "fit": (-1, 1e-9),
     **dict.fromkeys(("bool", "int", "float", "demands"), (0, 1.0)),
 }

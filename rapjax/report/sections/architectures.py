@@ -1,13 +1,13 @@
 """The report of `task=architectures`."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from rapjax.problem.quantities import HOURS_A_YEAR
 from rapjax.report import drawing
-from rapjax.results.answer import HOURS_A_YEAR, answer, time_unit
+from rapjax.results.answer import answer, time_unit
 from rapjax.results.blocks import (
     Block,
     Cell,
@@ -19,8 +19,7 @@ from rapjax.results.blocks import (
     Text,
     probability,
 )
-
-Fields = Mapping[str, Any]
+from rapjax.results.phrases import Fields
 
 
 def report(result: Fields) -> Report:

@@ -1,6 +1,5 @@
 """What a design delivers, against its demand."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -8,8 +7,8 @@ import numpy as np
 
 from rapjax.report.drawing import COLOURS, legend
 from rapjax.results.blocks import Cell, Figure, Section, Table, percent, probability
+from rapjax.results.phrases import Fields
 
-Fields = Mapping[str, Any]
 #: A demand with more levels than this is a load curve, and is shown in so many bands.
 _BANDS = 20
 

@@ -1,8 +1,6 @@
 """The report of `task=fdi`."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 from rapjax.report.sections import fdi_figures as figures
 from rapjax.report.sections.fdi_figures import words
@@ -18,8 +16,7 @@ from rapjax.results.blocks import (
     Text,
     probability,
 )
-
-Fields = Mapping[str, Any]
+from rapjax.results.phrases import Fields
 
 
 def report(result: Fields) -> Report:

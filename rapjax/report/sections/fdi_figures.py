@@ -1,11 +1,10 @@
 """The figures of `task=fdi`. Each draws a stored result on a matplotlib figure."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-Fields = Mapping[str, Any]
+from rapjax.results.phrases import Fields
 
 #: Each decision and its branches. The leaves are the outcomes that a study may have.
 TREE = {

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from rapjax.problem.quantities import HOURS_A_YEAR
 from rapjax.report.drawing import COLOURS, clipped, legend
 from rapjax.results.blocks import Block, Cell, Figure, Number, Section, Table, Text, percent
 from rapjax.results.maintenance import CAUTION, LOW_DEMAND_EDGES, band_name
 from rapjax.results.phrases import Fields
 
-_HOURS_A_YEAR = 8760
 _PARTS = ("purchase", "tests", "repairs", "downtime")
 
 
@@ -32,7 +32,7 @@ def _safety_function(result: Fields) -> list[Section]:
         rows.append(["Of that, completed by a hidden failure", hidden, ""])
     if trips := result["uses"].get("spurious_rate"):
         rows.append(["Spurious trips an hour", _number(trips), ""])
-        rows.append(["Years between spurious trips", _number(1 / trips / _HOURS_A_YEAR), ""])
+        rows.append(["Years between spurious trips", _number(1 / trips / HOURS_A_YEAR), ""])
     caption = (
         f"The probability of failure on demand over the {curve['period']:,.6g} hours after which "
         "the proof tests repeat, with its mean (PFDavg) and the SIL bands for low demand."

@@ -3,10 +3,9 @@
 import math
 
 from rapjax.model.measures import MEASURES, Measure
+from rapjax.problem.quantities import HOURS_A_YEAR
 from rapjax.results.blocks import Block, Cell, Number, Section, Table, Text, probability
 from rapjax.results.phrases import Fields, counted
-
-_HOURS_A_YEAR = 8760
 
 
 def section(result: Fields) -> Section:
@@ -28,7 +27,7 @@ def section(result: Fields) -> Section:
     if "unavailability" in measure.field_names:
         header.append("Hours down a year")
         for row, fields in zip(rows, sources.values(), strict=True):
-            row.append(_figure(fields["unavailability"] * _HOURS_A_YEAR))
+            row.append(_figure(fields["unavailability"] * HOURS_A_YEAR))
     if not simulated and not shared:
         # Nothing here has an interval.
         caption, kept = f"The {measure.label}", [i for i, h in enumerate(header) if "95%" not in h]
