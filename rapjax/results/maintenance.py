@@ -1,9 +1,7 @@
 """The fields of a design as it is run: frequencies, proof tests and life-cycle cost."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
-from rapjax.availability.records import RunSummary
 from rapjax.results.blocks import shown
 from rapjax.results.phrases import Fields, listed
 from rapjax.runtime.typed_record import ABSENT, Record
@@ -89,11 +87,6 @@ class MaintenanceFields(Record):
     #: By resource.
     downtime_uses: dict[str, float] = ABSENT
     cost_breakdown: dict[str, CostBreakdown] = ABSENT
-    #: The standard names of `confirmation` and `archive`.
-    validation: RunSummary = ABSENT
-    option_tables: dict[str, Any] = ABSENT
-    #: Why the design could not be simulated on shared crews.
-    shared_crews_obstacle: str = ABSENT
 
 
 def band(value: float, edges: tuple[float, ...]) -> int:
