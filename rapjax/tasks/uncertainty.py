@@ -86,8 +86,7 @@ def propagated(
     if system.measure.axis == "time":
         work *= 10 * len(system.measure.weights)
     draws = int(np.clip(_NODE_VISITS // work, _LEAST_DRAWS, _MOST_DRAWS))
-    with clock.paused():
-        ranks = _ranks(len(places), draws)
+    ranks = _ranks(len(places), draws)
     drawn: list[dict[int, Numbers]] = [{} for _ in pairs]
     for (i, p), order in zip(places, ranks, strict=True):
         drawn[i][p] = _factors(system.subsystems[i].spec.parts[p], draws)[order]
@@ -117,15 +116,7 @@ def propagated(
 
 def _ranks(parts: int, draws: int) -> Numbers:
     """A Latin hypercube: [parts, draws], in which each row takes each of its quantiles once."""
-    import jax
-
-    from rapjax.runtime import devices
-
-    def drawn(part: jax.Array) -> jax.Array:
-        return jax.random.bits(jax.random.fold_in(jax.random.key(0), part), (draws,), np.uint32)
-
-    with jax.default_device(devices.choose("cpu")[0]):
-        return np.asarray(jax.jit(jax.vmap(drawn))(np.arange(parts, dtype=np.uint32))).argsort(1)
+    return np.random.default_rng(0).permuted(np.tile(np.arange(draws), (parts, 1)), axis=1)
 
 
 def _factors(part: Part, draws: int) -> Numbers:
