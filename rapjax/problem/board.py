@@ -19,7 +19,7 @@ class BoardPart(Spec):
     count: Quantity = 1
 
 
-class Phase(Spec):
+class ThermalPhase(Spec):
     """A phase of operation that heats and cools the board."""
 
     cycles: NonNegative = Field(description="Thermal cycles a year")
@@ -40,7 +40,7 @@ class Circuit(Spec):
 class Board(Spec):
     parts: list[BoardPart] = Field(default_factory=list)
     joints: Quantity = 0
-    phases: list[Phase] = Field(default_factory=list)
+    phases: list[ThermalPhase] = Field(default_factory=list, description="Its thermal cycling")
     circuit: Circuit | None = None
 
     @model_validator(mode="after")

@@ -13,8 +13,9 @@ class Phase(Spec):
     duration: Hours
     #: By default the problem's own.
     structure: Structure | None = None
-    #: By subsystem, in place of its own `required`; 0 counts as up.
-    required: dict[Name, Count] = Field(default_factory=dict)
+    required: dict[Name, Count] = Field(
+        default_factory=dict, description="By subsystem, in place of its own; 0 counts as up."
+    )
     #: How fast units age in this phase: one factor for all, or by subsystem (1 for the others).
     stress: Annotated[
         Annotated[NonNegative, Tag("scalar")] | Annotated[dict[Name, NonNegative], Tag("{}")],
