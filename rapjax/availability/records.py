@@ -4,7 +4,8 @@ from typing import Any, Literal
 
 from rapjax.runtime.typed_record import ABSENT, Record
 
-#: A figure is exact, a Monte Carlo estimate, or a pessimistic bound that stands in for one.
+#: "exact" is up to rounding and quadrature. "simulated" is a Monte Carlo estimate, or is computed
+#: from such estimates. "bound" is pessimistic, where a simulation saw too few failures.
 Basis = Literal["exact", "simulated", "bound"]
 
 

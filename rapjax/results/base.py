@@ -11,11 +11,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+from rapjax.availability.records import Basis
 from rapjax.errors import InputError, Interrupted, warnings_among
 from rapjax.problem.problem import Problem
 from rapjax.results import notebook
 from rapjax.results.folder import mark, store
-from rapjax.results.kind import Basis, Kind
+from rapjax.results.kind import Kind
 from rapjax.results.migration import migrated
 from rapjax.runtime import clock
 from rapjax.runtime.records import FORMAT, plain, to_json

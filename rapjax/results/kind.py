@@ -1,4 +1,4 @@
-"""What a result is of, and what its figures rest on. A task decides both, and stores them."""
+"""What a result is of. A task decides that once, and stores it."""
 
 from typing import Literal, TypeAlias
 
@@ -15,10 +15,6 @@ Kind: TypeAlias = Literal[
     "architectures",
     "sweep",
 ]
-
-#: "exact" is up to rounding and quadrature. "simulated" is a Monte Carlo estimate, or is computed
-#: from such estimates. "bound" is pessimistic, where a simulation saw too few failures.
-Basis: TypeAlias = Literal["exact", "simulated", "bound"]
 
 
 def kind_of_solution(problem: Problem) -> Kind:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from rapjax.availability.records import Basis
 from rapjax.errors import WarningNote
-from rapjax.results.kind import Basis
 from rapjax.runtime import clock, sharing
 from rapjax.system.options import Choice
 from rapjax.system.system import System
