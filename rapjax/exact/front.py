@@ -31,6 +31,8 @@ class Front(NamedTuple):
     loss: Numbers
     uses: Numbers  #: [points, resources]
     complete: bool
+    #: Whether rounding, and not the clock, is why it is not complete.
+    refused: bool
 
 
 def front(state: SolverState, objectives: Sequence[int]) -> Front:
@@ -65,14 +67,15 @@ def front(state: SolverState, objectives: Sequence[int]) -> Front:
     # its points without regard to the target, and one that misses it hides none that meets it.
     formulation = system.formulation
     misses_target = (loss > formulation.target) | (value < formulation.least_value)
-    complete = complete and bool((feasible | misses_target).all())
+    refused = complete and not (feasible | misses_target).all()
     order = np.lexsort([loss, *uses[:, list(objectives)].T[::-1]])
     order = order[feasible[order]]
     if formulation.loss_uses is not None:
         # With the price of its downtime added, a cheap design may be dominated after all.
         points = np.column_stack([loss, uses[:, list(objectives)]])
         order = order[np.sort(non_dominated(points[order]))]
-    return Front(tables, rows[order], value[order], loss[order], uses[order], complete)
+    figures = rows[order], value[order], loss[order], uses[order]
+    return Front(tables, *figures, complete and not refused, refused)
 
 
 def _series(

@@ -138,8 +138,7 @@ def _of_a_front(result: Fields) -> str:
         return f"Status: {result['status']}. {found}{beside}"
     if result["status"] == "optimal":
         return f"Status: optimal. The complete Pareto front of {against} has {count}{relative}."
-    stopped = "It was interrupted" if result.get("interrupted") else "Time ran out"
-    return f"Status: feasible. {stopped} with {count} of {against}; the front is not complete."
+    return f"Status: feasible. The front of {against} has {count} so far, and is not complete."
 
 
 def _of_fault_detection(result: Fields) -> str:

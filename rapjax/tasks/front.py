@@ -23,6 +23,11 @@ from rapjax.tasks.explain import table_basis
 from rapjax.tasks.infeasibility import diagnose
 from rapjax.tasks.prepare import objective_indices, prepare
 
+_REFUSED = (
+    "The front is not proven complete: a design lies so close to a limit that rounding decides "
+    "whether it is feasible. Moving that limit slightly settles it."
+)
+
 
 def front(
     problem: Source,
@@ -88,7 +93,9 @@ def front(
             fields |= {"points": points, "basis": {"points": table_basis(system)}, "notes": notes}
             if status == "infeasible":
                 fields |= diagnose(system)
-        if not found.complete:
+        if found.refused:
+            notes.append(WarningNote(_REFUSED))
+        elif not found.complete:
             advice = "" if clock.interrupted() else " Allow more with `time_limit`."
             notes.append(WarningNote(f"The front is not complete: {clock.cause()}.{advice}"))
         if vectors and points:
