@@ -126,8 +126,8 @@ def _batches(
 def stacked(experiments: Sequence[Experiment], batch: list[tuple[int, int]]) -> tuple[Any, Any]:
     """The inputs of a batch's experiments, once each, and which of them each block is for."""
     distinct, which = np.unique([i for i, _ in batch], return_inverse=True)
-    room = min(size for size in _GPU_BLOCKS if size >= len(distinct))
-    inputs = [experiments[i].inputs for i in np.resize(distinct, room)]
+    capacity = min(size for size in _GPU_BLOCKS if size >= len(distinct))
+    inputs = [experiments[i].inputs for i in np.resize(distinct, capacity)]
     return jax.tree.map(_stack, *inputs), which
 
 

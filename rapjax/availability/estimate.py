@@ -72,13 +72,9 @@ class Estimate(NamedTuple):
     @property
     def precision(self) -> float:
         """The half-width of the interval, as a share of the loss."""
-        return (
-            math.inf
-            if self.upper_bound_only
-            else STUDENT * self.error / self.loss
-            if self.error
-            else 0.0
-        )
+        if self.upper_bound_only:
+            return math.inf
+        return STUDENT * self.error / self.loss if self.error else 0.0
 
     @property
     def interval(self) -> tuple[float, float]:

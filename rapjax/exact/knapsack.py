@@ -21,7 +21,7 @@ _CELLS_AT_ONCE = 400_000
 
 class Listing(NamedTuple):
     choices: Numbers  #: [choices, classes]: indices of options
-    #: False if some that may fit were dropped for lack of room.
+    #: False if some that may fit were dropped because the beam was full.
     complete: bool
 
 

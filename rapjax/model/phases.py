@@ -81,8 +81,8 @@ def by_thinning(
 ) -> Probabilities:
     """With a changing vote, for active units: the survivors are thinned binomially in each step.
 
-    `hazards[p][..., c]` is the cumulative hazard of one unit of part p at checkpoint c. The share
-    `beta` of it is a common cause, which takes all the units of that part.
+    `cumulative_hazards[p][..., c]` is that of one unit of part p at checkpoint c. The share `beta`
+    of it is a common cause, which takes all the units of that part.
     """
     batch = np.broadcast_shapes(*(cumulative.shape[:-1] for cumulative in cumulative_hazards))
     shape = tuple(n + 1 for n in counts)

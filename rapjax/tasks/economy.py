@@ -42,14 +42,14 @@ def economical(first: SolverState, best: Design) -> Economical | None:
             limits = system.formulation.limits.copy()
             limits[k] = score.uses[k] * (1 - saved)
             core = first.core if k in system.formulation.relevant() else None
-            proof = SolverState(
+            solver = SolverState(
                 replace(system, formulation=Formulation(limits, k, most_loss)), core=core
             )
-            if prove(proof, polish=False).status == "optimal" and proof.design is not None:
-                saved = 1 - proof.objective / score.uses[k]
+            if prove(solver, polish=False).status == "optimal" and solver.design is not None:
+                saved = 1 - solver.objective / score.uses[k]
                 found = Economical(
                     resource=system.resources[k],
                     saving=float(saved),
-                    **scored(system, proof.design),
+                    **scored(system, solver.design),
                 )
     return found
