@@ -25,6 +25,7 @@ from rapjax.runtime import cache, clock, heartbeat, lock, progress
 #: Hydra drops what a single job returns, so it leaves its exit status here.
 EXITS: list[int] = []
 _WITH_ONE_FIGURE = ("design", "evaluation", "fault_tree", "fault_detection")
+_MAIN_FILES = ("report.html", "result.json", "runs.csv", "traces.csv", "front.csv", "cut_sets.csv")
 
 
 def complain(message: str) -> int:
@@ -162,15 +163,7 @@ def deliver(
     if said is not None:
         with suppress(BrokenPipeError):
             terminal.show(report, said)
-            main = (
-                "report.html",
-                "result.json",
-                "runs.csv",
-                "traces.csv",
-                "front.csv",
-                "cut_sets.csv",
-            )
-            names = [name for name in main if (folder / name).exists()]
+            names = [name for name in _MAIN_FILES if (folder / name).exists()]
             print(f"\nSaved in {folder}: {', '.join(names)}", flush=True)
 
 

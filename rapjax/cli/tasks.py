@@ -109,17 +109,14 @@ def _timed(job: Job, task: Callable[..., Result], **keywords: Any) -> Result:
         return task(**inputs_of(job), **job.pick("time_limit"), **keywords)
 
 
-def _cut_sets(job: Job) -> dict[str, Any]:
-    count = job.settings["tree"]["cut_sets"]
-    return {} if count is None else {"cut_sets": count}
-
-
 def solve(job: Job) -> Result:
-    return _timed(job, rapjax.solve, **_cut_sets(job))
+    return _timed(job, rapjax.solve, cut_sets=job.settings["tree"]["cut_sets"])
 
 
 def evaluate(job: Job) -> Result:
-    return _timed(job, rapjax.evaluate, **job.pick("design"), **_cut_sets(job))
+    return _timed(
+        job, rapjax.evaluate, **job.pick("design"), cut_sets=job.settings["tree"]["cut_sets"]
+    )
 
 
 def front(job: Job) -> Result:

@@ -20,6 +20,7 @@ from rapjax.problem.schema import Statement
 from rapjax.readers import changes, formats, linked, mistakes, size
 from rapjax.readers.formats import read_document
 from rapjax.readers.source import Options, Reading
+from rapjax.runtime.records import FORMAT
 
 __all__ = ["CATALOGUE", "Source", "catalogue", "load", "read_document"]
 
@@ -192,7 +193,7 @@ def _unwrapped(reading: Reading) -> Reading:
     if not _is_result(data):
         return reading
     where = reading.place(()) or "result"
-    if data["format"] != 1:
+    if data["format"] != FORMAT:
         raise InputError(f"{where}: has result format {shown(data['format'])}; upgrade rapjax")
     if data.get("problem") is None:
         raise InputError(f"{where}: this result holds no problem")
