@@ -6,6 +6,7 @@ only every Nth problem, and `--algorithms` chooses others.
 
 import argparse
 import sys
+import time
 
 import numpy as np
 
@@ -18,13 +19,16 @@ ALGORITHMS = [
     "genetic",
     "differential",
     "evosax.SimulatedAnnealing",
+    "evosax.PSO",
     "evosax.Sep_CMA_ES",
     "evosax.SNES",
+    "evosax.CMA_ES",
 ]
 RUNS, EVALUATIONS = 30, 10_000
 
 
 def row(algorithm: str, problems: list) -> list[str]:
+    started = time.perf_counter()
     found = rapjax.search_many(problems, algorithm, runs=RUNS, evaluations=EVALUATIONS)
     optima = np.array([builtin.proven_optimum(problem).objective for problem in problems])
     gaps = np.maximum(np.array([runs.objective for runs in found]) / optima[:, None] - 1, 0)
@@ -38,6 +42,7 @@ def row(algorithm: str, problems: list) -> list[str]:
         *shares,
         str(reached.any(1).sum()),
         f"{typical:.1%}",
+        f"{time.perf_counter() - started:.0f}",
     ]
 
 
@@ -46,15 +51,12 @@ def measure(algorithms: list[str], every: int) -> str:
     for algorithm in algorithms:
         rows.append(row(algorithm, problems))
         print(rows[-1], file=sys.stderr)
-    header = ["Algorithm", "Feasible", "Within 1%", "Optimal", "Solved", "Median gap"]
+    header = ["Algorithm", "Feasible", "Within 1%", "Optimal", "Solved", "Median gap", "Seconds"]
     return (
         f"{RUNS} runs of {EVALUATIONS:,} evaluations on each of {len(problems)} problems of the "
         "suite, at default settings. The shares are of all runs; optimal means within 0.1% on a "
         "continuous problem. A problem is solved if any run reached its optimum. The gap is the "
-        "median over the problems of the median run's. "
-        "Of nine evosax strategies that were tried on `suite1_series_10` and "
-        "`suite1_continuous_06`, `CMA_ES` had the best medians and `SNES` the next best. "
-        "`CMA_ES` is not listed, since it had not finished the suite after seven minutes.\n\n"
+        "median over the problems of the median run's. The seconds are mostly compilation.\n\n"
         + tools.table(header, rows)
     )
 
