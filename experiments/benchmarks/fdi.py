@@ -1,14 +1,12 @@
 """The parity-test Monte Carlo beside NumPy; the cost of a surface; memory at a billion trials."""
 
-import json
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from experiments.benchmarks import tools
 from rapjax.fdi import Faults, ParityTest, Simulation, cone
 from rapjax.runtime import devices
 
@@ -18,14 +16,9 @@ THRESHOLDS = 2e-9, 1.5e-9
 FAULT_SIZE = 6
 
 _BILLION = """
-import json, resource, sys
 from rapjax.tasks.fdi import fault_detection
 result = fault_detection(trials=10**9)
-try:  # on Linux, ru_maxrss starts from the parent's size
-    peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
-except OSError:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(json.dumps([result.timings["total"], peak, result.reliability]))
+print(result.timings["total"], result.reliability)
 """
 
 
@@ -96,8 +89,8 @@ def measure() -> str:
         }
     )
     single = best["NumPy, one thread"][0]
-    run = subprocess.run([sys.executable, "-c", _BILLION], capture_output=True, check=True)
-    seconds, peak, reliability = json.loads(run.stdout)
+    _, peak, printed = tools.cold("-c", _BILLION)
+    seconds, reliability = map(float, printed.split())
     return "\n".join(
         [
             f"The dodecahedron at the paper's thresholds, {TRIALS:,} trials, best of five; the "
@@ -114,7 +107,7 @@ def measure() -> str:
             "",
             f"The surface costs {best[surface][0] / best[point][0]:.2f} times one pair of "
             f"thresholds. A study of a billion trials in a new process takes {seconds:.1f} s, "
-            f"peaks at {peak / 1e6:.0f} MB of host memory, and gives {reliability:.6f}.",
+            f"peaks at {peak:.0f} MB of host memory, and gives {reliability:.6f}.",
         ]
     )
 

@@ -7,6 +7,15 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
+#: On Linux a child's peak memory starts from its parent's size, so a small process stands between.
+_MEASURER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.check_call(sys.argv[1:])
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print("", time.perf_counter() - started, peak, sep="\\n", end="")
+"""
+
 
 def warm(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     """The median seconds of a few calls after an untimed one, and what the last gave."""
@@ -22,20 +31,12 @@ def cold(
     *arguments: str, stderr: int | None = None, **environment: str
 ) -> tuple[float, float, str]:
     """Run Python afresh: its seconds, its peak memory in MB, and what it printed."""
-    started = time.perf_counter()
-    command = [sys.executable, *arguments]
-    child = subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=stderr, text=True, env=os.environ | environment
+    command = [sys.executable, "-c", _MEASURER, sys.executable, *arguments]
+    output = subprocess.check_output(
+        command, stderr=stderr, text=True, env=os.environ | environment
     )
-    printed = child.stdout.read()
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return (
-        time.perf_counter() - started,
-        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
-        printed,
-    )
+    printed, seconds, peak = output.rsplit("\n", 2)
+    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10), printed
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
