@@ -83,7 +83,7 @@ def ascend(
         value = constant + float((shares * picked[:, :2]).sum() + multipliers @ violation)
         rounds.append((value, Duals(log_down, multipliers), shares, costs))
         log_down = log_down + step * (picked[:, 0] - log_down).clip(-_REACH, _REACH)
-        total = max(multipliers @ span, 1e-9)
+        total = max(float(multipliers @ span), 1e-9)
         change = np.clip(_GAIN * step * violation / span, -0.5, 1.0)
         multipliers = np.maximum(multipliers + change * (multipliers + _MIX * total / span), 0)
     value, best, shares, costs = max(rounds, key=lambda entry: entry[0])
