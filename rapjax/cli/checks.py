@@ -8,7 +8,7 @@ from typing import Any
 from rapjax.cli import algorithm_configs, tasks
 from rapjax.cli.tasks import CONF, Job
 from rapjax.errors import InputError, nearest, whole_number
-from rapjax.readers import load
+from rapjax.readers.formats import read_document
 from rapjax.results.kinds import Result
 from rapjax.runtime import clock
 from rapjax.runtime.settings import listed, time_limit
@@ -106,4 +106,4 @@ def _check_algorithm(config: dict[str, Any]) -> None:
 
 @cache
 def _settings_in(path: Path) -> list[str]:
-    return [f"algorithm.{key}" for key in load.read_document(path)]
+    return [f"algorithm.{key}" for key in read_document(path)]

@@ -12,17 +12,13 @@ from pydantic import TypeAdapter, ValidationError
 
 from rapjax.errors import InputError, nearest
 from rapjax.problem import builtin, checks, quantities
-from rapjax.problem.builtin import CATALOGUE, catalogue
 from rapjax.problem.fields import UNDER_TIME_LIMIT, Hours, NonNegative, stray
 from rapjax.problem.messages import Mistake, Mistakes, printable, shown, squeezed
 from rapjax.problem.problem import Problem
 from rapjax.problem.schema import Statement
 from rapjax.readers import changes, formats, linked, mistakes, size
-from rapjax.readers.formats import read_document
 from rapjax.readers.source import Options, Reading
 from rapjax.runtime.records import FORMAT
-
-__all__ = ["CATALOGUE", "Source", "catalogue", "load", "read_document"]
 
 Source: TypeAlias = Problem | str | PathLike[str] | Mapping[str, Any]
 Limits: TypeAlias = Mapping[str, float | str | None]
@@ -178,7 +174,7 @@ def _find(source: Any) -> Path:
     nearby: list[str] = []
     with contextlib.suppress(OSError, ValueError):
         nearby = sorted(n for n in os.listdir(path.parent) if Path(n).suffix in formats.SUFFIXES)
-    known = nearby if path.parent != Path() else [*catalogue(), *nearby, *builtin.suite()]
+    known = nearby if path.parent != Path() else [*builtin.catalogue(), *nearby, *builtin.suite()]
     hint = f"; {nearest(path.name, map(printable, known))}" if known else ""
     raise InputError(f"{printable(text)}: no such file or built-in problem{hint}")
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from rapjax.errors import InputError
 from rapjax.problem.fault_tree import has_one_figure
-from rapjax.readers.load import Source, load, read_document
+from rapjax.readers.formats import read_document
+from rapjax.readers.load import Source, load
 from rapjax.results.kind import kind_of_solution
 from rapjax.results.kinds import DesignResult
 from rapjax.runtime import clock, settings

@@ -15,7 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rapjax.errors import InputError
-from rapjax.readers.load import catalogue, load
+from rapjax.problem.builtin import catalogue
+from rapjax.readers.load import load
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 CASES = 300

@@ -6,7 +6,8 @@ import pytest
 
 from rapjax.errors import InputError
 from rapjax.problem import builtin
-from rapjax.readers.load import load, read_document
+from rapjax.readers.formats import read_document
+from rapjax.readers.load import load
 
 SATELLITE = load("satellite_adcs")
 TEXTS = {

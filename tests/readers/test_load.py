@@ -9,7 +9,8 @@ import pytest
 
 from rapjax.errors import InputError
 from rapjax.problem import builtin
-from rapjax.readers.load import catalogue, load
+from rapjax.problem.builtin import catalogue
+from rapjax.readers.load import load
 
 
 def small(**fields):
