@@ -18,7 +18,7 @@ from rapjax.algorithms import driver
 from rapjax.algorithms.base import Space
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
-from rapjax.runtime import clock, fusion
+from rapjax.runtime import clock, fusion, programs
 
 #: Batches are scored in tiles of this many candidates, so that any size compiles only once.
 _TILE = 128
@@ -67,6 +67,7 @@ class Scorer:
     def _program(self, size: int) -> Callable[[Numbers], jax.Array]:
         if size not in self._programs:
             started = time.perf_counter()
+            programs.make_room()
             leaves, tree = jax.tree.flatten(self.data)
             function = _compiled(self.landscape, tree, bool(self.space.probability))
             program = partial(function, *jax.device_put(leaves))

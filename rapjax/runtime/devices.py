@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 import jax
 
 from rapjax.errors import InputError, nearest
-from rapjax.runtime import clock
+from rapjax.runtime import clock, programs
 from rapjax.runtime.machine import WORKER, cores, with_cpu
 
 Device: TypeAlias = Any
@@ -101,6 +101,7 @@ def map_chunks(
 
     Once the clock has stopped, no new item is begun, and `clock.Stopped` follows the last output.
     """
+    programs.make_room()
     workers = max(len(devices), cores()) if on_cpu(devices) else len(devices)
     idle: SimpleQueue[Device] = SimpleQueue()
     for worker in range(workers):
