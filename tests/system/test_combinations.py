@@ -136,7 +136,7 @@ def test_each_yes_is_accepted():
 
 @pytest.mark.long
 @pytest.mark.parametrize(("row", "column"), said("yes"))
-def test_each_yes_is_solved_and_its_design_evaluated(row, column):
+def test_each_yes_works_in_every_task(row, column):
     problem, rough = rapjax.load(combined(row, column)), {"precision": 0.2}
     rough |= {"confirm_precision": 0.2}
     best = rapjax.solve(problem, simulation=rough, time_limit=600)
@@ -147,3 +147,9 @@ def test_each_yes_is_solved_and_its_design_evaluated(row, column):
     assert again[best.measure] == pytest.approx(best[best.measure], rel=1e-9)
     if "range" not in column:
         assert best.design in [p.design for p in rapjax.front(problem, simulation=rough).points]
+    study = rapjax.compare(problem, ["genetic"], runs=2, evaluations=2000, simulation=rough)
+    runs = study.runs["genetic"]
+    # The trace comes from the compiled scorer, and each run's objective from the NumPy one.
+    assert runs.trace[:, -1] == pytest.approx(runs.objective, rel=1e-9)
+    close = 1e-2 if "range" in column else 1e-9
+    assert study[best.measure] == pytest.approx(best[best.measure], rel=close)
