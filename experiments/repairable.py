@@ -47,7 +47,7 @@ def verdict(claimed: str, pairs: list[dict]) -> str:
         return f"does not hold: it loses to {' and '.join(loses)}"
     if len(beats) == len(ALGORITHMS) - 1:
         return "holds"
-    return f"holds against {beats[0]} only" if beats else "not shown: no difference"
+    return f"holds against {beats[0]} only" if beats else "is not shown: there is no difference"
 
 
 def draw(tests: dict, figure) -> None:
@@ -133,7 +133,9 @@ def study(problems: list[dict], folder: Path, **options) -> Report:
         ),
     ]
     each = Table("instances", "Means over the runs", ["Instance", "Algorithm", *MEASURES], rows)
-    answer = " ".join(f"That {CLAIMS[m]} wins on {m}: {text}." for m, text in verdicts.items())
+    answer = " ".join(
+        f"The claim that {CLAIMS[m]} wins on {m} {text}." for m, text in verdicts.items()
+    )
     return Report(
         f"{len(problems)} repairable systems",
         answer,
