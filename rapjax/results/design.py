@@ -133,12 +133,16 @@ class LimitState(Record):
     limit: float
     used: float
     broken: bool
-    #: Whether the design leaves nothing of the limit.
+    #: Whether the design leaves nothing of the limit, to the six digits that a report shows.
     used_up: bool
     #: Whether lifting this limit alone was shown to give a better design than the optimum.
     binding: bool
     #: Whether that question was decided either way. If not, `binding` is False.
     settled: bool
+
+
+def uses_up(used: float, limit: float) -> bool:
+    return not used < limit - 1e-5 * abs(limit)
 
 
 class Infeasibility(Record):

@@ -5,6 +5,8 @@ This is the one place where facts about a result are inferred from its keys and 
 
 from typing import Any
 
+from rapjax.results.design import uses_up
+
 _KINDS = {
     "front": "front",
     "fdi": "fault_detection",
@@ -86,4 +88,4 @@ def _basis(fields: dict[str, Any]) -> dict[str, str]:
 
 
 def _used_up(state: dict[str, Any]) -> bool:
-    return state["used"] is None or state["used"] >= state["limit"] - 1e-6 * abs(state["limit"])
+    return state["used"] is None or uses_up(state["used"], state["limit"])

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from rapjax.exact.core import SMALL_CORE
 from rapjax.exact.sensitivity import lifting_improves
 from rapjax.model.usage import allowance
-from rapjax.results.design import LimitState
+from rapjax.results.design import LimitState, uses_up
 from rapjax.runtime import clock
 from rapjax.system.options import Choice
 from rapjax.system.system import System
@@ -26,7 +26,7 @@ def states(system: System, design: Sequence[Choice]) -> dict[str, LimitState]:
             limit=limit,
             used=used,
             broken=not used <= allowance(limit),
-            used_up=not used < limit - 1e-6 * abs(limit),
+            used_up=uses_up(used, limit),
             binding=False,
             settled=False,
         )

@@ -98,6 +98,18 @@ def best_by_enumeration(problem):
     return oracle.everything(problem)[0].min(initial=math.inf)
 
 
+@pytest.mark.parametrize(
+    ("cost", "row"), [(3499.996, "cost 3500 3500 used up"), (3499.9, "3499.9 3500 not used up")]
+)
+def test_a_use_that_prints_as_its_limit_has_used_it_up(printed, cost, row):
+    parts = [
+        {"name": "poor", "reliability": 0.5, "uses": {"cost": cost}},
+        {"name": "good", "reliability": 0.9, "uses": {"cost": 1}},
+    ]
+    problem = {"limits": {"cost": 3500}, "subsystems": [{"name": "a", "parts": parts}]}
+    assert row in " ".join(printed(rapjax.evaluate(problem, {"a": {"units": {"poor": 1}}})).split())
+
+
 def test_nothing_is_said_to_bind_a_design_that_is_not_optimal():
     parts = [
         {"name": "poor", "reliability": 0.5, "uses": {"cost": 9}},
