@@ -67,6 +67,7 @@ def _tops(result: Fields) -> Table:
     caption = "The probability of each top event."
     if averages:
         caption += " Those with tested or repaired events have a mean and a peak over the mission."
+    caption += " `tree.top=NAME` gives one gate's cut sets and importance measures."
     return Table("tops", caption, ["Top gate", *figures_header, "Minimal cut sets"], rows, True)
 
 
