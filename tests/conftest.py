@@ -45,6 +45,12 @@ LONG = (
     "test_genome.py::test_the_objective_works_in_the_callers_precision",
     "test_precision.py::test_the_landscape_is_float32",
     "test_report.py::test_runs_that_are_partly",
+    "runtime/test_programs.py",
+    "test_all_33_weight_limits_of_fyffe",
+    "test_intervals_cover_the_truth_95_times_in_100",
+    "test_genome.py::test_discrete_problems_with_and_without_tables",
+    "test_changing_a_number_does_not_recompile",
+    "test_the_two_simulators_agree_where_no_formula_holds",
 )
 
 
