@@ -159,5 +159,5 @@ def test_each_yes_works_in_every_task(row, column):
     (runs,) = study.runs.values()
     # The trace comes from the compiled scorer, and each run's objective from the NumPy one.
     assert runs.trace[:, -1] == pytest.approx(runs.objective, rel=1e-9)
-    close = 2e-2 if "range" in column else 1e-9
+    close = 1e-2 if "range" in column else 1e-9
     assert study[best.measure] == pytest.approx(best[best.measure], rel=close)
