@@ -113,7 +113,11 @@ def _feed(parser: "expat.XMLParserType", content: bytes, name: str) -> None:
         parser.Parse(content[offset : offset + _BYTES_AT_ONCE], False)
         # The parser holds an unfinished tag in memory. A long comment does no harm.
         pending = parser.CurrentByteIndex
-        if pending >= 0 and offset - pending > MAX_TAG_BYTES and content[pending + 1] != ord("!"):
+        harmless = pending < 0 or content[pending + 1 : pending + 2] == b"!"
+        # From version 2.6, expat may put off an unfinished tag, and then does not say where it is.
+        if hasattr(parser, "SetReparseDeferralEnabled"):
+            parser.SetReparseDeferralEnabled(harmless)
+        if not harmless and offset - pending > MAX_TAG_BYTES:
             raise TooLarge(
                 f"{name}, line {parser.CurrentLineNumber}: a tag is longer than the limit of "
                 f"{MAX_TAG_BYTES:,} bytes"
