@@ -20,7 +20,7 @@ from rapjax.algorithms.adapters.lone_candidates import LoneScorer
 from rapjax.algorithms.base import Space
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
-from rapjax.runtime import clock, fusion, programs
+from rapjax.runtime import clock, devices, fusion, programs
 
 #: Batches are scored in tiles of this many candidates, so that any size compiles only once.
 _TILE = 128
@@ -71,9 +71,13 @@ class Scorer:
         return Scorer(self.landscape, data, self.space, len(self.objectives))
 
     def __call__(self, genes: Numbers) -> Numbers:
-        """Return [candidates, columns] for [candidates, genes]. It must run in 64-bit mode."""
+        """Return [candidates, columns] for [candidates, genes]. Any thread may call it."""
         if len(genes) == 1 and self.lone:
             return np.array([self.lone(genes[0])])
+        with jax.enable_x64():
+            return self._by_program(genes)
+
+    def _by_program(self, genes: Numbers) -> Numbers:
         if len(genes) == 1:
             scores = np.asarray(self._program(1)(genes))
             if getattr(self.landscape, "calls_host", False):
@@ -94,7 +98,7 @@ class Scorer:
             programs.make_room()
             leaves, tree = jax.tree.flatten(self.data)
             function = _compiled(self.landscape, tree, bool(self.space.probability))
-            program = partial(function, *jax.device_put(leaves))
+            program = partial(function, *jax.device_put(leaves, devices.choose("cpu")[0]))
             with clock.paused():
                 if not getattr(self.landscape, "calls_host", False):
                     program(np.zeros((size, len(self.space.levels)))).block_until_ready()
@@ -119,7 +123,9 @@ def _compiled(landscape: driver.Landscape, tree: Any, probability: bool) -> Call
         ]
         return jnp.stack(rows, axis=1)
 
-    return jax.jit(scored, compiler_options=fusion.CPU_OPTIONS)
+    # An optimiser's own threads have JAX's default device, which may be a GPU.
+    on_cpu = jax.sharding.SingleDeviceSharding(devices.choose("cpu")[0])
+    return jax.jit(scored, out_shardings=on_cpu, compiler_options=fusion.CPU_OPTIONS)
 
 
 class Tally:

@@ -1,6 +1,7 @@
 """A candidate has the same figures alone, in Python, as in a compiled batch."""
 
-import jax
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -23,8 +24,8 @@ def test_it_agrees_with_the_compiled_scorer(problem, further):
     genes[:2] = [[0], [1]]
     alone = np.concatenate([scorer(row[None]) for row in genes])
     assert not scorer.compile_seconds
-    with jax.enable_x64():
-        together = scorer(genes)
+    with ThreadPoolExecutor(1) as optimisers_own:
+        together = optimisers_own.submit(scorer, genes).result()
     assert 0 < (together[:, RANK] < 1e150).sum() < 60
     np.testing.assert_array_equal(alone[:, RANK:], together[:, RANK:])
     np.testing.assert_allclose(alone[:, FITNESS], together[:, FITNESS], rtol=1e-13)
