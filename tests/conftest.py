@@ -8,6 +8,8 @@ CACHE = Path(__file__).parents[1] / ".pytest_cache"
 
 # Set through the environment, so that worker threads and subprocesses are as strict.
 os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
+# On a node with a card too, the tests hold a CPU's runs to the bit. `task=check` tests the card.
+os.environ.setdefault("JAX_PLATFORMS", "cpu")
 # The workers, the commands that they start and later test runs share what has been compiled.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(CACHE / "numba"))
 os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(CACHE / "jax"))

@@ -81,4 +81,5 @@ compiler.compile_or_get_cached = lambda on, *a, **k: used.append(on) or compile(
 rapjax.search("taboada", "evosax.SNES", lr_std_init=0.5, runs=1, evaluations=50, device="cpu")
 assert used and backend.get_backend("card") not in used
 """
-    subprocess.run([sys.executable, "-c", script], check=True)
+    environment = os.environ | {"JAX_PLATFORMS": "card,cpu"}
+    subprocess.run([sys.executable, "-c", script], check=True, env=environment)
