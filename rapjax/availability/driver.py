@@ -19,8 +19,9 @@ from rapjax.runtime import clock, devices, progress, random
 
 #: What the random numbers are for. Each purpose has its own.
 TABLES, VALIDATION, WHOLE = range(3)
-#: The blocks in a call to a GPU. A few sizes, as each is compiled, and none is ever padded.
-_GPU_BLOCKS = (256, 64, 16, 4, 1)
+#: The blocks in a call to a GPU. There are few sizes, as each is compiled. A GPU's
+#: call takes about as long for few blocks as for many, so a batch is filled up with copies.
+_GPU_BLOCKS = (16, 256)
 #: About what a core takes for an event.
 _EVENT_SECONDS = 2e-7
 _DOING = "simulating the options"
@@ -57,6 +58,7 @@ def run(
     compiled: set[Any] = set()
 
     def work(batch: list[tuple[int, int]]) -> Tally:
+        batch = batch + batch[-1:] * (_room(len(batch), sizes) - len(batch))
         kernel, (inputs, which) = experiments[batch[0][0]].kernel, stacked(experiments, batch)
         places = np.array([(effort.purpose, experiments[i].stream, block) for i, block in batch])
         program = kernel.args[0], len(batch), jax.tree.leaves(inputs)[0].shape, devices.current()
@@ -72,7 +74,7 @@ def run(
     blocks = {i: range(1) for i in range(len(experiments))}
 
     def simulate(advance: Callable[[float], None]) -> None:
-        batches = list(_batches(experiments, blocks, sizes))
+        batches = list(_batches(experiments, blocks, sizes[-1]))
         tallies = devices.map_chunks(work, batches, chosen, _DOING)
         for batch, tally in zip(batches, tallies, strict=True):
             for row, (i, _) in enumerate(batch):
@@ -112,25 +114,26 @@ def _blocks_needed(result: Estimate, done: int, effort: Effort) -> int:
 
 
 def _batches(
-    experiments: Sequence[Experiment], blocks: dict[int, range], sizes: Sequence[int]
+    experiments: Sequence[Experiment], blocks: dict[int, range], size: int
 ) -> Iterator[list[tuple[int, int]]]:
     kinds: dict[Any, list[tuple[int, int]]] = defaultdict(list)
     for i, wanted in blocks.items():
         kinds[experiments[i].kind] += [(i, block) for block in wanted]
     for jobs in kinds.values():
-        start = 0
-        for size in sizes:
-            while len(jobs) - start >= size:
-                yield jobs[start : start + size]
-                start += size
+        for start in range(0, len(jobs), size):
+            yield jobs[start : start + size]
 
 
 def stacked(experiments: Sequence[Experiment], batch: list[tuple[int, int]]) -> tuple[Any, Any]:
     """The inputs of a batch's experiments, once each, and which of them each block is for."""
     distinct, which = np.unique([i for i, _ in batch], return_inverse=True)
-    capacity = min(size for size in _GPU_BLOCKS if size >= len(distinct))
+    capacity = _room(len(distinct), (1, *_GPU_BLOCKS))
     inputs = [experiments[i].inputs for i in np.resize(distinct, capacity)]
     return jax.tree.map(_stack, *inputs), which
+
+
+def _room(count: int, sizes: Sequence[int]) -> int:
+    return min(size for size in sizes if size >= count)
 
 
 def _stack(*leaves: Any) -> Any:

@@ -74,12 +74,12 @@ def test_batches_and_loops_as_on_a_gpu_give_the_same_figures(first, monkeypatch)
     np.testing.assert_allclose(figures(True), expected, rtol=1e-5)
 
 
-def test_a_gpus_batches_are_never_padded_and_hold_each_table_once():
+def test_a_gpus_batches_hold_each_table_once():
     each = [plan.experiment(OPTION, False, 0)] * 3
-    batches = list(driver._batches(each, dict.fromkeys(range(3), range(111)), driver._GPU_BLOCKS))
-    assert list(map(len, batches)) == [256, 64, 4, 4, 4, 1]
+    batches = list(driver._batches(each, dict.fromkeys(range(3), range(111)), 256))
+    assert list(map(len, batches)) == [256, 77]
     inputs, which = driver.stacked(each, batches[0])
-    assert len(inputs.life.time) == 4 and np.bincount(which).tolist() == [111, 111, 34]
+    assert len(inputs.life.time) == 16 and np.bincount(which).tolist() == [111, 111, 34]
 
 
 def test_four_devices_give_the_same_figures():
