@@ -23,7 +23,7 @@ MAX_POINTS = 1000
 CELLS = 2**17
 MAX_CELLS = 2**25
 #: Groups side by side, and trials in a chunk. A CPU wants a step that stays in its cache.
-CPU_SHAPE, GPU_SHAPE = (1, 2**21), (256, 2**24)
+CPU_SHAPE, GPU_SHAPE = (1, 2**21), (1024, 2**27)
 #: About what a core takes for a trial.
 TRIAL_SECONDS = 1.5e-8
 
@@ -137,9 +137,14 @@ class Simulation:
         return schemes.scheme(self.test, self.faults, self.self_test, noise_factor)
 
     def _batch_shape(self, on_cpu: bool) -> tuple[int, int]:
-        """Return a batch's width and chunk, both smaller if each trial has several faults."""
+        """Return a batch's width and chunk, both smaller if each trial is more work.
+
+        On a GPU that bounds the memory too: a trial has a statistic for each sensor or hypothesis.
+        """
         width, chunk = CPU_SHAPE if on_cpu else GPU_SHAPE
-        effort = 1 << (self.faults.count**2 - 1).bit_length()
+        statistics = math.comb(self.test.sensors, self.faults.count if self.faults.together else 1)
+        effort = self.faults.count**2 * (1 if on_cpu else -(-statistics // 8))
+        effort = 1 << (effort - 1).bit_length()
         return max(width // effort, 1), max(chunk // effort, kernel.GROUP)
 
     def _histogram(
