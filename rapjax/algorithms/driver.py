@@ -290,7 +290,8 @@ def advance(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> tu
         return Progress(state, genes, best, trace, found_at, proposed_nan, not_finite)
 
     with loops.tracing_for_a_gpu(plan.stride is not None):
-        progress = loops.repeat(span[1] - span[0], generation, progress, plan.stride)
+        count = span[1] - span[0]
+        progress = loops.repeat(count, generation, progress, plan.stride, double_buffered=True)
     front = proposals.final_front(plan.algorithm, progress.state, len(inputs.space.levels))
     traced = progress.best, progress.trace, progress.found_at
     return progress, Run(*traced, progress.proposed_nan, front, progress.not_finite)
@@ -317,19 +318,32 @@ def is_common(node: object) -> bool:
     return isinstance(node, Pooled | Shared)
 
 
-def _lanes(inputs: Inputs) -> Any:
-    """Which of the inputs have a first axis of runs."""
-    axes = {Pooled: Pooled(None, 0), Shared: None}
-    data = jax.tree.map(lambda node: axes.get(type(node), 0), inputs.data, is_leaf=is_common)
-    return Inputs._make([data, 0, 0, 0, None, None, None, None])
+def _lanes(inputs: Inputs) -> tuple[Inputs, Any]:
+    """Return a chunk's inputs for `vmap`, and which of them have a first axis of runs.
+
+    If the chunk has one seed for many runs, they share that one row of the data and settings too.
+    """
+    kinds = {Pooled: Pooled(None, 0), Shared: None}
+    data = jax.tree.map(lambda node: kinds.get(type(node), 0), inputs.data, is_leaf=is_common)
+    axes = Inputs._make([data, 0, 0, 0, None, None, None, None])
+    if len(inputs.seed) == len(inputs.number):
+        return inputs, axes
+
+    def only_row(axis: int | None, node: Any) -> Any:
+        return node if axis is None else jax.tree.map(lambda rows: rows[0], node)
+
+    shared = jax.tree.map(only_row, axes._replace(number=None), inputs, is_leaf=lambda a: a is None)
+    return shared, Inputs._make([None, None, 0, None, None, None, None, None])
 
 
 def start_all(plan: Plan, inputs: Inputs) -> Progress:
-    return jax.vmap(partial(start, plan), (_lanes(inputs),))(inputs)
+    inputs, axes = _lanes(inputs)
+    return jax.vmap(partial(start, plan), (axes,))(inputs)
 
 
 def advance_all(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> Any:
-    return jax.vmap(partial(advance, plan, span), (_lanes(inputs), 0))(inputs, progress)
+    inputs, axes = _lanes(inputs)
+    return jax.vmap(partial(advance, plan, span), (axes, 0))(inputs, progress)
 
 
 @cache

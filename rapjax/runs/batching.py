@@ -28,7 +28,7 @@ _PAIRS_AT_ONCE = 400_000
 WIDEST = 64
 #: A GPU's chunk has at most so many genes, or pairs of candidates. More would keep it no busier,
 #: and a kill would lose more. The kernel takes fewer if its program would not fit in memory.
-_GPU_CELLS = 2**27
+_GPU_CELLS = 2**25
 #: The least capacity for a chunk's tables, in numbers, so that most problems share one compilation.
 _POOL = 16_384
 #: The programs that are compiled ahead. Tracing holds Python's lock, so more would gain nothing.
@@ -150,9 +150,14 @@ class Pipeline:
 
     def _kernel(self, batch: Batch) -> Kernel:
         plan, size = batch.plan, lanes(batch)
-        key = plan, size, tuple(batch.devices), _shapes(batch.requests[0].inputs, plan.pool)
+        inputs = batch.requests[0].inputs
+        # A CPU keeps to one program, whose runs are the same alone as in a sweep.
+        alike = not runtime.on_cpu(batch.devices) and all(
+            r.inputs is inputs for r in batch.requests
+        )
+        key = plan, size, tuple(batch.devices), alike, _shapes(inputs, plan.pool)
         if key not in self._kernels:
-            self._kernels[key] = Kernel(plan, size, batch.devices)
+            self._kernels[key] = Kernel(plan, size, batch.devices, alike)
         return self._kernels[key]
 
 
@@ -179,7 +184,9 @@ def run_all(
 def _compile(kernel: Kernel, batch: Batch) -> None:
     with jax.enable_x64(), jax.default_device(batch.devices[0]):
         size, pool = kernel.lanes, kernel.plan.pool
-        kernel.prepared(stacked(next(_chunks(batch.requests, size, pool)), size, pool))
+        kernel.prepared(
+            stacked(next(_chunks(batch.requests, size, pool)), size, pool, kernel.alike)
+        )
 
 
 def _finished(kernel: Kernel, chunk: list[Request]) -> list[Finished]:
@@ -189,7 +196,7 @@ def _finished(kernel: Kernel, chunk: list[Request]) -> list[Finished]:
     if edges[-1] > size:
         return [part for less in _chunks(chunk, size, pool) for part in _finished(kernel, less)]
     with suppress(TooManyLanes):
-        run, seconds, done = kernel(stacked(chunk, size, pool))
+        run, seconds, done = kernel(stacked(chunk, size, pool, kernel.alike))
         run = _unpadded(run, chunk[0].inputs.space.size)
         whole = Finished(run, np.full(size, seconds / edges[-1]), np.full(size, done))
         return [_part(whole, slice(*ends)) for ends in pairwise(edges)]
@@ -216,9 +223,13 @@ def _by_request(
                     parts.append(next(pieces))
                     missing -= len(parts[-1].seconds)
             if parts:
-                yield jax.tree.map(lambda *parts: np.concatenate(parts), *parts)
+                yield jax.tree.map(_joined, *parts)
             if missing:
                 raise clock.Stopped("searching")
+
+
+def _joined(*parts: np.ndarray) -> np.ndarray:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def furthest(finished: Finished) -> Finished:
@@ -227,18 +238,24 @@ def furthest(finished: Finished) -> Finished:
     return _part(finished, slice(level.argmin()))
 
 
-def stacked(chunk: Sequence[Request], size: int, pool: int = 0) -> driver.Inputs:
-    """The inputs of a chunk of so many lanes. Those left over repeat the first."""
+def stacked(
+    chunk: Sequence[Request], size: int, pool: int = 0, alike: bool = False
+) -> driver.Inputs:
+    """The inputs of a chunk of so many lanes. Those left over repeat the first.
+
+    Requests that are `alike` have the same inputs, of which all the lanes then share one row.
+    """
     owner = np.repeat(np.arange(len(chunk)), [len(piece.runs) for piece in chunk])
     padding = np.zeros(size - len(owner), int)
-    numbers = np.concatenate([*(piece.runs for piece in chunk), padding]).astype(np.uint32)
-    owner = np.concatenate([owner, padding])
+    ranges = (np.arange(runs.start, runs.stop, runs.step) for _, runs in chunk)
+    numbers = np.concatenate([*ranges, padding]).astype(np.uint32)
+    owner = np.zeros(1, int) if alike else np.concatenate([owner, padding])
 
     def by_lane(*leaves: Any) -> Any:
         if isinstance(leaves[0], driver.Shared):
             return leaves[0]
         if not driver.is_pooled(leaves[0]):
-            return np.stack(leaves)[owner]
+            return np.stack(leaves).take(owner, axis=0)
         distinct = list({id(leaf): leaf for leaf in leaves}.values())
         edges = np.cumsum([0, *map(_length, distinct)], dtype=np.int32)
         starts = {id(leaf): start for leaf, start in zip(distinct, edges, strict=False)}

@@ -19,8 +19,9 @@ from rapjax.runtime.devices import Device
 
 #: A kernel cannot be stopped, so it is given about these many seconds of generations at a time.
 _STRETCH = 0.15
-#: On a GPU a stretch is a loop of known length, with these many generations.
-GPU_STRIDE = 16
+#: On a GPU a stretch is a loop of known length, with these many generations. Most budgets are
+#: round numbers, which it divides.
+GPU_STRIDE = 20
 #: A chunk may take this share of a GPU's memory, as the next one is queued behind it.
 _GPU_SHARE = 0.4
 
@@ -38,7 +39,11 @@ class TooManyLanes(Exception):
 class Kernel:
     """It serves every batch whose plan, lanes and shapes are the same."""
 
-    def __init__(self, plan: driver.Plan, lanes: int, devices: Sequence[Device]) -> None:
+    def __init__(
+        self, plan: driver.Plan, lanes: int, devices: Sequence[Device], alike: bool = False
+    ) -> None:
+        #: Whether its runs differ in their numbers alone, and so have one copy of their inputs.
+        self.alike = alike
         self.on_cpu = runtime.on_cpu(devices)
         self.plan = plan if self.on_cpu else plan._replace(stride=GPU_STRIDE)
         #: The runs in a chunk: a power of two, which falls if they do not fit in memory.
@@ -96,22 +101,22 @@ class Kernel:
 
     def _compile(self, inputs: driver.Inputs) -> Sequence[Callable[..., Any]]:
         try:
-            progress = self._warmed_up(inputs)
+            first, progress = self._warmed_up(inputs)
         except (NotImplementedError, InputError) as error:
             # Some of `jax.random` takes only JAX's own keys.
             if NotImplementedError not in (type(error), type(error.__cause__)):
                 raise
             self.plan = self.plan._replace(threefry=True)
-            progress = self._warmed_up(inputs)
+            first, progress = self._warmed_up(inputs)
         # A state that begins as Python numbers has other types from then on.
-        with self._turn():
-            jax.block_until_ready(self.advance(self.plan, np.zeros(2, np.int32), inputs, progress))
+        if jax.tree.map(jax.typeof, first) != jax.tree.map(jax.typeof, progress):
+            self._vetted(self.advance, inputs, progress, span=[np.zeros(2, np.int32)])
         return partial(self.start, self.plan), partial(self.advance, self.plan)
 
-    def _warmed_up(self, inputs: driver.Inputs) -> driver.Progress:
-        """Return a chunk after a stretch of no generations."""
-        progress = self._vetted(self.start, inputs)
-        return self._vetted(self.advance, inputs, progress, span=[np.zeros(2, np.int32)])[0]
+    def _warmed_up(self, inputs: driver.Inputs) -> tuple[driver.Progress, driver.Progress]:
+        """Return a chunk at its start, and after a stretch of no generations."""
+        first = self._vetted(self.start, inputs)
+        return first, self._vetted(self.advance, inputs, first, span=[np.zeros(2, np.int32)])[0]
 
     def _vetted(
         self, function: Any, inputs: driver.Inputs, *rest: Any, span: Sequence[Any] = ()

@@ -18,16 +18,26 @@ _FOR_A_GPU = ContextVar("for a GPU", default=False)
 
 
 def repeat(
-    count: Any, body: Callable[[jax.Array, State], State], state: State, most: int | None
+    count: Any,
+    body: Callable[[jax.Array, State], State],
+    state: State,
+    most: int | None,
+    double_buffered: bool = False,
 ) -> State:
-    """Apply `body` `count` times. With `most`, iterate that often and discard the surplus."""
+    """Return the state after `count` turns of `body`.
+
+    With `most`, the loop has that many turns, and discards the surplus. If it is `double_buffered`,
+    it is unrolled once, so that a large state passes between two buffers and is never copied back.
+    """
     if most is None:
         return jax.lax.fori_loop(0, count, body, state)
 
     def turn(state: State, i: jax.Array) -> tuple[State, None]:
-        return jax.tree.map(partial(jnp.where, i < count), body(i, state), state), None
+        state = jax.tree.map(partial(jnp.where, i < count), body(i, state), state)
+        return jax.lax.optimization_barrier(state) if double_buffered else state, None
 
-    return jax.lax.scan(turn, state, jnp.arange(most, dtype=jnp.result_type(count)))[0]
+    turns = jnp.arange(most, dtype=jnp.result_type(count))
+    return jax.lax.scan(turn, state, turns, unroll=1 + double_buffered)[0]
 
 
 @contextmanager

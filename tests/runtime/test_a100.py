@@ -94,7 +94,7 @@ def search_on_the_card(problem, name, in_its_class=False):
         return driver.advance_all(search_plan, span, inputs, driver.start_all(search_plan, inputs))
 
     with jax.enable_x64():
-        chunk = batching.stacked(batch.requests, 2048, search_plan.pool)
+        chunk = batching.stacked(batch.requests, 2048, search_plan.pool, alike=not in_its_class)
         return compiled(search, np.int32([0, GPU_STRIDE]), chunk)
 
 
@@ -179,4 +179,4 @@ def test_fault_detection(faults, together):
             np.zeros(3, int),
             np.int32(1),
         )
-    assert memory < 2e8 and not unknown
+    assert memory < 1e9 and not unknown

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rapjax.model.arrays import Operand, namespace
+from rapjax.runtime import loops
 from rapjax.runtime.fusion import IN_RANGE, optimization_barrier
 
-#: Up to this size a chain of selects, which vectorises, beats a gather, which does not.
+#: On a CPU, up to this size a chain of selects, which vectorises, beats a gather, which does not.
 _SELECTED = 10
 
 
@@ -31,7 +32,7 @@ def level(gene: Operand, levels: Operand) -> Operand:
 def look_up(table: Operand, index: Operand) -> Operand:
     """`table[s, index[s, c]]`, for subsystems s and candidates c."""
     xp, (subsystems, size) = namespace(table, index), table.shape
-    if xp is np or size > _SELECTED:
+    if xp is np or size > _SELECTED or loops.for_a_gpu():
         starts = size * np.arange(subsystems, dtype=np.int32)[:, None]
         return gather([table.reshape(-1)], index + starts)[0]
     result = table[:, :1]
