@@ -25,6 +25,10 @@ from rapjax.runtime import clock, devices
 _CHUNK_WORK = 50_000_000
 #: The same for an optimiser or a function on the host, in calls of Python.
 _CHUNK_CALLS = 40_000
+#: The most runs in a core's stored chunk, and in a GPU's.
+_CHUNK_RUNS, _GPU_CHUNK_RUNS = 4096, 65_536
+#: A GPU's stored chunk is so many of a core's. The host would not keep up with smaller ones.
+_GPU_CHUNKS = 128
 
 
 @dataclass(eq=False)
@@ -104,14 +108,29 @@ class RunSet:
         return [chunks[0] for chunks in self._done if chunks]
 
     def waiting(self) -> Iterator[tuple[int, Request]]:
-        """Yield the chunks of each variant that the checkpoint lacks."""
+        """Yield each variant's ranges of runs that the checkpoint lacks."""
         for v, plan in enumerate(self.plans):
             missing = [self.runs]
             if self.checkpoint:
                 self._done[v], missing = self.checkpoint.read(self.problem.owner, v, self.runs)
             inputs = self._inputs(v, plan, self._batched)
-            for chunk in (chunk for runs in missing for chunk in self._chunks(plan, runs)):
-                yield v, Request(inputs, chunk)
+            for runs in missing:
+                yield v, Request(inputs, runs)
+
+    def chunks(self, v: int, runs: range) -> list[range]:
+        """Return these runs of variant v in the chunks that are scored and stored together."""
+        plan = self.plans[v]
+        if isinstance(plan, optimisers.Plan) or self._double.calls_host:
+            size = min(max(_CHUNK_CALLS // self.evaluations, 1), 64)
+        else:
+            lanes = batching.width(plan, self._genes, self.widest)
+            work = lanes * max(self._genes, self._double.work) * self.evaluations
+            size = lanes * min(max(_CHUNK_WORK // work, 1), _CHUNK_RUNS // lanes)
+            # A front has many designs to score, so its chunks are large already.
+            if not (devices.on_cpu(self.devices) or self.objectives):
+                size = min(_GPU_CHUNKS << (size - 1).bit_length(), _GPU_CHUNK_RUNS)
+        edges = [runs.start, *range((runs.start // size + 1) * size, runs.stop, size), runs.stop]
+        return [range(a, b) for a, b in pairwise(edges)]
 
     def take(self, v: int, chunk: range, finished: Finished) -> None:
         """Score and keep a chunk of variant v's runs. Raises `clock.Stopped` if it is not whole."""
@@ -171,16 +190,6 @@ class RunSet:
             for cause in causes
         ]
 
-    def _chunks(self, plan: driver.Plan | optimisers.Plan, runs: range) -> list[range]:
-        if isinstance(plan, optimisers.Plan) or self._double.calls_host:
-            size = min(max(_CHUNK_CALLS // self.evaluations, 1), 64)
-        else:
-            lanes = batching.width(plan, self._genes, self.widest)
-            work = lanes * max(self._genes, self._double.work) * self.evaluations
-            size = lanes * min(max(_CHUNK_WORK // work, 1), 4096 // lanes)
-        edges = [runs.start, *range((runs.start // size + 1) * size, runs.stop, size), runs.stop]
-        return [range(a, b) for a, b in pairwise(edges)]
-
     def _scored(self, v: int, chunk: range, finished: Finished, warnings: list[str]) -> Runs:
         run, numbers = finished.run, chunk.start + np.arange(len(finished.seconds))
         fronts = on_the_way = None
@@ -191,6 +200,7 @@ class RunSet:
             on_the_way = scoring.earlier_fronts(*setting, run.snapshots, self.seed, numbers)
         marks = self.plans[v].spent(self.evaluations, finished.generations[0])
         distinct = np.unique(marks, return_index=True)[1]
+        trace, found_at = (np.take(rows, distinct, axis=1) for rows in (run.trace, run.found_at))
         if run.proposed_nan.any():
             warnings.append(
                 f"{variant.algorithm.name} proposed genes that were NaN, which were taken as 0. It "
@@ -205,11 +215,11 @@ class RunSet:
             self.problem.owner,
             variant.record,
             best,
-            self.problem.sign * np.asarray(run.trace)[:, distinct],
+            trace if self.problem.sign > 0 else -trace,
             marks,
             finished.seconds,
             fronts,
-            np.asarray(run.found_at)[:, distinct],
+            found_at,
             finished.spent,
             tuple(warnings),
             variant.code,

@@ -15,7 +15,7 @@ from rapjax.user_code import provenance
 
 
 class _Entry(NamedTuple):
-    """A chunk of the runs of one of a job's variants."""
+    """Some runs of one of a job's variants."""
 
     job: RunSet
     variant: int
@@ -28,6 +28,11 @@ class _Entry(NamedTuple):
     @property
     def is_batched(self) -> bool:
         return not isinstance(self.plan, optimisers.Plan)
+
+    def chunks(self) -> list["_Entry"]:
+        inputs, runs = self.request
+        parts = self.job.chunks(self.variant, runs)
+        return [self._replace(request=Request(inputs, part)) for part in parts]
 
 
 class Foresight:
@@ -77,7 +82,7 @@ def run_batches(
     for job in (job for job in jobs if not missing[job]):
         finish(job)
     _choose_devices(entries, share)
-    groups = _grouped(entries)
+    groups = [[chunk for entry in group for chunk in entry.chunks()] for group in _grouped(entries)]
     batches = _batches(groups)
 
     def begun(index: int) -> tuple[list[_Entry], Generator[Finished, None, None]]:

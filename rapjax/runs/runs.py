@@ -256,19 +256,19 @@ class Runs:
     def joined(cls, parts: Sequence[Self]) -> Self:
         """In order of seed and run. A run that several parts hold is kept once."""
         keys = np.concatenate([_keys(part.best) for part in parts])
-        first, order = np.unique(keys, return_index=True)[1], slice(None)
-        if len(first) < len(keys):
+        in_order = (np.diff(keys) > 0).all()
+        rows: Any = slice(None) if in_order else np.unique(keys, return_index=True)[1]
+        if not in_order and len(rows) < len(keys):
             edges = np.cumsum(list(map(len, parts)))[:-1]
-            masks = np.split(np.isin(np.arange(len(keys)), first), edges)
+            masks = np.split(np.isin(np.arange(len(keys)), rows), edges)
             return cls.joined([part.taken(m) for part, m in zip(parts, masks, strict=True)])
-        rows: Any = first if (np.diff(keys) < 0).any() else order
         fronts = None
         if parts[0].fronts is not None:
             fronts = concatenated([part.fronts for part in parts])
             fronts = fronts.take(np.argsort(_keys(fronts), kind="stable"))
-        traces = [part.traces() for part in parts]
+        traces, sign = [part.traces() for part in parts], parts[0].problem.sign
         columns: dict[str, list[Any]] = {
-            "trace": [parts[0].problem.sign * each.lowest for each in traces],
+            "trace": [each.lowest if sign > 0 else -each.lowest for each in traces],
             "found_at": [each.found_at for each in traces],
             "spent": [None if parts[0].spent is None else part.evaluations for part in parts],
         }

@@ -2,7 +2,13 @@
 
 import os
 import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import TypeVar
 
+Item = TypeVar("Item")
+Output = TypeVar("Output")
 #: How the names of the threads that run kernels begin.
 WORKER = "rapjax-worker"
 
@@ -17,6 +23,13 @@ def cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def on_all_cores(work: Callable[[Item], Output], items: Iterable[Item]) -> list[Output]:
+    """Return `work(item)` for each item, from threads that see the caller's clock."""
+    with ThreadPoolExecutor(cores()) as pool:
+        futures = [pool.submit(copy_context().run, work, item) for item in items]
+        return [future.result() for future in futures]
 
 
 def with_cpu(platforms: str | None) -> str | None:

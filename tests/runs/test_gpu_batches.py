@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rapjax
-from rapjax.runs import batching, kernel
+from rapjax.runs import batching, kernel, tiers
 from rapjax.runtime import devices
 from tests.runs.test_tiers import batch_of
 
@@ -42,7 +42,7 @@ def test_auto_weighs_the_whole_study(monkeypatch):
 def test_a_chunk_is_as_wide_as_the_work_up_to_a_bound_on_its_genes(monkeypatch):
     monkeypatch.setattr(devices, "on_cpu", lambda _: False)
     widths = [batching.lanes(batch_of("rrap_bridge", runs=runs)) for runs in (3, 10**4, 10**6)]
-    assert widths == [4, 2**14, 2**18]
+    assert widths == [4, 2**14, 2**16]
 
 
 @pytest.mark.long
@@ -72,6 +72,26 @@ def test_a_chunk_that_runs_out_of_memory_is_halved(monkeypatch, lanes):
     monkeypatch.setattr(kernel.Kernel, "_compile", lambda *_: None)
     with pytest.raises(rapjax.InputError, match="one run of random does not fit in the memory"):
         search()
+
+
+def test_a_gpu_stores_its_runs_in_large_chunks_and_scores_them_on_all_cores(monkeypatch, tmp_path):
+    options = OPTIONS | {"runs": 9000, "evaluations": 40, "population": 20}
+    expected = rapjax.search("satellite_adcs", "random", checkpoint=tmp_path / "cpu", **options)
+    monkeypatch.setattr(devices, "on_cpu", lambda _: False)
+    found = rapjax.search("satellite_adcs", "random", checkpoint=tmp_path / "gpu", **options)
+    assert [len(list((tmp_path / kind).rglob("000-*.npz"))) for kind in ("cpu", "gpu")] == [3, 1]
+    for ours, theirs in zip(found.best, expected.best, strict=True):
+        np.testing.assert_array_equal(ours, theirs)
+
+
+def test_the_runs_of_one_job_share_one_row_of_inputs(monkeypatch):
+    rows, run = [], kernel.Kernel._run
+    monkeypatch.setattr(kernel.Kernel, "_run", lambda *a: rows.append(len(a[1].seed)) or run(*a))
+    expected = search()
+    monkeypatch.setattr(devices, "on_cpu", lambda _: False)
+    monkeypatch.setattr(tiers, "chosen", list)
+    np.testing.assert_array_equal(search().trace, expected.trace)
+    assert rows[0] > 1 and rows[-1] == 1
 
 
 def test_the_next_work_begins_while_the_host_holds_the_last(monkeypatch):

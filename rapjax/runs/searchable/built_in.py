@@ -12,8 +12,8 @@ from rapjax.model.arrays import Numbers
 from rapjax.problem.problem import Problem
 from rapjax.problem.schema import ROUTE_1H
 from rapjax.readers.load import load
-from rapjax.runs.searchable.base import Encoding, Kernel, Searchable
-from rapjax.runtime import sharing
+from rapjax.runs.searchable.base import Encoding, Kernel, Searchable, concatenated
+from rapjax.runtime import machine, sharing
 from rapjax.runtime.settings import as_list
 from rapjax.system.design import from_mapping, texts, to_mapping
 from rapjax.system.options import Choices, Design, alone
@@ -21,6 +21,8 @@ from rapjax.system.system import System
 
 #: So many of a sweep's finished problems stay loaded. Its summary reads the others again.
 _MOST_LOADED = 64
+#: With so many designs in a call, NumPy's loops outweigh the time that it holds Python's lock.
+_DESIGNS_A_THREAD = 8192
 
 
 class Designs(NamedTuple):
@@ -181,7 +183,13 @@ class _Genome(Encoding):
         return precision.obstacle(self.encoded) or self._kernel(precision.in_single(self.encoded))
 
     def rescored(self, genes: Numbers, seed: int, runs: Numbers) -> Designs:
-        return self._scored(self.encoded.genome.decode(genes.T), seed, runs)
+        def scored(start: int) -> Designs:
+            rows = slice(start, start + _DESIGNS_A_THREAD)
+            return self._scored(self.encoded.genome.decode(genes[rows].T), seed, runs[rows])
+
+        if len(runs) <= _DESIGNS_A_THREAD:
+            return scored(0)
+        return concatenated(machine.on_all_cores(scored, range(0, len(runs), _DESIGNS_A_THREAD)))
 
     def hardly_works(self, designs: Designs) -> Numbers:
         return (designs.loss > 1 - 1e-3) & self.system.measure.is_probability
