@@ -11,6 +11,7 @@ from experiments import generated
 from rapjax.errors import Interrupted
 from rapjax.exact.state import SolverState
 from rapjax.report import drawing
+from rapjax.runs import batching
 from rapjax.runs.runner import RunSet
 from rapjax.runtime import clock
 from rapjax.system import lifetime
@@ -55,6 +56,16 @@ def test_an_interrupted_search_raises_with_the_runs_that_finished(monkeypatch):
     result = caught.value.result
     assert 0 < len(result.runs["random"]) < 10_000_000 and result.reliability > 0.5
     assert "of 10,000,000 runs: it was interrupted" in result.notes[0]
+
+
+@pytest.mark.parametrize("problem", ["satellite_adcs", "rrap_bridge", "suite1_network_24"])
+def test_finished_runs_survive_an_interrupt_with_no_overtime(monkeypatch, problem):
+    monkeypatch.setattr(clock, "_OVERTIME", 0.0)
+    interrupt_after(monkeypatch, batching, "furthest")
+    with pytest.raises(KeyboardInterrupt) as caught:
+        rapjax.search(problem, "random", runs=100_000, evaluations=500)
+    assert isinstance(caught.value, Interrupted)
+    assert 0 < len(caught.value.result.runs["random"]) < 100_000
 
 
 def test_a_run_too_long_for_the_limit_gives_its_best_so_far():
