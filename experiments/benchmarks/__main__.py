@@ -5,6 +5,7 @@ import platform
 import re
 import subprocess
 import sys
+import time
 from importlib.metadata import version
 from pathlib import Path
 
@@ -72,23 +73,28 @@ def main() -> None:
     )
     parser.add_argument("--trees", help="the folder of public fault trees; likewise")
     arguments, machine = parser.parse_args(), hardware()
+    failed = []
     for name in arguments.only or SECTIONS:
         given = [getattr(arguments, name)] if name in _NEEDS else []
         if given == [None]:
             continue
         command = ["-m", f"experiments.benchmarks.{name}", *given]
-        text = subprocess.run(
-            [sys.executable, *command], check=True, stdout=subprocess.PIPE, text=True
-        ).stdout
-        print(text, flush=True)
+        started = time.monotonic()
+        ran = subprocess.run([sys.executable, *command], stdout=subprocess.PIPE, text=True)
+        print(f"{ran.stdout}\n{name} took {time.monotonic() - started:.0f} s\n", flush=True)
+        if ran.returncode:
+            failed.append(name)
+            continue
         shown = f"python -m experiments.benchmarks.{name}{_NEEDS.get(name, '')}"
         held = PAGE.read_text().split("\n## ")[1:] if PAGE.exists() else []
         sections = dict(section.split("\n", 1) for section in held)
-        sections[SECTIONS[name]] = f"\n`{shown}`, on {machine}.\n\n{text}"
+        sections[SECTIONS[name]] = f"\n`{shown}`, on {machine}.\n\n{ran.stdout}"
         ordered = (
             f"\n## {title}\n{sections[title]}" for title in SECTIONS.values() if title in sections
         )
         PAGE.write_text(OPENING + "".join(ordered))
+    if failed:
+        sys.exit(f"These failed, and their sections stay as they were: {', '.join(failed)}")
 
 
 if __name__ == "__main__":
