@@ -3,6 +3,7 @@
 import dis
 import inspect
 import linecache
+import re
 import site
 import sys
 import sysconfig
@@ -30,7 +31,29 @@ def is_users_file(filename: str) -> bool:
     """Whether a source file lies outside rapjax, the standard library and installed packages."""
     if filename.startswith("<frozen"):
         return False
-    return not any(map(Path(filename).resolve().is_relative_to, _library_folders()))
+    path = Path(filename).resolve()
+    return not (any(map(path.is_relative_to, _library_folders())) or _is_installed(path))
+
+
+def _is_installed(path: Path) -> bool:
+    """Return whether a file is of a package that was installed elsewhere on Python's path.
+
+    A cluster's modules, `pip install --target` and a `.pth` file all put libraries there.
+    """
+    for folder in (Path(entry).resolve() for entry in sys.path):
+        if folder in path.parents and (
+            folder.name in ("site-packages", "dist-packages")
+            or path.relative_to(folder).parts[0] in _installed_in(folder)
+        ):
+            return True
+    return False
+
+
+@cache
+def _installed_in(folder: Path) -> frozenset[str]:
+    """Return the names of the files and folders that an installer has put into this one."""
+    records = (path.read_text(errors="replace") for path in folder.glob("*.dist-info/RECORD"))
+    return frozenset(re.findall(r"^[^/,\n]+", "\n".join(records), re.MULTILINE))
 
 
 def code_of(function: Any) -> CodeType | None:

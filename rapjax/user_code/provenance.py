@@ -109,7 +109,7 @@ class _Reach:
             held = inner(array.tolist()) if array.dtype.hasobject else _hashed(array.tobytes())
             return array.shape, held
         if isinstance(value, Mapping):
-            return [(inner(key), inner(item)) for key, item in value.items()]
+            return [(inner(key), inner(item)) for key, item in list(value.items())]
         if isinstance(value, list | tuple | deque):
             return list(map(inner, value))
         if isinstance(value, set | frozenset):

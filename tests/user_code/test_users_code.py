@@ -9,7 +9,7 @@ import pytest
 import rapjax
 from rapjax.runs import runner, variants
 from rapjax.tasks.studies.study import Options, PlannedStudy
-from rapjax.user_code import fingerprint
+from rapjax.user_code import fingerprint, places
 from rapjax.user_code.record import differences
 
 SOURCE = """
@@ -244,3 +244,15 @@ def test_runs_of_different_code_are_never_pooled(write, tmp_path):
     sizes = {label: len(runs) for label, runs in sweep.runs["taboada"].items()}
     assert sizes == {"mine.sweep (version 1)": 4, "mine.sweep (version 2)": 2}
     assert "2 versions of its code" in sweep.warnings[0]
+
+
+@pytest.mark.parametrize("folder", ["env/lib/site-packages", "target"])
+def test_a_library_anywhere_on_the_path_is_not_the_users(tmp_path, monkeypatch, folder):
+    root = tmp_path / folder
+    (root / "lib-1.dist-info").mkdir(parents=True)
+    (root / "lib-1.dist-info" / "RECORD").write_text("lib/core.py,sha256=x,1\nlone.py,sha256=x,1\n")
+    monkeypatch.syspath_prepend(root)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert not any(places.is_users_file(str(root / name)) for name in ("lib/core.py", "lone.py"))
+    assert places.is_users_file(str(root / "mine.py")) == (folder == "target")
+    assert places.is_users_file(str(tmp_path / "lib" / "core.py"))
