@@ -15,7 +15,11 @@ from rapjax.runs import snapshots
 from rapjax.runs.searchable.base import Searchable, concatenated
 from rapjax.runs.searchable.built_in import BuiltIn
 from rapjax.runs.searchable.built_in import Designs as Designs
+from rapjax.runtime import machine
 from rapjax.system.system import System
+
+#: The bytes from which an array is worth a thread to copy it.
+_LARGE = 2**22
 
 
 class Traces(NamedTuple):
@@ -275,7 +279,7 @@ class Runs:
         columns = {name: columns.get(name) or [getattr(p, name) for p in parts] for name in BY_RUN}
         return parts[0].changed(
             **{
-                name: None if any(x is None for x in arrays) else np.concatenate(arrays)[rows]
+                name: None if any(x is None for x in arrays) else _end_to_end(arrays)[rows]
                 for name, arrays in columns.items()
             },
             best=concatenated([part.best for part in parts]).take(rows),
@@ -291,6 +295,17 @@ for _name in ("trace", "found_at"):
     setattr(Runs, _name, _ByMark(_name))
 #: The fields, beside the designs, that have a first axis of runs. The last three may be None.
 BY_RUN = ("trace", "seconds", "found_at", "spent", "not_finite")
+
+
+def _end_to_end(arrays: Sequence[Numbers]) -> Numbers:
+    """Return the arrays joined. Large ones are copied on all cores."""
+    if arrays[0].nbytes < _LARGE:
+        return np.concatenate(arrays)
+    edges = np.cumsum(list(map(len, arrays)))
+    whole = np.empty((edges[-1], *arrays[0].shape[1:]), np.result_type(*arrays))
+    pairs = zip(np.split(whole, edges[:-1]), arrays, strict=True)
+    machine.on_all_cores(lambda pair: np.copyto(*pair), pairs)
+    return whole
 
 
 def _keys(designs: Any) -> Numbers:

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import rapjax
-from rapjax.runs import batching, kernel, tiers
+from rapjax.runs import batching, kernel, runs, tiers
+from rapjax.runs.searchable import built_in
 from rapjax.runtime import devices
 from tests.runs.test_tiers import batch_of
 
@@ -41,7 +42,7 @@ def test_auto_weighs_the_whole_study(monkeypatch):
 
 def test_a_chunk_is_as_wide_as_the_work_up_to_a_bound_on_its_genes(monkeypatch):
     monkeypatch.setattr(devices, "on_cpu", lambda _: False)
-    widths = [batching.lanes(batch_of("rrap_bridge", runs=runs)) for runs in (3, 10**4, 10**6)]
+    widths = [batching.lanes(batch_of("rrap_bridge", runs=n)) for n in (3, 10**4, 10**6)]
     assert widths == [4, 2**14, 2**16]
 
 
@@ -78,6 +79,7 @@ def test_a_gpu_stores_its_runs_in_large_chunks_and_scores_them_on_all_cores(monk
     options = OPTIONS | {"runs": 9000, "evaluations": 40, "population": 20}
     expected = rapjax.search("satellite_adcs", "random", checkpoint=tmp_path / "cpu", **options)
     monkeypatch.setattr(devices, "on_cpu", lambda _: False)
+    monkeypatch.setattr(built_in, "_DESIGNS_A_THREAD", 4000)
     found = rapjax.search("satellite_adcs", "random", checkpoint=tmp_path / "gpu", **options)
     assert [len(list((tmp_path / kind).rglob("000-*.npz"))) for kind in ("cpu", "gpu")] == [3, 1]
     for ours, theirs in zip(found.best, expected.best, strict=True):
@@ -101,3 +103,11 @@ def test_the_next_work_begins_while_the_host_holds_the_last(monkeypatch):
     second = queue.map(lambda item: both_running.wait() * 0 + item, [2], "testing")
     assert (list(first), list(second)) == ([1], [2])
     queue.close()
+
+
+def test_large_chunks_are_joined_in_order(monkeypatch):
+    whole = search()
+    monkeypatch.setattr(runs, "_LARGE", 0)
+    joined = runs.Runs.joined([whole.taken(slice(9, None)), whole.taken(slice(9))])
+    for name in ("trace", "found_at", "seconds", "run"):
+        np.testing.assert_array_equal(getattr(joined, name), getattr(whole, name))

@@ -22,7 +22,7 @@ from rapjax.system.system import System
 #: So many of a sweep's finished problems stay loaded. Its summary reads the others again.
 _MOST_LOADED = 64
 #: With so many designs in a call, NumPy's loops outweigh the time that it holds Python's lock.
-_DESIGNS_A_THREAD = 8192
+_DESIGNS_A_THREAD = 16_384
 
 
 class Designs(NamedTuple):
