@@ -14,13 +14,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from importlib.metadata import version
 from importlib.util import find_spec
+from operator import methodcaller
 from pathlib import Path
 
 import rapjax
 from experiments.benchmarks import kernels, peers, tools
 from rapjax.report import terminal
 from rapjax.report.assemble import assemble
-from rapjax.runtime import files
+from rapjax.runtime import files, machine
 
 SIZES = (1_000, 10_000, 100_000, 1_000_000)
 #: The goals on an H100: so many times the rate of 16 cores, and of evosax on the same card.
@@ -81,6 +82,28 @@ def planned(device: str) -> dict[tuple[str, str], Series]:
     }
     peer = {("evosax", device): Series(partial(_evosax, peers.Bridge(), device))}
     return series | (peer if find_spec("evosax") else {})
+
+
+def begin(series: dict[tuple[str, str], Series], deadline: float, save: Callable[[], None]) -> None:
+    """Make the card's short measurements, a size at a time.
+
+    A card has a program for each size but the largest. One by one they would take minutes to
+    compile, so an untimed call of each kernel compiles them side by side.
+    """
+    for done, runs in enumerate(SIZES[:-1]):
+        due = [
+            each
+            for (_, where), each in series.items()
+            if (where == "gpu" or not done)
+            and len(each.rates) == done
+            and each.per_run * runs < _LONG / 2
+        ]
+        if time.monotonic() + 4 * _COMPILING > deadline:
+            return
+        machine.on_all_cores(methodcaller("timed", runs), due)
+        for each in due:
+            each.measure(runs)
+            save()
 
 
 def fill(series: dict[tuple[str, str], Series], deadline: float, save: Callable[[], None]) -> None:
@@ -163,8 +186,13 @@ def main() -> int:
     def save() -> None:
         files.write(path, page(series, result.device))
 
+    def measure() -> None:
+        if result.device["platform"] == "gpu":
+            begin(series, deadline, save)
+        fill(series, deadline, save)
+
     save()
-    measuring = ThreadPoolExecutor(1).submit(fill, series, deadline, save)
+    measuring = ThreadPoolExecutor(1).submit(measure)
     with suppress(TimeoutError):
         measuring.result(deadline + _GRACE - time.monotonic())
     print(f"\n{path.read_text()}\nSaved in {arguments.out}: report.html, result.json, rates.md")
