@@ -133,10 +133,10 @@ def _histogram(
         index, weights = jax.vmap(lambda g: group(model, bins, jax.random.fold_in(stream, g)))(
             groups
         )
-        # The trials past the end go to a last cell, which is never read.
-        index = jnp.where(lanes < trials - i * lanes.size, index, cells - 1).ravel()
+        # The trials past the end are dropped. On a GPU they would queue for any cell they shared.
+        index = jnp.where(lanes < trials - i * lanes.size, index, cells).ravel()
         added = 1 if weights is None else weights.ravel()
-        return counts.at[index].add(added, mode="promise_in_bounds")
+        return counts.at[index].add(added, mode="drop", wrap_negative_indices=False)
 
     return jax.lax.fori_loop(
         0, steps or -(-trials // lanes.size), step, jnp.zeros(cells, jnp.int32)
