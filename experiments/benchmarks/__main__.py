@@ -89,9 +89,9 @@ def main() -> None:
         held = PAGE.read_text().split("\n## ")[1:] if PAGE.exists() else []
         sections = dict(section.split("\n", 1) for section in held)
         sections[SECTIONS[name]] = f"\n`{shown}`, on {machine}.\n\n{ran.stdout}"
-        ordered = (
-            f"\n## {title}\n{sections[title]}" for title in SECTIONS.values() if title in sections
-        )
+        # The sections of other commands follow ours.
+        titles = dict.fromkeys([*SECTIONS.values(), *sections])
+        ordered = (f"\n## {title}\n{sections[title]}" for title in titles if title in sections)
         PAGE.write_text(OPENING + "".join(ordered))
     if failed:
         sys.exit(f"These failed, and their sections stay as they were: {', '.join(failed)}")
