@@ -108,7 +108,7 @@ def in_sweep(
     result, error = None, None
     try:
         result = work()
-        status = result.status if result else "done"
+        status = result.status if result else statuses.WRITTEN
     except InputError as bad:
         status, error = "bad_input", str(bad)
     except Exception as fault:
@@ -178,7 +178,10 @@ def _draw_jobs(sweep: Result, folder: Path, figures: list[str]) -> None:
     """The figures that a sweep's jobs left for later."""
     from rapjax.report import write
 
-    finished = [folder / job["name"] for job in sweep["jobs"] if job["status"] not in FAILURES]
+    without_result = (*FAILURES, statuses.WRITTEN)
+    finished = [
+        folder / job["name"] for job in sweep["jobs"] if job["status"] not in without_result
+    ]
     with progress.bar("drawing", len(finished)) as advance:
         for job_folder in finished:
             if not (job_folder / "figures").exists():

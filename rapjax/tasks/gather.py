@@ -132,7 +132,7 @@ def _summary(
     for job in jobs:
         row = {key: getattr(job, key) for key in ("name", "overrides", "status", "error")}
         rows.append(row)
-        if job.status in status.FAILURES:
+        if job.status in (*status.FAILURES, status.WRITTEN):
             continue
         try:
             search = fresh.get(job.name)

@@ -285,3 +285,9 @@ def test_a_study_killed_midway_resumes_to_the_same_runs(tmp_path):
 def test_slurm_presets_compose(rapjax, preset, expected):
     ran = rapjax(f"hydra/launcher={preset}", "--cfg", "hydra", "--package", "hydra.launcher")
     assert "SlurmLauncher" in ran.out and expected in ran.out
+
+
+def test_a_sweep_of_starter_files_is_no_failure(rapjax):
+    ran = rapjax("-m", "hydra.sweep.dir=sweep", "task=catalogue", "problem=fyffe,taboada")
+    assert ran.status == 0 and [job["status"] for job in result()["jobs"]] == ["written"] * 2
+    assert {path.name for path in Path().rglob("*.yaml")} >= {"fyffe.yaml", "taboada.yaml"}

@@ -13,6 +13,8 @@ from rapjax.runtime import files
 FILE = "status.json"
 #: `waiting` and `running` are failures too, once the launcher has returned.
 FAILURES = ("waiting", "running", "bad_input", "failed")
+#: Of a job whose task writes a file, such as a starter problem, and has no result.
+WRITTEN = "written"
 _UNFINISHED = {
     "waiting": "it has not started, or is back in the queue",
     "running": "it was stopped before it finished, or is running still",
@@ -26,7 +28,7 @@ CODED = "_hex_"
 
 class Status(NamedTuple):
     name: str  #: the job's folder, within the sweep's
-    status: str  #: one of FAILURES, or the status of its result
+    status: str  #: one of FAILURES, WRITTEN, or the status of its result
     overrides: list[str]
     error: str | None
 
