@@ -40,11 +40,10 @@ _NEEDS = {"networks": " FILE", "trees": " FOLDER"}
 OPENING = """\
 # Benchmarks
 
-`make benchmarks` measures all of this and rewrites this page, in over an hour on two cores. On
-a machine with a GPU and the `cuda` extra, the same command times the batched kernels there, and
-evosax too; whole commands choose their device as they always do. No GPU figures have been taken
-unless a section names one. Times drift from run to run by a fifth or so; compare the ratios within
-a table.
+`make benchmarks` rewrites this page, in about 50 minutes on two cores. It keeps the last two
+sections, which come from [other commands](new-node.md). On a machine with a GPU and the `cuda`
+extra, it times the batched kernels there, and evosax too; whole commands choose their device as
+they always do. Times drift from run to run by a fifth or so; compare the ratios within a table.
 """
 
 
@@ -82,7 +81,7 @@ def main() -> None:
         started = time.monotonic()
         ran = subprocess.run([sys.executable, *command], stdout=subprocess.PIPE, text=True)
         print(f"{ran.stdout}\n{name} took {time.monotonic() - started:.0f} s\n", flush=True)
-        if ran.returncode:
+        if ran.returncode or not ran.stdout.strip():
             failed.append(name)
             continue
         shown = f"python -m experiments.benchmarks.{name}{_NEEDS.get(name, '')}"

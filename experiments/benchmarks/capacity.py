@@ -69,3 +69,7 @@ def measure(seconds: float = 60) -> str:
         "against three levels of demand. A fleet has units of 10 to 400 MW, against 8,760 loads."
     )
     return f"{opening}\n\n{tools.table(['Problem', 'Status', 'Seconds'], rows)}"
+
+
+if __name__ == "__main__":
+    print(measure())
