@@ -93,7 +93,7 @@ def test_the_runs_of_one_job_share_one_row_of_inputs(monkeypatch):
     monkeypatch.setattr(devices, "on_cpu", lambda _: False)
     monkeypatch.setattr(tiers, "chosen", list)
     np.testing.assert_array_equal(search().trace, expected.trace)
-    assert rows[0] > 1 and rows[-1] == 1
+    assert rows == [16, 16, 16, 1]
 
 
 def test_the_next_work_begins_while_the_host_holds_the_last(monkeypatch):

@@ -75,7 +75,7 @@ CUSTOM = rapjax.CustomProblem(
 )
 
 
-def search_on_the_card(problem, name, in_its_class=False):
+def search_on_the_card(problem, name, in_its_class=False, alike=False):
     """What `compiled` gives for a chunk of 2,048 runs, planned as a study would plan it."""
     (variant,) = variants.expand(name)
     built_in = isinstance(problem, str)
@@ -94,7 +94,7 @@ def search_on_the_card(problem, name, in_its_class=False):
         return driver.advance_all(search_plan, span, inputs, driver.start_all(search_plan, inputs))
 
     with jax.enable_x64():
-        chunk = batching.stacked(batch.requests, 2048, search_plan.pool, alike=not in_its_class)
+        chunk = batching.stacked(batch.requests, 2048, search_plan.pool, alike)
         return compiled(search, np.int32([0, GPU_STRIDE]), chunk)
 
 
@@ -122,6 +122,15 @@ def test_other_searches(problem, name, in_its_class):
     if name.startswith("evosax"):
         pytest.importorskip("evosax")
     memory, waits, _ = search_on_the_card(problem, name, in_its_class)
+    assert memory < 4e9 and not waits
+
+
+@pytest.mark.parametrize(
+    ("problem", "name"),
+    [*(("rrap_bridge", n) for n in NAMES), ("fyffe", "memetic"), (CUSTOM, "memetic")],
+)
+def test_searches_whose_runs_share_their_inputs(problem, name):
+    memory, waits, _ = search_on_the_card(problem, name, alike=True)
     assert memory < 4e9 and not waits
 
 
@@ -179,4 +188,4 @@ def test_fault_detection(faults, together):
             np.zeros(3, int),
             np.int32(1),
         )
-    assert memory < 1e9 and not unknown
+    assert memory < 2e8 and not unknown
