@@ -178,9 +178,10 @@ def _draw_jobs(sweep: Result, folder: Path, figures: list[str]) -> None:
     """The figures that a sweep's jobs left for later."""
     from rapjax.report import write
 
-    without_result = (*FAILURES, statuses.WRITTEN)
     finished = [
-        folder / job["name"] for job in sweep["jobs"] if job["status"] not in without_result
+        folder / job["name"]
+        for job in sweep["jobs"]
+        if job["status"] not in statuses.WITHOUT_RESULT
     ]
     with progress.bar("drawing", len(finished)) as advance:
         for job_folder in finished:

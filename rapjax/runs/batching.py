@@ -18,6 +18,7 @@ import numpy as np
 from rapjax.algorithms import driver
 from rapjax.algorithms.base import Pooled
 from rapjax.runs.kernel import Kernel, TooManyLanes
+from rapjax.runs.runs import end_to_end
 from rapjax.runtime import clock, machine
 from rapjax.runtime import devices as runtime
 from rapjax.runtime.devices import Device
@@ -223,13 +224,9 @@ def _by_request(
                     parts.append(next(pieces))
                     missing -= len(parts[-1].seconds)
             if parts:
-                yield jax.tree.map(_joined, *parts)
+                yield jax.tree.map(end_to_end, *parts)
             if missing:
                 raise clock.Stopped("searching")
-
-
-def _joined(*parts: np.ndarray) -> np.ndarray:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def furthest(finished: Finished) -> Finished:

@@ -279,7 +279,7 @@ class Runs:
         columns = {name: columns.get(name) or [getattr(p, name) for p in parts] for name in BY_RUN}
         return parts[0].changed(
             **{
-                name: None if any(x is None for x in arrays) else _end_to_end(arrays)[rows]
+                name: None if any(x is None for x in arrays) else end_to_end(*arrays)[rows]
                 for name, arrays in columns.items()
             },
             best=concatenated([part.best for part in parts]).take(rows),
@@ -297,8 +297,10 @@ for _name in ("trace", "found_at"):
 BY_RUN = ("trace", "seconds", "found_at", "spent", "not_finite")
 
 
-def _end_to_end(arrays: Sequence[Numbers]) -> Numbers:
-    """Return the arrays joined. Large ones are copied on all cores."""
+def end_to_end(*arrays: Numbers) -> Numbers:
+    """Return the arrays joined. A lone one is not copied, and large ones are on all cores."""
+    if len(arrays) == 1:
+        return arrays[0]
     if arrays[0].nbytes < _LARGE:
         return np.concatenate(arrays)
     edges = np.cumsum(list(map(len, arrays)))

@@ -132,7 +132,7 @@ def _summary(
     for job in jobs:
         row = {key: getattr(job, key) for key in ("name", "overrides", "status", "error")}
         rows.append(row)
-        if job.status in (*status.FAILURES, status.WRITTEN):
+        if job.status in status.WITHOUT_RESULT:
             continue
         try:
             search = fresh.get(job.name)

@@ -15,6 +15,7 @@ FILE = "status.json"
 FAILURES = ("waiting", "running", "bad_input", "failed")
 #: Of a job whose task writes a file, such as a starter problem, and has no result.
 WRITTEN = "written"
+WITHOUT_RESULT = (*FAILURES, WRITTEN)
 _UNFINISHED = {
     "waiting": "it has not started, or is back in the queue",
     "running": "it was stopped before it finished, or is running still",
