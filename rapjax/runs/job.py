@@ -142,7 +142,7 @@ class RunSet:
             if single and whole and not self.problem.noisy:
                 finished, warnings = self._mended(v, chunk, finished)
             self.cut_short = not whole
-            with clock.overtime() if any(self._done) else clock.to_the_end():
+            with clock.overtime() if any(self._done) else clock.shielded():
                 runs = self._scored(v, chunk, finished, warnings)
             if single or self.problem.noisy:
                 first = self.problem.losses(runs.best, self.objectives)[:, 0]

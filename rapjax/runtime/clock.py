@@ -159,7 +159,7 @@ def overtime(share: float = 1.0) -> Iterator[None]:
 
 
 @contextmanager
-def to_the_end() -> Iterator[None]:
+def shielded() -> Iterator[None]:
     """Do brief work without which an answer would be lost. Only a second Ctrl-C stops it."""
     with _under(_LIMIT.get()._replace(end=math.inf, after_interrupt=math.inf)):
         yield

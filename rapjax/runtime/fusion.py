@@ -2,8 +2,8 @@
 
 On a CPU it fuses a gather into the arithmetic that reads it, and then none of that loop is
 vectorised; and it recomputes a cheap producer in each consumer. A barrier stops both, but the CPU
-pipeline drops barriers before it fuses unless it is told not to. A GPU is bound by its memory's
-bandwidth instead, so there every fusion is welcome.
+pipeline drops barriers before it fuses unless it is told not to. A GPU is quicker without them,
+as each array between two loops is a trip through its memory.
 """
 
 from typing import Any, TypeVar
@@ -26,10 +26,10 @@ IN_RANGE: dict[str, Any] = {"mode": "promise_in_bounds", "wrap_negative_indices"
 
 
 def optimization_barrier(tree: Tree) -> Tree:
-    """The same arrays: on a CPU computed once, and not fused with what reads them."""
+    """Return the same arrays: on a CPU computed once, and not fused with what reads them."""
     return tree if loops.for_a_gpu() else jax.lax.optimization_barrier(tree)
 
 
-def apart_from_table(rows: Tree) -> Tree:
-    """The same rows, behind a barrier on any device, so that their table is updated in place."""
+def in_place_barrier(rows: Tree) -> Tree:
+    """Return the same rows behind a barrier on any device, so their table is updated in place."""
     return jax.lax.optimization_barrier(rows)

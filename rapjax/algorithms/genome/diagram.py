@@ -21,7 +21,7 @@ from jaxtyping import Array
 from rapjax.model.arrays import Numbers, Operand
 from rapjax.model.structure.bdd import DOWN
 from rapjax.model.structure.modules import Structure
-from rapjax.runtime.fusion import apart_from_table, optimization_barrier
+from rapjax.runtime.fusion import in_place_barrier, optimization_barrier
 
 #: The rows before the subsystems'.
 _TERMINALS = 2
@@ -115,7 +115,7 @@ def _filled(rows: Operand, length: Operand, given: Array, height: int) -> Array:
         *read, written = [*_row(rows, k), _TERMINALS + len(given) + k][:4]
         x, a, b = (_row(table, i) for i in read)
         # `abs` keeps a product from being contracted into the sum, which would round otherwise.
-        return _with_row(table, apart_from_table(abs(x * a) + abs((1 - x) * b)), written)
+        return _with_row(table, in_place_barrier(abs(x * a) + abs((1 - x) * b)), written)
 
     table = _with_row(jnp.zeros((height, given.shape[1]), given.dtype), jnp.ones_like(given[0]), 1)
     table = jax.lax.dynamic_update_slice_in_dim(table, given, _TERMINALS, 0)
@@ -128,10 +128,10 @@ def _with_slopes(nodes: Nodes, given: Array, whole: bool) -> list[Array]:
 
     def hand_down(turn: Array, slopes: Array) -> Array:
         k = length - 1 - turn
-        rows, slope = list(_row(nodes.rows, k)), apart_from_table(_row(slopes, first + k))
+        rows, slope = list(_row(nodes.rows, k)), in_place_barrier(_row(slopes, first + k))
         x, a, b = (_row(table, i) for i in rows)
         for i, factor in zip(rows, (a - b, x, 1 - x), strict=True):
-            slopes = _with_row(slopes, apart_from_table(_row(slopes, i) + slope * factor), i)
+            slopes = _with_row(slopes, in_place_barrier(_row(slopes, i) + slope * factor), i)
         return slopes
 
     # Of the table's own shape, these zeros would be shared with it, and then copied.

@@ -28,7 +28,7 @@ def reference(system: System, objectives: Sequence[int], seconds: float) -> Refe
     else:
         key = _identity(system), tuple(objectives), min(seconds, clock.left())
         known = sharing.once("proofs", key, partial(_awaited, system, objectives, seconds), 1000)
-    with clock.to_the_end():  # it reads the catalogue, which a stopped clock would refuse
+    with clock.shielded():  # it reads the catalogue, which a stopped clock would refuse
         published = {} if objectives else _published(system.problem)
     return unknown(**known, **published, tolerance=proof_tolerance(system))
 
