@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from rapjax.algorithms import driver
+from rapjax.algorithms import driver, vectorised
 from rapjax.algorithms.base import Pooled
 from rapjax.runs.kernel import Kernel, TooManyLanes
 from rapjax.runs.runs import end_to_end
@@ -91,7 +91,7 @@ def last_axis(inputs: driver.Inputs) -> int:
 
 def shape(inputs: driver.Inputs) -> tuple[Any, ...]:
     """Return what runs of one plan must agree in to share a chunk."""
-    nodes = jax.tree.leaves(inputs.data, is_leaf=driver.is_common)
+    nodes = jax.tree.leaves(inputs.data, is_leaf=vectorised.is_common)
     large = [node for node in nodes if isinstance(node, driver.Shared)]
     common = inputs.space, inputs.candidates, inputs.trace_generations, inputs.initial, large
     return *_shapes(inputs), *(np.asarray(leaf).tobytes() for leaf in jax.tree.leaves(common))
@@ -99,8 +99,8 @@ def shape(inputs: driver.Inputs) -> tuple[Any, ...]:
 
 def _shapes(inputs: driver.Inputs, pool: int = 0) -> tuple[Any, ...]:
     """Return what they must agree in to share a compiled program."""
-    leaves, tree = jax.tree.flatten(inputs._replace(params={}), is_leaf=driver.is_pooled)
-    return tree, *(_capacity(x, pool) if driver.is_pooled(x) else np.shape(x) for x in leaves)
+    leaves, tree = jax.tree.flatten(inputs._replace(params={}), is_leaf=vectorised.is_pooled)
+    return tree, *(_capacity(x, pool) if vectorised.is_pooled(x) else np.shape(x) for x in leaves)
 
 
 class Pipeline:
@@ -251,7 +251,7 @@ def stacked(
     def by_lane(*leaves: Any) -> Any:
         if isinstance(leaves[0], driver.Shared):
             return leaves[0]
-        if not driver.is_pooled(leaves[0]):
+        if not vectorised.is_pooled(leaves[0]):
             return np.stack(leaves).take(owner, axis=0)
         distinct = list({id(leaf): leaf for leaf in leaves}.values())
         edges = np.cumsum([0, *map(_length, distinct)], dtype=np.int32)
@@ -264,7 +264,7 @@ def stacked(
         return Pooled(rows, np.array([starts[id(leaf)] for leaf in leaves])[owner])
 
     varying = [(piece.inputs.data, piece.inputs.seed, piece.inputs.params) for piece in chunk]
-    data, seed, params = jax.tree.map(by_lane, *varying, is_leaf=driver.is_common)
+    data, seed, params = jax.tree.map(by_lane, *varying, is_leaf=vectorised.is_common)
     return chunk[0].inputs._replace(data=data, seed=seed, number=numbers, params=params)
 
 
@@ -287,7 +287,9 @@ def _chunks(requests: Sequence[Request], size: int, pool: int) -> Iterator[list[
 
 
 def _pools(inputs: driver.Inputs) -> list[Pooled]:
-    return list(filter(driver.is_pooled, jax.tree.leaves(inputs.data, is_leaf=driver.is_pooled)))
+    return list(
+        filter(vectorised.is_pooled, jax.tree.leaves(inputs.data, is_leaf=vectorised.is_pooled))
+    )
 
 
 def _length(tables: Pooled) -> int:

@@ -11,7 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from rapjax.algorithms import NAMES, driver
+from rapjax.algorithms import NAMES, driver, vectorised
 from rapjax.errors import InputError
 from rapjax.runtime import clock, stored_programs
 from rapjax.runtime import devices as runtime
@@ -49,7 +49,7 @@ class Kernel:
         #: The runs in a chunk: a power of two, which falls if they do not fit in memory.
         self.lanes = lanes
         self.stride = self.plan.stride or 1
-        self.start, self.advance = driver.compiled(devices[0].platform)
+        self.start, self.advance = vectorised.compiled(devices[0].platform)
         self.calls_lapack = False
         self._compiling = Lock()
         #: By device and lanes: `start` and `advance`, for this plan, once they have been compiled.
@@ -93,10 +93,10 @@ class Kernel:
     def _stored(self, inputs: driver.Inputs) -> Sequence[Callable[..., Any]]:
         name = repr(self.plan._replace(algorithm=self.plan.algorithm.name))  # type: ignore[arg-type]
         start = stored_programs.program(
-            partial(driver.start_all, self.plan), f"start {name}", inputs
+            partial(vectorised.start_all, self.plan), f"start {name}", inputs
         )
         rest = np.zeros(2, np.int32), inputs, start(inputs)
-        advance = partial(driver.advance_all, self.plan)
+        advance = partial(vectorised.advance_all, self.plan)
         return start, stored_programs.program(advance, f"advance {name}", *rest)
 
     def _compile(self, inputs: driver.Inputs) -> Sequence[Callable[..., Any]]:

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import rapjax
-from rapjax.algorithms import NAMES, driver, firefly, landscape
+from rapjax.algorithms import NAMES, firefly, landscape, vectorised
 from rapjax.runs import batching, planning, precision, variants
 from rapjax.system.system import System
 from tests import generate, oracle
@@ -126,9 +126,9 @@ def test_lowers_for_cuda_with_no_host_callback(name):
     @jax.jit
     def kernel(*flat):
         inputs = tree.unflatten(flat)
-        progress = driver.start_all(plan, inputs)
+        progress = vectorised.start_all(plan, inputs)
         return jax.tree.leaves(
-            driver.advance_all(plan, inputs.trace_generations[:2], inputs, progress)
+            vectorised.advance_all(plan, inputs.trace_generations[:2], inputs, progress)
         )
 
     with jax.enable_x64():

@@ -32,13 +32,13 @@ def test_run_3_is_the_same_alone_and_among_1000():
 def test_runs_spread_over_four_devices_and_do_not_change():
     script = """
 import jax, numpy as np, rapjax
-from rapjax.algorithms import driver
-used, (start, advance) = set(), driver.compiled("cpu")
+from rapjax.algorithms import vectorised
+used, (start, advance) = set(), vectorised.compiled("cpu")
 def watched(*arguments):
     progress, run = advance(*arguments)
     used.update(run.trace.devices())
     return progress, run
-driver.compiled = lambda platform: (start, watched)
+vectorised.compiled = lambda platform: (start, watched)
 def search(devices):
     return rapjax.search("rrap_bridge", "firefly", runs=512, evaluations=500, device=devices)
 assert np.array_equal(search(jax.devices()[:1]).trace, search(jax.devices()).trace)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rapjax
-from rapjax.algorithms import PADDED, driver, genetic, landscape, pareto
+from rapjax.algorithms import PADDED, genetic, landscape, pareto, vectorised
 from rapjax.algorithms.genome.size_class import SizeClass
 from rapjax.runs import batching, planning, tiers, variants
 from rapjax.runtime import devices, fusion
@@ -52,11 +52,11 @@ def scores(batch, genes):
     data = jax.tree.map(
         lambda node: (
             node._replace(start=node.start[0])
-            if driver.is_pooled(node)
-            else (node if driver.is_common(node) else node[0])
+            if vectorised.is_pooled(node)
+            else (node if vectorised.is_common(node) else node[0])
         ),
         inputs.data,
-        is_leaf=driver.is_common,
+        is_leaf=vectorised.is_common,
     )
     data.pop("options", None)
     padded = np.pad(genes, [(0, len(inputs.space.levels) - len(genes)), (0, 0)])

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 
 import rapjax
-from rapjax.algorithms import NAMES, driver, landscape
+from rapjax.algorithms import NAMES, landscape, vectorised
 from rapjax.availability import driver as simulator
 from rapjax.availability.simulators import plan, whole_system
 from rapjax.fdi import Faults, ParityTest, Simulation, kernel, simulation
@@ -91,7 +91,9 @@ def search_on_the_card(problem, name, in_its_class=False, alike=False):
     search_plan = batch.plan._replace(stride=GPU_STRIDE)
 
     def search(span, inputs):
-        return driver.advance_all(search_plan, span, inputs, driver.start_all(search_plan, inputs))
+        return vectorised.advance_all(
+            search_plan, span, inputs, vectorised.start_all(search_plan, inputs)
+        )
 
     with jax.enable_x64():
         chunk = batching.stacked(batch.requests, 2048, search_plan.pool, alike)
@@ -150,8 +152,8 @@ def test_single_precision_has_no_float64_division_root_or_transcendental(problem
         inputs = planning.inputs_for(search_plan, variant, data, space, 0, 1000)
 
         def search(span, inputs):
-            start = driver.start_all(search_plan, inputs)
-            return driver.advance_all(search_plan, span, inputs, start)
+            start = vectorised.start_all(search_plan, inputs)
+            return vectorised.advance_all(search_plan, span, inputs, start)
 
         chunk = batching.stacked([batching.Request(inputs, range(256))], 256)
         with jax.enable_x64():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import rapjax
-from rapjax.algorithms import driver, landscape
+from rapjax.algorithms import driver, landscape, vectorised
 from rapjax.algorithms.adapters import evosax_strategies
 from rapjax.runs import batching, planning, variants
 from rapjax.system.system import System
@@ -26,8 +26,8 @@ def test_every_strategy_keeps_the_drivers_contract():
         )
 
         def search(inputs, plan=plan):
-            start = driver.start_all(plan, inputs)
-            return driver.advance_all(plan, inputs.trace_generations[:2], inputs, start)[1]
+            start = vectorised.start_all(plan, inputs)
+            return vectorised.advance_all(plan, inputs.trace_generations[:2], inputs, start)[1]
 
         with jax.enable_x64():
             run = jax.eval_shape(search, batching.stacked([request], 2))
