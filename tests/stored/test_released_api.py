@@ -1,4 +1,4 @@
-"""The functions, classes and arguments of commit 41fbd79 stay. A name ending in = is a keyword."""
+"""The functions, classes and arguments of 41fbd79 and 648fb1a stay. A final = marks a keyword."""
 
 import inspect
 import json
@@ -7,15 +7,19 @@ from pkgutil import resolve_name
 
 import pytest
 
-RELEASED = json.loads(Path(__file__).with_name("released_api.json").read_text(encoding="utf-8"))
+RELEASED = [
+    pytest.param(name, arguments, id=f"{file}-{name}")
+    for file in ("released_api.json", "released_api_third.json")
+    for name, arguments in json.loads(Path(__file__).with_name(file).read_bytes()).items()
+]
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_a_released_call_still_binds(name):
+@pytest.mark.parametrize(("name", "arguments"), RELEASED)
+def test_a_released_call_still_binds(name, arguments):
     public = resolve_name(name)
     assert callable(public)
-    if RELEASED[name]:
+    if arguments:
         parameters = inspect.signature(public).parameters
-        positional = [argument for argument in RELEASED[name] if not argument.endswith("=")]
+        positional = [argument for argument in arguments if not argument.endswith("=")]
         assert [key for key in parameters if key != "self"][: len(positional)] == positional
-        assert {argument.rstrip("=") for argument in RELEASED[name]} <= set(parameters)
+        assert {argument.rstrip("=") for argument in arguments} <= set(parameters)
