@@ -3,7 +3,7 @@
 import copy
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
 from typing import Any, ClassVar, NoReturn, Self, TypeAlias
 
@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from rapjax.algorithms.genome.genes import level
 from rapjax.errors import InputError, nearest
 from rapjax.model.arrays import Numbers, Operand, namespace
-from rapjax.runtime.strict_json import plain
+from rapjax.runtime.strict_json import compact, plain
+from rapjax.runtime.text_columns import Column, reprs
 from rapjax.user_code import places
 
 Shape: TypeAlias = int | Sequence[int] | None
@@ -83,6 +84,10 @@ class Variable:
     def shown(self, numbers: Numbers) -> Any:
         """Return values as a design shows them."""
         return numbers.astype(int).tolist()
+
+    def texts(self, numbers: Numbers, escaped: Callable[[str], str]) -> list[str]:
+        """Return the JSON of what `shown` gives for each of a vector's values, `escaped`."""
+        return reprs(numbers.astype(int))
 
     def read(self, given: Any, place: str) -> Numbers:
         """Return the values in a design's entry for this variable, which are checked."""
@@ -192,6 +197,9 @@ class Real(Variable):
     def shown(self, numbers: Numbers) -> Any:
         return numbers.tolist()
 
+    def texts(self, numbers: Numbers, escaped: Callable[[str], str]) -> list[str]:
+        return reprs(numbers)
+
 
 class Categorical(Variable):
     """A choice among `values`. The function gets the index, and a design shows the value.
@@ -224,6 +232,10 @@ class Categorical(Variable):
 
     def shown(self, numbers: Numbers) -> Any:
         return list(map(self.shown, numbers)) if numbers.ndim else self.values[int(numbers)]
+
+    def texts(self, numbers: Numbers, escaped: Callable[[str], str]) -> list[str]:
+        each = np.array([escaped(compact(value)) for value in self.values], object)
+        return each[numbers.astype(int)].tolist()
 
     def read(self, given: Any, place: str) -> Numbers:
         def indices(entry: Any, shape: tuple[int, ...]) -> Any:
@@ -309,6 +321,19 @@ class Variables:
             name: variable.shown(row[self.slices[name]].reshape(variable.shape))
             for name, variable in self.by_name.items()
         }
+
+    def text_columns(self, rows: Numbers, escaped: Callable[[str], str]) -> list[Column]:
+        """Return each row's `design` as JSON, with its words `escaped`."""
+        columns: list[Column] = []
+        words = "{"
+        for name, variable in self.by_name.items():
+            first, *after = compact(np.zeros(variable.shape, int).tolist()).split("0")
+            words += f"{compact(name)}:{first}"
+            for numbers, following in zip(rows.T[self.slices[name]], after, strict=True):
+                columns += [escaped(words), variable.texts(numbers, escaped)]
+                words = following
+            words += ","
+        return [*columns, escaped(words[:-1] + "}")]
 
     def row(self, design: Any, place: str = "design") -> Numbers:
         """Return the row of a design that is checked. A variable with no choice may be left out."""

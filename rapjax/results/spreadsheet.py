@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rapjax.system.design import as_text, resource_columns
+from rapjax.runtime.strict_json import compact
+from rapjax.system.design import resource_columns
 
 Columns: TypeAlias = dict[str, list[Any]]
 _SIGNS = ("=", "+", "-")
@@ -37,7 +38,7 @@ def of_points(points: Sequence[Mapping[str, Any]]) -> Columns:
         columns[name] = [point["interval"][end] for point in points]
     for resource, name in resource_columns(first[key], columns).items():
         columns[name] = [point[key][resource] for point in points]
-    columns["design"] = [as_text(point["design"]) for point in points]
+    columns["design"] = [compact(point["design"]) for point in points]
     decisions = [dict(_decisions(point["design"], key == "outputs")) for point in points]
     for name in dict.fromkeys(chain(*decisions)):
         absent = 0 if name.startswith("units.") else None

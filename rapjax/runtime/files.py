@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 from rapjax.errors import InputError
 
@@ -23,8 +24,10 @@ def write(path: Path, content: Content, durable: bool = True) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with open(temporary, "wb") as file:
-                for piece in [content] if isinstance(content, str | bytes) else content:
-                    file.write(piece.encode() if isinstance(piece, str) else piece)
+                if isinstance(content, str | bytes):
+                    file.write(content.encode() if isinstance(content, str) else content)
+                else:
+                    _stream(content, file)
                 if durable:
                     file.flush()
                     os.fsync(file.fileno())
@@ -34,3 +37,13 @@ def write(path: Path, content: Content, durable: bool = True) -> None:
             raise
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def _stream(pieces: Iterable[str], file: BinaryIO) -> None:
+    """Write each piece from another thread while the next is being made."""
+    with ThreadPoolExecutor(1) as writer:
+        written: Future[Any] = writer.submit(file.flush)
+        for piece in map(str.encode, pieces):
+            written.result()
+            written = writer.submit(file.write, piece)
+        written.result()

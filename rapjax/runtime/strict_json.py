@@ -42,3 +42,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     return value
+
+
+def compact(value: Any) -> str:
+    """Return the JSON of a plain value without spaces, as one cell of a table holds it."""
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))

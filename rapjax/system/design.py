@@ -1,8 +1,7 @@
 """Designs as users see them: the `design` mapping of a result file."""
 
-import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -16,6 +15,8 @@ from rapjax.problem.shapes import Units
 from rapjax.problem.subsystem import Subsystem
 from rapjax.problem.subsystem_statement import INTERVALS
 from rapjax.runtime import clock
+from rapjax.runtime.strict_json import compact
+from rapjax.runtime.text_columns import Column, reprs
 from rapjax.system.options import Choice, Choices, Design
 from rapjax.system.subsystem import SubsystemModel
 from rapjax.system.system import System
@@ -53,41 +54,56 @@ def entry(subsystem: SubsystemModel, choice: Choice) -> dict[str, Any]:
     return fields | ({"part_reliability": varied} if varied else {})
 
 
-def as_text(mapping: Mapping[str, Any]) -> str:
-    """A design in one cell of a table."""
-    return json.dumps(mapping, ensure_ascii=False, separators=(",", ":"))
+def text_columns(
+    system: System, designs: Sequence[Choices], escaped: Callable[[str], str]
+) -> list[Column]:
+    """Return the JSON of many designs, which are given by subsystem, with its words `escaped`."""
+    columns: list[Column] = []
+    for subsystem, choices in zip(system.hardware, designs, strict=False):
+        columns += _pieces(subsystem, choices, "," if columns else "{", escaped)
+    return [*columns, "}"]
 
 
-def texts(system: System, designs: Sequence[Choices]) -> list[str]:
-    """Return `as_text` for many designs, which are given by subsystem."""
-    columns = map(_texts, system.hardware, designs)
-    return [f"{{{','.join(row)}}}" for row in zip(*columns, strict=True)]
+def _pieces(
+    subsystem: SubsystemModel, choices: Choices, opening: str, escaped: Callable[[str], str]
+) -> list[list[str]]:
+    """Return one subsystem's entries as columns of text: words and part reliabilities in turn.
 
-
-def _texts(subsystem: SubsystemModel, choices: Choices) -> list[str]:
-    """Return one subsystem's entries. Those that differ only in reliabilities share a template."""
+    The words are written once for all the entries that differ only in those reliabilities.
+    """
     distinct, which = _distinct(choices.strategy, choices.counts, choices.decision_code)
-    written, order = np.empty(len(which), object), np.argsort(which)
-    for i, rows in zip(distinct, np.split(order, np.cumsum(np.bincount(which))[:-1]), strict=True):
+    ranged = sorted(subsystem.ranges)
+    words = np.full((len(ranged) + 1, len(distinct)), "", object)
+    for k, i in enumerate(distinct):
         fields = entry(subsystem, choices.choice(i))
         varied = fields.pop("part_reliability", {})
-        text = as_text({subsystem.spec.name: fields})[1:-1]
-        if not varied:
-            written[rows] = text
-            continue
-        slots = ",".join(as_text({name: 0}).replace("%", "%%")[1:-2] + "%r" for name in varied)
-        template = f'{text[:-1].replace("%", "%%")},"part_reliability":{{{slots}}}}}'
-        parts = [p for p, part in enumerate(subsystem.spec.parts) if part.name in varied]
-        values = zip(*choices.reliabilities[rows][:, parts].T.tolist(), strict=True)
-        written[rows] = list(map(template.__mod__, values))
-    return written.tolist()
+        text = opening + compact({subsystem.spec.name: fields})[1:-1]
+        before = text[:-1] + ',"part_reliability":{'
+        for place, name in enumerate(subsystem.spec.parts[p].name for p in ranged):
+            if name in varied:
+                words[place, k], before = escaped(before + compact(name) + ":"), ","
+        words[-1, k] = "}}" if varied else escaped(text)
+    columns = []
+    for place, p in enumerate(ranged):
+        used = choices.counts[:, p] > 0
+        numbers = reprs(choices.reliabilities[used, p])
+        if not used.all():
+            numbers = np.array(["", *numbers], object)[used.cumsum() * used].tolist()
+        columns += [words[place, which].tolist(), numbers]
+    return [*columns, words[-1, which].tolist()]
 
 
 def _distinct(*columns: Numbers) -> tuple[Numbers, Numbers]:
     """Return the index of each distinct row of these columns, and which of them each row is."""
-    rows = np.ascontiguousarray(np.column_stack(columns), float)
-    keys = rows.view(f"V{8 * rows.shape[1]}")[:, 0]
-    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    # A reliability is NaN where it is no variable, and NaN would differ from itself.
+    keys = np.nan_to_num(np.vstack([column.T for column in columns]), nan=-1)
+    order = np.lexsort(keys)
+    keys = keys[:, order]
+    first = np.ones(len(order), bool)
+    first[1:] = (keys[:, 1:] != keys[:, :-1]).any(0)
+    which = np.empty_like(order)
+    which[order] = np.cumsum(first) - 1
+    return order[first], which
 
 
 def resource_columns(resources: Iterable[str], taken: Iterable[str]) -> dict[str, str]:

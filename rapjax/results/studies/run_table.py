@@ -1,7 +1,6 @@
 """The table with a row for each run: as columns, or as `runs.csv` a block of rows at a time."""
 
 from collections.abc import Iterator, Mapping
-from itertools import repeat
 from typing import Any, NamedTuple
 
 from rapjax.errors import InputError
@@ -11,8 +10,9 @@ from rapjax.results.phrases import Fields
 from rapjax.results.studies import run_columns
 from rapjax.results.studies.traces import Cases
 from rapjax.runs.runs import Runs
+from rapjax.runtime.text_columns import Column, joined, reprs
 
-_ROWS_AT_ONCE = 16_384
+_ROWS_AT_ONCE = 4096
 
 
 class Block(NamedTuple):
@@ -73,11 +73,8 @@ def csv(blocks: list[Block]) -> Iterator[str]:
         quoted = {name: _quoted(constants.get(name)) for name in header}
         for start in range(0, len(runs), _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
-            cells = [
-                map(repr, arrays[name][rows].tolist()) if name in arrays else repeat(quoted[name])
-                for name in header
-            ]
-            # JSON has no line breaks, so the designs can be quoted all at once.
-            designs = "\n".join(runs.problem.texts(runs.best.take(rows))).replace('"', '""')
-            ends = f'"{designs}"'.replace("\n", '"\n"').split("\n")
-            yield "\n".join(map(",".join, zip(*cells, ends, strict=False))) + "\n"
+            line: list[Column] = []
+            for name in header:
+                line += [reprs(arrays[name][rows]) if name in arrays else quoted[name], ","]
+            design = runs.problem.text_columns(runs.best.take(rows), lambda x: x.replace('"', '""'))
+            yield joined([*line, '"', *design, '"\n'])

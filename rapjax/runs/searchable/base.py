@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol, Self, Typ
 import numpy as np
 
 from rapjax.model.arrays import Numbers
+from rapjax.runtime.text_columns import Column, rows
 
 if TYPE_CHECKING:  # stored runs open without JAX
     from rapjax.algorithms.base import Space
@@ -169,8 +170,12 @@ class Searchable(ABC):
         """Return the `design` mapping of one of them."""
 
     @abstractmethod
+    def text_columns(self, designs: Any, escaped: Callable[[str], str]) -> list[Column]:
+        """Return each one's mapping as JSON, `escaped` by a function that leaves numbers alone."""
+
     def texts(self, designs: Any) -> list[str]:
         """Return each one's mapping as JSON."""
+        return rows(self.text_columns(designs, str))
 
     @abstractmethod
     def figures(self, designs: Any) -> Mapping[str, Any]:

@@ -15,7 +15,8 @@ from rapjax.readers.load import load
 from rapjax.runs.searchable.base import Encoding, Kernel, Searchable, concatenated
 from rapjax.runtime import machine, sharing
 from rapjax.runtime.settings import as_list
-from rapjax.system.design import from_mapping, texts, to_mapping
+from rapjax.runtime.text_columns import Column
+from rapjax.system.design import from_mapping, text_columns, to_mapping
 from rapjax.system.options import Choices, Design, alone
 from rapjax.system.system import System
 
@@ -132,8 +133,8 @@ class BuiltIn(Searchable):
     def design(self, designs: Designs, index: int) -> dict[str, Any]:
         return to_mapping(self.system, designs.design(self.system, index))
 
-    def texts(self, designs: Designs) -> list[str]:
-        return texts(self.system, designs.by_subsystem(self.system))
+    def text_columns(self, designs: Designs, escaped: Callable[[str], str]) -> list[Column]:
+        return text_columns(self.system, designs.by_subsystem(self.system), escaped)
 
     def figures(self, designs: Designs) -> Mapping[str, Any]:
         measure, uses = self.system.measure, self.columns(designs)[1]

@@ -1,7 +1,6 @@
 """A user's own function, as its runs know it."""
 
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -19,6 +18,7 @@ from rapjax.custom.replications import Estimates, Stream
 from rapjax.errors import InputError
 from rapjax.model.arrays import Numbers
 from rapjax.runs.searchable.base import Encoding, Kernel, Searchable
+from rapjax.runtime.text_columns import Column
 
 #: The runs of a block hold about so many numbers, for each candidate, in their largest array.
 _BLOCK_NUMBERS = 4096
@@ -126,15 +126,8 @@ class Custom(Searchable):
     def design(self, designs: CustomDesigns, index: int) -> dict[str, Any]:
         return self.definition.variables.design(designs.rows[index])
 
-    def texts(self, designs: CustomDesigns) -> list[str]:
-        variables = self.definition.variables
-        columns = [
-            variable.shown(designs.rows[:, variables.slices[name]].reshape(-1, *variable.shape))
-            for name, variable in variables.by_name.items()
-        ]
-        encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
-        names = variables.by_name
-        return [encode(dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True)]
+    def text_columns(self, designs: CustomDesigns, escaped: Callable[[str], str]) -> list[Column]:
+        return self.definition.variables.text_columns(designs.rows, escaped)
 
     def figures(self, designs: CustomDesigns) -> Mapping[str, Any]:
         outputs = self.definition.by_name(designs.outputs)
