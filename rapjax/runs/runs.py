@@ -177,9 +177,9 @@ class Runs:
         _, lowest, found_at = self.traces()
         times = np.column_stack([found_at, np.full(len(self), np.inf)])
         # A trace never rises, so the points that miss a target all come before those that hit it.
-        rows = np.arange(len(self))
-        each = [times[rows, (lowest > goal).sum(1)] for goal in goals.ravel()]
-        return np.column_stack(each).reshape(len(self), *goals.shape)
+        starts, by_mark = np.arange(len(self)) * times.shape[1], np.ascontiguousarray(lowest.T)
+        each = [times.take(starts + (by_mark > goal).sum(0, np.int16)) for goal in goals.ravel()]
+        return np.array(each).T.reshape(len(self), *goals.shape)
 
     def improvements(self) -> dict[str, Numbers]:
         """The traces in long form: a row for each time that a run's recorded best improved.
