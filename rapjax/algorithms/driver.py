@@ -75,6 +75,8 @@ class Plan(NamedTuple):
     counts_not_finite: bool = False
     #: The fewest rows that a chunk's pools of tables have room for.
     pool: int = 0
+    #: If set, a chunk's runs are vectorised in blocks of these many, which run one after another.
+    block: int = 0
     #: Whether it holds nothing but the package's own code and plain data, which its text states.
     built_in: bool = False
 

@@ -1,9 +1,11 @@
 """The driver's run, vectorised over the lanes of a chunk and compiled."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
 import jax
+import numpy as np
 
 from rapjax.algorithms.base import Pooled
 from rapjax.algorithms.driver import Inputs, Plan, Progress, Shared, advance, start
@@ -38,14 +40,41 @@ def _lanes(inputs: Inputs) -> tuple[Inputs, Any]:
     return shared, Inputs._make([None, None, 0, None, None, None, None, None])
 
 
+def _in_blocks(
+    function: Callable[..., Any], axes: Any, arguments: Any, block: int, lanes: int
+) -> Any:
+    """Return `vmap(function, axes)(*arguments)`, computed `block` lanes at a time if that is set.
+
+    XLA's rounding can depend on the lanes of a `vmap` and on what it fuses. Between the barriers a
+    block is compiled as a chunk of its width would be, so its runs are the same.
+    """
+    vectorised = jax.vmap(function, axes)
+    if not 0 < block < lanes:
+        return vectorised(*arguments)
+
+    def one(first: Operand) -> Any:
+        def sliced(axis: int | None, node: Any) -> Any:
+            rows = partial(jax.lax.dynamic_slice_in_dim, start_index=first, slice_size=block)
+            return node if axis is None else jax.tree.map(rows, node)
+
+        own = jax.tree.map(sliced, axes, arguments, is_leaf=lambda axis: axis is None)
+        return jax.lax.optimization_barrier(vectorised(*jax.lax.optimization_barrier(own)))
+
+    blocks = jax.lax.map(one, np.arange(0, lanes, block, dtype=np.uint32))
+    return jax.tree.map(lambda array: array.reshape(lanes, *array.shape[2:]), blocks)
+
+
 def start_all(plan: Plan, inputs: Inputs) -> Progress:
     inputs, axes = _lanes(inputs)
-    return jax.vmap(partial(start, plan), (axes,))(inputs)
+    return _in_blocks(partial(start, plan), (axes,), (inputs,), plan.block, len(inputs.number))
 
 
 def advance_all(plan: Plan, span: Operand, inputs: Inputs, progress: Progress) -> Any:
     inputs, axes = _lanes(inputs)
-    return jax.vmap(partial(advance, plan, span), (axes, 0))(inputs, progress)
+    given = span, inputs, progress
+    return _in_blocks(
+        partial(advance, plan), (None, axes, 0), given, plan.block, len(inputs.number)
+    )
 
 
 @cache

@@ -1,8 +1,8 @@
 """Pack runs into chunks, and spread those over devices.
 
-On a CPU every chunk of a batch has the same shape, whatever the number of runs and whichever jobs
-they belong to. No arithmetic crosses from one lane to another, so a run is the same, bit for bit,
-in any lane.
+On a CPU a chunk is one block of runs or, if they are short and many, several. Every block of a
+batch has the same shape, whatever the number of runs and whichever jobs they belong to. No
+arithmetic crosses from one lane to another, so a run is the same, bit for bit, in any lane.
 """
 
 from collections.abc import Generator, Iterator, Sequence
@@ -27,8 +27,13 @@ from rapjax.runtime.devices import Device
 _GENES_AT_ONCE = 32_768
 _PAIRS_AT_ONCE = 400_000
 WIDEST = 64
-#: A GPU's chunk has at most so many genes, or pairs of candidates. More would keep it no busier,
-#: and a kill would lose more. The kernel takes fewer if its program would not fit in memory.
+#: A call of a kernel costs the host a millisecond, as much as a block of the shortest runs. So a
+#: CPU's chunk has up to these many blocks, and up to this much work, in genes evaluated.
+_MOST_BLOCKS, _CPU_WORK = 16, 4_000_000
+#: The blocks in a batch from which that saves as much time as one more program takes to compile.
+_MANY_BLOCKS = 1024
+#: A GPU's chunk has at most so many genes, or pairs of candidates. More would keep it no busier.
+#: The kernel takes fewer if its program would not fit in memory.
 _GPU_CELLS = 2**25
 #: The least capacity for a chunk's tables, in numbers, so that most problems share one compilation.
 _POOL = 16_384
@@ -61,6 +66,8 @@ class Batch(NamedTuple):
     requests: Sequence[Request]
     devices: Sequence[Device]
     widest: int = WIDEST
+    #: About how many numbers an evaluation computes, if that is more than its genes suggest.
+    work: int = 1
 
 
 def width(plan: driver.Plan, genes: int, widest: int = WIDEST) -> int:
@@ -68,20 +75,40 @@ def width(plan: driver.Plan, genes: int, widest: int = WIDEST) -> int:
     most = min(_GENES_AT_ONCE // (genes * plan.population), plan.algorithm.runs_at_once)
     if plan.algorithm.pairwise:
         most = min(most, _PAIRS_AT_ONCE // (plan.population * plan.objectives) ** 2)
-    return 1 << (min(max(most, 1), widest).bit_length() - 1)
+    return _power_of_two(min(most, widest))
 
 
 def lanes(batch: Batch) -> int:
     """Return the runs in a chunk. A GPU's is the power of two that shares out the runs."""
-    plan, inputs = batch.plan, batch.requests[0].inputs
-    # Probabilities with a long last axis, such as a grid of times, weigh as more genes would.
-    genes = len(inputs.space.levels) * max(1, last_axis(inputs) // 16)
-    if runtime.on_cpu(batch.devices) or getattr(plan.landscape, "calls_host", False):
-        return width(plan, genes, batch.widest)
+    plan, genes = batch.plan, _genes(batch)
+    if getattr(plan.landscape, "calls_host", False):
+        return _block(batch)
+    runs = sum(len(request.runs) for request in batch.requests)
+    work = max(genes, batch.work) * int(batch.requests[0].inputs.candidates) * plan.cost
+    if runtime.on_cpu(batch.devices):
+        block = _block(batch)
+        # A chunk may end with a request, if the next one's tables do not fit beside its own.
+        most = min(_MOST_BLOCKS * block, _CPU_WORK // work, runs // len(batch.requests) // 2)
+        return _power_of_two(max(most, block)) if runs >= _MANY_BLOCKS * block else block
     cells = plan.population * max(genes, plan.population * plan.algorithm.pairwise)
     most = max(_GPU_CELLS * plan.algorithm.runs_at_once // WIDEST // cells, 1)
-    each = -(-sum(len(request.runs) for request in batch.requests) // len(batch.devices))
-    return min(1 << (most.bit_length() - 1), 1 << (each - 1).bit_length())
+    each = -(-runs // len(batch.devices))
+    return min(_power_of_two(most), 1 << (each - 1).bit_length())
+
+
+def _block(batch: Batch) -> int:
+    return width(batch.plan, _genes(batch), batch.widest)
+
+
+def _genes(batch: Batch) -> int:
+    """Return a design's genes. A long axis of probabilities, as of times, weighs as more would."""
+    inputs = batch.requests[0].inputs
+    return len(inputs.space.levels) * max(1, last_axis(inputs) // 16)
+
+
+def _power_of_two(most: int) -> int:
+    """Return the largest that is at most this, and at least 1."""
+    return 1 << (max(most, 1).bit_length() - 1)
 
 
 def last_axis(inputs: driver.Inputs) -> int:
@@ -152,6 +179,8 @@ class Pipeline:
     def _kernel(self, batch: Batch) -> Kernel:
         plan, size = batch.plan, lanes(batch)
         inputs = batch.requests[0].inputs
+        if runtime.on_cpu(batch.devices) and size > (block := _block(batch)):
+            plan = plan._replace(block=block)
         # A CPU keeps to one program, whose runs are the same alone as in a sweep.
         alike = not runtime.on_cpu(batch.devices) and all(
             r.inputs is inputs for r in batch.requests
@@ -167,13 +196,14 @@ def run_all(
     requests: Sequence[Request],
     devices: Sequence[Device],
     widest: int = WIDEST,
+    work: int = 1,
     pipeline: Pipeline | None = None,
 ) -> Generator[Finished, None, None]:
     """Return an iterator over the runs of each request. They have one `shape`, and share chunks.
 
     If the clock stops them, the runs that had begun come first, and then `clock.Stopped`.
     """
-    batch = Batch(plan, requests, devices, widest)
+    batch = Batch(plan, requests, devices, widest, work)
 
     def alone() -> Generator[Finished, None, None]:
         with closing(Pipeline()) as own:

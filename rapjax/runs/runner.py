@@ -180,4 +180,5 @@ def _batches(groups: Sequence[list[_Entry]]) -> dict[int, batching.Batch]:
 
 def _batch(group: Sequence[_Entry]) -> batching.Batch:
     job, requests = group[0].job, [entry.request for entry in group]
-    return batching.Batch(group[0].plan, requests, job.devices, job.widest)
+    work = max(entry.job.encoding.kernel.work for entry in group)
+    return batching.Batch(group[0].plan, requests, job.devices, job.widest, work)

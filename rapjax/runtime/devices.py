@@ -95,7 +95,7 @@ def describe(devices: Sequence[Device]) -> dict[str, Any]:
 
 def current() -> Device:
     """Inside a `Queue`, the device that the work is for."""
-    return jax.config.values["jax_default_device"]
+    return jax.default_device.value
 
 
 def map_chunks(
