@@ -35,6 +35,9 @@ _MANY_BLOCKS = 1024
 #: A GPU's chunk has at most so many genes, or pairs of candidates. More would keep it no busier.
 #: The kernel takes fewer if its program would not fit in memory.
 _GPU_CELLS = 2**25
+#: A kill loses the chunks under way. So a GPU's has at most this much work, about a second of an
+#: H100's, unless that would leave it fewer than these many runs, and the card mostly idle.
+_GPU_WORK, _GPU_LEAST_RUNS = 2**35, 2048
 #: The least capacity for a chunk's tables, in numbers, so that most problems share one compilation.
 _POOL = 16_384
 #: The programs that are compiled ahead. Tracing holds Python's lock, so more would gain nothing.
@@ -93,7 +96,12 @@ def lanes(batch: Batch) -> int:
     cells = plan.population * max(genes, plan.population * plan.algorithm.pairwise)
     most = max(_GPU_CELLS * plan.algorithm.runs_at_once // WIDEST // cells, 1)
     each = -(-runs // len(batch.devices))
-    return min(_power_of_two(most), 1 << (each - 1).bit_length())
+    return min(_power_of_two(most), most_on_a_gpu(work), 1 << (each - 1).bit_length())
+
+
+def most_on_a_gpu(work: int) -> int:
+    """Return the most runs of this much work each that a GPU's chunk may put at risk of a kill."""
+    return _power_of_two(max(_GPU_WORK // work, _GPU_LEAST_RUNS))
 
 
 def _block(batch: Batch) -> int:

@@ -124,11 +124,12 @@ class RunSet:
             size = min(max(_CHUNK_CALLS // self.evaluations, 1), 64)
         else:
             lanes = batching.width(plan, self._genes, self.widest)
-            work = lanes * max(self._genes, self._double.work) * self.evaluations
-            size = lanes * min(max(_CHUNK_WORK // work, 1), _CHUNK_RUNS // lanes)
+            work = max(self._genes, self._double.work) * self.evaluations
+            size = lanes * min(max(_CHUNK_WORK // (lanes * work), 1), _CHUNK_RUNS // lanes)
             # A front has many designs to score, so its chunks are large already.
             if not (devices.on_cpu(self.devices) or self.objectives):
-                size = min(_GPU_CHUNKS << (size - 1).bit_length(), _GPU_CHUNK_RUNS)
+                size = _GPU_CHUNKS << (size - 1).bit_length()
+                size = min(size, _GPU_CHUNK_RUNS, batching.most_on_a_gpu(work))
         edges = [runs.start, *range((runs.start // size + 1) * size, runs.stop, size), runs.stop]
         return [range(a, b) for a, b in pairwise(edges)]
 
@@ -174,7 +175,7 @@ class RunSet:
         rows = np.flatnonzero(np.any(list(causes.values()), axis=0))
         inputs = self._inputs(v, plan, self._double)
         requests = [Request(inputs, chunk[row : row + 1]) for row in rows]
-        again = list(batching.run_all(plan, requests, self.devices, self.widest))
+        again = list(batching.run_all(plan, requests, self.devices, self.widest, self._double.work))
         if any(run.generations[0] < finished.generations[0] for run in again):
             raise clock.Stopped("searching")
 

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import rapjax
-from rapjax.runs import batching, kernel, runs, tiers
+from rapjax.runs import batching, kernel, runs, tiers, variants
+from rapjax.runs.job import RunSet
 from rapjax.runs.searchable import built_in
 from rapjax.runtime import devices
+from rapjax.system.system import System
 from tests.runs.test_tiers import batch_of
 
 OPTIONS = {"runs": 40, "evaluations": 300, "proof_time": 0}
@@ -44,6 +46,18 @@ def test_a_chunk_is_as_wide_as_the_work_up_to_a_bound_on_its_genes(monkeypatch):
     monkeypatch.setattr(devices, "on_cpu", lambda _: False)
     widths = [batching.lanes(batch_of("rrap_bridge", runs=n)) for n in (3, 10**4, 10**6)]
     assert widths == [4, 2**14, 2**16]
+
+
+@pytest.mark.parametrize(("evaluations", "most"), [(10**4, 2**16), (10**5, 2**15), (10**7, 2048)])
+def test_a_kill_loses_fewer_runs_the_longer_they_are(monkeypatch, evaluations, most):
+    monkeypatch.setattr(devices, "on_cpu", lambda _: False)
+    batch = batch_of("rrap_bridge", runs=10**6, evaluations=evaluations)
+    assert batching.lanes(batch) == most
+    costly = batch_of("rrap_bridge", runs=10**6, evaluations=evaluations // 100)._replace(work=1000)
+    assert batching.lanes(costly) == most
+    problem = built_in.BuiltIn(System.of(rapjax.load("rrap_bridge")))
+    stored = RunSet(problem, variants.expand("genetic"), range(10**6), evaluations, 0)
+    assert 2048 <= max(map(len, stored.chunks(0, stored.runs))) <= most
 
 
 @pytest.mark.long
