@@ -8,6 +8,9 @@ from experiments import generated
 from experiments.benchmarks import tools
 
 SEARCH = ["task=search", "problem=rrap_bridge", "algorithm=genetic", "evaluations=10000"]
+#: Runs so short that the host's share shows. The searches differ in whether they have fronts.
+SHORT = ["task=search", "algorithm.population=20", "evaluations=100"]
+SHORT_SEARCHES = [("genetic", "rrap_bridge", 100_000), ("nsga2", "satellite_adcs", 20_000)]
 
 
 def command(folder: Path, *arguments: str) -> tuple[float, float, str]:
@@ -24,6 +27,11 @@ def measure() -> str:
             f"{runs:,} runs of `genetic` on `rrap_bridge`": [*SEARCH, f"runs={runs}"]
             for runs in (10_000, 100_000)
         }
+        for algorithm, problem, fewer in SHORT_SEARCHES:
+            search = [*SHORT, f"algorithm={algorithm}", f"problem={problem}"]
+            for runs in (fewer, 10 * fewer):
+                label = f"{runs:,} short runs of `{algorithm}` on `{problem}`"
+                jobs[label] = [*search, f"runs={runs}"]
         for size in (100, 1000):
             (root / f"{size}.json").write_text(json.dumps(generated.series(size)))
             jobs[f"`solve`, {size:,} subsystems in series"] = [f"problem={root / f'{size}.json'}"]
@@ -42,7 +50,7 @@ def measure() -> str:
             before = seconds
     return (
         "Whole commands in fresh processes, with checkpoints and reports. Runs have 10,000 "
-        "evaluations. "
+        "evaluations, and short ones 100, with a population of 20. "
         "Each subsystem has 18 options, under two limits with amounts in hundredths.\n\n"
         + tools.table(["Job", "Status", "Seconds", "Growth", "Peak MB"], rows)
     )
