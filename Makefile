@@ -63,9 +63,12 @@ docs: install
 
 install: $(VENV)/installed
 
+# Pip would compile the libraries on one core, their own tests included. Like pip, this passes over
+# a library's file that does not compile.
 $(VENV)/installed: pyproject.toml requirements.lock
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install -q -r requirements.lock
+	$(BIN)/python -m pip install -q --no-compile -r requirements.lock
+	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ $(VENV)/lib
 	$(BIN)/python -m pip install -q --no-deps -e .
 	$(BIN)/python -m compileall -q rapjax
 	touch $@
