@@ -72,6 +72,7 @@ def test_problems_of_one_shape_share_their_chunks_and_keep_their_runs(monkeypatc
         np.testing.assert_array_equal(alone.trace, runs.trace)
 
 
+@pytest.mark.long
 def test_chunks_of_many_blocks_as_on_a_gpu_give_the_same_runs(monkeypatch):
     grid = [{"name": "genetic", "mutation": [0.5, 2]}]
     options = {"runs": 70, "evaluations": 1000, "proof_time": 0}
@@ -170,6 +171,7 @@ def test_gradients_are_charged():
     assert (round(found.x[0, 0]), found.marks[-1]) == (199, 600)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["genetic", "firefly", "memetic"])
 def test_a_non_finite_objective_ranks_last_and_feasible_comes_first(name):
     def function(x):

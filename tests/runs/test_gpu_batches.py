@@ -89,6 +89,7 @@ def test_a_chunk_that_runs_out_of_memory_is_halved(monkeypatch, lanes):
         search()
 
 
+@pytest.mark.long
 def test_a_gpu_stores_its_runs_in_large_chunks_and_scores_them_on_all_cores(monkeypatch, tmp_path):
     options = OPTIONS | {"runs": 9000, "evaluations": 40, "population": 20}
     expected = rapjax.search("satellite_adcs", "random", checkpoint=tmp_path / "cpu", **options)
