@@ -12,7 +12,7 @@ from rapjax.results.studies.traces import Cases
 from rapjax.runs.runs import Runs
 from rapjax.runtime.text_columns import Column, joined, reprs
 
-_ROWS_AT_ONCE = 4096
+_ROWS_AT_ONCE = 16_384
 
 
 class Block(NamedTuple):
