@@ -189,7 +189,7 @@ class Pipeline:
         inputs = batch.requests[0].inputs
         if runtime.on_cpu(batch.devices) and size > (block := _block(batch)):
             plan = plan._replace(block=block)
-        # A CPU keeps to one program, whose runs are the same alone as in a sweep.
+        # On a CPU each lane has its own inputs, so that a run rounds alone as it does in a sweep.
         alike = not runtime.on_cpu(batch.devices) and all(
             r.inputs is inputs for r in batch.requests
         )
